@@ -1,0 +1,7 @@
+//! The `opportune` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

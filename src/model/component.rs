@@ -1,0 +1,198 @@
+//! One entry of a system: a monitored component, or a group of identical ones.
+
+use super::limits::{MAX_UNITS, STEADINESS, non_negative, positive};
+use crate::error::{Error, Result};
+
+/// A gamma process: the wear over a time t is Gamma(shape × t, rate).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Wear {
+    shape: f64,
+    rate: f64,
+}
+
+impl Wear {
+    /// From the shape per unit of time (α) and the rate per unit of wear (β).
+    pub fn new(shape: f64, rate: f64) -> Result<Self> {
+        Ok(Self {
+            shape: positive("shape", shape)?,
+            rate: positive("rate", rate)?,
+        })
+    }
+
+    /// From the shape per unit of time and the scale, 1 / rate.
+    pub fn with_scale(shape: f64, scale: f64) -> Result<Self> {
+        Ok(Self {
+            shape: positive("shape", shape)?,
+            rate: positive("scale", scale)?.recip(),
+        })
+    }
+
+    /// The shape per unit of time, α.
+    pub fn shape(&self) -> f64 {
+        self.shape
+    }
+
+    /// The rate per unit of wear, β.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+}
+
+/// What it costs to replace one unit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Costs {
+    jit: f64,
+    preventive: f64,
+}
+
+impl Costs {
+    /// From the just-in-time cost (Cʲ, the visit included) and the preventive cost (Cᵖ).
+    pub fn new(jit: f64, preventive: f64) -> Result<Self> {
+        Ok(Self {
+            jit: non_negative("jit_cost", jit)?,
+            preventive: non_negative("preventive_cost", preventive)?,
+        })
+    }
+
+    /// The cost of a just-in-time replacement.
+    pub fn jit(&self) -> f64 {
+        self.jit
+    }
+
+    /// The cost of a preventive replacement, during a visit that has another cause.
+    pub fn preventive(&self) -> f64 {
+        self.preventive
+    }
+}
+
+/// A monitored component, or `count` identical units that wear independently.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Component {
+    name: Option<String>,
+    count: u64,
+    wear: Wear,
+    jit_threshold: f64,
+    preventive_threshold: Option<f64>,
+    costs: Costs,
+    search_range: (f64, f64),
+}
+
+impl Component {
+    /// One unnamed unit that is replaced just in time at the level `jit_threshold` (L).
+    /// It has no preventive threshold yet.
+    pub fn new(wear: Wear, jit_threshold: f64, costs: Costs) -> Result<Self> {
+        let jit_threshold = positive("jit_threshold", jit_threshold)?;
+        let (least, most) = STEADINESS;
+        let product = wear.rate * jit_threshold;
+        if !(least..=most).contains(&product) {
+            return Err(Error::invalid(
+                "jit_threshold",
+                format!("times `rate` is {product:e}, outside the limits {least:e} to {most}"),
+                "check that both use one unit of wear, and that `rate` is not a scale",
+            ));
+        }
+        Ok(Self {
+            name: None,
+            count: 1,
+            wear,
+            jit_threshold,
+            preventive_threshold: None,
+            costs,
+            search_range: (0.0, jit_threshold),
+        })
+    }
+
+    /// Names the component in results.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
+    }
+
+    /// Makes it a group of `count` identical units.
+    pub fn with_count(mut self, count: u64) -> Result<Self> {
+        if !(1..=MAX_UNITS).contains(&count) {
+            return Err(Error::invalid(
+                "count",
+                format!("is {count}"),
+                format!("give a whole number from 1 to {MAX_UNITS}"),
+            ));
+        }
+        self.count = count;
+        Ok(self)
+    }
+
+    /// Sets the preventive threshold (M): 0 replaces the unit at every visit, and
+    /// `jit_threshold` never does so preventively.
+    pub fn with_preventive_threshold(mut self, threshold: f64) -> Result<Self> {
+        self.preventive_threshold = Some(self.level("preventive_threshold", threshold)?);
+        Ok(self)
+    }
+
+    /// Lets the optimiser choose the preventive threshold only from `min` to `max`.
+    /// Equal bounds fix it.
+    pub fn with_search_range(mut self, min: f64, max: f64) -> Result<Self> {
+        let (min, max) = (
+            self.level("min_threshold", min)?,
+            self.level("max_threshold", max)?,
+        );
+        if min > max {
+            return Err(Error::invalid(
+                "min_threshold",
+                format!("is {min}, above `max_threshold` = {max}"),
+                "swap them",
+            ));
+        }
+        self.search_range = (min, max);
+        Ok(self)
+    }
+
+    fn level(&self, key: &str, value: f64) -> Result<f64> {
+        if (0.0..=self.jit_threshold).contains(&value) {
+            return Ok(value.abs());
+        }
+        Err(Error::invalid(
+            key,
+            format!("is {value:?}"),
+            format!(
+                "give a level from 0 to `jit_threshold` = {}",
+                self.jit_threshold
+            ),
+        ))
+    }
+
+    /// The name that it was given, if any.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The number of identical units.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// How a unit wears.
+    pub fn wear(&self) -> Wear {
+        self.wear
+    }
+
+    /// The level at which a unit causes a visit, L.
+    pub fn jit_threshold(&self) -> f64 {
+        self.jit_threshold
+    }
+
+    /// The level from which a visit replaces a unit, M, if it has been set.
+    pub fn preventive_threshold(&self) -> Option<f64> {
+        self.preventive_threshold
+    }
+
+    /// What a replacement costs.
+    pub fn costs(&self) -> Costs {
+        self.costs
+    }
+
+    /// The least and the greatest preventive threshold that the optimiser may choose.
+    pub fn search_range(&self) -> (f64, f64) {
+        self.search_range
+    }
+}

@@ -1,0 +1,47 @@
+//! The ranges that a system must lie in. `docs/format.md` lists them for users.
+
+use crate::error::{Error, Result};
+
+/// Entries of one system.
+pub(super) const MAX_ENTRIES: usize = 5_000;
+/// Units of one entry, and of the whole system.
+pub(super) const MAX_UNITS: u64 = 1_000_000;
+/// Range of `rate` × `jit_threshold`.
+pub(super) const STEADINESS: (f64, f64) = (1e-6, 1e4);
+/// Range of every quantity that is not zero, so that no product of a few of them overflows.
+const MAGNITUDE: (f64, f64) = (1e-50, 1e50);
+
+/// Accepts a number above zero.
+pub(super) fn positive(key: &str, value: f64) -> Result<f64> {
+    if !(value.is_finite() && value > 0.0) {
+        return Err(Error::invalid(
+            key,
+            format!("is {value:?}"),
+            "give a finite number above 0",
+        ));
+    }
+    let (least, most) = MAGNITUDE;
+    if !(least..=most).contains(&value) {
+        return Err(Error::invalid(
+            key,
+            format!("is {value:e}, outside {least:e} to {most:e}"),
+            "choose other units of time, wear or money",
+        ));
+    }
+    Ok(value)
+}
+
+/// Accepts zero or a number above it.
+pub(super) fn non_negative(key: &str, value: f64) -> Result<f64> {
+    if value == 0.0 {
+        Ok(0.0)
+    } else if value.is_finite() && value > 0.0 {
+        positive(key, value)
+    } else {
+        Err(Error::invalid(
+            key,
+            format!("is {value:?}"),
+            "give a finite number, 0 or more",
+        ))
+    }
+}

@@ -1,0 +1,147 @@
+//! A whole machine: monitored components, and parts that fail at random.
+
+use super::component::Component;
+use super::limits::{MAX_ENTRIES, MAX_UNITS, non_negative};
+use crate::error::{Error, Result};
+
+/// The parts that are not monitored. The default has none.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Failures {
+    rate: f64,
+    cost: f64,
+}
+
+impl Failures {
+    /// From the Poisson rate of failures per unit of time (λ) and the cost of one (Cᶠ).
+    pub fn new(rate: f64, cost: f64) -> Result<Self> {
+        Ok(Self {
+            rate: non_negative("rate", rate)?,
+            cost: non_negative("cost", cost)?,
+        })
+    }
+
+    /// Failures per unit of time.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The cost of one failure.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+}
+
+/// A machine and, where its components have preventive thresholds, its policy.
+#[derive(Debug, Clone, PartialEq)]
+pub struct System {
+    failures: Failures,
+    components: Vec<Component>,
+}
+
+impl System {
+    /// A system of at least one component.
+    pub fn new(failures: Failures, components: Vec<Component>) -> Result<Self> {
+        if !(1..=MAX_ENTRIES).contains(&components.len()) {
+            return Err(Error::invalid(
+                "component",
+                format!("has {} entries", components.len()),
+                format!("give 1 to {MAX_ENTRIES}, with `count` for identical units"),
+            ));
+        }
+        let units: u64 = components.iter().map(Component::count).sum();
+        if units > MAX_UNITS {
+            return Err(Error::invalid(
+                "count",
+                format!("adds up to {units} units"),
+                format!("keep the total within {MAX_UNITS}"),
+            ));
+        }
+        Ok(Self {
+            failures,
+            components,
+        })
+    }
+
+    /// The parts that are not monitored.
+    pub fn failures(&self) -> Failures {
+        self.failures
+    }
+
+    /// The monitored entries, in the order given.
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    /// What results call entry `index`: its name, or "component 1" for the first, and so on.
+    pub(crate) fn label(&self, index: usize) -> String {
+        self.components[index]
+            .name()
+            .map_or_else(|| format!("component {}", index + 1), str::to_owned)
+    }
+
+    /// The preventive threshold of each entry, or an error if one has none.
+    pub fn thresholds(&self) -> Result<Vec<f64>> {
+        let missing = |index| {
+            Error::invalid(
+                "preventive_threshold",
+                format!("is missing for {}", self.label(index)),
+                "set one from 0 to `jit_threshold`",
+            )
+        };
+        let entries = self.components.iter().enumerate();
+        entries
+            .map(|(index, entry)| entry.preventive_threshold().ok_or_else(|| missing(index)))
+            .collect()
+    }
+
+    /// The same machine with these preventive thresholds, one for each entry.
+    pub fn with_thresholds(&self, thresholds: &[f64]) -> Result<Self> {
+        if thresholds.len() != self.components.len() {
+            return Err(Error::invalid(
+                "thresholds",
+                format!(
+                    "has {} values for {} entries",
+                    thresholds.len(),
+                    self.components.len()
+                ),
+                "give one for each entry, in the system's order",
+            ));
+        }
+        let set = |(index, (entry, &threshold)): (usize, (&Component, &f64))| {
+            entry
+                .clone()
+                .with_preventive_threshold(threshold)
+                .map_err(|_| {
+                    Error::invalid(
+                        "thresholds",
+                        format!("has {threshold:?} for {}", self.label(index)),
+                        format!(
+                            "give a level from 0 to its `jit_threshold` = {}",
+                            entry.jit_threshold()
+                        ),
+                    )
+                })
+        };
+        let components = self.components.iter().zip(thresholds).enumerate().map(set);
+        Ok(Self {
+            failures: self.failures,
+            components: components.collect::<Result<_>>()?,
+        })
+    }
+
+    /// What is allowed, but probably not meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let entries = self.components.iter().map(Component::costs).enumerate();
+        entries
+            .filter(|(_, costs)| costs.preventive() >= costs.jit())
+            .map(|(index, costs)| {
+                format!(
+                    "{}: `preventive_cost` = {} is not below `jit_cost` = {}; check that they are not swapped",
+                    self.label(index),
+                    costs.preventive(),
+                    costs.jit()
+                )
+            })
+            .collect()
+    }
+}
