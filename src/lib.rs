@@ -5,13 +5,20 @@
 pub mod chain;
 mod error;
 pub mod fit;
+mod grid;
 pub mod input;
+mod kernel;
 mod model;
+mod numerics;
 mod progress;
 pub mod render;
 pub mod simulate;
+mod solve;
 pub mod verify;
 
 pub use error::{Error, Result};
 pub use model::{Component, Costs, Failures, System, Wear};
 pub use progress::Progress;
+pub use solve::{
+    CostSplit, Evaluation, Options, Rates, Representation, Work, evaluate, evaluate_with,
+};

@@ -1,6 +1,7 @@
 //! The command line: it parses, calls the library and shows the results.
 
 mod chain;
+mod evaluate;
 mod fit;
 mod output;
 mod simulate;
@@ -34,6 +35,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Evaluate(evaluate::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
     Chain(chain::Args),
@@ -42,6 +44,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Evaluate(args) => evaluate::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Chain(args) => chain::run(&args),

@@ -6,6 +6,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use opportune::{Error, Progress, Result};
 
+use super::Status;
+
 fn unwritable(why: impl std::fmt::Display) -> Error {
     Error::File {
         file: "standard output".into(),
@@ -93,6 +95,43 @@ pub fn significant(value: f64, digits: usize) -> String {
             format!("{value:.*}", (digits as i32 - 1 - exponent) as usize)
         }
         _ => scientific,
+    }
+}
+
+/// The significant digits of `value` whose last is off by at most 1, given an absolute error bound.
+pub fn known_digits(value: f64, bound: Option<f64>) -> usize {
+    let Some(bound) = bound else { return 2 };
+    let last_place = (2.0 * bound).log10().ceil();
+    (value.abs().log10().floor() - last_place + 1.0).clamp(0.0, 15.0) as usize
+}
+
+/// `value` to the digits that are known, and its error bound, rounded up.
+pub fn bounded(value: f64, bound: Option<f64>) -> String {
+    let digits = known_digits(value, bound);
+    let Some(bound) = bound else {
+        return format!("about {}  (no error bound)", significant(value, digits));
+    };
+    if bound == 0.0 {
+        return format!("{value}  (exact)");
+    }
+    let place = 10_f64.powf(bound.log10().floor() - 1.0);
+    let about = if digits == 0 { "about " } else { "" };
+    format!(
+        "{about}{}  (error at most {:.1e})",
+        significant(value, digits),
+        (bound / place).ceil() * place
+    )
+}
+
+/// Shows the remedy of a result that fell short, and gives the exit status.
+pub(super) fn verdict(converged: bool, remedy: Option<&str>) -> Status {
+    if let Some(remedy) = remedy {
+        remark(if converged { "note" } else { "not converged" }, remedy);
+    }
+    if converged {
+        Status::Done
+    } else {
+        Status::NotConverged
     }
 }
 

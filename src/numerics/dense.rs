@@ -1,0 +1,130 @@
+//! Products of vectors and matrices, on one thread so that the digits never depend on their number.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::{Array, Array2, ArrayView2, Dimension};
+
+use super::vectorized;
+
+/// The entries of an array that was allocated row by row, as all of ours are.
+pub(crate) fn flat<D: Dimension>(array: &Array<f64, D>) -> &[f64] {
+    array.as_slice().expect("arrays are in row order")
+}
+
+/// See [`flat`].
+pub(crate) fn flat_mut<D: Dimension>(array: &mut Array<f64, D>) -> &mut [f64] {
+    array.as_slice_mut().expect("arrays are in row order")
+}
+
+/// Row `index` of a matrix.
+#[inline]
+pub(crate) fn row(matrix: &Array2<f64>, index: usize) -> &[f64] {
+    &flat(matrix)[index * matrix.ncols()..][..matrix.ncols()]
+}
+
+/// The transpose, in row order.
+pub(crate) fn transposed(matrix: &Array2<f64>) -> Array2<f64> {
+    matrix.t().as_standard_layout().into_owned()
+}
+
+/// A whole matrix, or the transpose of one, as faer sees it.
+pub(super) fn as_faer(matrix: ArrayView2<'_, f64>) -> MatRef<'_, f64> {
+    let (rows, columns) = matrix.dim();
+    match matrix.to_slice() {
+        Some(entries) => MatRef::from_row_major_slice(entries, rows, columns),
+        None => {
+            let entries = matrix
+                .reversed_axes()
+                .to_slice()
+                .expect("matrices are contiguous");
+            MatRef::from_column_major_slice(entries, rows, columns)
+        }
+    }
+}
+
+pub(crate) fn product_into(out: &mut Array2<f64>, left: ArrayView2<f64>, right: ArrayView2<f64>) {
+    let (rows, columns) = out.dim();
+    let out = MatMut::from_row_major_slice_mut(flat_mut(out), rows, columns);
+    matmul(
+        out,
+        Accum::Replace,
+        as_faer(left),
+        as_faer(right),
+        1.0,
+        Par::Seq,
+    );
+}
+
+pub(crate) fn product(left: ArrayView2<f64>, right: ArrayView2<f64>) -> Array2<f64> {
+    let mut out = Array2::zeros((left.nrows(), right.ncols()));
+    product_into(&mut out, left, right);
+    out
+}
+
+/// Multiplies the first index of a tensor by a matrix and makes it the last:
+/// out[q, j] = Σᵢ tensor[i, q] matrix[i, j], for a matrix of `rows` rows.
+pub(crate) fn rotate_product(out: &mut [f64], tensor: &[f64], matrix: &[f64], rows: usize) {
+    let (rest, columns) = (tensor.len() / rows, matrix.len() / rows);
+    matmul(
+        MatMut::from_column_major_slice_mut(&mut out[..rest * columns], columns, rest),
+        Accum::Replace,
+        MatRef::from_column_major_slice(matrix, columns, rows),
+        MatRef::from_row_major_slice(tensor, rows, rest),
+        1.0,
+        Par::Seq,
+    );
+}
+
+/// The inner product of two short vectors, or of long ones inside [`vectorized`].
+#[inline(always)]
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    const LANES: usize = 8;
+    let ((left, left_rest), (right, right_rest)) =
+        (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (left, right) in left.iter().zip(right) {
+        for lane in 0..LANES {
+            sums[lane] += left[lane] * right[lane];
+        }
+    }
+    let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
+    ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7])) + rest
+}
+
+/// out += factor × vector.
+#[inline(always)]
+pub(crate) fn add_scaled(out: &mut [f64], factor: f64, vector: &[f64]) {
+    out.iter_mut()
+        .zip(vector)
+        .for_each(|(out, value)| *out += factor * value);
+}
+
+#[inline(always)]
+pub(crate) fn scale(vector: &mut [f64], factor: f64) {
+    vector.iter_mut().for_each(|value| *value *= factor);
+}
+
+/// out = Σᵢ weightsᵢ × (row i of `rows`), whose rows are as long as `out`.
+#[inline(always)]
+pub(crate) fn combine_rows(out: &mut [f64], weights: &[f64], rows: &[f64]) {
+    out.fill(0.0);
+    for (&weight, row) in weights.iter().zip(rows.chunks_exact(out.len())) {
+        add_scaled(out, weight, row);
+    }
+}
+
+/// Takes out of `vector` its parts along the orthonormal `basis`, adds their sizes to `parts`,
+/// and returns the length of what is left.
+pub(super) fn orthogonalize(vector: &mut [f64], basis: &[Vec<f64>], parts: &mut [f64]) -> f64 {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (direction, part) in basis.iter().zip(parts) {
+                let along = dot(direction, vector);
+                add_scaled(vector, -along, direction);
+                *part += along;
+            }
+            dot(vector, vector).sqrt()
+        },
+    )
+}

@@ -1,0 +1,17 @@
+//! Special functions, series, dense algebra and GMRES. Nothing here knows the model.
+
+pub(crate) mod chebyshev;
+pub(crate) mod dense;
+mod factorize;
+pub(crate) mod gamma;
+pub(crate) mod gmres;
+pub(crate) mod low_rank;
+
+pub(crate) use factorize::{Reflected, left_singular, pivot_rows};
+
+/// Runs `job` compiled for the widest vector instructions of this processor. Only code that is
+/// inlined into `job` gains.
+#[inline(always)]
+pub(crate) fn vectorized<T>(job: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(job)
+}

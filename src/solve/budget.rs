@@ -1,0 +1,49 @@
+//! The limit on work, counted in operations so that no result depends on the clock.
+
+use crate::progress::Progress;
+
+/// Work is in floating-point operations of a matrix product; slower kinds of work are weighted.
+pub(crate) struct Budget {
+    total: f64,
+    spent: f64,
+    progress: Progress,
+}
+
+impl Budget {
+    /// The numbers that a solve may hold at once: 1.2 GB.
+    pub const NUMBERS: f64 = 1.5e8;
+
+    pub fn new(total: f64, progress: Progress) -> Self {
+        Self {
+            total,
+            spent: 0.0,
+            progress,
+        }
+    }
+
+    pub fn left(&self) -> f64 {
+        (self.total - self.spent).max(0.0)
+    }
+
+    pub fn spent(&self) -> f64 {
+        self.spent
+    }
+
+    pub fn spend(&mut self, work: f64) {
+        self.spent += work;
+        self.progress.report(self.spent / self.total);
+    }
+
+    /// A budget of `work` for a part that runs beside others; its spending is for the caller to add.
+    pub fn part(&self, work: f64) -> Self {
+        let (outer, start, width) = (
+            self.progress.clone(),
+            self.spent / self.total,
+            work / self.total,
+        );
+        Self::new(
+            work,
+            Progress::new(move |share| outer.report(start + share * width)),
+        )
+    }
+}

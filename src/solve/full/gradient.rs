@@ -1,0 +1,39 @@
+//! The derivative of the cost rate in each threshold, from π and the relative value V.
+//!
+//! ∂C/∂M = ∫ [π's density at M] × [V(kept at M) − V(new) − Cᵖ] / E[time], over the other units.
+//! V(kept at M) is one Bellman step away from V(new), as that unit goes at the next visit.
+
+use crate::kernel::{Kernel, Side, Sweeper, Tensor};
+use crate::numerics::dense::dot;
+
+/// The slope for one unit of each group. `excess` weighs the table of outcomes into cost − C × time.
+pub(super) fn slopes(
+    kernel: &Kernel,
+    tensor: &Tensor,
+    law: &[f64],
+    value: &[f64],
+    excess: &[f64],
+    time: f64,
+) -> Option<Vec<Option<f64>>> {
+    let slope = |(g, group): (usize, &crate::kernel::Group)| {
+        if !group.unit.is_interior() {
+            return Some(None);
+        }
+        let (index, axis) = (
+            tensor.groups.partition_point(|&other| other < g),
+            &kernel.factors[g].axis,
+        );
+        let others = tensor.contract(law, index, &axis.edge_density());
+        let renewed = tensor.contract(value, index, &axis.new);
+        let standing = kernel.at_threshold(g)?;
+        let mut edge = tensor.clone();
+        edge.axes[index] = &standing;
+        let mut next = vec![0.0; others.len()];
+        Sweeper::new(&edge, Side::Law).apply(&others, &mut next);
+        let kept = dot(&edge.outcomes(Side::Law, &others), excess) + dot(&next, &renewed);
+        let density = dot(&others, &edge.outer(|factors| &factors.axis.mass));
+        let slope = (kept - dot(&others, &renewed) - group.unit.preventive_cost * density) / time;
+        Some(Some(group.unit.per_level(slope)))
+    };
+    kernel.fleet.groups.iter().enumerate().map(slope).collect()
+}
