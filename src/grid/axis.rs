@@ -25,6 +25,7 @@ pub(crate) enum Extras {
 }
 
 /// The basis measures, as mixtures of ages.
+#[derive(Clone)]
 struct Basis {
     ages: Points,
     /// A row for each basis measure: its weight on each age.
@@ -35,6 +36,7 @@ struct Basis {
 
 /// An axis [0, μ) for a unit that causes a visit at ℓ ≥ μ. Laws are rows of coordinates, and
 /// functions of the level are columns.
+#[derive(Clone)]
 pub(crate) struct Axis {
     threshold: f64,
     /// `None` for μ = 0, where the only state is the new unit.

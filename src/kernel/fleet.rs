@@ -31,6 +31,15 @@ impl Unit {
         rough_passage_time(self.limit()) / self.shape
     }
 
+    /// Roughly the mean time from new to M: for this long its level matters to the chain.
+    pub fn stay(&self) -> f64 {
+        if self.threshold > 0.0 {
+            rough_passage_time(self.threshold) / self.shape
+        } else {
+            0.0
+        }
+    }
+
     /// Whether 0 < M < L, where the cost has a derivative in M.
     pub fn is_interior(&self) -> bool {
         self.threshold > 0.0 && self.gap > 0.0
@@ -128,13 +137,6 @@ impl Fleet {
     /// Roughly the most visits that a unit lives through. An error made at each visit adds up
     /// this many times.
     pub fn memory(&self) -> f64 {
-        let stay = |unit: &Unit| {
-            if unit.threshold > 0.0 {
-                rough_passage_time(unit.threshold) / unit.shape
-            } else {
-                0.0
-            }
-        };
-        1.0 + self.visit_rate() * self.most(stay)
+        1.0 + self.visit_rate() * self.most(Unit::stay)
     }
 }

@@ -51,6 +51,17 @@ impl<'a> Kernel<'a> {
         fleet.groups.iter().map(axis).sum()
     }
 
+    /// About the numbers that `new` holds.
+    pub fn numbers(fleet: &Fleet, decay: Decay) -> f64 {
+        let times = TimeRule::size(fleet, Self::time_decay(fleet, decay)).1 as f64;
+        let rank = |group: &Group| Axis::expected_rank(group.unit.threshold, decay, Extras::None);
+        fleet
+            .groups
+            .iter()
+            .map(|group| times * (rank(group) + 2.0).powi(2))
+            .sum()
+    }
+
     /// The accuracy needed of anything whose error recurs at every visit.
     pub fn time_decay(fleet: &Fleet, decay: Decay) -> Decay {
         decay.plus(1.0 + fleet.memory().ln())

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 /// Entries of one system.
 pub(super) const MAX_ENTRIES: usize = 5_000;
 /// Units of one entry, and of the whole system.
-pub(super) const MAX_UNITS: u64 = 1_000_000;
+pub(super) const MAX_UNITS: u64 = 100_000;
 /// Range of `rate` × `jit_threshold`.
 pub(super) const STEADINESS: (f64, f64) = (1e-6, 1e4);
 /// Range of every quantity that is not zero, so that no product of a few of them overflows.

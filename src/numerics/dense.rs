@@ -107,9 +107,38 @@ pub(crate) fn scale(vector: &mut [f64], factor: f64) {
 /// out = Σᵢ weightsᵢ × (row i of `rows`), whose rows are as long as `out`.
 #[inline(always)]
 pub(crate) fn combine_rows(out: &mut [f64], weights: &[f64], rows: &[f64]) {
-    out.fill(0.0);
-    for (&weight, row) in weights.iter().zip(rows.chunks_exact(out.len())) {
-        add_scaled(out, weight, row);
+    combine_strided(out, weights, rows, out.len());
+}
+
+/// The same for rows that start `stride` apart.
+#[inline(always)]
+pub(crate) fn combine_strided(out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize) {
+    match out.len() {
+        0..4 => combine_blocks::<1>(out, weights, rows, stride),
+        4..8 => combine_blocks::<4>(out, weights, rows, stride),
+        8..16 => combine_blocks::<8>(out, weights, rows, stride),
+        _ => combine_blocks::<16>(out, weights, rows, stride),
+    }
+}
+
+/// Sums `BLOCK` entries at a time in registers. The last block overlaps the one before it.
+#[inline(always)]
+fn combine_blocks<const BLOCK: usize>(
+    out: &mut [f64],
+    weights: &[f64],
+    rows: &[f64],
+    stride: usize,
+) {
+    for block in 0..out.len().div_ceil(BLOCK) {
+        let start = (block * BLOCK).min(out.len() - BLOCK);
+        let mut sums = [0.0; BLOCK];
+        for (index, weight) in weights.iter().enumerate() {
+            let part = &rows[index * stride + start..][..BLOCK];
+            for k in 0..BLOCK {
+                sums[k] += weight * part[k];
+            }
+        }
+        out[start..][..BLOCK].copy_from_slice(&sums);
     }
 }
 

@@ -15,3 +15,8 @@ pub(crate) use factorize::{Reflected, left_singular, pivot_rows};
 pub(crate) fn vectorized<T>(job: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(job)
 }
+
+/// Whether `f64::mul_add` is one instruction inside [`vectorized`].
+pub(crate) fn has_fused_multiply_add() -> bool {
+    !matches!(pulp::Arch::new(), pulp::Arch::Scalar)
+}

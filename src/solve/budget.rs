@@ -34,6 +34,14 @@ impl Budget {
         self.progress.report(self.spent / self.total);
     }
 
+    /// Runs `job` on a part of this budget.
+    pub fn within<T>(&mut self, work: f64, job: impl FnOnce(&mut Self) -> T) -> T {
+        let mut part = self.part(work);
+        let result = job(&mut part);
+        self.spend(part.spent);
+        result
+    }
+
     /// A budget of `work` for a part that runs beside others; its spending is for the caller to add.
     pub fn part(&self, work: f64) -> Self {
         let (outer, start, width) = (

@@ -5,23 +5,21 @@ mod closed_form;
 mod evaluation;
 mod full;
 mod law;
+mod mixture;
 mod solution;
+mod strategy;
 
 pub(crate) use evaluation::checked_tolerance;
 pub use evaluation::{CostSplit, Evaluation, Options, Rates, Work};
 pub(crate) use law::Law;
 pub use solution::Representation;
 
-use crate::error::{Error, Result};
-use crate::grid::Decay;
+use crate::error::Result;
 use crate::kernel::Fleet;
 use crate::model::System;
-use crate::progress::Progress;
 use budget::Budget;
-use solution::{Bounded, Solution, Want};
-
-/// The work allowed without a tolerance; with one it is four times as much.
-const DEFAULT_WORK: f64 = 5e11;
+use solution::{Solution, Want};
+use strategy::{DEFAULT_WORK, unsolved};
 
 /// The long-run cost rate of a system's policy, to a relative `tolerance`.
 ///
@@ -54,37 +52,11 @@ fn solve_for(
         DEFAULT_WORK
     };
     let mut budget = Budget::new(work, options.progress.clone());
-    let result = refine(fleet, tolerance, want, &mut budget)?;
+    let result = strategy::refine(fleet, tolerance, want, &mut budget)?;
     Ok((
         Evaluation::new(system, fleet, options, &result, budget.spent()),
         result.solution,
     ))
-}
-
-fn refine(fleet: &Fleet, tolerance: f64, want: Want, budget: &mut Budget) -> Result<Bounded> {
-    if let Some(result) = closed_form::solve(fleet).filter(|_| !matches!(want, Want::Marginals(_)))
-    {
-        return Ok(result);
-    }
-    if full::work_to(fleet, tolerance, want).is_none() {
-        return Err(too_large());
-    }
-    full::refine(fleet, tolerance, want, budget).ok_or_else(unsolved)
-}
-
-fn too_large() -> Error {
-    Error::invalid(
-        "component",
-        "has too many units for the solver",
-        "use `opportune simulate`",
-    )
-}
-
-fn unsolved() -> Error {
-    Error::Unsolved {
-        problem: "the solver broke down on this system".into(),
-        remedy: "use `opportune simulate`".into(),
-    }
 }
 
 /// The cost rate from one solve, with no check of its error: for searches that need many.
@@ -106,27 +78,16 @@ pub(crate) fn sample(system: &System, digits: f64, gradient: bool) -> Result<Sam
     } else {
         Want::Rates
     };
-    let mut budget = Budget::new(DEFAULT_WORK, Progress::default());
-    let decay = Decay::from_digits(digits);
-    let solution = match closed_form::solve(&fleet) {
-        Some(result) => result.solution,
-        None if full::work(&fleet, decay, want).is_none() => return Err(too_large()),
-        None => {
-            full::solve(&fleet, decay, want, &mut budget)
-                .ok_or_else(unsolved)?
-                .0
-        }
-    };
-    let cost_rate = solution.cycle.cost_rate(&fleet);
+    let (solution, noise, work) = strategy::sample(&fleet, digits, want)?;
     Ok(Sample {
-        cost_rate,
+        cost_rate: solution.cycle.cost_rate(&fleet),
         gradient: if gradient {
             entry_gradient(system, &fleet, &solution)
         } else {
             Vec::new()
         },
-        noise: solution::unseen_error(&fleet, cost_rate, decay.error()),
-        work: budget.spent(),
+        noise,
+        work,
     })
 }
 
