@@ -2,23 +2,65 @@
 
 use std::path::PathBuf;
 
-use opportune::input::SystemFile;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use opportune::input::{Decimal, Source, SystemFile, TableOptions};
 use opportune::{Result, System};
 
 use super::output;
 
+/// The flags that settle an ambiguous table.
+#[derive(clap::Args)]
+pub struct TableArgs {
+    /// The decimal mark in tables, where a number such as 1,234 leaves it open
+    #[arg(long, value_name = "MARK", value_parser = one_of(&[("point", Decimal::Point), ("comma", Decimal::Comma)]))]
+    decimal: Option<Decimal>,
+    /// The sheet to read, in a workbook that has several
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+impl TableArgs {
+    pub fn options(&self) -> TableOptions {
+        let mut options = TableOptions::default();
+        options.decimal = self.decimal;
+        options.sheet.clone_from(&self.sheet);
+        options
+    }
+}
+
+/// Parses a flag whose value is one of these words.
+pub fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|word| {
+        let found = choices.iter().find(|choice| choice.0 == word);
+        found
+            .map(|choice| choice.1)
+            .ok_or("not one of the possible values")
+    })
+}
+
 /// A system, with or without thresholds.
 #[derive(clap::Args)]
 pub struct SystemArgs {
-    /// The system: a TOML file, or - for standard input
+    /// The system: a TOML file, a parts list (CSV or .xlsx), or - for standard input
     pub file: PathBuf,
+    /// Random failures per unit of time, for a parts list or in place of the file's
+    #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
+    failure_rate: Option<f64>,
+    /// The cost of one random failure, for a parts list or in place of the file's
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    failure_cost: Option<f64>,
+    #[command(flatten)]
+    pub table: TableArgs,
 }
 
 impl SystemArgs {
     /// Reads the file and shows its warnings.
     pub fn open(&self) -> Result<SystemFile> {
-        let file = SystemFile::open(&self.file)?;
-        output::warn(&file.system().warnings());
+        let file = SystemFile::parse_with(&Source::open(&self.file)?, &self.table.options())?
+            .with_failures(self.failure_rate, self.failure_cost)?;
+        output::warn(&file.warnings());
         Ok(file)
     }
 }

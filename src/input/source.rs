@@ -1,7 +1,10 @@
 //! The bytes of a file or of standard input, and their text.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
@@ -57,8 +60,64 @@ impl Source {
         &self.name
     }
 
-    pub(crate) fn text(&self) -> Result<String> {
-        String::from_utf8(self.bytes.clone())
-            .map_err(|_| Error::file(&self.name, None, "is not UTF-8 text", "save it as UTF-8"))
+    /// The bytes, if they are an archive such as an `.xlsx` workbook.
+    pub(super) fn workbook(&self) -> Option<&[u8]> {
+        self.bytes.starts_with(b"PK\x03\x04").then_some(&self.bytes)
     }
+
+    /// The text, decoded, with a line feed at the end of every line and without a code fence.
+    pub(crate) fn text(&self) -> Result<String> {
+        let mut text = self.decoded()?.replace("\r\n", "\n").replace('\r', "\n");
+        if text.trim_start().starts_with("```") {
+            let lines = text
+                .lines()
+                .map(|line| if line.starts_with("```") { "" } else { line });
+            text = lines.collect::<Vec<_>>().join("\n");
+        }
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
+        Ok(text)
+    }
+
+    fn decoded(&self) -> Result<Cow<'_, str>> {
+        let refuse = |problem, remedy| Err(Error::file(&self.name, None, problem, remedy));
+        let bytes = self.bytes.as_slice();
+        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return refuse(
+                "is an old .xls workbook, or one with a password",
+                "save it as .xlsx without a password, or as CSV",
+            );
+        }
+        // Without a byte-order mark, UTF-16 shows in the zero half of its Latin letters.
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+            [1..=255, 0, ..] => (UTF_16LE, 0),
+            [0, 1..=255, ..] => (UTF_16BE, 0),
+            _ => (UTF_8, 0),
+        });
+        let bytes = &bytes[mark..];
+        let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+            None if encoding == UTF_8 => Some(Cow::Owned(with_windows_1252(bytes))),
+            text => text,
+        };
+        match text {
+            Some(text) if !text.contains('\0') => Ok(text),
+            _ => refuse(
+                "is not text in UTF-8, UTF-16 or Windows-1252",
+                "check that it is the right file, and save it as UTF-8",
+            ),
+        }
+    }
+}
+
+/// Each line as UTF-8 if it is that, and else as Windows-1252: two editors leave such a mixture.
+fn with_windows_1252(bytes: &[u8]) -> String {
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    let decode = |line| {
+        str::from_utf8(line).map_or_else(
+            |_| WINDOWS_1252.decode_without_bom_handling(line).0,
+            Cow::Borrowed,
+        )
+    };
+    lines.map(decode).collect()
 }

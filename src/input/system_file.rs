@@ -2,18 +2,24 @@
 
 use std::path::Path;
 
-use super::{Source, toml};
+use super::table::Table;
+use super::{Source, TableOptions, parts, toml};
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Failures, System};
 
 /// A system read from a file, which can still point at the file's lines and write it back.
 #[derive(Debug, Clone)]
 pub struct SystemFile {
     name: String,
+    /// The file's text, or a parts list written as TOML.
     text: String,
     system: System,
     /// Where each entry starts.
     places: Vec<String>,
+    is_parts_list: bool,
+    /// The failures that replace the file's.
+    failures: Option<Failures>,
+    unread_columns: Option<String>,
 }
 
 impl SystemFile {
@@ -22,16 +28,79 @@ impl SystemFile {
         Self::parse(&Source::open(path)?)
     }
 
-    /// Reads a system from an input.
+    /// Reads a TOML system or a parts list from an input.
     pub fn parse(source: &Source) -> Result<Self> {
-        let text = source.text()?;
-        let (system, places) = toml::parse(source.name(), &text)?;
+        Self::parse_with(source, &TableOptions::default())
+    }
+
+    /// Like [`parse`](Self::parse), with options for a parts list that is ambiguous.
+    pub fn parse_with(source: &Source, options: &TableOptions) -> Result<Self> {
+        let name = source.name();
+        let text = source
+            .workbook()
+            .is_none()
+            .then(|| source.text())
+            .transpose()?
+            .filter(|text| is_toml(name, text));
+        let (system, places, unread_columns) = match &text {
+            Some(text) => toml::parse(name, text).map(|(system, places)| (system, places, None))?,
+            None => parts::parse(&Table::read(source, options)?)?,
+        };
         Ok(Self {
-            name: source.name().to_owned(),
-            text,
+            name: name.to_owned(),
+            is_parts_list: text.is_none(),
+            text: text.unwrap_or_else(|| parts::to_toml(system.components())),
             system,
             places,
+            failures: None,
+            unread_columns,
         })
+    }
+
+    /// Sets the rate of failures, the cost of one, or both, in place of the file's.
+    /// A file without failures needs both, unless the rate is 0.
+    pub fn with_failures(mut self, rate: Option<f64>, cost: Option<f64>) -> Result<Self> {
+        let own = self.system.failures();
+        let lacking = |flag, other| {
+            let problem = format!("is missing, and {} has no failures of its own", self.name);
+            Err(Error::invalid(
+                flag,
+                problem,
+                format!("give it beside {other}"),
+            ))
+        };
+        match (rate, cost, own == Failures::default()) {
+            (None, None, _) => return Ok(self),
+            (Some(rate), None, true) if rate > 0.0 => {
+                return lacking("--failure-cost", "--failure-rate");
+            }
+            (None, Some(_), true) => return lacking("--failure-rate", "--failure-cost"),
+            _ => {}
+        }
+        let failures = Failures::new(rate.unwrap_or(own.rate()), cost.unwrap_or(own.cost()))
+            .map_err(|error| match error {
+                Error::Invalid {
+                    key,
+                    problem,
+                    remedy,
+                } => Error::invalid(format!("--failure-{key}"), problem, remedy),
+                other => other,
+            })?;
+        self.system = System::new(failures, self.system.components().to_vec())?;
+        self.failures = Some(failures);
+        Ok(self)
+    }
+
+    /// What is allowed but probably not meant, in the file and in its system.
+    pub fn warnings(&self) -> Vec<String> {
+        let no_failures = (self.is_parts_list && self.failures.is_none()).then(|| {
+            format!("{}: a parts list has no random failures; give --failure-rate and --failure-cost, or --failure-rate 0 if there are none", self.name)
+        });
+        no_failures
+            .into_iter()
+            .chain(self.unread_columns.clone())
+            .chain(self.system.warnings())
+            .collect()
     }
 
     /// The system, whose preventive thresholds may be missing.
@@ -54,8 +123,25 @@ impl SystemFile {
     }
 
     /// The file's text with these preventive thresholds, its comments and layout kept.
+    /// A parts list comes back as a TOML system.
     pub fn rewritten(&self, thresholds: &[f64]) -> Result<String> {
         self.system.with_thresholds(thresholds)?;
-        toml::rewrite(&self.name, &self.text, thresholds)
+        toml::rewrite(&self.name, &self.text, thresholds, self.failures)
     }
+}
+
+/// Whether text is TOML and not a table: by the name's extension, or else by its lines.
+fn is_toml(name: &str, text: &str) -> bool {
+    let extension = Path::new(name).extension().unwrap_or_default();
+    let opens_entry = |line: &str| {
+        let line = line.trim_start();
+        let assigns = line
+            .strip_prefix("component")
+            .is_some_and(|rest| rest.trim_start().starts_with('='));
+        assigns
+            || line.starts_with("[[")
+            || line.starts_with("[failures")
+            || line.starts_with("[component")
+    };
+    extension.eq_ignore_ascii_case("toml") || text.lines().any(opens_entry)
 }

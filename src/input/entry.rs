@@ -1,0 +1,106 @@
+//! From keys and their values to a component, for TOML entries and rows of a parts list alike.
+
+use crate::error::{Error, Result};
+use crate::model::{Component, Costs, Wear};
+
+pub(super) const KEYS: &[&str] = &[
+    "name",
+    "count",
+    "shape",
+    "rate",
+    "scale",
+    "jit_threshold",
+    "preventive_threshold",
+    "jit_cost",
+    "preventive_cost",
+    "min_threshold",
+    "max_threshold",
+    "fixed",
+];
+
+/// Values by key. A key that is absent gives `None`, and a value of another type an error.
+pub(super) trait Fields {
+    fn number(&self, key: &str) -> Result<Option<f64>>;
+    fn text(&self, key: &str) -> Result<Option<&str>>;
+    fn flag(&self, key: &str) -> Result<Option<bool>>;
+    /// The remedy for a missing key.
+    fn how_to_add(&self, key: &str) -> String;
+
+    fn required(&self, key: &str) -> Result<f64> {
+        self.number(key)?
+            .ok_or_else(|| Error::invalid(key, "is missing", self.how_to_add(key)))
+    }
+}
+
+/// The known key most like `key`, if its likeness (0 to 1) is at least `least`.
+pub(super) fn nearest<'a>(key: &str, known: &[&'a str], least: f64) -> Option<&'a str> {
+    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(key, other);
+    let near = known
+        .iter()
+        .copied()
+        .filter(|other| key.len() < 100 && likeness(other) >= least);
+    near.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+pub(super) fn component(fields: &impl Fields) -> Result<Component> {
+    let shape = fields.required("shape")?;
+    let wear = match (fields.number("rate")?, fields.number("scale")?) {
+        (Some(rate), None) => Wear::new(shape, rate),
+        (None, Some(scale)) => Wear::with_scale(shape, scale),
+        (Some(_), Some(_)) => Err(Error::invalid(
+            "scale",
+            "is given beside `rate`",
+            "keep one of them: scale = 1 / rate",
+        )),
+        (None, None) => Err(Error::invalid(
+            "rate",
+            "is missing",
+            "give `rate`, or `scale` = 1 / rate",
+        )),
+    }?;
+    let costs = Costs::new(
+        fields.required("jit_cost")?,
+        fields.required("preventive_cost")?,
+    )?;
+    let mut entry = Component::new(wear, fields.required("jit_threshold")?, costs)?;
+    if let Some(name) = fields.text("name")? {
+        entry = entry.with_name(name);
+    }
+    if let Some(count) = fields.number("count")? {
+        if count.fract() != 0.0 || count < 0.0 {
+            return Err(Error::invalid(
+                "count",
+                format!("is {count}"),
+                "give a whole number, 1 or more",
+            ));
+        }
+        entry = entry.with_count(count as u64)?;
+    }
+    if let Some(threshold) = fields.number("preventive_threshold")? {
+        entry = entry.with_preventive_threshold(threshold)?;
+    }
+    let (min, max) = (
+        fields.number("min_threshold")?,
+        fields.number("max_threshold")?,
+    );
+    let fixed = fields.flag("fixed")?.unwrap_or(false);
+    let (min, max) = match (fixed, entry.preventive_threshold()) {
+        (false, _) => (min.unwrap_or(0.0), max.unwrap_or(entry.jit_threshold())),
+        (true, Some(threshold)) if min.is_none() && max.is_none() => (threshold, threshold),
+        (true, Some(_)) => {
+            return Err(Error::invalid(
+                "fixed",
+                "is given beside a range",
+                "keep either it or `min_threshold` and `max_threshold`",
+            ));
+        }
+        (true, None) => {
+            return Err(Error::invalid(
+                "fixed",
+                "has no threshold to fix",
+                "add `preventive_threshold`",
+            ));
+        }
+    };
+    entry.with_search_range(min, max)
+}
