@@ -314,6 +314,17 @@ fn unusable_readings_get_a_clear_error() {
     for (rows, words) in cases {
         assert_refused(fit_with(&format!("unit,time,level\n{rows}"), |_| {}), words);
     }
+    for (text, words) in [
+        ("unit,time\nA,0\nA,1\n", "no level column"),
+        ("unit,time,level\nA,0,\n", "holds no levels"),
+        (
+            "time,A,B\nh,mm,mm\n0,0,0\n1,1,2\n",
+            "row 2: holds no number",
+        ),
+        ("about 0,1,2\n0,1,3\n0,2,3\n", "among the times"),
+    ] {
+        assert_refused(fit_with(text, |_| {}), &[words]);
+    }
     let rounded = |text, step| fit_with(text, |options| options.resolution = Some(step));
     let staircase = "t,x\n0,0\n1,0\n2,1\n3,1\n4,2\n5,2\n6,3\n";
     assert_refused(rounded(staircase, 1.0), &["rounding"]);

@@ -153,7 +153,7 @@ fn replications_are_one_column() {
     assert_refused(replications("cost\n"), &["no replications"]);
     assert_refused(replications("3.5\nlost\n"), &["row 2", "`lost`"]);
     assert_refused(replications("1,3.5\n2,4.25\n"), &["several columns"]);
-    for spoilt in ["NaN", "n/a", "#DIV/0!", "about 3.5", "3.5x"] {
+    for spoilt in ["NaN", "n/a", "#DIV/0!", "about 3.5", "$3.5"] {
         assert_refused(replications(format!("{spoilt}\n4.25\n")), &["row 1"]);
     }
 }
@@ -211,7 +211,7 @@ fn sheet(csv: &str) -> String {
 fn workbooks_are_tables() {
     let parts = sheet(PARTS);
     assert_eq!(
-        system(workbook(&[("Empty", ""), ("Parts", &parts)])),
+        system(workbook(&[("Notes", &sheet("Read me")), ("Parts", &parts)])),
         system(TOML)
     );
 

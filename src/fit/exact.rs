@@ -1,5 +1,7 @@
 //! The maximum of the likelihood of exact readings.
 
+use rayon::prelude::*;
+
 use super::estimate::Maximum;
 use super::increments::{Increment, totals};
 use super::special::{deviance, deviance_moments, ln_density};
@@ -28,10 +30,12 @@ pub(super) fn maximise(increments: &[Increment]) -> Option<Maximum> {
         return None;
     }
     let moments = |shape: f64| {
-        let terms = increments
-            .iter()
-            .map(|step| deviance_moments(shape * step.duration));
-        terms.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1))
+        // Fixed chunks, summed in order, give the same digits on any number of threads.
+        let add = |sum: (f64, f64), term: (f64, f64)| (sum.0 + term.0, sum.1 + term.1);
+        let term = |step: &Increment| deviance_moments(shape * step.duration);
+        let sum = |chunk: &[Increment]| chunk.iter().map(term).fold((0.0, 0.0), add);
+        let sums: Vec<_> = increments.par_chunks(4096).map(sum).collect();
+        sums.into_iter().fold((0.0, 0.0), add)
     };
     // Newton's method in 1 / α, in which the equation is convex and nearly linear.
     let mut shape = 0.5 * increments.len() as f64 / scatter;
@@ -40,7 +44,7 @@ pub(super) fn maximise(increments: &[Increment]) -> Option<Maximum> {
         let (mean, variance) = moments(shape);
         let factor = 1.0 + (shape * scatter - mean) / variance;
         (shape, information) = (shape / factor, variance);
-        if (factor - 1.0).abs() < 1e-10 {
+        if (factor - 1.0).abs() < 1e-8 {
             break;
         }
     }

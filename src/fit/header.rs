@@ -157,6 +157,8 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
                 return Ok(Header::Rows { row, times });
             }
             Some(_) => break,
+            // A row of units may follow the header.
+            None if words.is_some_and(|words| !Roles::of(words, options).time.is_empty()) => {}
             None if row.cells().len() >= 2 && !row.cells().any(is_time) => words = Some(row),
             None => {}
         }
@@ -189,7 +191,7 @@ fn down<'a>(
     }
     let time = only(table, row, &roles.time, "time")?;
     // "unit 1" and "wear A" head the columns of single units; a long table names its units in one.
-    let is_long = roles.unit.len() == 1 && row.cells().len() > 2
+    let is_long = matches!(roles.unit[..], [unit] if row.cells().len() > 2 || !unit.key().contains('_'))
         || roles.level.len() == 1
         || !roles.unit.is_empty() && !roles.level.is_empty();
     if layout.map_or(!is_long, |layout| layout == Layout::Columns) {

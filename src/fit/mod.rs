@@ -12,6 +12,7 @@
 //! ```
 
 mod checks;
+mod collector;
 mod estimate;
 mod exact;
 mod header;

@@ -145,6 +145,8 @@ pub(super) fn maximise(increments: &[Increment], resolution: f64) -> Option<Maxi
         .min(MAX_SHAPE / interval)
         .ln();
     let mut point = [(speed * speed / variance).ln(), speed.ln()];
+    // A gain of 1e-8 is a ten-thousandth of a standard error; long sums resolve less.
+    let enough = (1e-10 * increments.len() as f64).max(1e-8);
     let mut value = f64::NEG_INFINITY;
     for _ in 0..100 {
         if point[0] > ceiling {
@@ -169,9 +171,8 @@ pub(super) fn maximise(increments: &[Increment], resolution: f64) -> Option<Maxi
             let trial = [point[0] + length * step[0], point[1] + length * step[1]];
             (trial, likelihood.at(trial))
         });
-        // A gain of 1e-8 is a ten-thousandth of a standard error.
         match trials
-            .take_while(|_| gain > 1e-8)
+            .take_while(|_| gain > enough)
             .find(|trial| trial.1 > value)
         {
             Some(better) => (point, value) = better,

@@ -41,7 +41,7 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
     let rows = table.rows().skip_while(|row| is_heading(row.first()));
     let values: Vec<f64> = rows.map(value).collect::<Result<_>>()?;
     if values.is_empty() {
-        let remedy = format!("give one number in each row: {several}");
+        let remedy = "give one plain number in each row";
         return Err(table.error(None, "holds no replications", remedy));
     }
     Ok(values)
@@ -52,7 +52,11 @@ fn is_heading(cell: Cell) -> bool {
     let failed = ["nan", "inf", "infinity", "na", "n_a", "null", "none", ""]
         .contains(&cell.key().as_str())
         || cell.text.starts_with('#') && cell.text.ends_with(['!', '?']);
-    let words = || cell.text.split_whitespace();
+    let words = || {
+        cell.text
+            .split_whitespace()
+            .map(|word| word.trim_matches(|c: char| !c.is_alphanumeric()))
+    };
     let has_fraction = words().count() <= 2
         && words().any(|word| word.contains('.') && word.parse::<f64>().is_ok());
     !(failed || has_fraction || cell.is_number() || cell.text.starts_with(char::is_numeric))

@@ -67,7 +67,10 @@ impl Source {
 
     /// The text, decoded, with a line feed at the end of every line and without a code fence.
     pub(crate) fn text(&self) -> Result<String> {
-        let mut text = self.decoded()?.replace("\r\n", "\n").replace('\r', "\n");
+        let mut text = self.decoded()?.into_owned();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
         if text.trim_start().starts_with("```") {
             let lines = text
                 .lines()

@@ -51,7 +51,11 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
             "save it as CSV",
         )
     })? {
-        let breaks = record.as_slice().matches('\n').count() as u64;
+        let breaks = record
+            .as_slice()
+            .bytes()
+            .filter(|&byte| byte == b'\n')
+            .count() as u64;
         let row = (reader.position().line() - 1).saturating_sub(breaks) as u32;
         let at_end = reader.position().byte() == text.len() as u64;
         if at_end && record.as_slice().ends_with('\n') && !text.ends_with("\n\"\n") {
@@ -67,11 +71,9 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
         }
         for (column, field) in record.iter().enumerate() {
             // After a space, the splitter leaves quotation marks in place.
-            let unquoted = field
-                .trim()
-                .strip_prefix('"')
-                .and_then(|rest| rest.strip_suffix('"'));
-            let field = unquoted.filter(|_| field.starts_with(' ')).unwrap_or(field);
+            let spaced = field.strip_prefix(' ').map(str::trim);
+            let unquoted = spaced.and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
+            let field = unquoted.unwrap_or(field);
             table.push(row, column, field, false)?;
         }
     }

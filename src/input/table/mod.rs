@@ -236,8 +236,14 @@ impl<'a> Row<'a> {
                 "add the data",
             ));
         }
+        let has_digit = |row: &Row| row.cells().any(|cell| cell.text.contains(char::is_numeric));
+        if let Some(row) = self.below().next().filter(|row| !has_digit(row)) {
+            let remedy = "keep one header row, with any units in brackets, as in `wear (mm)`";
+            return Err(table.error(Some(row.place()), "holds no number", remedy));
+        }
+        let width = self.last().column;
         for row in self.below() {
-            if row.last().column > self.last().column {
+            if row.last().column > width {
                 let remedy = match table.separator {
                     Some(b',') => {
                         "give its column a header; if a decimal comma has split a number, save the file with semicolons"

@@ -67,6 +67,13 @@ impl Cell<'_> {
 impl Table {
     /// The finite number in a cell.
     pub fn number(&self, cell: Cell) -> Result<f64> {
+        // Most cells are plain, and only a point before three last digits can group thousands.
+        if let (None, Ok(value)) = (self.options.decimal, cell.text.parse::<f64>()) {
+            let may_group = cell.text.bytes().nth_back(3) == Some(b'.');
+            if value.is_finite() && (!may_group || self.decimal_of(cell) == Some(Decimal::Point)) {
+                return Ok(value);
+            }
+        }
         let stated = if cell.native {
             Some(Decimal::Point)
         } else {

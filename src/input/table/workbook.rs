@@ -4,7 +4,7 @@ use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::{Table, listed, quoted};
+use super::{Table, listed, number::is_number, quoted};
 use crate::error::{Error, Result};
 
 /// All parts of a workbook together, unpacked.
@@ -41,14 +41,14 @@ fn check_size(table: &Table, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// The sheet that was asked for, or else the only visible one that holds something.
-fn choose_sheet(table: &Table, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<Option<String>> {
+/// The sheet that was asked for, or else the only visible one that holds a number.
+fn choose_sheet(table: &Table, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<String> {
     let mut sheets = book.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     if let Some(wanted) = &table.options.sheet {
         let same = |name: &str| name.trim().to_lowercase() == wanted.trim().to_lowercase();
         return match sheets.iter().find(|sheet| same(&sheet.name)) {
-            Some(sheet) => Ok(Some(sheet.name.clone())),
+            Some(sheet) => Ok(sheet.name.clone()),
             None => Err(table.error(
                 None,
                 format!("has no sheet {}", quoted(wanted)),
@@ -68,7 +68,7 @@ fn choose_sheet(table: &Table, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<Option<
             .worksheet_cells_reader(&sheet.name)
             .map_err(|why| damaged(table, why))?;
         while let Some(cell) = cells.next_cell().map_err(|why| damaged(table, why))? {
-            if *cell.get_value() != DataRef::Empty {
+            if is_number(&content(cell.get_value()).0) {
                 filled.push(sheet.name.clone());
                 break;
             }
@@ -81,7 +81,13 @@ fn choose_sheet(table: &Table, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<Option<
         );
         return Err(table.error(None, problem, "choose one with --sheet"));
     }
-    Ok(filled.pop())
+    filled.pop().ok_or_else(|| {
+        table.error(
+            None,
+            "has no visible sheet with a number in it",
+            "check that it was saved in full",
+        )
+    })
 }
 
 /// A value as text, and whether it is a number of the workbook's own.
@@ -109,9 +115,7 @@ fn content(value: &DataRef) -> (String, bool) {
 pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     check_size(table, bytes)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|why| damaged(table, why))?;
-    let Some(sheet) = choose_sheet(table, &mut book)? else {
-        return Ok(());
-    };
+    let sheet = choose_sheet(table, &mut book)?;
     let mut cells = book
         .worksheet_cells_reader(&sheet)
         .map_err(|why| damaged(table, why))?;
