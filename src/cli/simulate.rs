@@ -1,10 +1,120 @@
 //! `opportune simulate`.
 
+use opportune::Result;
+use opportune::simulate::{Estimator, Options, Simulation, simulate};
+
 use super::Status;
+use super::output::{self, significant};
+use super::system_args::{PolicyArgs, one_of};
 
+/// Estimate the cost rate by exact simulation, independently of the solver
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Example:\n  opportune simulate data/identical-2.toml --visits 1e7 --seed 1"
+)]
+pub struct Args {
+    #[command(flatten)]
+    policy: PolicyArgs,
+    /// The visits that count [default: a million; fewer for a very large fleet]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    visits: Option<u64>,
+    /// Fixes every digit, at any number of threads
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
+    seed: u64,
+    /// Average over visits, or over whole cycles between visits that replace every unit
+    #[arg(long, value_name = "NAME", default_value = "semi-regenerative", value_parser = one_of(&[("semi-regenerative", Estimator::SemiRegenerative), ("renewal", Estimator::Renewal)]))]
+    estimator: Estimator,
+    /// Renewal only: this many whole cycles, in place of --visits
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    cycles: Option<u64>,
+    /// Renewal only: the most visits plus replacements [default: 1e8]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub(super) fn run(_: &Args) -> opportune::Result<Status> {
-    Ok(Status::BadInput)
+/// Parses a whole number, which may be written as 1e7 or 10_000_000.
+pub(super) fn count(text: &str) -> std::result::Result<u64, &'static str> {
+    match text.replace('_', "").parse::<f64>() {
+        Ok(number) if (0.0..=1e18).contains(&number) && number.fract() == 0.0 => Ok(number as u64),
+        _ => Err("give a positive whole number, such as 5000 or 1e7"),
+    }
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let system = args.policy.open()?;
+    let options = Options::default()
+        .visits(args.visits)
+        .seed(args.seed)
+        .estimator(args.estimator)
+        .cycles(args.cycles)
+        .work_limit(args.work_limit);
+    let result = output::with_progress(|progress| simulate(&system, &options.progress(progress)))?;
+    // The system's own warnings were shown when it was read.
+    output::warn(&result.warnings[system.warnings().len()..]);
+    if args.json {
+        output::print_json(&result)?;
+    } else {
+        output::print(&text(&result))?;
+    }
+    Ok(if result.converged {
+        Status::Done
+    } else {
+        Status::NotConverged
+    })
+}
+
+/// `value` down to the second digit of its `error`.
+pub(super) fn resolved(value: f64, error: f64) -> String {
+    let digits = value.abs().log10().floor() - error.log10().floor() + 2.0;
+    significant(value, (digits as usize).clamp(2, 15))
+}
+
+fn text(result: &Simulation) -> String {
+    let error = result.standard_error;
+    let [low, high] = result.confidence_interval.map(|end| resolved(end, error));
+    let length = match result.cycles {
+        Some(cycles) => format!("in {cycles} whole renewal cycles"),
+        None => format!(
+            "on {} machines, each after a burn-in of {}",
+            result.machines, result.burn_in_visits
+        ),
+    };
+    let rows = result.components.iter().map(|rates| {
+        vec![
+            rates.name.clone(),
+            rates.count.to_string(),
+            resolved(rates.jit_rate, rates.jit_rate_standard_error),
+            significant(rates.jit_rate_standard_error, 2),
+            resolved(rates.preventive_rate, rates.preventive_rate_standard_error),
+            significant(rates.preventive_rate_standard_error, 2),
+        ]
+    });
+    let header = [
+        "component",
+        "count",
+        "just-in-time rate",
+        "±",
+        "preventive rate",
+        "±",
+    ];
+    format!(
+        "cost rate        {} ± {} (standard error)\n\
+         95% interval     {low} to {high}\n\
+         mean cycle time  {}\n\
+         visits           {} {length}; seed {}\n\n{}",
+        resolved(result.cost_rate, error),
+        significant(error, 2),
+        significant(result.mean_cycle_time, 4),
+        result.visits,
+        result.seed,
+        output::table(&header, &rows.collect::<Vec<_>>()),
+    )
 }

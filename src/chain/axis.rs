@@ -1,0 +1,89 @@
+//! One unit's cells, and where it goes from each of them in a given time.
+
+use statrs::function::gamma::gamma_lr;
+
+use crate::model::Component;
+
+/// P(a, x), the chance that a gamma process of shape and rate 1 is below x at the time a > 0.
+fn below(a: f64, x: f64) -> f64 {
+    if x > 0.0 {
+        gamma_lr(a, x).clamp(0.0, 1.0)
+    } else {
+        0.0
+    }
+}
+
+/// Place 0 is the atom at level 0; place k is the k-th cell, and stands for its midpoint.
+/// Wear is in units of 1 / rate.
+pub(super) struct Axis {
+    pub shape: f64,
+    pub width: f64,
+    limit: f64,
+    pub places: usize,
+}
+
+/// The chances of one unit at one time after a visit.
+pub(super) struct Moves {
+    /// Of wear below 0, 1, 2, … half cells.
+    wear_below: Vec<f64>,
+    /// From each place: of not having reached the just-in-time threshold.
+    pub alive: Vec<f64>,
+    /// From each place: the density of reaching it just then.
+    pub arriving: Vec<f64>,
+}
+
+/// The half cells from level 0 to the level of a place.
+pub(super) fn half_cells(place: usize) -> usize {
+    (2 * place).saturating_sub(1)
+}
+
+impl Axis {
+    pub fn new(entry: &Component, threshold: f64, cells: usize) -> Self {
+        let rate = entry.wear().rate();
+        Self {
+            shape: entry.wear().shape(),
+            width: rate * threshold / cells as f64,
+            limit: rate * entry.jit_threshold(),
+            places: if threshold > 0.0 { cells + 1 } else { 1 },
+        }
+    }
+
+    /// The chance that a new unit lasts this long.
+    pub fn survival(&self, time: f64) -> f64 {
+        below(self.shape * time, self.limit)
+    }
+
+    pub fn moves(&self, time: f64) -> Moves {
+        let a = self.shape * time;
+        let wear = |halves: usize| halves as f64 * self.width / 2.0;
+        let rooms = (0..self.places).map(|place| self.limit - wear(half_cells(place)));
+        // A central difference, with a step well inside the scale on which P changes with a.
+        let step = 1e-4 * a.min(a.sqrt());
+        let slope = |room| (below(a - step, room) - below(a + step, room)) / (2.0 * step);
+        Moves {
+            wear_below: (0..2 * self.places - 1)
+                .map(|k| below(a, wear(k)))
+                .collect(),
+            alive: rooms.clone().map(|room| below(a, room)).collect(),
+            arriving: rooms
+                .map(|room| self.shape * slope(room).max(0.0))
+                .collect(),
+        }
+    }
+}
+
+impl Moves {
+    /// The chance of being past the preventive threshold, but short of the just-in-time one.
+    pub fn preventive(&self, from: usize) -> f64 {
+        let kept = self.wear_below[self.wear_below.len() - 1 - half_cells(from)];
+        (self.alive[from] - kept).max(0.0)
+    }
+
+    /// The chance of each place after a visit that another unit or a failure causes.
+    pub fn row(&self, from: usize, row: &mut Vec<f64>) {
+        row.clear();
+        row.push(self.preventive(from));
+        let up_to = |cell: usize| self.wear_below[(2 * cell).saturating_sub(half_cells(from))];
+        row.extend((1..self.alive.len()).map(|cell| (up_to(cell) - up_to(cell - 1)).max(0.0)));
+    }
+}
