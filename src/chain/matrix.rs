@@ -146,10 +146,7 @@ pub(super) fn stationary_law(q: &[f64], states: usize) -> Option<Vec<f64>> {
     if !flow.iter().all(|flow| (-1e-9..=2.0).contains(flow)) {
         return None;
     }
-    let law = flow
-        .iter()
-        .zip(&leaving)
-        .map(|(flow, leaving)| flow.max(0.0) / leaving);
-    let sum: f64 = law.clone().sum();
-    Some(law.map(|chance| chance / sum).collect())
+    let law: Vec<f64> = (0..states).map(|i| flow[i].max(0.0) / leaving[i]).collect();
+    let sum: f64 = law.iter().sum();
+    Some(law.iter().map(|chance| chance / sum).collect())
 }

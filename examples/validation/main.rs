@@ -1,0 +1,57 @@
+//! Rebuilds `validation/README.md` and its plot: `cargo run --release --example validation`.
+
+#[allow(dead_code)]
+#[path = "../../validation/cases.rs"]
+mod cases;
+mod closed_forms;
+mod markdown;
+mod paper;
+mod race;
+mod references;
+#[allow(dead_code)]
+mod render;
+
+/// What the library's plotting code expects of the crate that holds it.
+mod error {
+    pub use opportune::{Error, Result};
+}
+
+use std::path::Path;
+
+use opportune::Result;
+use opportune::render::OutputFile;
+
+const INTRODUCTION: &str = "\
+# Validation
+
+`cargo run --release --example validation` writes this page and its plot; edit
+`examples/validation/`, not this file. Errors and bounds are relative to the cost rate, and z is
+the distance of an exact simulation from the solver, in standard errors.
+";
+
+fn main() -> Result<()> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("validation");
+    let page = OutputFile::new(folder.join("README.md"))?;
+    let plot = OutputFile::new(folder.join(race::PLOT))?;
+    let cases = cases::load();
+    let (race, svg) = race::section(&cases)?;
+    let (references, solved) = references::section(&cases)?;
+    let sections = [
+        INTRODUCTION.to_owned(),
+        race,
+        closed_forms::section(&cases)?,
+        references,
+        paper::table_1(&cases, &solved)?,
+        paper::section_5_2(&cases)?,
+    ];
+    plot.write(svg)?;
+    page.write(sections.join("\n"))?;
+    println!("wrote validation/README.md and validation/{}", race::PLOT);
+    Ok(())
+}
+
+fn find<'a>(cases: &'a cases::Cases, name: &str) -> &'a cases::Case {
+    let mut all = cases.few.iter().chain(&cases.many);
+    all.find(|case| case.name == name)
+        .expect("reference.json has the case")
+}

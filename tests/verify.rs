@@ -1,0 +1,176 @@
+//! `opportune verify`, on right and wrong claims.
+
+use assert_cmd::cargo::cargo_bin_cmd;
+use opportune::verify::{Claim, Options, Slip, verify};
+use opportune::{Component, Costs, Failures, System, Wear};
+use rand::{RngExt, SeedableRng};
+use rand_distr::Gamma;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::Value;
+
+fn command(flags: &str, input: &str) -> (i32, String, String) {
+    let mut command = cargo_bin_cmd!("opportune");
+    command
+        .args(["verify", "data/identical-2.toml"])
+        .args(flags.split_whitespace());
+    let output = command.write_stdin(input).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
+}
+
+fn json(flags: &str, input: &str) -> (i32, Value) {
+    let (code, out, error) = command(&format!("--json {flags}"), input);
+    (code, serde_json::from_str(&out).expect(&error))
+}
+
+#[test]
+fn the_solver_agrees_with_the_simulator() {
+    let (code, verdict) = json("--visits 1e5", "");
+    assert_eq!((code, &verdict["basis"]), (0, &"simulation".into()));
+    assert_eq!(verdict["too_noisy"], false);
+}
+
+#[test]
+fn the_first_row_of_table_1_is_inconsistent_and_a_near_figure_is_not() {
+    let (code, out, _) = command("--claim 5.3209 --claim-visits 5000", "");
+    assert!(
+        code == 1 && out.contains("None of the usual slips"),
+        "{out}"
+    );
+    let (code, verdict) = json("--claim 6.10 --claim-visits 5000", "");
+    assert_eq!((code, &verdict["consistent"]), (0, &true.into()));
+    assert!((0.06..0.08).contains(&verdict["standard_error"].as_f64().unwrap()));
+}
+
+#[test]
+fn a_noisy_claim_is_called_so() {
+    let (code, out, _) = command("--claim 5.3209 --stderr 1", "");
+    assert!(code == 0 && out.contains("too noisy"), "{out}");
+}
+
+#[test]
+fn an_exact_claim_is_held_to_the_solvers_error() {
+    assert_eq!(json("--claim 6.127966548497725 --stderr 0", "").0, 0);
+    assert_eq!(json("--claim 6.12797 --stderr 0", "").0, 1);
+}
+
+#[test]
+fn few_replications_get_students_cut_off() {
+    let (code, verdict) = json("--replications -", "cost_rate\n6.2\n6.3\n6.4\n");
+    assert_eq!(code, 0);
+    let number = |key: &str| verdict[key].as_f64().unwrap();
+    assert!((number("claim") - 6.3).abs() < 1e-12);
+    assert!((number("standard_error") - 0.1 / 3f64.sqrt()).abs() < 1e-12);
+    assert!((number("cut_off") - 19.207).abs() < 1e-2);
+}
+
+#[test]
+fn bad_input_exits_2_with_its_cause() {
+    for (flags, input, word) in [
+        ("--claim 6 --stderr -0.1", "", "`stderr` is -0.1"),
+        ("--claim 6 --stderr nan", "", "stderr"),
+        ("--claim inf --stderr 1", "", "claim"),
+        ("--claim 6 --claim-visits 0", "", "`claim-visits` is 0"),
+        ("--visits 0", "", "`visits` is 0"),
+        ("--claim 6", "", "no uncertainty"),
+        ("--stderr 1", "", "--claim"),
+        (
+            "--claim 6 --stderr 1 --claim-visits 9",
+            "",
+            "cannot be used with",
+        ),
+        ("--replications -", "", "standard input"),
+        ("--replications -", "cost_rate\n", "no replications"),
+        ("--replications -", "6.1\n", "too few"),
+        ("--replications -", "6.1\n6.1\n", "same value"),
+    ] {
+        let (code, out, error) = command(flags, input);
+        assert!(
+            code == 2 && out.is_empty() && error.contains(word),
+            "{flags}: {error}"
+        );
+    }
+}
+
+const RATE: f64 = 1.5;
+const LIMIT: f64 = 4.0;
+const THRESHOLD: f64 = 2.0;
+const FAILURE_RATE: f64 = 0.5;
+const FAILURE_COST: f64 = 3.0;
+const JIT_COST: f64 = 20.0;
+const PREVENTIVE_COST: f64 = 2.5;
+
+/// One run of the kind of simulator that people write, with a time step and perhaps a slip.
+fn naive_cost_rate(slip: Option<Slip>, seed: u64) -> f64 {
+    const STEP: f64 = 0.02;
+    const STEPS: u32 = 50_000;
+    let has = |which| slip == Some(which);
+    let unless = |which, cost: f64| if has(which) { 0.0 } else { cost };
+    let scale = if has(Slip::ScaleAsRate) {
+        RATE
+    } else {
+        1.0 / RATE
+    };
+    let wear = Gamma::new(STEP, scale).unwrap();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (mut levels, mut cost) = ([0.0; 2], 0.0);
+    for _ in 0..STEPS {
+        levels = levels.map(|level| level + random.sample(wear));
+        let failure = random.random_bool(FAILURE_RATE * STEP);
+        if failure {
+            cost += unless(Slip::FailureCostLeftOut, FAILURE_COST);
+        }
+        let opportunity = levels.iter().any(|&level| level >= LIMIT)
+            || failure && !has(Slip::NoOpportunityAtFailures);
+        for level in &mut levels {
+            if *level >= LIMIT {
+                cost += unless(Slip::JitCostLeftOut, JIT_COST);
+                if has(Slip::JitAlsoPreventive) {
+                    cost += PREVENTIVE_COST;
+                }
+                *level = 0.0;
+            } else if opportunity && *level >= THRESHOLD && !has(Slip::NoPreventiveWork) {
+                cost += unless(Slip::PreventiveCostLeftOut, PREVENTIVE_COST);
+                *level = 0.0;
+            }
+        }
+    }
+    cost / (STEP * f64::from(STEPS))
+}
+
+#[test]
+fn each_slip_is_recognised_in_a_simulator_that_commits_it() {
+    let costs = Costs::new(JIT_COST, PREVENTIVE_COST).unwrap();
+    let unit = Component::new(Wear::new(1.0, RATE).unwrap(), LIMIT, costs).unwrap();
+    let pair = unit
+        .with_count(2)
+        .unwrap()
+        .with_preventive_threshold(THRESHOLD)
+        .unwrap();
+    let system = System::new(
+        Failures::new(FAILURE_RATE, FAILURE_COST).unwrap(),
+        vec![pair],
+    )
+    .unwrap();
+    for slip in [
+        None,
+        Some(Slip::ScaleAsRate),
+        Some(Slip::FailureCostLeftOut),
+        Some(Slip::JitCostLeftOut),
+        Some(Slip::PreventiveCostLeftOut),
+        Some(Slip::JitAlsoPreventive),
+        Some(Slip::NoOpportunityAtFailures),
+        Some(Slip::NoPreventiveWork),
+    ] {
+        let runs: Vec<f64> = (0..20).map(|seed| naive_cost_rate(slip, seed)).collect();
+        let options = Options::default().claim(Claim::from_replications(&runs).unwrap());
+        let verdict = verify(&system, &options).unwrap();
+        assert_eq!(verdict.consistent, slip.is_none(), "{slip:?}: {verdict:?}");
+        let named: Vec<Slip> = verdict.hints.iter().map(|hint| hint.slip).collect();
+        assert_eq!(named, Vec::from_iter(slip), "{verdict:?}");
+    }
+}
