@@ -187,7 +187,6 @@ mod tests {
             Box::new(map),
         ];
         let text = svg(&panels, 2).unwrap();
-        std::fs::write("/tmp/referee-render.svg", &text).unwrap(); // LOOK
         assert_eq!(text.matches("&lt;b&gt;&amp;").count(), 4);
         assert!(!text.contains("<b>") && !text.contains('\u{1}') && !text.contains("NaN"));
     }

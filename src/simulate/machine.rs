@@ -152,6 +152,10 @@ impl<'a> Machine<'a> {
 
     /// Makes exactly this many visits.
     pub fn advance(&mut self, visits: u64, tally: &mut Tally) {
+        if tally.visits == 0 {
+            // A short tally may span less time than the clock resolves after a long one.
+            self.rewind();
+        }
         let end = tally.visits + visits;
         while tally.visits < end {
             self.step(end - tally.visits, tally);
