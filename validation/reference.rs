@@ -101,3 +101,31 @@ fn closed_forms_match() {
         );
     }
 }
+
+#[test]
+fn table_1_and_larger_fleets_hold_too() {
+    for case in cases::load().many {
+        let tolerance = match case.name.as_str() {
+            "mixed-200" => 1e-2,
+            "fifteen-lasers" => 3e-3,
+            "mixed-6" | "mixed-10" | "three-groups" => 1e-4,
+            _ => 1e-7,
+        };
+        holds(&case, tolerance);
+    }
+}
+
+#[test]
+fn identical_entries_are_one_group() {
+    let listed = named("identical-3").system();
+    let counted = listed.components()[0].clone().with_count(3).unwrap();
+    let counted = opportune::System::new(listed.failures(), vec![counted]).unwrap();
+    let options = Options::default().gradient(true);
+    let [listed, counted] =
+        [listed, counted].map(|system| evaluate_with(&system, &options).unwrap());
+    assert_eq!(listed.cost_rate, counted.cost_rate);
+    assert_eq!(
+        listed.gradient.unwrap()[0].map(|slope| 3.0 * slope),
+        counted.gradient.unwrap()[0]
+    );
+}

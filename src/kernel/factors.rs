@@ -67,3 +67,59 @@ impl Factors {
         &dense::flat(&self.step)[node * size..][..size]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use statrs::distribution::{Continuous, Gamma};
+    use statrs::function::gamma::gamma_lr;
+
+    use super::*;
+    use crate::numerics::dense::{combine_rows, row};
+
+    /// Two steps from a new unit: kept or replaced at the first time, then u, d and p at the second.
+    #[test]
+    fn entries_match_adaptive_integration() {
+        for (threshold, gap, times) in [
+            (6.0, 1.0, [2.5, 3.0]),
+            (0.4, 2.0, [1.0, 0.7]),
+            (110.0, 30.0, [105.0, 28.0]),
+        ] {
+            let unit = Unit {
+                threshold,
+                gap,
+                shape: 1.0,
+                level: threshold,
+                jit_cost: 0.0,
+                preventive_cost: 0.0,
+            };
+            let factors =
+                Factors::new(&unit, &times, Decay::from_digits(13.0), Extras::None).unwrap();
+            let mut law = vec![0.0; factors.rank()];
+            combine_rows(&mut law, &factors.axis.new, factors.step(0));
+
+            let wear = Gamma::new(times[0], 1.0).unwrap();
+            let replaced = gamma_lr(times[0], unit.limit()) - gamma_lr(times[0], threshold);
+            let below = |bound: f64, time: f64| {
+                let kept = |x: f64| wear.pdf(x) * gamma_lr(time, (bound - x).max(1e-300));
+                let halves = [(0.0, 0.7), (0.7, 1.0)].map(|(a, b)| {
+                    quadrature::integrate(kept, a * threshold, b * threshold, 1e-14).integral
+                });
+                halves[0] + halves[1] + replaced * gamma_lr(time, bound)
+            };
+            let survival = |time: f64| below(unit.limit(), time);
+            assert_abs_diff_eq!(
+                dot(&law, row(&factors.survival, 1)),
+                survival(times[1]),
+                epsilon = 1e-11
+            );
+            assert_abs_diff_eq!(
+                dot(&law, row(&factors.preventive, 1)),
+                survival(times[1]) - below(threshold, times[1]),
+                epsilon = 1e-11
+            );
+            let density = (survival(times[1] - 1e-4) - survival(times[1] + 1e-4)) / 2e-4;
+            assert_abs_diff_eq!(dot(&law, row(&factors.passage, 1)), density, epsilon = 1e-8);
+        }
+    }
+}

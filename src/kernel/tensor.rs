@@ -15,10 +15,9 @@ pub(crate) enum Side {
     Function,
 }
 
-/// What is asked of one unit at the time of a visit.
+/// What is asked of one unit at the time of a visit, beyond that it has survived (0).
 #[derive(Clone, Copy)]
 pub(crate) enum Outcome {
-    Survives = 0,
     Causes = 1,
     Preventive = 2,
 }

@@ -8,6 +8,8 @@ mod law;
 mod mixture;
 mod solution;
 mod strategy;
+#[cfg(test)]
+mod trials;
 
 pub(crate) use evaluation::checked_tolerance;
 pub use evaluation::{CostSplit, Evaluation, Options, Rates, Work};

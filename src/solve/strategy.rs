@@ -51,9 +51,11 @@ pub(super) fn refine(
         full::work_to(fleet, tolerance, want).filter(|&work| work < 0.8 * budget.left())
     };
     let full_work = affordable(tolerance, budget);
-    // The mixture gains from identical units and from few digits.
-    let suits_full =
-        fleet.units() <= 2 || (fleet.units() == fleet.groups.len() as u64 && tolerance < 1e-6);
+    // The mixture gains from identical units, from few digits, and from units that many visits
+    // leave alone, which are nearly independent.
+    let suits_full = fleet.units() == fleet.groups.len() as u64
+        && tolerance < 1e-6
+        && full::stiffness(fleet) < 20.0;
     let best = if full_work.is_some_and(|work| work < QUICK || suits_full) {
         let first = budget.within(0.8 * budget.left(), |part| {
             full::refine(fleet, tolerance, want, part)

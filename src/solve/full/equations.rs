@@ -10,6 +10,9 @@ use crate::numerics::gmres::{Limits, Solved, gmres};
 use crate::solve::budget::Budget;
 use crate::solve::solution::{Cycle, Marginals, Representation, Solution, Want};
 
+/// The work of taking one entry of one vector out of another, which is bound by memory.
+pub(super) const ORTHOGONALIZING: f64 = 40.0;
+
 /// One solve, and whether GMRES reached its residual within the budget.
 pub(in crate::solve) fn solve(
     fleet: &Fleet,
@@ -87,8 +90,6 @@ pub(in crate::solve) fn solve(
 
 /// Solves x (I − Q + 1 e) = b for a law, or (I − Q + 1 e) x = b for a function.
 fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut Budget) -> Solved {
-    /// A vector operation is bound by memory: it costs as much as this many matrix operations.
-    const ORTHOGONALIZING: f64 = 40.0;
     const MOST_STEPS: f64 = 6000.0;
     let (new, mass) = (
         tensor.outer(|factors| &factors.axis.new),

@@ -6,8 +6,9 @@ mod gradient;
 use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want, unseen_error};
 use crate::grid::{Axis, Decay};
-use crate::kernel::{Fleet, Kernel, Sweeper, Tensor, TimeRule};
+use crate::kernel::{Fleet, Kernel, Sweeper, Tensor, TimeRule, Unit};
 
+use equations::ORTHOGONALIZING;
 pub(super) use equations::solve;
 
 /// The most units for which the table of 3ᵐ outcomes stays small.
@@ -17,23 +18,47 @@ const STEP: f64 = 3.4;
 /// Finer than this, rounding hides the gain.
 const FINEST: f64 = 31.5;
 
+/// For how many visits the second-slowest unit keeps its phase. One such unit costs GMRES only as
+/// many steps as its rank; two or more make the chain's slow modes multiply.
+pub(super) fn stiffness(fleet: &Fleet) -> f64 {
+    let visit_rate = fleet.visit_rate();
+    let slowness = |unit: &Unit| {
+        (unit.stay() * visit_rate)
+            .min(10.0 * unit.threshold.sqrt() - 20.0)
+            .max(0.0)
+    };
+    let units = fleet
+        .groups
+        .iter()
+        .flat_map(|group| std::iter::repeat_n(slowness(&group.unit), group.count.min(2) as usize));
+    let mut slowest: Vec<f64> = units.collect();
+    slowest.sort_by(|a, b| b.total_cmp(a));
+    slowest.get(1).copied().unwrap_or(0.0)
+}
+
+/// About the steps of GMRES, fitted to random systems.
+fn expected_steps(fleet: &Fleet, decay: Decay) -> f64 {
+    let steadiness = fleet.most(|unit| unit.threshold.sqrt());
+    decay.0
+        * (0.3
+            + 0.1 * fleet.memory().sqrt().min(20.0)
+            + 0.08 * steadiness
+            + 0.3 * (stiffness(fleet) - 4.0).max(0.0))
+}
+
 /// About the work of one solve, or `None` if it does not fit in memory.
 pub(super) fn work(fleet: &Fleet, decay: Decay, want: Want) -> Option<f64> {
     if fleet.units() > MOST_UNITS {
         return None;
     }
-    let rank =
-        |unit: &crate::kernel::Unit| Axis::expected_rank(unit.threshold, decay, want.extras());
+    let rank = |unit: &Unit| Axis::expected_rank(unit.threshold, decay, want.extras());
     let size = fleet.total(|unit| rank(unit).ln()).exp();
     let times = TimeRule::size(fleet, Kernel::time_decay(fleet, decay)).1;
     let sweep = Tensor::flops_for(size, fleet.total(rank), fleet.units() as f64, times as f64);
-    // GMRES needs more steps the more visits, and the more lives, it takes a unit to forget.
-    let steps = decay.0
-        * (0.3
-            + 0.1 * fleet.memory().sqrt().min(20.0)
-            + 0.08 * fleet.most(|unit| unit.threshold.sqrt()));
+    let steps = expected_steps(fleet, decay).min(size);
     let solves = if want == Want::Gradient { 2.0 } else { 1.0 };
-    (size * (Sweeper::VECTORS as f64 + 30.0) <= Budget::NUMBERS).then_some(sweep * steps * solves)
+    (size * (Sweeper::VECTORS as f64 + 30.0) <= Budget::NUMBERS)
+        .then_some((sweep + ORTHOGONALIZING * size * steps / 2.0) * steps * solves)
 }
 
 /// The resolution of the checking solve, whose error the bound mostly is.
