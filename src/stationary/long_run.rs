@@ -1,0 +1,101 @@
+//! π, from solves at two or more tolerances.
+
+use super::figures::{Figures, LevelLaw};
+use super::rows::Rows;
+use crate::error::Result;
+use crate::model::{Component, Costs, Failures, System};
+use crate::progress::Progress;
+use crate::solve::{Law, Options};
+
+/// The ratio between the tolerances of two solves that are compared.
+const RATIO: f64 = 30.0;
+/// Outside this range two tolerances may lead to the same resolution, which would check nothing.
+const SOLVER_TOLERANCES: (f64, f64) = (1e-12, 1e-4);
+/// Solves after the first two.
+const REFINEMENTS: usize = 2;
+
+/// The solver bounds only its cost rate, so every figure is held against a looser solve.
+pub(super) fn refine(rows: &Rows, tolerance: f64, progress: &Progress) -> Result<Figures<Law>> {
+    let system = counting_replacements(rows.system)?;
+    let solve = |tolerance: f64| {
+        let options = Options::default()
+            .tolerance(tolerance)
+            .progress(progress.clone());
+        Law::new(&system, rows.pair, &options).map(|law| Figures::new(law, rows))
+    };
+    let (tightest, loosest) = SOLVER_TOLERANCES;
+    let mut aim = tolerance.clamp(tightest, loosest);
+    let mut best = solve(aim)?;
+    if let Some(reached) = solver_bound(&best.law)
+        && let Ok(coarse) = solve((RATIO * aim.max(reached)).min(0.5))
+    {
+        best.error = error(&best, &coarse);
+    }
+    for _ in 0..REFINEMENTS {
+        aim /= RATIO;
+        if best.meets(tolerance) || !best.law.evaluation.converged || aim < tightest {
+            break;
+        }
+        let Ok(mut finer) = solve(aim) else { break };
+        finer.error = error(&finer, &best);
+        if !finer.beats(&best) {
+            break;
+        }
+        best = finer;
+    }
+    Ok(best)
+}
+
+/// The same machine at a cost of 1 for each replacement. π does not depend on the costs, and with
+/// these no large or zero cost can hide a component from the solver's own check.
+fn counting_replacements(system: &System) -> Result<System> {
+    let entry = |(entry, threshold): (&Component, f64)| {
+        Component::new(entry.wear(), entry.jit_threshold(), Costs::new(1.0, 1.0)?)?
+            .with_count(entry.count())?
+            .with_preventive_threshold(threshold)
+    };
+    let entries = system.components().iter().zip(system.thresholds()?);
+    System::new(
+        Failures::new(system.failures().rate(), 0.0)?,
+        entries.map(entry).collect::<Result<_>>()?,
+    )
+}
+
+fn solver_bound(law: &Law) -> Option<f64> {
+    let bound = law.evaluation.error_estimate? / law.evaluation.cost_rate;
+    bound.is_finite().then_some(bound)
+}
+
+fn error(fine: &Figures<Law>, coarse: &Figures<Law>) -> Option<f64> {
+    Some(fine.distance(coarse)?.max(solver_bound(&fine.law)?))
+}
+
+impl LevelLaw for Law {
+    const LEAST_SHARE: f64 = 1e-4;
+
+    fn time(&self) -> f64 {
+        self.evaluation.mean_cycle_time
+    }
+
+    fn renewal(&self) -> f64 {
+        Law::renewal(self)
+    }
+
+    fn cause(&self, row: usize) -> f64 {
+        let rates = &self.evaluation.components[row];
+        rates.count as f64 * rates.jit_rate * self.time()
+    }
+
+    fn mean(&self, row: usize) -> f64 {
+        Law::mean(self, row)
+    }
+
+    fn at_most(&self, row: usize, levels: &[f64]) -> Vec<f64> {
+        let chance = |&level: &f64| Law::at_most(self, row, level);
+        levels.iter().map(chance).collect()
+    }
+
+    fn both_at_most(&self, first: &[f64], second: &[f64]) -> Option<Vec<Vec<f64>>> {
+        Law::both_at_most(self, first, second)
+    }
+}
