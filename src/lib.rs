@@ -4,6 +4,7 @@
 
 pub mod chain;
 mod error;
+pub mod examples;
 pub mod fit;
 mod grid;
 pub mod input;
@@ -14,6 +15,7 @@ mod progress;
 pub mod render;
 pub mod simulate;
 mod solve;
+pub mod stationary;
 pub mod verify;
 
 pub use error::{Error, Result};

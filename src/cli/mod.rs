@@ -1,10 +1,13 @@
 //! The command line: it parses, calls the library and shows the results.
 
 mod chain;
+mod completions;
 mod evaluate;
+mod example;
 mod fit;
 mod output;
 mod simulate;
+mod stationary;
 mod system_args;
 mod verify;
 
@@ -38,8 +41,11 @@ enum Command {
     Evaluate(evaluate::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
+    Stationary(stationary::Args),
     Chain(chain::Args),
     Fit(fit::Args),
+    Example(example::Args),
+    Completions(completions::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -47,8 +53,11 @@ pub fn main() -> ExitCode {
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Stationary(args) => stationary::run(&args),
         Command::Chain(args) => chain::run(&args),
         Command::Fit(args) => fit::run(&args),
+        Command::Example(args) => example::run(&args),
+        Command::Completions(args) => completions::run(&args),
     };
     let status = outcome.unwrap_or_else(|error| {
         output::remark("error", &error.to_string());
