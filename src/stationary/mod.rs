@@ -19,6 +19,8 @@ mod figures;
 mod files;
 mod long_run;
 mod rows;
+#[cfg(test)]
+mod simulated;
 mod step;
 mod time_panels;
 
