@@ -67,9 +67,9 @@ fn a_bad_value_is_named_with_its_line_and_the_remedy() {
         (6, "fixed = 1", "write `fixed = true`"),
         (6, "scale = 0.99", "keep one of them"),
         (6, "max_threshold = 9", "from 0 to `jit_threshold` = 8"),
-        (7, "count = 0", "from 1 to 1000000"),
-        (7, "count = 1000000000000", "from 1 to 1000000"),
-        (7, "count = 1e300", "from 1 to 1000000"),
+        (7, "count = 0", "from 1 to 100000"),
+        (7, "count = 1000000000000", "from 1 to 100000"),
+        (7, "count = 1e300", "from 1 to 100000"),
         (7, "count = 1.5", "whole number"),
         (7, "count = -1", "whole number"),
         (7, "count = nan", "whole number"),
@@ -166,8 +166,8 @@ fn a_system_past_a_limit_is_refused() {
         &["5001 entries", "1 to 5000"],
     );
     assert_refused(
-        &evaluate(entry.replace("count = 2", "count = 500001").repeat(2)),
-        &["`count`", "within 1000000"],
+        &evaluate(entry.replace("count = 2", "count = 50001").repeat(2)),
+        &["`count`", "within 100000"],
     );
     assert_refused(
         &evaluate(format!("{GOOD}#{}", "x".repeat(4 << 20))),

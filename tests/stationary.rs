@@ -98,6 +98,20 @@ fn without_preventive_work_the_joint_law_has_its_closed_form() {
 }
 
 #[test]
+fn without_preventive_work_a_fleet_has_its_closed_form() {
+    let system = system(0.25, &[(30, 1.0, 1.0, 7.0, 7.0)]);
+    let result = long_run(&system, &Options::default()).unwrap();
+    let error = result.error_estimate.unwrap();
+    assert!(error <= 1e-4);
+    let life = time_below(0.0, 1.0, 7.0);
+    let atom = 1.0 / (0.25 * life + 30.0);
+    for point in &result.components[0].distribution {
+        let chance = atom + (1.0 - atom) * time_below(0.0, 1.0, point.level) / life;
+        assert_abs_diff_eq!(point.chance, chance, epsilon = error);
+    }
+}
+
+#[test]
 fn one_step_of_one_unit_has_its_closed_form() {
     for (threshold, from) in [(6.0, 0.0), (6.0, 4.0), (6.0, 5.999_999), (7.0, 6.999)] {
         let system = system(0.8, &[(1, 1.3, 2.0, threshold, 7.0)]);
@@ -169,7 +183,7 @@ fn a_group_is_its_units_one_by_one() {
 fn entry_and_level() -> impl Strategy<Value = (Entry, f64)> {
     let share = || prop_oneof![Just(0.0), Just(1e-200), 0.0..1.0, Just(1.0 - 1e-15)];
     let threshold = prop_oneof![3 => share(), 1 => Just(1.0)];
-    let count = prop_oneof![Just(1_u64), 2..10_u64, 1000..300_000_u64];
+    let count = prop_oneof![Just(1_u64), 2..10_u64, 1000..33_000_u64];
     (count, -1.5..1.5, -5.9..3.9, threshold, share()).prop_map(
         |(count, life, steadiness, threshold, share): (u64, f64, f64, f64, f64)| {
             let rate = 10_f64.powf(steadiness);

@@ -64,7 +64,7 @@ impl Law {
         }
     }
 
-    /// The chance that a unit of `entry` is at or below `level`. Between 0 and M / 10,000 it is
+    /// The chance that a unit of `entry` is at or below `level`. Between 0 and M / 1000 it is
     /// only roughly right.
     pub fn at_most(&self, entry: usize, level: f64) -> f64 {
         if level <= 0.0 {

@@ -10,7 +10,7 @@ const STEPS: u32 = 100;
 /// Cells along each axis of the joint law.
 const CELLS: u32 = 30;
 /// Further levels, as shares of the way from the start to M: the function is steep at the start.
-const NEAR_START: [f64; 4] = [0.0, 1e-4, 1e-3, 3e-3];
+const NEAR_START: [f64; 3] = [0.0, 1e-3, 3e-3];
 const QUANTILES: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 /// An error above this is no result to settle for.
 const LOOSEST_SETTLED: f64 = 0.01;
@@ -74,11 +74,6 @@ impl<L: LevelLaw> Figures<L> {
 
     pub fn meets(&self, tolerance: f64) -> bool {
         self.error.is_some_and(|error| error <= tolerance)
-    }
-
-    /// Whether its error is known, and smaller than that of `other`.
-    pub fn beats(&self, other: &Self) -> bool {
-        self.error.is_some_and(|error| !other.meets(error))
     }
 
     /// The result, for a `tolerance` that was `asked` for or is the default.

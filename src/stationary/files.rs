@@ -93,7 +93,10 @@ impl Distribution {
             (&across.0, &across.1),
             (&up.0, &up.1),
             "log10 of the chance of a cell",
-            |i, j| joint.chances[i][j].max(floor).log10(),
+            |i, j| {
+                let shown = Some(joint.chances[i][j]).filter(|&chance| chance >= floor);
+                shown.map_or(f64::NAN, f64::log10)
+            },
         )
     }
 }

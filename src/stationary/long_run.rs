@@ -5,7 +5,7 @@ use super::rows::Rows;
 use crate::error::Result;
 use crate::model::{Component, Costs, Failures, System};
 use crate::progress::Progress;
-use crate::solve::{Law, Options};
+use crate::solve::{Law, Options, Representation};
 
 /// The ratio between the tolerances of two solves that are compared.
 const RATIO: f64 = 30.0;
@@ -26,22 +26,29 @@ pub(super) fn refine(rows: &Rows, tolerance: f64, progress: &Progress) -> Result
     let (tightest, loosest) = SOLVER_TOLERANCES;
     let mut aim = tolerance.clamp(tightest, loosest);
     let mut best = solve(aim)?;
-    if let Some(reached) = solver_bound(&best.law)
-        && let Ok(coarse) = solve((RATIO * aim.max(reached)).min(0.5))
-    {
+    let Some(mut reached) = solver_bound(&best.law) else {
+        return Ok(best);
+    };
+    let mut checked = false;
+    if let Ok(coarse) = solve((RATIO * aim.max(reached)).min(0.5)) {
         best.error = error(&best, &coarse);
+        checked = !same_mixture(&best.law, &coarse.law);
     }
     for _ in 0..REFINEMENTS {
-        aim /= RATIO;
-        if best.meets(tolerance) || !best.law.evaluation.converged || aim < tightest {
+        // Only an aim below what it has reached makes a mixture grow.
+        aim = if checked { aim } else { aim.min(reached) } / RATIO;
+        let done = checked && best.meets(tolerance);
+        if done || !best.law.evaluation.converged || aim < tightest {
             break;
         }
         let Ok(mut finer) = solve(aim) else { break };
-        finer.error = error(&finer, &best);
-        if !finer.beats(&best) {
+        let Some(bound) = solver_bound(&finer.law).filter(|&bound| bound < reached) else {
             break;
-        }
-        best = finer;
+        };
+        // Even with a larger error the finer result stands: it has shown the smaller to be luck.
+        finer.error = error(&finer, &best);
+        checked = !same_mixture(&finer.law, &best.law);
+        (best, reached) = (finer, bound);
     }
     Ok(best)
 }
@@ -61,6 +68,13 @@ fn counting_replacements(system: &System) -> Result<System> {
     )
 }
 
+/// Two mixtures of one size hold much the same states, so their agreement shows little.
+fn same_mixture(fine: &Law, coarse: &Law) -> bool {
+    let works = [fine, coarse].map(|law| law.evaluation.work);
+    works.map(|work| work.representation) == [Representation::Mixture; 2]
+        && works[0].unknowns <= works[1].unknowns
+}
+
 fn solver_bound(law: &Law) -> Option<f64> {
     let bound = law.evaluation.error_estimate? / law.evaluation.cost_rate;
     bound.is_finite().then_some(bound)
@@ -71,7 +85,7 @@ fn error(fine: &Figures<Law>, coarse: &Figures<Law>) -> Option<f64> {
 }
 
 impl LevelLaw for Law {
-    const LEAST_SHARE: f64 = 1e-4;
+    const LEAST_SHARE: f64 = 1e-3;
 
     fn time(&self) -> f64 {
         self.evaluation.mean_cycle_time

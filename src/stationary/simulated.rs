@@ -39,7 +39,7 @@ fn assert_agreement(name: &str, visits: usize) {
         agree("mean", unit.mean / scale, &|state| state[at] / scale);
         let points = unit.distribution.iter();
         let points = points.clone().take(4).chain(points.skip(4).step_by(10));
-        let worn = unit.quantiles.iter().filter(|q| q.level > 1e-4 * scale);
+        let worn = unit.quantiles.iter().filter(|q| q.level > 1e-3 * scale);
         let points = points.map(|point| (point.level, point.chance));
         for (level, chance) in points.chain(worn.map(|q| (q.level, q.chance))) {
             let what = format!("{} up to {level}", unit.name);

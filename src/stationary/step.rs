@@ -38,7 +38,8 @@ pub(super) fn refine(rows: &Rows, tolerance: f64, progress: &Progress) -> Result
         let mut finer = integrate(round);
         let floor = LEAST_ERROR + finer.law.missing_mass();
         finer.error = finer.distance(&best).map(|distance| distance + floor);
-        if !finer.beats(&best) {
+        // An error that no longer falls is rounding.
+        if finer.error.is_none_or(|error| best.meets(error)) {
             break;
         }
         best = finer;
@@ -100,7 +101,7 @@ impl Start {
         }
     }
 
-    /// −log u(t), the integral of the hazard. It is multiplied by up to a million units, so a
+    /// −log u(t), the integral of the hazard. It is multiplied by the count of units, so a
     /// small one comes from the upper tail, which keeps its digits.
     fn exposure(&self, time: f64) -> f64 {
         let age = self.shape * time;
