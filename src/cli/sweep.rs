@@ -1,0 +1,207 @@
+//! `opportune sweep`: the cost along one threshold or over two.
+
+use std::path::PathBuf;
+
+use opportune::optimize::{Span, Sweep, SweepOptions, SweepPoint, sweep};
+use opportune::{Error, Result, System};
+
+use super::Status;
+use super::optimize::outputs;
+use super::output::{self, known_digits, significant};
+use super::system_args::SystemArgs;
+
+/// The cost rate along one threshold or over two, as CSV and SVG
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  opportune example three-components | opportune sweep - --over 3 --optimize-others --svg curve.svg"
+)]
+pub struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// One entry for a curve or two for a map, by name or by number from 1 [default: all, if there are at most two]
+    #[arg(long, value_name = "A[,B]", value_delimiter = ',')]
+    over: Vec<String>,
+    /// The levels to cover, for both entries or for each [default: the entry's search range]
+    #[arg(
+        long,
+        value_name = "MIN:MAX[,MIN:MAX]",
+        value_delimiter = ',',
+        value_parser = range,
+        allow_hyphen_values = true
+    )]
+    range: Vec<(f64, f64)>,
+    /// The number of levels, for both entries or for each [default: 41, or 31 for a map; fewer on a large system]
+    #[arg(
+        long,
+        value_name = "N[,N]",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    points: Vec<usize>,
+    /// Optimise the other thresholds at each point, instead of holding them
+    #[arg(long)]
+    optimize_others: bool,
+    /// Hold the others at these thresholds in place of the file's; one for each entry, swept or not
+    #[arg(
+        long,
+        value_name = "A,B,…",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        conflicts_with = "optimize_others"
+    )]
+    thresholds: Option<Vec<f64>>,
+    /// Relative tolerance at each point [default: aim for 1e-6, or 1e-4 on a large system]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    tol: Option<f64>,
+    /// Save every point as CSV
+    #[arg(long, value_name = "OUT")]
+    csv: Option<PathBuf>,
+    /// Save the curve or the contour map as SVG
+    #[arg(long, value_name = "OUT")]
+    svg: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn range(text: &str) -> std::result::Result<(f64, f64), &'static str> {
+    let number = |text: &str| text.trim().parse().ok();
+    text.split_once(':')
+        .and_then(|(min, max)| number(min).zip(number(max)))
+        .ok_or("write two levels with a colon between them, such as 2.5:7")
+}
+
+fn invalid(key: &str, problem: String, remedy: String) -> Error {
+    Error::Invalid {
+        key: key.into(),
+        problem,
+        remedy,
+    }
+}
+
+/// The index of the entry with this name, or else this number.
+fn entry(system: &System, text: &str) -> Result<usize> {
+    let (entries, text) = (system.components(), text.trim());
+    let named: Vec<usize> = (0..entries.len())
+        .filter(|&index| entries[index].name() == Some(text))
+        .collect();
+    let number = text.strip_prefix("component ").unwrap_or(text).parse();
+    match (named.as_slice(), number) {
+        (&[index], _) => Ok(index),
+        ([], Ok(number)) if (1..=entries.len()).contains(&number) => Ok(number - 1),
+        _ => Err(invalid(
+            "over",
+            format!("has {text:?}, which names {} entries", named.len()),
+            format!(
+                "give the `name` of one entry, or its number from 1 to {}",
+                entries.len()
+            ),
+        )),
+    }
+}
+
+/// The value for axis `index`, from a list of none, one for all, or one for each.
+fn for_axis<T: Copy>(key: &str, values: &[T], index: usize, axes: usize) -> Result<Option<T>> {
+    if values.len() > axes {
+        return Err(invalid(
+            key,
+            format!("has {} values for {axes} swept", values.len()),
+            "give one for all swept entries, or one for each".into(),
+        ));
+    }
+    Ok(values.get(index).or(values.first()).copied())
+}
+
+fn spans(args: &Args, system: &System) -> Result<Vec<Span>> {
+    let count = system.components().len();
+    let entries: Vec<usize> = match args.over.as_slice() {
+        [] if count <= 2 => (0..count).collect(),
+        [] => {
+            return Err(invalid(
+                "over",
+                format!("is needed to choose among {count} entries"),
+                "give one or two, such as --over 1,2".into(),
+            ));
+        }
+        names => (names.iter().map(|name| entry(system, name))).collect::<Result<_>>()?,
+    };
+    let span = |(index, &entry): (usize, &usize)| {
+        let mut span = Span::new(entry);
+        if let Some((min, max)) = for_axis("range", &args.range, index, entries.len())? {
+            span = span.range(min, max);
+        }
+        let points = for_axis("points", &args.points, index, entries.len())?;
+        Ok(points.map_or(span, |points| span.points(points)))
+    };
+    entries.iter().enumerate().map(span).collect()
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let file = args.system.open()?;
+    let system = match &args.thresholds {
+        Some(thresholds) => file.system().with_thresholds(thresholds)?,
+        None => file.system().clone(),
+    };
+    let spans = spans(args, &system)?;
+    let paths = [args.csv.as_deref(), args.svg.as_deref()];
+    let [csv, svg] = outputs(&args.system.file, paths)?;
+    let options = SweepOptions::default()
+        .tolerance(args.tol)
+        .optimize_others(args.optimize_others);
+    let result =
+        output::with_progress(|progress| sweep(&system, &spans, &options.progress(progress)))?;
+    if args.json {
+        output::print_json(&result)?;
+    } else {
+        output::print(&report(&result, csv.is_none() && svg.is_none()))?;
+    }
+    if let Some(svg) = &svg {
+        svg.write(result.svg()?)?;
+    }
+    if let Some(csv) = &csv {
+        csv.write(result.csv())?;
+    }
+    Ok(output::verdict(result.converged, result.remedy.as_deref()))
+}
+
+/// The optimum and, if they went to no file, the points.
+fn report(result: &Sweep, with_points: bool) -> String {
+    let best = &result.optimum;
+    let level = |(name, &level): (&String, &f64)| vec![name.clone(), significant(level, 4)];
+    let levels: Vec<_> = result
+        .names
+        .iter()
+        .zip(&best.thresholds)
+        .map(level)
+        .collect();
+    let summary = format!(
+        "Points            {}\nLowest cost rate  {}\n\n{}",
+        result.points.len(),
+        (best.cost_rate).map_or("unknown".into(), |cost| output::bounded(
+            cost,
+            best.error_estimate
+        )),
+        output::table(&["Preventive thresholds", "best"], &levels)
+    );
+    if !with_points {
+        return summary;
+    }
+    let swept = || result.axes.iter().map(|axis| axis.entry);
+    let row = |point: &SweepPoint| {
+        let cost = point.cost_rate.map_or("unknown".into(), |cost| {
+            significant(cost, known_digits(cost, point.error_estimate))
+        });
+        let levels = swept().map(|entry| significant(point.thresholds[entry], 4));
+        levels.chain([cost]).collect()
+    };
+    let names: Vec<String> = swept()
+        .map(|entry| output::printable(&result.names[entry]))
+        .collect();
+    let header: Vec<&str> = names
+        .iter()
+        .map(String::as_str)
+        .chain(["cost rate"])
+        .collect();
+    let rows: Vec<Vec<String>> = result.points.iter().map(row).collect();
+    format!("{}\n{summary}", output::table(&header, &rows))
+}

@@ -1,0 +1,356 @@
+//! The cost along one threshold or over two.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use serde::Serialize;
+
+use super::conclude::Accuracy;
+use super::grid::{MOST_POINTS, MOST_WORK, levels};
+use super::sampler::{Sampler, map_jobs};
+use super::search::{BREADTH, GRADIENT, Search};
+use super::space::Space;
+use super::survey::COARSE_DIGITS;
+use crate::error::{Error, Result};
+use crate::model::System;
+use crate::progress::Progress;
+use crate::solve::checked_tolerance;
+
+/// The tolerance without one: for a system whose coarse solve is quick, and for any other.
+const DEFAULT_TOLERANCES: [f64; 2] = [1e-6, 1e-4];
+const QUICK: f64 = 3e8;
+/// The points along an axis unless they are given, for a curve and for a map.
+const DEFAULT_POINTS: [usize; 2] = [41, 31];
+/// The work to which those are cut down: about a minute.
+const DEFAULT_WORK: f64 = 2e12;
+/// About how many coarse solves a point is worth, with the others held and optimised.
+const SOLVES_PER_POINT: [f64; 2] = [4.0, 60.0];
+
+/// A threshold to sweep.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Span {
+    entry: usize,
+    range: Option<(f64, f64)>,
+    points: Option<usize>,
+}
+
+impl Span {
+    /// The threshold of the entry with this index, from 0, over its search range; or from 0 to
+    /// `jit_threshold` if it is fixed.
+    pub fn new(entry: usize) -> Self {
+        Self {
+            entry,
+            range: None,
+            points: None,
+        }
+    }
+
+    /// Goes from `min` to `max` instead.
+    #[must_use]
+    pub fn range(mut self, min: f64, max: f64) -> Self {
+        self.range = Some((min, max));
+        self
+    }
+
+    /// Takes this many evenly spaced levels, both ends included. The default is 41 for a curve and
+    /// 31 for a map, and fewer where that would take over about a minute.
+    #[must_use]
+    pub fn points(mut self, points: usize) -> Self {
+        self.points = Some(points);
+        self
+    }
+
+    fn checked_range(&self, system: &System) -> Result<(f64, f64)> {
+        let entries = system.components();
+        let entry = entries.get(self.entry).ok_or_else(|| {
+            Error::invalid(
+                "over",
+                format!("names entry {}", self.entry.saturating_add(1)),
+                format!("choose one of the system's {}", entries.len()),
+            )
+        })?;
+        if let Some(points @ (0 | 1)) = self.points {
+            let problem = format!("is {points}");
+            return Err(Error::invalid("points", problem, "give 2 or more"));
+        }
+        let limit = entry.jit_threshold();
+        match (self.range, entry.search_range()) {
+            (Some((min, max)), _) if 0.0 <= min && min < max && max <= limit => {
+                Ok((min.abs(), max))
+            }
+            (Some((min, max)), _) => Err(Error::invalid(
+                "range",
+                format!("is {min}:{max} for {}", system.label(self.entry)),
+                format!("give a lower and a higher level from 0 to its `jit_threshold` = {limit}"),
+            )),
+            (None, (min, max)) if min < max => Ok((min, max)),
+            (None, _) => Ok((0.0, limit)),
+        }
+    }
+}
+
+/// How to sweep.
+#[derive(Debug, Clone, Default)]
+pub struct SweepOptions {
+    tolerance: Option<f64>,
+    optimize_others: bool,
+    progress: Progress,
+}
+
+impl SweepOptions {
+    /// Asks for this relative error at each point. Without it the sweep aims for 1e-6, or 1e-4 on
+    /// a large system, and settles for what the solver reaches.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
+        self.tolerance = tolerance.into();
+        self
+    }
+
+    /// Whether the other thresholds are optimised at each point, not held at the system's.
+    #[must_use]
+    pub fn optimize_others(mut self, wanted: bool) -> Self {
+        self.optimize_others = wanted;
+        self
+    }
+
+    /// Reports the share of the points that are done.
+    #[must_use]
+    pub fn progress(mut self, progress: Progress) -> Self {
+        self.progress = progress;
+        self
+    }
+}
+
+/// A threshold that was swept.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SweepAxis {
+    /// The index of its entry, from 0.
+    pub entry: usize,
+    /// Its levels, rising.
+    pub levels: Vec<f64>,
+}
+
+/// One policy of a sweep.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    /// The threshold of every entry. Where a search failed, the others are at their lowest.
+    pub thresholds: Vec<f64>,
+    /// The cost rate, or `None` where the solver failed or the work ran out.
+    pub cost_rate: Option<f64>,
+    /// An absolute bound on the error of `cost_rate`, if one can be trusted.
+    pub error_estimate: Option<f64>,
+    /// Whether the bound, and the search for the other thresholds, met the tolerance.
+    pub converged: bool,
+}
+
+/// The cost along one threshold or over two.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The name of every entry.
+    pub names: Vec<String>,
+    /// The one or two thresholds that were swept.
+    pub axes: Vec<SweepAxis>,
+    /// Whether the others were optimised at each point.
+    pub others_optimized: bool,
+    /// Every combination of the levels; the last axis changes fastest.
+    pub points: Vec<SweepPoint>,
+    /// The best policy over the swept ranges, on the points or between them.
+    pub optimum: SweepPoint,
+    /// Whether every point converged.
+    pub converged: bool,
+    /// What to do if not.
+    pub remedy: Option<String>,
+    /// What is allowed in the system, but probably not meant.
+    pub warnings: Vec<String>,
+}
+
+/// What all points of a sweep share.
+struct Plan<'a> {
+    system: &'a System,
+    swept: Vec<usize>,
+    accuracy: Accuracy,
+}
+
+impl Plan<'_> {
+    /// The best policy within `ranges`, and the work that it took.
+    fn best(
+        &self,
+        ranges: &[(f64, f64)],
+        breadth: f64,
+        rival: Option<&[f64]>,
+    ) -> (SweepPoint, f64) {
+        let space = Space::new(self.system, ranges, &self.swept);
+        let sampler = Sampler::new(&space, Progress::default());
+        let search = Search {
+            sampler: &sampler,
+            local: GRADIENT,
+            tolerance: self.accuracy.aim,
+            breadth,
+        };
+        let mut point = unsolved(ranges);
+        if space.dimension() > 0 {
+            let Ok(found) = search.run(rival) else {
+                return (point, sampler.work());
+            };
+            point.thresholds = space.thresholds(&found.best.point.z);
+            point.converged = found.best.converged;
+        } else {
+            point.converged = true;
+        }
+        let result = (self.system.with_thresholds(&point.thresholds))
+            .and_then(|policy| self.accuracy.evaluate(&policy, false))
+            .ok();
+        point.cost_rate = result.as_ref().map(|result| result.cost_rate);
+        point.error_estimate = result.as_ref().and_then(|result| result.error_estimate);
+        point.converged &= result.as_ref().is_some_and(|result| result.converged);
+        let operations = result.map_or(BREADTH, |result| result.work.operations as f64);
+        (point, sampler.work() + operations)
+    }
+}
+
+fn unsolved(ranges: &[(f64, f64)]) -> SweepPoint {
+    SweepPoint {
+        thresholds: ranges.iter().map(|range| range.0).collect(),
+        cost_rate: None,
+        error_estimate: None,
+        converged: false,
+    }
+}
+
+/// The range of every entry over the whole sweep.
+fn checked_ranges(system: &System, spans: &[Span], optimize: bool) -> Result<Vec<(f64, f64)>> {
+    if !(spans.len() == 1 || spans.len() == 2 && spans[0].entry != spans[1].entry) {
+        return Err(Error::invalid(
+            "over",
+            "does not name one entry or two different ones",
+            "name one for a curve, or two for a map",
+        ));
+    }
+    let swept = spans.iter().map(|span| span.checked_range(system));
+    let swept: Vec<(f64, f64)> = swept.collect::<Result<_>>()?;
+    let points = spans.iter().map(|span| span.points.unwrap_or(1) as f64);
+    if points.product::<f64>() * system.components().len() as f64 > MOST_POINTS as f64 {
+        let most = MOST_POINTS / system.components().len();
+        let problem = format!("makes more than {most} points, the limit for this many entries");
+        return Err(Error::invalid("points", problem, "give fewer"));
+    }
+    let range = |(index, entry): (usize, &crate::model::Component)| {
+        let position = spans.iter().position(|span| span.entry == index);
+        match (position, entry.preventive_threshold()) {
+            (Some(position), _) => Ok(swept[position]),
+            _ if optimize => Ok(entry.search_range()),
+            (None, Some(level)) => Ok((level, level)),
+            (None, None) => Err(Error::invalid(
+                "preventive_threshold",
+                format!("is missing for {}", system.label(index)),
+                "add it, give --thresholds, or give --optimize-others",
+            )),
+        }
+    };
+    system.components().iter().enumerate().map(range).collect()
+}
+
+/// The points along each span, given the `work` of one point.
+fn checked_counts(spans: &[Span], work: f64) -> Result<Vec<usize>> {
+    let given: f64 = spans.iter().filter_map(|s| s.points).product::<usize>() as f64;
+    let open = spans.iter().filter(|span| span.points.is_none()).count();
+    let affordable = (DEFAULT_WORK / (work * given)).powf((open.max(1) as f64).recip());
+    let default = (affordable as usize).clamp(5, DEFAULT_POINTS[spans.len() - 1]);
+    let counts: Vec<usize> = spans.iter().map(|s| s.points.unwrap_or(default)).collect();
+    let size: usize = counts.iter().product();
+    if size as f64 * work > MOST_WORK {
+        return Err(Error::invalid(
+            "points",
+            format!("makes {size} points, too many for a system of this size"),
+            format!(
+                "give at most {} in all, or hold more thresholds fixed",
+                (MOST_WORK / work).floor()
+            ),
+        ));
+    }
+    Ok(counts)
+}
+
+/// The cost rate along one threshold or over two, and the best policy in those ranges.
+pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<Sweep> {
+    checked_tolerance(options.tolerance)?;
+    let ranges = checked_ranges(system, spans, options.optimize_others)?;
+    let swept: Vec<usize> = spans.iter().map(|span| span.entry).collect();
+    let space = Space::new(system, &ranges, &swept);
+    let sampler = Sampler::new(&space, Progress::default());
+    let pilot = |digits| {
+        let mut places = [0.7, 0.4].into_iter();
+        let point = places.find_map(|z| sampler.at(&vec![z; space.dimension()], digits, false));
+        point.ok_or_else(|| sampler.failure())
+    };
+    let work = pilot(COARSE_DIGITS)?.work;
+    let searching = space.dimension() > spans.len();
+    let counts = checked_counts(spans, work * SOLVES_PER_POINT[usize::from(searching)])?;
+    let aim = (options.tolerance).unwrap_or(DEFAULT_TOLERANCES[usize::from(work > QUICK)]);
+    let fine = pilot((0.5 - aim.log10()).clamp(4.0, 13.0))?;
+    let plan = Plan {
+        system,
+        swept,
+        accuracy: Accuracy::new(options.tolerance, aim, &fine),
+    };
+    let axis = |(span, &count): (&Span, &usize)| SweepAxis {
+        entry: span.entry,
+        levels: levels(ranges[span.entry].0, ranges[span.entry].1, count),
+    };
+    let axes: Vec<SweepAxis> = spans.iter().zip(&counts).map(axis).collect();
+    let size: usize = counts.iter().product();
+    let pinned = |mut index: usize| {
+        let mut ranges = ranges.clone();
+        for axis in axes.iter().rev() {
+            let level = axis.levels[index % axis.levels.len()];
+            ranges[axis.entry] = (level, level);
+            index /= axis.levels.len();
+        }
+        ranges
+    };
+    let breadth = (0.3 * DEFAULT_WORK / size as f64)
+        .min(BREADTH)
+        .max(4.0 * work);
+    let (done, mut spent, mut points) = (AtomicUsize::new(0), 0.0, Vec::new());
+    let batch = ((BREADTH / work) as usize).clamp(1, 64);
+    for chunk in (0..size).collect::<Vec<_>>().chunks(batch) {
+        let solved = map_jobs(chunk, work, |&index| {
+            if spent > 2.0 * MOST_WORK {
+                return (unsolved(&pinned(index)), 0.0);
+            }
+            let result = plan.best(&pinned(index), breadth, None);
+            let share = (done.fetch_add(1, Relaxed) + 1) as f64 / size as f64;
+            options.progress.report(0.95 * share);
+            result
+        });
+        spent += solved.iter().map(|(_, work)| work).sum::<f64>();
+        points.extend(solved.into_iter().map(|(point, _)| point));
+    }
+    let cost = |point: &SweepPoint| point.cost_rate.unwrap_or(f64::INFINITY);
+    let lowest = points.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let lowest = lowest.filter(|point| point.cost_rate.is_some());
+    let lowest = lowest.ok_or_else(|| sampler.failure())?;
+    let (between, _) = plan.best(&ranges, BREADTH, Some(&lowest.thresholds));
+    let optimum = if cost(&between) < cost(lowest) {
+        between
+    } else {
+        lowest.clone()
+    };
+    options.progress.report(1.0);
+    let short = points.iter().filter(|point| !point.converged).count();
+    let entries = 0..system.components().len();
+    Ok(Sweep {
+        names: entries.map(|index| system.label(index)).collect(),
+        axes,
+        others_optimized: searching,
+        points,
+        optimum,
+        converged: short == 0,
+        remedy: (short > 0).then(|| {
+            format!("{short} of {size} points fell short of the tolerance; ask for a looser --tol, or narrow the range")
+        }),
+        warnings: system.warnings(),
+    })
+}
