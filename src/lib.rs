@@ -10,6 +10,7 @@ pub mod input;
 mod kernel;
 mod model;
 mod numerics;
+pub mod optimize;
 mod progress;
 pub mod render;
 pub mod simulate;

@@ -3,8 +3,10 @@
 mod chain;
 mod evaluate;
 mod fit;
+mod optimize;
 mod output;
 mod simulate;
+mod sweep;
 mod system_args;
 mod verify;
 
@@ -36,6 +38,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Evaluate(evaluate::Args),
+    Optimize(optimize::Args),
+    Sweep(sweep::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
     Chain(chain::Args),
@@ -45,6 +49,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Evaluate(args) => evaluate::run(&args),
+        Command::Optimize(args) => optimize::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Chain(args) => chain::run(&args),
