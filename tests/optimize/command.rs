@@ -1,0 +1,166 @@
+//! The two commands: their output, their files and their refusals.
+
+use std::fs;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const SYSTEM: &str = r#"# Two pumps
+[failures]
+rate = 0.25
+cost = 15
+
+[[component]]
+name = "=a<b"
+shape = 1
+rate = 1
+jit_threshold = 7
+preventive_threshold = 6 # as the maker says
+jit_cost = 10
+preventive_cost = 5
+
+[[component]]
+shape = 2
+rate = 1
+jit_threshold = 9
+jit_cost = 10
+preventive_cost = 3
+"#;
+
+/// A folder with a system in `in.toml`, and an earlier result in `old`.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new(system: &str) -> Self {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("in.toml"), system).unwrap();
+        fs::write(folder.path().join("old"), "kept").unwrap();
+        Self(folder)
+    }
+
+    fn run(&self, line: &str) -> Output {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_opportune"));
+        let command = command.current_dir(self.0.path()).args(line.split(' '));
+        command.output().unwrap()
+    }
+
+    fn text(&self, line: &str) -> String {
+        let output = self.run(line);
+        assert!(output.status.success(), "{output:?}");
+        assert!(output.stderr.is_empty(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.text(line)).unwrap()
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn refuses(&self, line: &str, reason: &str) {
+        let system = self.read("in.toml");
+        let output = self.run(line);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{line}: {message}");
+        assert!(message.contains(reason), "{line}: {message}");
+        assert!(output.stdout.is_empty(), "{line}");
+        assert_eq!(
+            (self.read("in.toml"), self.read("old")),
+            (system, "kept".into())
+        );
+        assert_eq!(fs::read_dir(self.0.path()).unwrap().count(), 2, "{line}");
+    }
+}
+
+#[test]
+fn the_written_system_has_the_reported_cost() {
+    let folder = Folder::new(SYSTEM);
+    let best = folder.json("optimize in.toml --json --write best.toml --trace trace.csv");
+    assert_eq!(best["converged"], true);
+    assert!(best["savings"]["current"].is_null());
+    assert!(best["gradient"][1].as_f64().unwrap().abs() < 1e-6);
+    assert!(folder.read("best.toml").contains("# as the maker says"));
+    let again = folder.json("evaluate best.toml --json");
+    let gap = again["cost_rate"].as_f64().unwrap() - best["cost_rate"].as_f64().unwrap();
+    assert!(gap.abs() <= 2.0 * best["error_estimate"].as_f64().unwrap());
+    let trace = folder.read("trace.csv");
+    assert!(trace.starts_with("stage,iteration,evaluations,cost_rate,threshold of =a<b,"));
+    let last = format!("final,0,{},{},", best["evaluations"], best["cost_rate"]);
+    assert!(trace.lines().last().unwrap().starts_with(&last), "{trace}");
+
+    let report = folder.text("optimize best.toml");
+    for part in ["within 1%", "the file's thresholds", "0.00%", "never"] {
+        assert!(report.contains(part), "{report}");
+    }
+}
+
+#[test]
+fn a_sweep_writes_its_table_and_its_picture() {
+    let folder = Folder::new(SYSTEM);
+    let curve = folder.json("sweep in.toml --over 2 --points 5 --csv old --svg c.svg --json");
+    assert_eq!(
+        curve["points"][4]["thresholds"],
+        serde_json::json!([6.0, 9.0])
+    );
+    assert_eq!(folder.read("old").lines().count(), 6);
+    assert!(folder.read("c.svg").contains("threshold of component 2"));
+    folder.text("sweep in.toml --over =a<b,2 --points 3 --range 1:6 --svg m.svg");
+    assert!(folder.read("m.svg").contains("threshold of =a&lt;b"));
+}
+
+#[test]
+fn an_unreachable_tolerance_is_exit_3() {
+    let folder = Folder::new(SYSTEM);
+    for line in [
+        "optimize in.toml --grid 2,2 --margin 1 --tol 1e-17",
+        "sweep in.toml --over 2 --points 2 --tol 1e-17",
+    ] {
+        assert_eq!(folder.run(line).status.code(), Some(3), "{line}");
+    }
+}
+
+#[test]
+fn bad_requests_change_no_file() {
+    let folder = Folder::new(SYSTEM);
+    for (options, reason) in [
+        ("--grid 7", "1 counts for 2 entries"),
+        ("--grid 7,0", "give 2 or more"),
+        ("--grid 7,-1", "--grid"),
+        ("--grid 9999,9999", "more than"),
+        ("--grid 3,3 --margin 7", "no range"),
+        ("--grid 3,3 --margin nan", "`margin`"),
+        ("--grid 3,3 --method nelder-mead", "cannot be used"),
+        ("--margin 0.1", "--grid"),
+        ("--tol 0", "`tol`"),
+        ("--trace missing/t.csv", "does not exist"),
+        ("--trace .", "is a folder"),
+        ("--trace ./old", "would overwrite"),
+        ("--trace in.toml", "would overwrite"),
+    ] {
+        folder.refuses(&format!("optimize in.toml --write old {options}"), reason);
+    }
+    folder.refuses("optimize in.toml --write ./in.toml", "would overwrite");
+    for (options, reason) in [
+        ("--over 3", "from 1 to 2"),
+        ("--over 2,2", "two different"),
+        ("--over 1", "--optimize-others"),
+        ("--range 5:2", "`range`"),
+        ("--range 0:8", "`jit_threshold` = 7"),
+        ("--range 0:nan", "`range`"),
+        ("--range 3", "colon"),
+        ("--points 1", "2 or more"),
+        ("--points 3,3,3", "3 values"),
+        ("--points 5000", "more than"),
+        ("--svg old", "would overwrite"),
+        ("--svg missing/m.svg", "does not exist"),
+    ] {
+        folder.refuses(&format!("sweep in.toml --csv old {options}"), reason);
+    }
+    for range in ["min_threshold = 5\nmax_threshold = 4", "max_threshold = 10"] {
+        Folder::new(&format!("{SYSTEM}{range}\n"))
+            .refuses("optimize in.toml --write old", "_threshold`");
+    }
+}
