@@ -11,6 +11,7 @@ pub mod input;
 mod kernel;
 mod model;
 mod numerics;
+pub mod optimize;
 mod progress;
 pub mod render;
 pub mod simulate;

@@ -5,9 +5,11 @@ mod completions;
 mod evaluate;
 mod example;
 mod fit;
+mod optimize;
 mod output;
 mod simulate;
 mod stationary;
+mod sweep;
 mod system_args;
 mod verify;
 
@@ -39,6 +41,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Evaluate(evaluate::Args),
+    Optimize(optimize::Args),
+    Sweep(sweep::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
     Stationary(stationary::Args),
@@ -51,6 +55,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Evaluate(args) => evaluate::run(&args),
+        Command::Optimize(args) => optimize::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Stationary(args) => stationary::run(&args),
