@@ -13,7 +13,7 @@ mod model;
 mod numerics;
 pub mod optimize;
 mod progress;
-pub mod render;
+mod render;
 pub mod simulate;
 mod solve;
 pub mod stationary;
@@ -22,6 +22,7 @@ pub mod verify;
 pub use error::{Error, Result};
 pub use model::{Component, Costs, Failures, System, Wear};
 pub use progress::Progress;
+pub use render::OutputFile;
 pub use solve::{
     CostSplit, Evaluation, Options, Rates, Representation, Work, evaluate, evaluate_with,
 };

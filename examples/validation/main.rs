@@ -18,8 +18,8 @@ mod error {
 
 use std::path::Path;
 
+use opportune::OutputFile;
 use opportune::Result;
-use opportune::render::OutputFile;
 
 const INTRODUCTION: &str = "\
 # Validation

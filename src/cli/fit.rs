@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use opportune::OutputFile;
 use opportune::Result;
 use opportune::fit::{Fit, Layout, ReadOptions, Readings, TimeUnit, fit};
 use opportune::input::{DateOrder, Source};
-use opportune::render::OutputFile;
 
 use super::system_args::{TableArgs, one_of};
 use super::{Status, output};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use opportune::OutputFile;
 use opportune::optimize::{Method, Optimum, Options, Saving, optimize_with};
-use opportune::render::OutputFile;
 use opportune::{Component, Result, System};
 
 use super::Status;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use opportune::OutputFile;
 use opportune::Result;
-use opportune::render::OutputFile;
 use opportune::stationary::{Distribution, Marginal, Options, long_run, one_step};
 
 use super::Status;

@@ -3,11 +3,15 @@
 //! Every law that occurs is a mixture of the measures mₐ, "a new unit at age a, if still below
 //! μ". A function of the level matters only through its integrals against them, that is, as a
 //! function of age. The functions that the kernel needs span few dimensions, which an SVD finds.
+//!
+//! The first measure is a typical law of the unit and the first function is the constant; the
+//! others have mass and mean 0. On a product of axes, a coordinate then stands for an interaction
+//! among the units whose index is not 0, and weak interactions can be left out.
 
 use ndarray::{Array1, Array2, Array3, Axis as Dim, s};
 
 use super::levels::Levels;
-use super::passage::{Passage, passage_points};
+use super::passage::{passage_points, unpassed};
 use super::{Decay, steepness};
 use crate::numerics::chebyshev::{Points, Series};
 use crate::numerics::dense::{self, product};
@@ -47,18 +51,27 @@ pub(crate) struct Axis {
     pub new: Vec<f64>,
     /// The constant function 1.
     pub mass: Vec<f64>,
+    /// For each coordinate, minus the logarithm of its size beside the first.
+    pub fading: Vec<f64>,
 }
 
 impl Axis {
-    /// The axis for μ = `threshold` and ℓ = μ + `gap`.
-    pub fn new(threshold: f64, gap: f64, decay: Decay, extras: Extras) -> Option<Self> {
+    /// The axis for μ = `threshold` and ℓ = μ + `gap`, with about `visits` visits in a unit of age.
+    pub fn new(
+        threshold: f64,
+        gap: f64,
+        visits: f64,
+        decay: Decay,
+        extras: Extras,
+    ) -> Option<Self> {
         if threshold == 0.0 {
             return Some(Self {
                 threshold,
                 basis: None,
-                survival: Passage::new(gap, decay).0,
+                survival: unpassed(gap, decay),
                 new: vec![1.0],
                 mass: vec![1.0],
+                fading: vec![0.0],
             });
         }
         let fine = decay.plus(FINER_THAN_CUT);
@@ -76,7 +89,9 @@ impl Axis {
         let age_roots = root_weights(&ages, threshold);
         let mut tests = survivals.clone();
         tests *= &root_weights(&delays, threshold + gap).insert_axis(Dim(1));
-        let mut stays = ages.fit_one(masses).at(&sums(&ages.nodes, &ages.nodes));
+        let mut stays = ages
+            .fit_one(masses.clone())
+            .at(&sums(&ages.nodes, &ages.nodes));
         stays = stays
             .into_shape_with_order((ages.nodes.len(), ages.nodes.len()))
             .ok()?;
@@ -85,27 +100,36 @@ impl Axis {
         for extra in extra_tests(threshold, &ages, extras) {
             tests.push_row(Array1::from(extra).view()).ok()?;
         }
+
+        // A unit is new after one visit of its life, and found at an even spread of ages after the others.
+        let mut typical = Array1::from(ages.weights()) * visits;
+        typical[0] += 1.0;
+        let masses = Array1::from(masses);
+        typical /= typical.dot(&masses);
+        let means = tests.dot(&typical);
+        take_out(&mut tests, &means, &masses);
         tests *= &age_roots;
-        let (directions, values) = leading_directions(
-            tests,
-            decay
-                .error()
-                .max(LEAST_CUT * (1.0 + 0.1 * (threshold + gap).sqrt())),
-        )?;
+        let length = |vector: &Array1<f64>| vector.dot(vector).sqrt();
+        let scale = length(&(&masses * &age_roots));
+        let cut = decay
+            .error()
+            .max(LEAST_CUT * (1.0 + 0.1 * (threshold + gap).sqrt()));
+        let (directions, shares) = leading_directions(tests, scale * length(&means), cut)?;
 
         // Balanced scaling: laws and functions fade alike along the basis.
-        let balance: Array1<f64> = values
-            .iter()
-            .map(|value| (value / values[0]).sqrt())
-            .collect();
-        let balance = balance.insert_axis(Dim(1));
-        let mixtures = &directions * &age_roots / &balance;
-        let coordinates = directions / &age_roots * &balance;
+        let balance =
+            Array1::from_iter(shares.iter().map(|share| scale * share.sqrt())).insert_axis(Dim(1));
+        let mut deviations = &directions * &age_roots / &balance;
+        let spare = deviations.dot(&masses);
+        take_out(&mut deviations, &spare, &typical);
+        let mixtures = stack(&typical, &deviations);
+        let coordinates = stack(&masses, &(directions / &age_roots * &balance));
         let survivals = product(survivals.view(), mixtures.t());
         let mass = survivals.row(0).to_vec();
         let mut new = coordinates.column(0).to_vec();
         let total = dense::dot(&new, &mass);
         dense::scale(&mut new, total.recip());
+        let fading = shares.iter().map(|share| -share.min(1.0).ln());
         Some(Self {
             threshold,
             survival: delays.fit(survivals.view()),
@@ -116,6 +140,7 @@ impl Axis {
             }),
             new,
             mass,
+            fading: std::iter::once(0.0).chain(fading).collect(),
         })
     }
 
@@ -234,6 +259,24 @@ fn root_weights(points: &Points, distance: f64) -> Array1<f64> {
     let mut weights = Array1::from(points.weights()) / gamma::rough_passage_time(distance);
     weights[0] += 1.0;
     weights.mapv(f64::sqrt)
+}
+
+/// Takes `amounts[k]` × `vector` from row k.
+fn take_out(rows: &mut Array2<f64>, amounts: &Array1<f64>, vector: &Array1<f64>) {
+    for (mut row, amount) in rows.rows_mut().into_iter().zip(amounts) {
+        row.scaled_add(-amount, vector);
+    }
+}
+
+fn stack(first: &Array1<f64>, others: &Array2<f64>) -> Array2<f64> {
+    let row = |k: usize| {
+        if k == 0 {
+            first.view()
+        } else {
+            others.row(k - 1)
+        }
+    };
+    Array2::from_shape_fn((others.nrows() + 1, first.len()), |(k, age)| row(k)[age])
 }
 
 fn sums(outer: &[f64], inner: &[f64]) -> Vec<f64> {

@@ -6,7 +6,6 @@ mod levels;
 mod passage;
 
 pub(crate) use axis::{Axis, Extras};
-pub(crate) use passage::Passage;
 
 /// The size of every discretisation error, as the exponent E in exp(−E).
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]

@@ -11,30 +11,9 @@ pub(super) fn passage_points(distance: f64, extra_steepness: f64, decay: Decay) 
     Points::new(span, decay.degree(span * rate))
 }
 
-/// The law of the first passage over a distance > 0, at shape and rate 1.
-pub(crate) struct Passage(pub(super) Series);
-
-impl Passage {
-    pub fn new(distance: f64, decay: Decay) -> Self {
-        let points = passage_points(distance, 0.0, decay);
-        Self(
-            points.fit_one(
-                points
-                    .nodes
-                    .iter()
-                    .map(|&s| gamma::below(s, distance))
-                    .collect(),
-            ),
-        )
-    }
-
-    /// The chance that it is still to come at each of `ages`.
-    pub fn survival(&self, ages: &[f64]) -> Vec<f64> {
-        self.0.at(ages).into_iter().collect()
-    }
-
-    /// Its density at each of `ages`.
-    pub fn density(&self, ages: &[f64]) -> Vec<f64> {
-        self.0.decline().at(ages).into_iter().collect()
-    }
+/// The chance that the first passage over a distance > 0 is still to come, at shape and rate 1.
+pub(super) fn unpassed(distance: f64, decay: Decay) -> Series {
+    let points = passage_points(distance, 0.0, decay);
+    let chances = points.nodes.iter().map(|&s| gamma::below(s, distance));
+    points.fit_one(chances.collect())
 }

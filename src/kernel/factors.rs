@@ -20,8 +20,14 @@ pub(crate) struct Factors {
 }
 
 impl Factors {
-    pub fn new(unit: &Unit, times: &[f64], decay: Decay, extras: Extras) -> Option<Self> {
-        let axis = Axis::new(unit.threshold, unit.gap, decay, extras)?;
+    pub fn new(
+        unit: &Unit,
+        visit_rate: f64,
+        times: &[f64],
+        decay: Decay,
+        extras: Extras,
+    ) -> Option<Self> {
+        let axis = unit.axis(visit_rate, decay, extras)?;
         let delays: Vec<f64> = times.iter().map(|time| unit.shape * time).collect();
         let survival = axis.survival(&delays);
         let mut step = axis.ageing(&delays);
@@ -50,6 +56,7 @@ impl Factors {
                 threshold: 0.0,
                 ..*unit
             },
+            0.0,
             times,
             decay,
             Extras::None,
@@ -94,7 +101,7 @@ mod tests {
                 preventive_cost: 0.0,
             };
             let factors =
-                Factors::new(&unit, &times, Decay::from_digits(13.0), Extras::None).unwrap();
+                Factors::new(&unit, 0.3, &times, Decay::from_digits(13.0), Extras::None).unwrap();
             let mut law = vec![0.0; factors.rank()];
             combine_rows(&mut law, &factors.axis.new, factors.step(0));
 

@@ -1,7 +1,7 @@
 //! A system as the solver sees it: groups of identical units, in a fixed order.
 
 use crate::error::Result;
-use crate::grid::steepness;
+use crate::grid::{Axis, Decay, Extras, steepness};
 use crate::model::System;
 use crate::numerics::gamma::rough_passage_time;
 
@@ -24,6 +24,17 @@ impl Unit {
     /// ℓ = βL.
     pub fn limit(&self) -> f64 {
         self.threshold + self.gap
+    }
+
+    /// Its axis, in a fleet with about `visit_rate` visits in a unit of time.
+    pub fn axis(&self, visit_rate: f64, decay: Decay, extras: Extras) -> Option<Axis> {
+        Axis::new(
+            self.threshold,
+            self.gap,
+            visit_rate / self.shape,
+            decay,
+            extras,
+        )
     }
 
     /// Roughly the mean time from new to L.
@@ -127,6 +138,17 @@ impl Fleet {
             .iter()
             .map(|group| each(&group.unit))
             .fold(0.0, f64::max)
+    }
+
+    /// The second greatest `each` among the units, or 0.
+    pub fn second_most(&self, each: impl Fn(&Unit) -> f64) -> f64 {
+        let values = self
+            .groups
+            .iter()
+            .flat_map(|group| std::iter::repeat_n(each(&group.unit), group.count.min(2) as usize));
+        values.fold([0.0_f64; 2], |[first, second], value| {
+            [first.max(value), second.max(first.min(value))]
+        })[1]
     }
 
     /// Roughly the visits in a unit of time if nothing were replaced preventively.

@@ -2,16 +2,23 @@
 //!
 //! Q = ∫ exp(−λt) [ λ ⊗ᵢ Kᵢ(t) + Σⱼ dⱼ(t) eⱼ ⊗ᵢ≠ⱼ Kᵢ(t) ] dt
 
+mod cross;
 mod factors;
 mod fleet;
+mod paths;
+mod sweep;
 mod tensor;
 mod time_rule;
 
 use rayon::prelude::*;
 
+pub(crate) use cross::Cross;
 pub(crate) use factors::Factors;
 pub(crate) use fleet::{Fleet, Group, Unit};
-pub(crate) use tensor::{Outcome, Side, Sweeper, Tensor};
+pub(crate) use paths::Paths;
+pub(crate) use sweep::{Side, Sweeper};
+pub(crate) use tensor::{Outcomes, Tensor};
+use time_rule::TIMES;
 pub(crate) use time_rule::TimeRule;
 
 use crate::grid::{Axis, Decay, Extras};
@@ -28,10 +35,11 @@ impl<'a> Kernel<'a> {
     /// `None` if a factorisation fails.
     pub fn new(fleet: &'a Fleet, decay: Decay, extras: Extras) -> Option<Self> {
         let rule = TimeRule::new(fleet, Self::time_decay(fleet, decay));
+        let visit_rate = fleet.visit_rate();
         let factors = fleet
             .groups
             .par_iter()
-            .map(|group| Factors::new(&group.unit, &rule.times, decay, extras));
+            .map(|group| Factors::new(&group.unit, visit_rate, &rule.times, decay, extras));
         Some(Self {
             factors: factors.collect::<Option<_>>()?,
             fleet,

@@ -1,294 +1,218 @@
-//! Q on the full product of the axes, applied without ever being formed.
-
-use std::ops::Range;
+//! Laws and functions on the product of the axes.
 
 use rayon::prelude::*;
 
-use super::{Factors, Kernel};
-use crate::numerics::dense::{self, add_scaled, combine_rows, rotate_product, row};
-use crate::numerics::vectorized;
+use super::cross::Cross;
+use super::{Factors, Kernel, Paths, TIMES};
+use crate::numerics::{Wide, vectorized};
 
-/// Whether Q acts on a law, from the left, or on a function, from the right.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
-    Law,
-    Function,
-}
-
-/// What is asked of one unit at the time of a visit, beyond that it has survived (0).
-#[derive(Clone, Copy)]
-pub(crate) enum Outcome {
-    Causes = 1,
-    Preventive = 2,
-}
-
-/// The product space, with an axis for each unit. The first axis is the slowest index.
-#[derive(Clone)]
+/// The product space, with an axis for each unit and a coordinate for each entry of a [`Cross`].
 pub(crate) struct Tensor<'a> {
-    failure_rate: f64,
-    weights: &'a [f64],
+    pub(super) kernel: &'a Kernel<'a>,
+    pub(super) cross: Cross,
+    depth: f64,
     pub axes: Vec<&'a Factors>,
     /// The group of each axis.
     pub groups: Vec<usize>,
 }
 
+/// What comes of the next visit.
+pub(crate) struct Outcomes {
+    /// The time to it and its cost, as functions of the state.
+    pub time: Vec<f64>,
+    pub cost: Vec<f64>,
+    /// Under a law: for each axis the chances that it is replaced just in time and preventively,
+    /// and the chance that all are replaced.
+    pub replaced: Vec<[f64; 2]>,
+    pub renewal: f64,
+}
+
+impl Outcomes {
+    /// The cost less `cost_rate` × the time.
+    pub fn excess(&self, cost_rate: f64) -> Vec<f64> {
+        let both = self.cost.iter().zip(&self.time);
+        both.map(|(cost, time)| cost - cost_rate * time).collect()
+    }
+}
+
 impl<'a> Tensor<'a> {
-    pub fn new(kernel: &'a Kernel) -> Self {
+    /// `None` if it has more than `most` coordinates.
+    pub fn new(kernel: &'a Kernel, depth: f64, most: usize) -> Option<Self> {
         let counts = kernel.fleet.groups.iter().map(|group| group.count as usize);
         let groups: Vec<usize> = counts
             .enumerate()
             .flat_map(|(g, count)| std::iter::repeat_n(g, count))
             .collect();
-        Self {
-            failure_rate: kernel.fleet.failure_rate,
-            weights: &kernel.rule.weights,
-            axes: groups.iter().map(|&g| &kernel.factors[g]).collect(),
+        let axes: Vec<&Factors> = groups.iter().map(|&g| &kernel.factors[g]).collect();
+        let fadings: Vec<&[f64]> = axes.iter().map(|own| own.axis.fading.as_slice()).collect();
+        Some(Self {
+            kernel,
+            cross: Cross::new(&fadings, depth, most)?,
+            depth,
+            axes,
             groups,
+        })
+    }
+
+    /// The space that [`Self::contract`] leads to, with the one-state axis `only` for `axis`.
+    pub fn face(&self, axis: usize, only: &'a Factors) -> Self {
+        let mut axes = self.axes.clone();
+        axes[axis] = only;
+        Self {
+            kernel: self.kernel,
+            cross: self.cross.face(axis),
+            depth: self.depth,
+            axes,
+            groups: self.groups.clone(),
         }
     }
 
     /// The number of unknowns.
     pub fn size(&self) -> usize {
-        self.axes.iter().map(|axis| axis.rank()).product()
+        self.cross.size()
     }
 
-    /// The floating-point operations in one product with Q.
-    pub fn flops(&self) -> f64 {
-        let ranks: usize = self.axes.iter().map(|axis| axis.rank()).sum();
-        Self::flops_for(
-            self.size() as f64,
-            ranks as f64,
-            self.axes.len() as f64,
-            self.weights.len() as f64,
-        )
-    }
-
-    /// The same from the size, the sum of the ranks, and the numbers of axes and times.
-    pub fn flops_for(size: f64, ranks: f64, axes: f64, times: f64) -> f64 {
-        // Small ranks are bound by memory, as if they were larger by this much.
-        const TRAFFIC: f64 = 5.0;
-        4.0 * size * times * (ranks + TRAFFIC * axes) * (axes - 1.0).max(0.5) / axes
+    /// About Σ |law × function| over the coordinates that are left out. That sum beyond a depth D
+    /// falls like exp(−D), but by fits and starts, so this extends the worst of its last stretch.
+    pub fn remainder(&self, law: &[f64], function: &[f64]) -> f64 {
+        const WIDTH: f64 = 0.5;
+        let mut layers = [0.0; 20];
+        for ((entry, law), function) in self.cross.entries().zip(law).zip(function).skip(1) {
+            let fadings = entry
+                .iter()
+                .zip(&self.axes)
+                .map(|(&k, own)| own.axis.fading[usize::from(k)]);
+            let height = self.depth - fadings.sum::<f64>();
+            if let Some(layer) = layers.get_mut((height / WIDTH) as usize) {
+                *layer += (law * function).abs();
+            }
+        }
+        let (mut beyond, mut worst) = (0.0, 0.0_f64);
+        for (k, layer) in layers.iter().enumerate() {
+            beyond += layer;
+            worst = worst.max(beyond * (-WIDTH * (k + 1) as f64).exp());
+        }
+        worst
     }
 
     /// ⊗ᵢ of one vector for each axis.
     pub fn outer(&self, vector: impl Fn(&Factors) -> &[f64]) -> Vec<f64> {
-        self.axes.iter().fold(vec![1.0], |so_far, axis| {
-            so_far
-                .iter()
-                .flat_map(|a| vector(axis).iter().map(move |b| a * b))
-                .collect()
-        })
+        let vectors: Vec<&[f64]> = self.axes.iter().map(|axis| vector(axis)).collect();
+        let product = |entry: &[u16]| {
+            let factors = entry.iter().zip(&vectors);
+            factors.map(|(&k, vector)| vector[usize::from(k)]).product()
+        };
+        self.cross.entries().map(product).collect()
     }
 
     /// `tensor` with `axis` summed against `vector`.
     pub fn contract(&self, tensor: &[f64], axis: usize, vector: &[f64]) -> Vec<f64> {
-        let inner: usize = self.axes[axis + 1..]
-            .iter()
-            .map(|axis| axis.rank())
-            .product();
-        let mut out = vec![0.0; tensor.len() / vector.len()];
-        for (out, slab) in out
-            .chunks_mut(inner)
-            .zip(tensor.chunks(inner * vector.len()))
-        {
-            combine_rows(out, vector, slab);
+        let mut out = Vec::new();
+        self.cross.each_fibre(axis, |fibre| {
+            let terms = fibre.iter().zip(vector);
+            out.push(terms.map(|(&place, v)| tensor[place as usize] * v).sum());
+        });
+        out
+    }
+
+    /// The law of the axes in `kept`, the first one slowest.
+    pub fn marginal(&self, law: &[f64], kept: &[usize]) -> Vec<f64> {
+        let mut out = vec![0.0; kept.iter().map(|&axis| self.axes[axis].rank()).product()];
+        for (entry, value) in self.cross.entries().zip(law) {
+            let index = |axis: usize| usize::from(entry[axis]);
+            let summed = (0..self.axes.len()).filter(|axis| !kept.contains(axis));
+            let mass: f64 = summed.map(|k| self.axes[k].axis.mass[index(k)]).product();
+            let place = (kept.iter()).fold(0, |place, &k| place * self.axes[k].rank() + index(k));
+            out[place] += value * mass;
         }
         out
     }
 
-    /// Where a table of outcomes holds the entry in which the listed axes have these outcomes, and
-    /// all others survive.
-    pub fn entry(&self, outcomes: impl IntoIterator<Item = (usize, Outcome)>) -> usize {
-        let place = |axis: usize| 3_usize.pow((self.axes.len() - 1 - axis) as u32);
-        outcomes
-            .into_iter()
-            .map(|(axis, outcome)| place(axis) * outcome as usize)
-            .sum()
-    }
-
-    /// For a law: the table of ∫ exp(−λt) ⊗ᵢ (uᵢ, dᵢ or pᵢ) dt over all 3ᵐ outcomes. For a table
-    /// of weights on the outcomes: the function that they add up to.
-    pub fn outcomes(&self, side: Side, input: &[f64]) -> Vec<f64> {
-        let room = self.axes.iter().map(|axis| axis.rank().max(3)).product();
-        let size = match side {
-            Side::Law => 3_usize.pow(self.axes.len() as u32),
-            Side::Function => self.size(),
+    pub fn outcomes(&self, law: &[f64]) -> Outcomes {
+        /// The entries of one job. The order of the sums depends on this, and not on the threads.
+        const BATCH: usize = 4096;
+        let tables: Vec<Vec<Vec<Chances>>> = (self.kernel.rule.batches())
+            .map(|nodes| self.axes.iter().map(|axis| chances(axis, nodes)).collect())
+            .collect();
+        let batch = |(first, law): (usize, &[f64])| {
+            vectorized(
+                #[inline(always)]
+                || self.batch_outcomes(&tables, first * BATCH, law),
+            )
         };
-        let (mut total, mut now, mut next) = (vec![0.0; size], vec![0.0; room], vec![0.0; room]);
-        let mut matrix = Vec::new();
-        for (node, &weight) in self.weights.iter().enumerate() {
-            let mut length = input.len();
-            for (index, axis) in self.axes.iter().enumerate() {
-                let vectors = [&axis.survival, &axis.passage, &axis.preventive]
-                    .map(|factor| row(factor, node));
-                matrix.clear();
-                let rows = if side == Side::Law {
-                    matrix.extend((0..axis.rank()).flat_map(|k| vectors.map(|vector| vector[k])));
-                    axis.rank()
-                } else {
-                    matrix.extend(vectors.iter().copied().flatten());
-                    3
-                };
-                rotate_product(
-                    &mut next,
-                    if index == 0 { input } else { &now[..length] },
-                    &matrix,
-                    rows,
-                );
-                length = length / rows * (matrix.len() / rows);
-                std::mem::swap(&mut now, &mut next);
+        let batches: Vec<Outcomes> = law.par_chunks(BATCH).enumerate().map(batch).collect();
+        let merge = |mut all: Outcomes, batch: Outcomes| {
+            all.time.extend(batch.time);
+            all.cost.extend(batch.cost);
+            for (sum, part) in all.replaced.iter_mut().zip(batch.replaced) {
+                *sum = [sum[0] + part[0], sum[1] + part[1]];
             }
-            add_scaled(&mut total, weight, &now);
-        }
-        total
+            all.renewal += batch.renewal;
+            all
+        };
+        batches.into_iter().fold(self.no_outcomes(), merge)
     }
-}
 
-/// One axis at one time, as a sweep multiplies by it.
-struct Stage {
-    rank: usize,
-    /// K, then a last row that says where a just-in-time replacement lands.
-    matrix: Vec<f64>,
-    /// What a just-in-time replacement takes.
-    source: Vec<f64>,
-}
-
-impl Stage {
-    fn new(axis: &Factors, node: usize, side: Side) -> Self {
-        let (rank, step) = (axis.rank(), axis.step(node));
-        let (passage, new) = (row(&axis.passage, node), axis.axis.new.as_slice());
-        let (mut matrix, source, landing): (Vec<f64>, _, _) = match side {
-            Side::Law => (step.to_vec(), passage, new),
-            Side::Function => (
-                (0..rank * rank)
-                    .map(|k| step[k % rank * rank + k / rank])
-                    .collect(),
-                new,
-                passage,
-            ),
-        };
-        matrix.extend(landing);
-        Self {
-            rank,
-            matrix,
-            source: source.to_vec(),
-        }
-    }
-}
-
-/// A fixed share of the time nodes, with room to work in.
-struct Share {
-    nodes: Range<usize>,
-    /// No unit has caused the visit yet (y), and one has (z); each with a spare.
-    quiet: [Vec<f64>; 2],
-    caused: [Vec<f64>; 2],
-    total: Vec<f64>,
-}
-
-/// Multiplies by Q from one side, again and again, without allocating.
-pub(crate) struct Sweeper<'a> {
-    tensor: &'a Tensor<'a>,
-    /// For each time node, each axis.
-    stages: Vec<Vec<Stage>>,
-    shares: Vec<Share>,
-}
-
-impl<'a> Sweeper<'a> {
-    /// Vectors of the tensor's size that a sweeper holds at most.
-    pub const VECTORS: usize = 12;
-
-    pub fn new(tensor: &'a Tensor, side: Side) -> Self {
-        /// Below this a product is quicker than waking a thread.
-        const SHARED_FROM: f64 = 2e7;
-        let (size, times) = (tensor.size(), tensor.weights.len());
-        let least_rank = tensor
-            .axes
-            .iter()
-            .map(|axis| axis.rank())
-            .min()
-            .unwrap_or(1);
-        // The split depends on the problem alone, so the sum's order never depends on the threads.
-        let count = if tensor.flops() < SHARED_FROM { 1 } else { 2 };
-        let share = |k: usize| Share {
-            nodes: k * times / count..(k + 1) * times / count,
-            quiet: [(); 2].map(|()| vec![0.0; size]),
-            caused: [(); 2].map(|()| vec![0.0; size + size / least_rank]),
-            total: vec![0.0; size],
-        };
-        let stages = |node| {
-            tensor
-                .axes
-                .iter()
-                .map(|axis| Stage::new(axis, node, side))
-                .collect()
-        };
-        Self {
-            tensor,
-            stages: (0..times).map(stages).collect(),
-            shares: (0..count).map(share).collect(),
+    fn no_outcomes(&self) -> Outcomes {
+        Outcomes {
+            time: Vec::new(),
+            cost: Vec::new(),
+            replaced: vec![[0.0; 2]; self.axes.len()],
+            renewal: 0.0,
         }
     }
 
-    /// out = x Q for a law x, or Q x for a function.
-    pub fn apply(&mut self, x: &[f64], out: &mut [f64]) {
-        let (tensor, stages) = (self.tensor, &self.stages);
-        let sweep = |share: &mut Share| {
-            share.total.fill(0.0);
-            for node in share.nodes.clone() {
-                share.add(x, &stages[node], tensor.failure_rate, tensor.weights[node]);
-            }
-        };
-        match self.shares.as_mut_slice() {
-            [only] => sweep(only),
-            shares => shares.par_iter_mut().for_each(sweep),
-        }
-        out.fill(0.0);
-        self.shares
-            .iter()
-            .for_each(|share| add_scaled(out, 1.0, &share.total));
-    }
-}
-
-impl Share {
-    /// Adds one time node: from (y, z) = (x, λx), each axis makes (y K, z K + (y d) e), and z ends
-    /// as the integrand.
-    fn add(&mut self, x: &[f64], stages: &[Stage], failure_rate: f64, weight: f64) {
-        let size = x.len();
-        let ([quiet, spare_quiet], [caused, spare_caused]) = (&mut self.quiet, &mut self.caused);
-        vectorized(
-            #[inline(always)]
-            || {
-                for (index, stage) in stages.iter().enumerate() {
-                    let (rank, rest) = (stage.rank, size / stage.rank);
-                    let (step, landing) = stage.matrix.split_at(rank * rank);
-                    let before = if index == 0 { x } else { &quiet[..] };
-                    combine_rows(&mut caused[size..][..rest], &stage.source, before);
-                    if index == 0 || index + 1 < stages.len() {
-                        rotate_product(spare_quiet, before, step, rank);
-                    }
-                    if index == 0 {
-                        // Here z = λy, so z K is already known.
-                        let rows = spare_caused
-                            .chunks_exact_mut(rank)
-                            .zip(spare_quiet.chunks_exact(rank));
-                        for ((out, stepped), taken) in rows.zip(&caused[size..][..rest]) {
-                            for k in 0..rank {
-                                out[k] = failure_rate * stepped[k] + taken * landing[k];
-                            }
-                        }
-                    } else {
-                        rotate_product(
-                            spare_caused,
-                            &caused[..size + rest],
-                            &stage.matrix,
-                            rank + 1,
-                        );
-                    }
-                    std::mem::swap(quiet, spare_quiet);
-                    std::mem::swap(caused, spare_caused);
+    /// The share of the entries from `first` on. Products from both ends leave out each axis in turn.
+    #[inline(always)]
+    fn batch_outcomes(&self, tables: &[Vec<Vec<Chances>>], first: usize, law: &[f64]) -> Outcomes {
+        let (fleet, rule) = (self.kernel.fleet, &self.kernel.rule);
+        let starts: Vec<Paths<TIMES>> = (rule.batches())
+            .map(|nodes| Paths::start(rule.weights_of(nodes), fleet.failure_rate))
+            .collect();
+        let mut out = self.no_outcomes();
+        let mut before = vec![Paths::ONE; self.axes.len()];
+        let mut replaced = vec![[Wide::ZERO; 2]; self.axes.len()];
+        for (entry, &weight) in self.cross.entries().skip(first).zip(law) {
+            let (mut time, mut renewal) = (Wide::ZERO, Wide::ZERO);
+            replaced.fill([Wide::ZERO; 2]);
+            for (table, &start) in tables.iter().zip(&starts) {
+                let (mut all, mut renewed, mut after) = (start, start, Paths::ONE);
+                for ((before, axis), &k) in before.iter_mut().zip(table).zip(entry) {
+                    let (own, quiet) = axis[usize::from(k)];
+                    (*before, all) = (all, all.times(own));
+                    renewed = renewed.times(Paths { quiet, ..own });
                 }
-                dense::add_scaled(&mut self.total, weight, caused);
-            },
-        );
+                (time, renewal) = (time + all.quiet, renewal + renewed.caused);
+                for (axis, sums) in replaced.iter_mut().enumerate().rev() {
+                    let (own, preventive) = table[axis][usize::from(entry[axis])];
+                    let others = before[axis].times(after);
+                    sums[0] = sums[0] + others.quiet * own.caused;
+                    sums[1] = sums[1] + others.caused * preventive;
+                    after = after.times(own);
+                }
+            }
+            let mut cost = fleet.failure_rate * fleet.failure_cost * time.sum();
+            for ((sums, own), &group) in out.replaced.iter_mut().zip(&replaced).zip(&self.groups) {
+                let (unit, [jit, preventive]) = (&fleet.groups[group].unit, own.map(Wide::sum));
+                cost += unit.jit_cost * jit + unit.preventive_cost * preventive;
+                *sums = [sums[0] + weight * jit, sums[1] + weight * preventive];
+            }
+            out.time.push(time.sum());
+            out.cost.push(cost);
+            out.renewal += weight * renewal.sum();
+        }
+        out
     }
+}
+
+/// u and d of one basis measure, then its p.
+type Chances = (Paths<TIMES>, Wide<TIMES>);
+
+fn chances(axis: &Factors, nodes: [usize; TIMES]) -> Vec<Chances> {
+    let of_measure = |k: usize| {
+        let [quiet, caused, preventive] = [&axis.survival, &axis.passage, &axis.preventive]
+            .map(|factor| Wide(nodes.map(|node| factor[(node, k)])));
+        (Paths { quiet, caused }, preventive)
+    };
+    (0..axis.rank()).map(of_measure).collect()
 }

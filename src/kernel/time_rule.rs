@@ -8,6 +8,11 @@ use super::{Fleet, Unit};
 use crate::grid::Decay;
 use crate::numerics::gamma::{below, crossing, vanishing_shape};
 
+use crate::numerics::Wide;
+
+/// The time nodes in one vector register.
+pub(super) const TIMES: usize = 4;
+
 /// Gauss-Legendre nodes up to the time by which even a new system has had its visit.
 pub(crate) struct TimeRule {
     pub times: Vec<f64>,
@@ -33,7 +38,8 @@ impl TimeRule {
         // The spreads of independent units average out rather than add.
         let spread = 2.0 * fleet.total(|unit| unit.shape.powi(2)).sqrt();
         let rate = fleet.visit_rate() + spread + fleet.most(Unit::edge_rate);
-        (end, decay.degree(end * rate).div_ceil(2) + 1)
+        let nodes = decay.degree(end * rate).div_ceil(2) + 1;
+        (end, nodes.next_multiple_of(TIMES))
     }
 
     pub fn new(fleet: &Fleet, decay: Decay) -> Self {
@@ -48,5 +54,16 @@ impl TimeRule {
         };
         let (times, weights) = rule.as_node_weight_pairs().iter().map(node).unzip();
         Self { times, weights }
+    }
+
+    /// The nodes, a register's worth at a time.
+    pub(super) fn batches(&self) -> impl Iterator<Item = [usize; TIMES]> {
+        (0..self.times.len())
+            .step_by(TIMES)
+            .map(|first| std::array::from_fn(|k| first + k))
+    }
+
+    pub(super) fn weights_of(&self, nodes: [usize; TIMES]) -> Wide<TIMES> {
+        Wide(nodes.map(|node| self.weights[node]))
     }
 }

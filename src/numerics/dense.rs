@@ -22,11 +22,6 @@ pub(crate) fn row(matrix: &Array2<f64>, index: usize) -> &[f64] {
     &flat(matrix)[index * matrix.ncols()..][..matrix.ncols()]
 }
 
-/// The transpose, in row order.
-pub(crate) fn transposed(matrix: &Array2<f64>) -> Array2<f64> {
-    matrix.t().as_standard_layout().into_owned()
-}
-
 /// A whole matrix, or the transpose of one, as faer sees it.
 pub(super) fn as_faer(matrix: ArrayView2<'_, f64>) -> MatRef<'_, f64> {
     let (rows, columns) = matrix.dim();
@@ -59,20 +54,6 @@ pub(crate) fn product(left: ArrayView2<f64>, right: ArrayView2<f64>) -> Array2<f
     let mut out = Array2::zeros((left.nrows(), right.ncols()));
     product_into(&mut out, left, right);
     out
-}
-
-/// Multiplies the first index of a tensor by a matrix and makes it the last:
-/// out[q, j] = Σᵢ tensor[i, q] matrix[i, j], for a matrix of `rows` rows.
-pub(crate) fn rotate_product(out: &mut [f64], tensor: &[f64], matrix: &[f64], rows: usize) {
-    let (rest, columns) = (tensor.len() / rows, matrix.len() / rows);
-    matmul(
-        MatMut::from_column_major_slice_mut(&mut out[..rest * columns], columns, rest),
-        Accum::Replace,
-        MatRef::from_column_major_slice(matrix, columns, rows),
-        MatRef::from_row_major_slice(tensor, rows, rest),
-        1.0,
-        Par::Seq,
-    );
 }
 
 /// The inner product of two short vectors, or of long ones inside [`vectorized`].

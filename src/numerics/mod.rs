@@ -6,8 +6,10 @@ mod factorize;
 pub(crate) mod gamma;
 pub(crate) mod gmres;
 pub(crate) mod low_rank;
+mod wide;
 
 pub(crate) use factorize::{Reflected, left_singular, pivot_rows};
+pub(crate) use wide::Wide;
 
 /// Runs `job` compiled for the widest vector instructions of this processor. Only code that is
 /// inlined into `job` gains.

@@ -3,9 +3,9 @@
 mod budget;
 mod closed_form;
 mod evaluation;
-mod full;
 mod law;
 mod mixture;
+mod product;
 mod solution;
 mod strategy;
 #[cfg(test)]

@@ -86,8 +86,8 @@ pub(crate) struct Marginals {
 pub enum Representation {
     /// Not at all: without preventive work the units are independent.
     ClosedForm,
-    /// On the full product of the axes.
-    FullProduct,
+    /// On the product of the axes.
+    Product,
     /// As a mixture of product states.
     Mixture,
 }

@@ -1,9 +1,10 @@
-//! The choice between the closed form, the full product and the mixture.
+//! The choice between the closed form, the product solver and the mixture.
 
 use super::budget::Budget;
+use super::closed_form;
 use super::mixture::{self, Scrutiny};
+use super::product::{self, Attempt, Forecast};
 use super::solution::{Bounded, Solution, Want, unseen_error};
-use super::{closed_form, full};
 use crate::error::{Error, Result};
 use crate::grid::Decay;
 use crate::kernel::Fleet;
@@ -11,7 +12,7 @@ use crate::progress::Progress;
 
 /// The work allowed without a tolerance.
 pub(super) const DEFAULT_WORK: f64 = 5e11;
-/// Up to this work the full product is quicker than the mixture's walks and first bases.
+/// Up to this work the product solver is quicker than the mixture's walks and first bases.
 const QUICK: f64 = 4e9;
 
 pub(super) fn unsolved() -> Error {
@@ -47,59 +48,56 @@ pub(super) fn refine(
         return Ok(result);
     }
     check_size(fleet)?;
-    let affordable = |tolerance: f64, budget: &Budget| {
-        full::work_to(fleet, tolerance, want).filter(|&work| work < 0.8 * budget.left())
+    let forecast = Forecast::up_to(fleet, tolerance, want);
+    // The tightest tolerance that the product can afford, and its work.
+    let reach = |budget: &Budget| {
+        let looser = (1..)
+            .map(|k| tolerance * 2_f64.powi(k))
+            .take_while(|&looser| looser < 1e-2);
+        std::iter::once(tolerance)
+            .chain(looser)
+            .find_map(|tolerance| {
+                let work = forecast.as_ref()?.work_to(tolerance, want)?;
+                (work < 0.7 * budget.left()).then_some((tolerance, work))
+            })
     };
-    let full_work = affordable(tolerance, budget);
+    let by_product = |(tolerance, work), budget: &mut Budget| {
+        product::refine(fleet, tolerance, want, work, budget)
+    };
+    let by_mixture =
+        |budget: &mut Budget| mixture::refine(fleet, tolerance, want, Scrutiny::Bound, budget);
     // The mixture gains from identical units, from few digits, and from units that many visits
     // leave alone, which are nearly independent.
-    let suits_full = fleet.units() == fleet.groups.len() as u64
-        && tolerance < 1e-6
-        && full::stiffness(fleet) < 20.0;
-    let best = if full_work.is_some_and(|work| work < QUICK || suits_full) {
-        let first = budget.within(0.8 * budget.left(), |part| {
-            full::refine(fleet, tolerance, want, part)
-        });
-        if first.as_ref().is_some_and(|first| first.bound.is_some()) {
-            return first.ok_or_else(unsolved);
-        }
-        Bounded::better(
-            first,
-            mixture::refine(fleet, tolerance, want, Scrutiny::Bound, budget),
-        )
-    } else {
-        let share = match full_work {
-            Some(work) => 0.3 * work,
-            None if affordable(1e-5, budget).is_some() => 0.3 * budget.left(),
-            None => budget.left(),
-        };
-        let first = budget.within(share, |part| {
-            mixture::refine(fleet, tolerance, want, Scrutiny::Bound, part)
-        });
-        if first
-            .as_ref()
-            .is_some_and(|first| first.meets(tolerance, fleet))
+    let suits_product =
+        fleet.units() == fleet.groups.len() as u64 && product::stiffness(fleet) < 20.0;
+    let best = match reach(budget) {
+        Some((reached, work))
+            if (reached == tolerance && work < QUICK) || (suits_product && reached < 1e-6) =>
         {
-            return first.ok_or_else(unsolved);
-        }
-        // The full product, at the tightest tolerance that it can afford and that would be a gain.
-        let mut looser = (0..)
-            .map(|k| tolerance * 3_f64.powi(k))
-            .take_while(|&looser| {
-                looser == tolerance
-                    || (looser < 1e-2
-                        && first
-                            .as_ref()
-                            .is_none_or(|first| !first.meets(3.0 * looser, fleet)))
-            });
-        let second = match looser.find(|&looser| affordable(looser, budget).is_some()) {
-            Some(looser) => full::refine(fleet, looser, want, budget),
-            None if budget.left() > 2.0 * share => {
-                mixture::refine(fleet, tolerance, want, Scrutiny::Bound, budget)
+            match by_product((reached, work), budget) {
+                Some(first) if first.bound.is_some() => Some(first),
+                first => Bounded::better(first, by_mixture(budget)),
             }
-            None => None,
-        };
-        Bounded::better(first, second)
+        }
+        Some((reached, work)) if reached == tolerance || reached < 1e-5 => {
+            let first = budget.within(0.3 * work, by_mixture);
+            let meets = |tolerance: f64| {
+                first
+                    .as_ref()
+                    .is_some_and(|first| first.meets(tolerance, fleet))
+            };
+            let second = reach(budget)
+                .filter(|&(reached, _)| {
+                    !meets(if reached == tolerance {
+                        tolerance
+                    } else {
+                        3.0 * reached
+                    })
+                })
+                .and_then(|reached| by_product(reached, budget));
+            Bounded::better(first, second)
+        }
+        _ => by_mixture(budget),
     };
     best.ok_or_else(unsolved)
 }
@@ -117,11 +115,18 @@ pub(super) fn sample(fleet: &Fleet, digits: f64, want: Want) -> Result<(Solution
         QUICK / 2.0
     };
     let mut spent = 0.0;
-    if full::work(fleet, decay, want).is_some_and(|work| work < most) {
+    let work = Forecast::new(fleet, decay, want).and_then(|forecast| forecast.work(decay, want));
+    if work.is_some_and(|work| work < most) {
         let mut budget = Budget::new(20.0 * QUICK, Progress::default());
-        if let Some((solution, true)) = full::solve(fleet, decay, want, &mut budget) {
+        if let Some(Attempt {
+            solution,
+            converged: true,
+            remainder,
+            work,
+        }) = product::solve(fleet, decay, want, &mut budget)
+        {
             let noise = unseen_error(fleet, solution.cycle.cost_rate(fleet), decay.error());
-            return Ok((solution, noise, budget.spent()));
+            return Ok((solution, noise.max(3.0 * remainder), work));
         }
         spent = budget.spent();
     }

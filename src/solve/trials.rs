@@ -1,18 +1,18 @@
-//! The mixture's error bound on seeded random fleets: against the full product where that fits,
+//! The mixture's error bound on seeded random fleets: against the product solver where that fits,
 //! and against simulation elsewhere.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::budget::Budget;
-use super::full;
 use super::mixture::{self, Scrutiny};
+use super::product;
 use super::solution::{Bounded, Want};
 use crate::kernel::Fleet;
 use crate::numerics::gamma::rough_passage_time;
 use crate::{Component, Costs, Failures, Progress, System, Wear, simulate};
 
-/// Every third fleet wears steadily. Even seeds fit the full product; odd ones have 6 to 300 units.
+/// Every third fleet wears steadily. Even seeds fit the product solver; odd ones have 6 to 300 units.
 fn random_system(seed: u64) -> System {
     let mut numbers = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut between = |least: f64, most: f64| least * (most / least).powf(numbers.random());
@@ -63,7 +63,7 @@ fn truth(system: &System, fleet: &Fleet, unit_visits: u64) -> (f64, f64) {
         .unwrap();
         return (run.cost_rate, 4.0 * run.standard_error);
     }
-    let result = full::refine(fleet, 1e-8, Want::Rates, &mut budget(1e12)).unwrap();
+    let result = product::refine(fleet, 1e-8, Want::Rates, &mut budget(1e12)).unwrap();
     (
         result.solution.cycle.cost_rate(fleet),
         result.bound.unwrap(),
@@ -116,10 +116,10 @@ fn many_fleets_are_right_within_their_bounds() {
 }
 
 #[test]
-fn the_gradient_and_the_renewal_chance_match_the_full_product() {
+fn the_gradient_and_the_renewal_chance_match_the_product_solver() {
     for seed in [2, 4, 8] {
         let fleet = Fleet::new(&random_system(seed)).unwrap();
-        let exact = full::refine(&fleet, 1e-8, Want::Gradient, &mut budget(1e12))
+        let exact = product::refine(&fleet, 1e-8, Want::Gradient, &mut budget(1e12))
             .unwrap()
             .solution;
         let mixed = by_mixture(&fleet, 1e-6, Want::Gradient, 1e10).solution;

@@ -45,7 +45,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check(&self, solved_on: &Space, basis: &Basis) -> Check {
-        /// For the states that even the detours miss; tuned on seeded fleets that the full product solves too.
+        /// For the states that even the detours miss; tuned on seeded fleets that the product solver solves too.
         const MARGIN: f64 = 2.0;
         /// The work spent on more states than the least, where they are cheap.
         const CHEAP: f64 = 5e8;

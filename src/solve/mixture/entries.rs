@@ -96,10 +96,7 @@ fn fill<const FUSED: bool>(
     (row[0], row[last]) = (time, cost);
     for (out, tile) in row[1..last].chunks_mut(TILE).zip(tiles) {
         for (_, path) in paths.iter_mut() {
-            *path = Paths {
-                quiet: tile.scales,
-                caused: tile.scales * space.kernel.fleet.failure_rate,
-            };
+            *path = Paths::start(tile.scales, space.kernel.fleet.failure_rate);
         }
         for (k, lane) in space.lanes.iter().enumerate() {
             let (factor, at_new) = (tile.factor(space, lane.group), tile.at_new[lane.group]);

@@ -1,6 +1,6 @@
 //! The derivative of the cost rate in each threshold, from a mixture for π and a sum for V.
 //!
-//! The formula is that of the full product. V(kept at M) − V(new) is taken one Bellman step on
+//! The formula is that of the product solver. V(kept at M) − V(new) is taken one Bellman step on
 //! from both, so that V is only ever asked about states like those it was fitted on.
 
 use super::fit::Fit;
@@ -114,11 +114,7 @@ fn add_values(visit: &Visit, contrasts: &[Option<Contrast>], tiles: &[Tile], gai
     let mut sums = vec![Wide::ZERO; contrasts.len()];
     for tile in tiles {
         for (node, &weight) in space.kernel.rule.weights.iter().enumerate() {
-            let quiet = tile.scales * weight;
-            let mut before = Paths {
-                quiet,
-                caused: quiet * space.kernel.fleet.failure_rate,
-            };
+            let mut before = Paths::start(tile.scales * weight, space.kernel.fleet.failure_rate);
             for (g, lane) in space.lanes.iter().enumerate() {
                 let own = Paths {
                     quiet: Wide::combine(visit.stepped(lane, node), tile.factor(space, g)),
@@ -148,5 +144,5 @@ fn add_values(visit: &Visit, contrasts: &[Option<Contrast>], tiles: &[Tile], gai
     gains
         .iter_mut()
         .zip(sums)
-        .for_each(|(gain, sum)| *gain += sum.0.iter().sum::<f64>());
+        .for_each(|(gain, sum)| *gain += sum.sum());
 }

@@ -5,16 +5,17 @@
 
 use crate::kernel::{Kernel, Side, Sweeper, Tensor};
 use crate::numerics::dense::dot;
+use crate::solve::solution::Cycle;
 
-/// The slope for one unit of each group. `excess` weighs the table of outcomes into cost − C × time.
+/// The slope for one unit of each group.
 pub(super) fn slopes(
     kernel: &Kernel,
     tensor: &Tensor,
     law: &[f64],
     value: &[f64],
-    excess: &[f64],
-    time: f64,
+    cycle: &Cycle,
 ) -> Option<Vec<Option<f64>>> {
+    let (cost_rate, time) = (cycle.cost_rate(kernel.fleet), cycle.time);
     let slope = |(g, group): (usize, &crate::kernel::Group)| {
         if !group.unit.is_interior() {
             return Some(None);
@@ -26,11 +27,10 @@ pub(super) fn slopes(
         let others = tensor.contract(law, index, &axis.edge_density());
         let renewed = tensor.contract(value, index, &axis.new);
         let standing = kernel.at_threshold(g)?;
-        let mut edge = tensor.clone();
-        edge.axes[index] = &standing;
+        let edge = tensor.face(index, &standing);
         let mut next = vec![0.0; others.len()];
         Sweeper::new(&edge, Side::Law).apply(&others, &mut next);
-        let kept = dot(&edge.outcomes(Side::Law, &others), excess) + dot(&next, &renewed);
+        let kept = dot(&others, &edge.outcomes(&others).excess(cost_rate)) + dot(&next, &renewed);
         let density = dot(&others, &edge.outer(|factors| &factors.axis.mass));
         let slope = (kept - dot(&others, &renewed) - group.unit.preventive_cost * density) / time;
         Some(Some(group.unit.per_level(slope)))

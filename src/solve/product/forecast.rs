@@ -1,0 +1,98 @@
+//! The work and memory of a solve on the product, before it is tried.
+
+use rayon::prelude::*;
+
+use super::equations::{ORTHOGONALIZING, depth};
+use super::{STEP, first_decay};
+use crate::grid::{Axis, Decay};
+use crate::kernel::{Cross, Fleet, Kernel, Sweeper, TimeRule, Unit};
+use crate::solve::budget::Budget;
+use crate::solve::solution::Want;
+
+/// With more units than this, even three digits take too many coordinates.
+const MOST_UNITS: u64 = 24;
+/// Up to this many coordinates in the whole box, a rough size will do.
+const SMALL_BOX: f64 = 1e5;
+
+pub(in crate::solve) struct Forecast<'a> {
+    fleet: &'a Fleet,
+    /// The fading of each group's axis; empty where a rough size will do.
+    fadings: Vec<Vec<f64>>,
+}
+
+impl<'a> Forecast<'a> {
+    /// For solves no finer than `finest`. `None` if the product is no choice for this fleet.
+    pub fn new(fleet: &'a Fleet, finest: Decay, want: Want) -> Option<Self> {
+        if fleet.units() > MOST_UNITS {
+            return None;
+        }
+        let mut fadings = Vec::new();
+        if box_size(fleet, finest, want) > SMALL_BOX {
+            let visit_rate = fleet.visit_rate();
+            let axes = (fleet.groups.par_iter())
+                .map(|group| Some(group.unit.axis(visit_rate, finest, want.extras())?.fading));
+            fadings = axes.collect::<Option<_>>()?;
+        }
+        Some(Self { fleet, fadings })
+    }
+
+    /// For the solves that reach `tolerance`, or a looser one.
+    pub fn up_to(fleet: &'a Fleet, tolerance: f64, want: Want) -> Option<Self> {
+        Self::new(fleet, first_decay(tolerance).plus(STEP), want)
+    }
+
+    fn size(&self, decay: Decay, want: Want) -> f64 {
+        let fleet = self.fleet;
+        if self.fadings.is_empty() {
+            return box_size(fleet, decay, want).powf(0.85);
+        }
+        let groups = self.fadings.iter().zip(&fleet.groups);
+        let axes = groups.flat_map(|(fading, group)| {
+            let kept = fading.partition_point(|&fading| fading < decay.0);
+            std::iter::repeat_n(&fading[..kept], group.count as usize)
+        });
+        Cross::count(axes, depth(fleet, decay))
+    }
+
+    /// About the work of one solve, or `None` if it does not fit in memory.
+    pub fn work(&self, decay: Decay, want: Want) -> Option<f64> {
+        let (fleet, size) = (self.fleet, self.size(decay, want));
+        let axes = fleet.units() as f64;
+        let ranks = fleet.total(|unit| Axis::expected_rank(unit.threshold, decay, want.extras()));
+        let lengths = axes + 2.4 * (ranks - axes) / (axes + 1.0);
+        let times = TimeRule::size(fleet, Kernel::time_decay(fleet, decay)).1;
+        let sweep = Sweeper::work_for(size, lengths, axes, times as f64);
+        let steps = expected_steps(fleet, decay).min(size);
+        let solves = if want == Want::Gradient { 2.0 } else { 1.0 };
+        (size * (Sweeper::numbers(axes) + 30.0) <= Budget::NUMBERS)
+            .then_some((sweep + ORTHOGONALIZING * size * steps / 2.0) * steps * solves)
+    }
+
+    /// About the work of reaching `tolerance`, or `None` if that does not fit in memory.
+    pub fn work_to(&self, tolerance: f64, want: Want) -> Option<f64> {
+        let coarse = first_decay(tolerance);
+        Some(self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?)
+    }
+}
+
+fn box_size(fleet: &Fleet, decay: Decay, want: Want) -> f64 {
+    let rank = |unit: &Unit| Axis::expected_rank(unit.threshold, decay, want.extras());
+    fleet.total(|unit| rank(unit).ln()).exp()
+}
+
+/// For how many visits the second-slowest unit keeps its phase. One such unit costs GMRES only as
+/// many steps as its rank; two or more make the chain's slow modes multiply.
+pub(in crate::solve) fn stiffness(fleet: &Fleet) -> f64 {
+    let visit_rate = fleet.visit_rate();
+    fleet.second_most(|unit| (unit.stay() * visit_rate).min(10.0 * unit.threshold.sqrt() - 20.0))
+}
+
+/// About the steps of GMRES, fitted to random systems.
+fn expected_steps(fleet: &Fleet, decay: Decay) -> f64 {
+    let steadiness = fleet.most(|unit| unit.threshold.sqrt());
+    decay.0
+        * (0.3
+            + 0.1 * fleet.memory().sqrt().min(20.0)
+            + 0.08 * steadiness
+            + 0.3 * (stiffness(fleet) - 4.0).max(0.0))
+}

@@ -1,0 +1,98 @@
+//! The solver on the product of the axes, and its refinement to a tolerance.
+
+mod equations;
+mod forecast;
+mod gradient;
+
+use super::budget::Budget;
+use super::solution::{Bounded, Solution, Want, unseen_error};
+use crate::grid::Decay;
+use crate::kernel::Fleet;
+
+pub(super) use equations::{Attempt, solve};
+pub(super) use forecast::{Forecast, stiffness};
+
+/// How much finer the solve that is reported is than the one that checks it: about 30 times.
+const STEP: f64 = 3.4;
+/// Coarser than this, errors do not yet fall steadily.
+const COARSEST: f64 = 7.0;
+/// Finer than this, rounding hides the gain.
+const FINEST: f64 = 31.5;
+
+/// The resolution of the checking solve, whose error the bound mostly is.
+fn first_decay(tolerance: f64) -> Decay {
+    Decay((0.4 - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
+}
+
+/// Solves at two resolutions that share no grid, rule, cut or residual, and at finer ones until
+/// the last two agree within `tolerance` or the budget ends. `work` is the forecast for the first two.
+pub(super) fn refine(
+    fleet: &Fleet,
+    tolerance: f64,
+    want: Want,
+    work: f64,
+    budget: &mut Budget,
+) -> Option<Bounded> {
+    // A forecast can be ten times too low. Starting a step lower then still leaves a bound.
+    let mut first = first_decay(tolerance);
+    if work > 0.1 * budget.left() && first.0 - STEP >= COARSEST {
+        first = first.plus(-STEP);
+    }
+    let mut decay = first.plus(STEP);
+    let coarse = |budget: &mut Budget| solve(fleet, first, Want::Rates, budget);
+    let fine = |budget: &mut Budget| solve(fleet, decay, want, budget);
+    // Large solves use both cores themselves, and must not hold their memory at once.
+    let (coarse, fine) = if work < 1e9 {
+        let mut parts = [0.35, 0.65].map(|share| budget.part(share * budget.left()));
+        let [for_coarse, for_fine] = &mut parts;
+        let (fine, coarse) = rayon::join(|| fine(for_fine), || coarse(for_coarse));
+        budget.spend(parts.iter().map(Budget::spent).sum());
+        (coarse, fine)
+    } else {
+        (budget.within(0.35 * budget.left(), coarse), fine(budget))
+    };
+    let Some(fine) = fine else {
+        return coarse.map(|coarse| Bounded {
+            solution: coarse.solution,
+            bound: None,
+        });
+    };
+    let coarse = coarse.filter(|coarse| coarse.converged);
+    let mut before = coarse.as_ref().map_or(fine.work, |coarse| coarse.work);
+    let mut last = fine.work;
+    let mut best = compare(
+        fleet,
+        coarse.as_ref().map(|coarse| &coarse.solution),
+        fine,
+        decay,
+    );
+    // The work grows by a smaller factor with each step.
+    while best.bound.is_some()
+        && !best.meets(tolerance, fleet)
+        && decay.0 + STEP / 2.0 <= FINEST
+        && 0.6 * last * (last / before) < budget.left()
+    {
+        decay = decay.plus(STEP);
+        let Some(finer) = solve(fleet, decay, want, budget).filter(|finer| finer.converged) else {
+            break;
+        };
+        (before, last) = (last, finer.work);
+        // Even with a larger bound the finer result stands: it has shown the smaller one to be luck.
+        best = compare(fleet, Some(&best.solution), finer, decay);
+    }
+    Some(best)
+}
+
+/// Two solves can agree by luck, or because both leave out the same large term, as happens for
+/// units in lockstep. So the bound also has what the checking solve would miss if no terms cancelled.
+fn compare(fleet: &Fleet, coarse: Option<&Solution>, fine: Attempt, decay: Decay) -> Bounded {
+    let cycle = &fine.solution.cycle;
+    let unseen = unseen_error(fleet, cycle.cost_rate(fleet), 4.0 * decay.error());
+    let left_out = STEP.exp() * fine.remainder;
+    Bounded {
+        bound: coarse
+            .filter(|_| fine.converged)
+            .map(|coarse| cycle.distance(&coarse.cycle, fleet) + left_out + unseen),
+        solution: fine.solution,
+    }
+}
