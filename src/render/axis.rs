@@ -23,6 +23,10 @@ impl Axis {
     }
 
     /// Values that are not above zero are left out.
+    #[allow(
+        dead_code,
+        reason = "the validation page compiles this file too, and uses it"
+    )]
     pub(crate) fn log(label: impl Into<String>) -> Self {
         Self {
             log: true,
