@@ -85,7 +85,7 @@ impl Sweeper {
     /// The work of one product, from the sum over the axes of the mean length of an entry's fibre.
     pub fn work_for(size: f64, lengths: f64, axes: f64, times: f64) -> f64 {
         // Short fibres are bound by memory, as if they were longer by this much; more so beyond the cache.
-        let traffic = (size / 2.5e4).clamp(4.0, 16.0);
+        let traffic = (size / 1.5e4).clamp(4.0, 24.0);
         4.0 * size * times * (lengths * (axes - 1.0).max(0.5) / axes + traffic * axes)
     }
 

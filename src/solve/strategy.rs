@@ -11,7 +11,7 @@ use crate::kernel::Fleet;
 use crate::progress::Progress;
 
 /// The work allowed without a tolerance.
-pub(super) const DEFAULT_WORK: f64 = 5e11;
+pub(super) const DEFAULT_WORK: f64 = 8e11;
 /// Up to this work the product solver is quicker than the mixture's walks and first bases.
 const QUICK: f64 = 4e9;
 

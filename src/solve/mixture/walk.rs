@@ -53,7 +53,7 @@ impl Walk {
         /// The shares in `kept` that fit in 200 MB.
         const MOST_KEPT: f64 = 5e7;
         /// The visits in a life that favour rare ones, when choosing.
-        const DARING: f64 = 0.05;
+        const DARING: f64 = 0.2;
         /// The visits in a detour.
         const MOST_DETOUR: f64 = 6.0;
         let fleet = space.kernel.fleet;

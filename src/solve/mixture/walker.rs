@@ -115,8 +115,9 @@ impl<'a> Walker<'a> {
     fn draw(&mut self, count: usize, daring: f64) -> usize {
         let chances = &self.chances[..count];
         let total: f64 = chances.iter().sum();
-        // Chances within the axes' error of 0 are no events at all.
-        let least = self.space.kernel.decay.error() * total;
+        // Chances within the axes' error of 0 are no events at all, and the very rarest would only
+        // crowd out those that matter.
+        let least = self.space.kernel.decay.error().max(1e-7) * total;
         let flattened = |chance: f64| {
             if chance > least {
                 chance.sqrt().sqrt()
