@@ -29,7 +29,7 @@ fn check_size(fleet: &Fleet) -> Result<()> {
     Err(Error::invalid(
         "component",
         format!(
-            "has {} different entries, too many for wear this steady (`rate` × `jit_threshold`)",
+            "has {} different entries, more than the solver takes at these values of `rate` × `jit_threshold`",
             fleet.groups.len()
         ),
         "merge similar entries into groups with `count`, or use `opportune simulate`",

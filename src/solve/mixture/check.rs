@@ -52,7 +52,7 @@ impl<'a> Checker<'a> {
         /// Units that share a lane hide part of the residual: up to a factor 4 has been seen.
         const SHARED_LANE: f64 = 4.0;
         let transfer = |test: &&[f64]| {
-            let mut moved = vec![0.0; self.space.factors.last().map_or(0, |last| last.end)];
+            let mut moved = vec![0.0; self.space.test_width()];
             for ((from, to), matrix) in solved_on
                 .factors
                 .iter()

@@ -91,6 +91,7 @@ fn fill<const FUSED: bool>(
             paths.push((node, Paths::ONE));
         }
     }
+    visit.step_from(state, paths.last().map_or(1, |path| path.0 + 1));
     let (last, used) = (row.len() - 1, paths.len());
     paths.resize(used.next_multiple_of(2), (0, Paths::ONE));
     (row[0], row[last]) = (time, cost);

@@ -75,14 +75,14 @@ impl<'a> Fit<'a> {
         &self,
         space: &Space,
         length: usize,
-        add: impl Fn(&Visit, &[f64], f64, &mut [f64]) + Sync,
+        add: impl Fn(&mut Visit, &[f64], f64, &mut [f64]) + Sync,
     ) -> Vec<f64> {
         const BATCH: usize = 16;
         let batch = |(states, weights): (&[&[f64]], &[f64])| {
             let (mut visit, mut sums) = (Visit::new(space), vec![0.0; length]);
             for (state, &weight) in states.iter().zip(weights) {
                 visit.start_from(state);
-                add(&visit, state, weight, &mut sums);
+                add(&mut visit, state, weight, &mut sums);
             }
             sums
         };

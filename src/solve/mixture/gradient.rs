@@ -68,6 +68,7 @@ pub(super) fn slopes(space: &Space, fit: &Fit, time: f64) -> Vec<Option<f64>> {
     let tiles = Tile::pack(space, &tests, &values);
 
     let sums = fit.expect(space, contrasts.len(), |visit, state, weight, sums| {
+        visit.step_from(state, space.nodes());
         let mut gains = vec![0.0; contrasts.len()];
         add_costs(visit, &contrasts, fit.cost_rate, &mut gains);
         vectorized(

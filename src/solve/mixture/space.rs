@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{Array2, Axis, concatenate};
 
 use crate::kernel::{Factors, Kernel, Unit};
-use crate::numerics::dense::{self, combine_rows};
+use crate::numerics::dense::{self, combine_rows, combine_strided};
 
 /// Units of one group that share one law in every product state.
 #[derive(Clone)]
@@ -17,9 +17,9 @@ pub(super) struct Lane {
 }
 
 /// A group's factors with a row for each coordinate, so that one pass gives every time node.
-pub(super) struct Tables {
+struct Tables {
     /// u, then d, then p.
-    pub chances: Array2<f64>,
+    chances: Array2<f64>,
     /// K.
     steps: Array2<f64>,
 }
@@ -45,7 +45,7 @@ impl Tables {
 /// How product states ⊗νᵢ are laid out. A product test ⊗φᵢ always has one factor a group.
 pub(super) struct Space<'a> {
     pub kernel: &'a Kernel<'a>,
-    pub tables: Vec<Tables>,
+    tables: Vec<Tables>,
     pub lanes: Vec<Lane>,
     /// The numbers in one state.
     pub width: usize,
@@ -86,6 +86,11 @@ impl<'a> Space<'a> {
 
     pub fn nodes(&self) -> usize {
         self.kernel.rule.times.len()
+    }
+
+    /// The numbers in one test.
+    pub fn test_width(&self) -> usize {
+        self.factors.last().map_or(0, |last| last.end)
     }
 
     pub fn unit(&self, lane: &Lane) -> &Unit {
@@ -205,10 +210,26 @@ impl<'a> Visit<'a> {
             .iter()
             .zip(self.chances.chunks_mut(3 * nodes))
         {
-            let (law, tables) = (&state[lane.law.clone()], &self.space.tables[lane.group]);
-            combine_rows(chances, law, dense::flat(&tables.chances));
-            let stepped = &mut self.stepped[nodes * lane.law.start..nodes * lane.law.end];
-            combine_rows(stepped, law, dense::flat(&tables.steps));
+            let tables = &self.space.tables[lane.group];
+            combine_rows(
+                chances,
+                &state[lane.law.clone()],
+                dense::flat(&tables.chances),
+            );
+        }
+    }
+
+    /// Makes [`Self::stepped`] ready at the first `count` nodes.
+    #[inline(always)]
+    pub fn step_from(&mut self, state: &[f64], count: usize) {
+        let nodes = self.space.nodes();
+        for lane in &self.space.lanes {
+            let (rank, steps) = (
+                lane.law.len(),
+                dense::flat(&self.space.tables[lane.group].steps),
+            );
+            let stepped = &mut self.stepped[nodes * lane.law.start..][..count * rank];
+            combine_strided(stepped, &state[lane.law.clone()], steps, nodes * rank);
         }
     }
 

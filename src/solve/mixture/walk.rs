@@ -60,38 +60,46 @@ impl Walk {
         // Steady units keep their phase for a number of lives that grows with ℓ.
         let [forget, trusted, plenty] =
             LIVES.map(|lives| lives * (1.0 + fleet.most(Unit::limit) / 200.0));
-        let step_work = 8.0 * (space.nodes() as f64 + 10.0) * (space.entry_work() + 30.0);
-        let most = (plan.most_work / step_work).min(MOST_KEPT / (space.lanes.len() as f64 + 10.0));
-        let usual = (plan.work / step_work).min(most);
-
         let mut walker = Walker::new(space, plan.seed, plan.purity);
         let (stay, mut burned) = (fleet.most(Unit::stay), 0.0);
-        let goes_on = |burned: f64, time: f64| {
-            burned < 100.0
-                || time
-                    < stay
-                        * if burned < usual / 4.0 {
-                            5.0 * forget
-                        } else {
-                            forget
-                        }
+        let goes_on = |burned: f64, walker: &Walker| {
+            let lives = if walker.work < plan.work / 4.0 {
+                5.0 * forget
+            } else {
+                forget
+            };
+            walker.work < plan.most_work / 3.0 && (burned < 100.0 || walker.time < lives * stay)
         };
-        while burned < most / 4.0 && goes_on(burned, walker.time) {
+        while burned == 0.0 || goes_on(burned, &walker) {
             walker.advance(0.0);
             burned += 1.0;
         }
+        let step_work = walker.work / burned;
+        let most_steps = MOST_KEPT
+            / if plan.purpose == Purpose::Choosing {
+                space.lanes.len() as f64 + 10.0
+            } else {
+                10.0
+            };
+        let most = (plan.most_work / step_work).min(most_steps);
+        let usual = (plan.work / step_work).min(most);
         let per_life = 1.0 + stay * burned / walker.time;
+        let least = if plan.purpose == Purpose::Choosing {
+            forget
+        } else {
+            1.1 * trusted
+        };
         let length = (plenty * per_life)
             .max(plan.states as f64)
             .min(usual)
-            .max(1.5 * trusted * per_life)
+            .max(least * per_life)
             .min(most);
         let stride = (length / plan.states as f64).ceil().max(1.0) as usize;
         let mut walk = Self {
             states: Vec::new(),
             weights: Vec::new(),
             mixed: walker.time >= forget * stay && length >= trusted * per_life,
-            work: (burned + length) * step_work,
+            work: 0.0,
             stride,
             steps: Vec::new(),
             kept: Vec::new(),
@@ -117,10 +125,10 @@ impl Walk {
                 walk.states
                     .push(std::mem::replace(&mut walker.state, resume));
                 walk.weights.push(walker.weight);
-                walk.work += detour * step_work;
             }
             walker.advance(0.0);
         }
+        walk.work = walker.work;
         walk
     }
 

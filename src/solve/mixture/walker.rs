@@ -4,8 +4,12 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::space::Space;
-use crate::numerics::dense::{self, combine_rows, combine_strided, dot};
-use crate::numerics::vectorized;
+use crate::numerics::dense::{combine_rows, dot};
+use crate::numerics::{Wide, vectorized};
+
+/// The time nodes in a cache line.
+const BLOCK: usize = 8;
+type Block = Wide<BLOCK>;
 
 /// What a test needs to be taken back through one visit.
 pub(super) struct Step {
@@ -25,12 +29,14 @@ pub(super) struct Walker<'a> {
     pub weight: f64,
     /// For each lane, the share of units that the last visit did not replace just in time.
     pub kept: Vec<f32>,
-    /// For each lane, one unit's hazard at every node.
-    hazards: Vec<f64>,
-    /// At every node: the chance of getting there, the hazard of all units, and room to work in.
-    reach: Vec<f64>,
+    /// The work done so far.
+    pub work: f64,
+    /// For each block of nodes, u and d of every group's coordinates, in the order of their use.
+    table: Vec<[Block; 2]>,
+    /// For each block of nodes, the hazard of one unit of every lane.
+    hazards: Vec<Block>,
+    /// At every node, the hazard of all units.
     total: Vec<f64>,
-    survival: Vec<f64>,
     stepped: Vec<f64>,
     chances: Vec<f64>,
 }
@@ -48,12 +54,14 @@ impl<'a> Walker<'a> {
                 .collect(),
             time: 0.0,
             weight: 1.0,
+
+            work: 0.0,
             chances: vec![0.0; space.nodes().max(space.lanes.len() + 1)],
             kept: vec![1.0; space.lanes.len()],
-            hazards: vec![0.0; space.lanes.len() * space.nodes()],
-            reach: vec![0.0; space.nodes()],
+            table: table(space),
+            hazards: vec![Block::ZERO; space.lanes.len() * space.nodes().div_ceil(BLOCK)],
             total: vec![0.0; space.nodes()],
-            survival: vec![0.0; space.nodes()],
+
             stepped: vec![0.0; space.width],
         }
     }
@@ -69,45 +77,41 @@ impl<'a> Walker<'a> {
         )
     }
 
-    /// The time node of the next visit, by its chance in this state.
+    /// The time node of the next visit, by its chance in this state. In a large fleet only the
+    /// first few nodes can be reached.
     #[inline(always)]
     fn next_node(&mut self, daring: f64) -> usize {
-        let (space, nodes) = (self.space, self.space.nodes());
-        self.reach.copy_from_slice(&space.kernel.rule.weights);
-        self.total.fill(space.kernel.fleet.failure_rate);
-        for (lane, hazards) in space.lanes.iter().zip(self.hazards.chunks_exact_mut(nodes)) {
-            let (law, rows) = (
-                &self.state[lane.law.clone()],
-                dense::flat(&space.tables[lane.group].chances),
-            );
-            combine_strided(&mut self.survival, law, rows, 3 * nodes);
-            combine_strided(hazards, law, &rows[nodes..], 3 * nodes);
-            for ((survival, hazard), total) in
-                self.survival.iter_mut().zip(hazards).zip(&mut self.total)
-            {
-                // The compressed axis can leave a vanishing chance slightly negative.
-                *survival = survival.clamp(1e-30, 1.0);
-                *hazard = hazard.max(0.0) / *survival;
-                *total += f64::from(lane.count) * *hazard;
-            }
-            let mut count = lane.count;
-            while count > 0 {
-                if count & 1 == 1 {
-                    self.reach
-                        .iter_mut()
-                        .zip(&self.survival)
-                        .for_each(|(reach, survival)| *reach *= survival);
+        let (space, rule) = (self.space, &self.space.kernel.rule);
+        let (rare, mut count) = (1e-2 * space.kernel.decay.error(), 0);
+        let blocks = self.table.chunks(space.test_width());
+        for (table, hazards) in blocks.zip(self.hazards.chunks_mut(space.lanes.len())) {
+            let mut reach = Block::ONE;
+            let mut total = Block::ONE * space.kernel.fleet.failure_rate;
+            for (lane, hazard) in space.lanes.iter().zip(hazards) {
+                let (mut survival, mut passage) = (Block::ZERO, Block::ZERO);
+                let rows = &table[space.factors[lane.group].clone()];
+                for (&weight, row) in self.state[lane.law.clone()].iter().zip(rows) {
+                    (survival, passage) = (survival + row[0] * weight, passage + row[1] * weight);
                 }
-                count >>= 1;
-                self.survival
-                    .iter_mut()
-                    .for_each(|survival| *survival *= *survival);
+                // The compressed axis can leave a vanishing chance slightly negative.
+                for k in 0..BLOCK {
+                    survival.0[k] = survival.0[k].clamp(1e-30, 1.0);
+                    hazard.0[k] = passage.0[k].max(0.0) / survival.0[k];
+                }
+                total = total + *hazard * f64::from(lane.count);
+                reach = reach * survival.power(lane.count);
+            }
+            for (k, weight) in rule.weights[count..].iter().take(BLOCK).enumerate() {
+                self.total[count] = total.0[k];
+                self.chances[count] = weight * reach.0[k] * total.0[k];
+                count += 1;
+            }
+            if reach.0[BLOCK - 1] < rare {
+                break;
             }
         }
-        for ((chance, reach), total) in self.chances.iter_mut().zip(&self.reach).zip(&self.total) {
-            *chance = reach * total;
-        }
-        self.draw(nodes, daring)
+        self.work += 8.0 * (count as f64 + 24.0) * (space.entry_work() + 30.0);
+        self.draw(count, daring)
     }
 
     /// An index into the first `count` of `chances`, which need not add to 1.
@@ -153,9 +157,10 @@ impl<'a> Walker<'a> {
     fn visit(&mut self, node: usize, daring: f64) -> Step {
         /// A law that survives with less than this chance is mostly truncation error.
         const LEAST_MASS: f64 = 1e-7;
-        let (space, nodes, total) = (self.space, self.space.nodes(), self.total[node]);
+        let (space, total) = (self.space, self.total[node]);
+        let first = node / BLOCK * space.lanes.len();
         for (k, lane) in space.lanes.iter().enumerate() {
-            self.chances[k] = f64::from(lane.count) * self.hazards[k * nodes + node];
+            self.chances[k] = f64::from(lane.count) * self.hazards[first + k].0[node % BLOCK];
         }
         self.chances[space.lanes.len()] = space.kernel.fleet.failure_rate;
         let cause = self.draw(space.lanes.len() + 1, daring);
@@ -167,7 +172,7 @@ impl<'a> Walker<'a> {
         for (k, lane) in space.lanes.iter().enumerate() {
             let (factors, hazard, count) = (
                 &space.kernel.factors[lane.group],
-                self.hazards[k * nodes + node],
+                self.hazards[first + k].0[node % BLOCK],
                 f64::from(lane.count),
             );
             let mut replaced = step.shared * hazard;
@@ -195,4 +200,19 @@ impl<'a> Walker<'a> {
         self.time += space.kernel.rule.times[node];
         step
     }
+}
+
+fn table(space: &Space) -> Vec<[Block; 2]> {
+    let mut table = Vec::new();
+    for first in (0..space.nodes()).step_by(BLOCK) {
+        let nodes: [usize; BLOCK] = std::array::from_fn(|k| (first + k).min(space.nodes() - 1));
+        for own in &space.kernel.factors {
+            let both = |k: usize| {
+                [&own.survival, &own.passage]
+                    .map(|factor| Wide(nodes.map(|node| factor[(node, k)])))
+            };
+            table.extend((0..own.rank()).map(both));
+        }
+    }
+    table
 }
