@@ -13,7 +13,9 @@ use crate::progress::Progress;
 /// The work allowed without a tolerance.
 pub(super) const DEFAULT_WORK: f64 = 8e11;
 /// Up to this work the product solver is quicker than the mixture's walks and first bases.
-const QUICK: f64 = 4e9;
+const QUICK: f64 = 5e9;
+/// The work in which the mixture usually finishes with a group of identical units.
+const GROUP_WORK: f64 = 5e10;
 
 pub(super) fn unsolved() -> Error {
     Error::Unsolved {
@@ -68,11 +70,12 @@ pub(super) fn refine(
         |budget: &mut Budget| mixture::refine(fleet, tolerance, want, Scrutiny::Bound, budget);
     // The mixture gains from identical units, from few digits, and from units that many visits
     // leave alone, which are nearly independent.
-    let suits_product =
-        fleet.units() == fleet.groups.len() as u64 && product::stiffness(fleet) < 20.0;
+    let all_differ = fleet.units() == fleet.groups.len() as u64;
+let suits_product = all_differ && product::stiffness(fleet) < 20.0;
+let quick = if suits_product { 4.0 * QUICK } else { QUICK };
     let best = match reach(budget) {
         Some((reached, work))
-            if (reached == tolerance && work < QUICK) || (suits_product && reached < 1e-6) =>
+            if (reached == tolerance && work < quick) || (suits_product && reached < 1e-6) =>
         {
             match by_product((reached, work), budget) {
                 Some(first) if first.bound.is_some() => Some(first),
@@ -80,7 +83,7 @@ pub(super) fn refine(
             }
         }
         Some((reached, work)) if reached == tolerance || reached < 1e-5 => {
-            let first = budget.within(0.3 * work, by_mixture);
+            let first = budget.within((0.3 * work).max(if all_differ { 0.0 } else { GROUP_WORK }), by_mixture);
             let meets = |tolerance: f64| {
                 first
                     .as_ref()
@@ -109,15 +112,16 @@ pub(super) fn sample(fleet: &Fleet, digits: f64, want: Want) -> Result<(Solution
     }
     check_size(fleet)?;
     let decay = Decay::from_digits(digits);
+    // The work up to which the product is used; the mixture gains little with so few units.
     let most = if fleet.units() <= 3 {
-        10.0 * QUICK
+        4e10
     } else {
-        QUICK / 2.0
+        2e9
     };
     let mut spent = 0.0;
     let work = Forecast::new(fleet, decay, want).and_then(|forecast| forecast.work(decay, want));
     if work.is_some_and(|work| work < most) {
-        let mut budget = Budget::new(20.0 * QUICK, Progress::default());
+        let mut budget = Budget::new(8e10, Progress::default());
         if let Some(Attempt {
             solution,
             converged: true,
@@ -133,7 +137,7 @@ pub(super) fn sample(fleet: &Fleet, digits: f64, want: Want) -> Result<(Solution
     // The bound is this many times the usual error.
     const CAUTION: f64 = 30.0;
     let mut budget = Budget::new(
-        QUICK * (4.0 + 0.1 * fleet.groups.len() as f64),
+        4e8 * (40.0 + fleet.groups.len() as f64),
         Progress::default(),
     );
     let result = mixture::refine(

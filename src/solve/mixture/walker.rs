@@ -110,7 +110,9 @@ impl<'a> Walker<'a> {
                 break;
             }
         }
-        self.work += 8.0 * (count as f64 + 24.0) * (space.entry_work() + 30.0);
+        // Fitted to measured times: the factors at each node, the draw, and then K.
+let (width, lanes) = (space.width as f64, space.lanes.len() as f64);
+self.work += count as f64 * (16.0 * width + 60.0 * lanes + 600.0) + 50.0 * width * width / lanes;
         self.draw(count, daring)
     }
 

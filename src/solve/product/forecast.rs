@@ -38,7 +38,7 @@ impl<'a> Forecast<'a> {
 
     /// For the solves that reach `tolerance`, or a looser one.
     pub fn up_to(fleet: &'a Fleet, tolerance: f64, want: Want) -> Option<Self> {
-        Self::new(fleet, first_decay(tolerance).plus(STEP), want)
+        Self::new(fleet, first_decay(fleet, tolerance).plus(STEP), want)
     }
 
     fn size(&self, decay: Decay, want: Want) -> f64 {
@@ -70,7 +70,7 @@ impl<'a> Forecast<'a> {
 
     /// About the work of reaching `tolerance`, or `None` if that does not fit in memory.
     pub fn work_to(&self, tolerance: f64, want: Want) -> Option<f64> {
-        let coarse = first_decay(tolerance);
+        let coarse = first_decay(self.fleet, tolerance);
         Some(self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?)
     }
 }

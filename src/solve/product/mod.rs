@@ -20,8 +20,10 @@ const COARSEST: f64 = 7.0;
 const FINEST: f64 = 31.5;
 
 /// The resolution of the checking solve, whose error the bound mostly is.
-fn first_decay(tolerance: f64) -> Decay {
-    Decay((0.4 - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
+fn first_decay(fleet: &Fleet, tolerance: f64) -> Decay {
+    // Tuned so that a third solve is seldom needed.
+let margin = 0.25 * fleet.units().min(6) as f64;
+Decay((margin - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
 }
 
 /// Solves at two resolutions that share no grid, rule, cut or residual, and at finer ones until
@@ -34,7 +36,7 @@ pub(super) fn refine(
     budget: &mut Budget,
 ) -> Option<Bounded> {
     // A forecast can be ten times too low. Starting a step lower then still leaves a bound.
-    let mut first = first_decay(tolerance);
+    let mut first = first_decay(fleet, tolerance);
     if work > 0.1 * budget.left() && first.0 - STEP >= COARSEST {
         first = first.plus(-STEP);
     }
