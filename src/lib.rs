@@ -1,4 +1,31 @@
 //! The long-run cost and the best thresholds of opportunistic condition-based maintenance.
+//!
+//! Monitored components wear as gamma processes, and other parts fail at random. Each repair visit
+//! also replaces the components that are past their preventive thresholds. [`evaluate`] gives the
+//! cost of such a policy deterministically, with a bound on its error:
+//!
+//! ```
+//! use opportune::{Component, Costs, Failures, System, Wear, evaluate};
+//!
+//! // Two units that must go at the level 7, and go at any visit from the level 6 on.
+//! let units = Component::new(Wear::new(1.0, 1.0)?, 7.0, Costs::new(10.0, 5.0)?)?
+//!     .with_preventive_threshold(6.0)?
+//!     .with_count(2)?;
+//! let system = System::new(Failures::new(0.25, 15.0)?, vec![units])?;
+//!
+//! let result = evaluate(&system, 1e-9)?;
+//! assert!(result.converged);
+//! assert!((result.cost_rate - 6.1279665485).abs() < 1e-8);
+//! # Ok::<(), opportune::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read a system file or a parts list | [`input`] |
+//! | Find the best thresholds, or sweep them | [`optimize`] |
+//! | Estimate wear from inspection readings | [`fit`] |
+//! | Cross-check a cost, or judge someone else's | [`simulate`], [`verify`] |
+//! | See the stationary law, or get the chain as a matrix | [`stationary`], [`chain`] |
 
 #![warn(missing_docs)]
 

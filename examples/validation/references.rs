@@ -15,10 +15,10 @@ const VISITS_MANY: u64 = 1_000_000;
 /// The tolerance for a large system: what a few seconds reach, which falls with its variety.
 fn tolerance(name: &str) -> f64 {
     match name {
-        "mixed-200" => 5e-2,
-        "fifteen-lasers" | "mixed-10" => 1e-3,
-        "mixed-5" | "mixed-6" | "three-groups" => 1e-4,
-        _ => 1e-6,
+        "mixed-200" => 1e-3,
+        "fifteen-lasers" => 1e-4,
+        "mixed-10" | "three-groups" => 1e-6,
+        _ => 1e-9,
     }
 }
 
