@@ -71,8 +71,8 @@ pub(super) fn refine(
     // The mixture gains from identical units, from few digits, and from units that many visits
     // leave alone, which are nearly independent.
     let all_differ = fleet.units() == fleet.groups.len() as u64;
-let suits_product = all_differ && product::stiffness(fleet) < 20.0;
-let quick = if suits_product { 4.0 * QUICK } else { QUICK };
+    let suits_product = all_differ && product::stiffness(fleet) < 20.0;
+    let quick = if suits_product { 4.0 * QUICK } else { QUICK };
     let best = match reach(budget) {
         Some((reached, work))
             if (reached == tolerance && work < quick) || (suits_product && reached < 1e-6) =>
@@ -83,7 +83,10 @@ let quick = if suits_product { 4.0 * QUICK } else { QUICK };
             }
         }
         Some((reached, work)) if reached == tolerance || reached < 1e-5 => {
-            let first = budget.within((0.3 * work).max(if all_differ { 0.0 } else { GROUP_WORK }), by_mixture);
+            let first = budget.within(
+                (0.3 * work).max(if all_differ { 0.0 } else { GROUP_WORK }),
+                by_mixture,
+            );
             let meets = |tolerance: f64| {
                 first
                     .as_ref()
@@ -113,11 +116,7 @@ pub(super) fn sample(fleet: &Fleet, digits: f64, want: Want) -> Result<(Solution
     check_size(fleet)?;
     let decay = Decay::from_digits(digits);
     // The work up to which the product is used; the mixture gains little with so few units.
-    let most = if fleet.units() <= 3 {
-        4e10
-    } else {
-        2e9
-    };
+    let most = if fleet.units() <= 3 { 4e10 } else { 2e9 };
     let mut spent = 0.0;
     let work = Forecast::new(fleet, decay, want).and_then(|forecast| forecast.work(decay, want));
     if work.is_some_and(|work| work < most) {

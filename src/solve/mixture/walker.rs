@@ -111,8 +111,9 @@ impl<'a> Walker<'a> {
             }
         }
         // Fitted to measured times: the factors at each node, the draw, and then K.
-let (width, lanes) = (space.width as f64, space.lanes.len() as f64);
-self.work += count as f64 * (16.0 * width + 60.0 * lanes + 600.0) + 50.0 * width * width / lanes;
+        let (width, lanes) = (space.width as f64, space.lanes.len() as f64);
+        self.work +=
+            count as f64 * (16.0 * width + 60.0 * lanes + 600.0) + 50.0 * width * width / lanes;
         self.draw(count, daring)
     }
 
