@@ -33,7 +33,10 @@ fn run_page(page: &str, folder: &Path) -> usize {
             commands += 1;
         } else if !line.is_empty() && line != "…" {
             let shown = printed.lines().any(|own| words(own) == words(line));
-            assert!(shown, "{page} has\n{line}\nbut the command prints\n{printed}");
+            assert!(
+                shown,
+                "{page} has\n{line}\nbut the command prints\n{printed}"
+            );
         }
     }
     commands

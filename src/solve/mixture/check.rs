@@ -12,6 +12,9 @@ use super::tiles::Tile;
 use super::walk::Walk;
 use crate::numerics::dense::{self, combine_rows, dot};
 
+/// For the states that even the detours miss; tuned on seeded fleets that the product solves too.
+const MARGIN: f64 = 2.0;
+
 pub(super) struct Checker<'a> {
     space: &'a Space<'a>,
     walk: Walk,
@@ -45,9 +48,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check(&self, solved_on: &Space, basis: &Basis) -> Check {
-        /// For the states that even the detours miss; tuned on seeded fleets that the product solver solves too.
-        const MARGIN: f64 = 2.0;
-        /// The work spent on more states than the least, where they are cheap.
+        /// The work spent on more states than the least, where they are cheap; more for steady wear.
         const CHEAP: f64 = 5e8;
         /// Units that share a lane hide part of the residual: up to a factor 4 has been seen.
         const SHARED_LANE: f64 = 4.0;
@@ -69,8 +70,8 @@ impl<'a> Checker<'a> {
         };
         let tests: Vec<Vec<f64>> = basis.tests.iter().map(transfer).collect();
         let tiles = Tile::pack(self.space, &spaced(&tests, tests.len(), 0.0), &basis.scales);
-        let cheap =
-            CHEAP / (self.space.entry_work() * (self.space.nodes() * (tests.len() + 48)) as f64);
+        let cheap = CHEAP * if self.space.is_steady() { 4.0 } else { 1.0 }
+            / (self.space.entry_work() * (self.space.nodes() * (tests.len() + 48)) as f64);
         let count = (cheap as usize).max((tests.len() / 2 + 160).min(640));
         let states: Vec<&[f64]> = spaced(&self.walk.states, count, 0.0);
         let (rows, work) = bellman(self.space, &states, &tiles, tests.len());
@@ -89,10 +90,8 @@ impl<'a> Checker<'a> {
 
 impl Check {
     /// The bound on the error of C = `unknowns[0]`, where the others weigh the leading tests into V:
-    /// the mean of |ρ|, raised by three of its standard errors, over the mean time.
+    /// the mean of |ρ| over the mean time, by the kind of detour that finds it larger.
     pub fn bound(&self, unknowns: &[f64]) -> f64 {
-        /// Neighbouring states are alike, so the standard error comes from runs of them.
-        const RUNS: usize = 16;
         let rows = dense::flat(&self.rows).chunks(self.rows.ncols());
         let sizes: Vec<f64> = rows
             .zip(&self.weights)
@@ -100,13 +99,49 @@ impl Check {
                 weight * (row[row.len() - 1] - dot(&row[..unknowns.len()], unknowns)).abs()
             })
             .collect();
-        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let runs: Vec<f64> = sizes.chunks(sizes.len().div_ceil(RUNS)).map(mean).collect();
-        let centre = mean(&sizes);
-        let squares: f64 = runs.iter().map(|run| (run - centre).powi(2)).sum();
-        let standard_error = (squares / (runs.len() * (runs.len() - 1)) as f64).sqrt();
+        let (long, bold) = sizes.split_at(sizes.len() / 2);
         let time = dot(&self.rows.column(0).to_vec(), &self.weights) / sizes.len() as f64;
-        let bound = self.margin * (centre + 3.0 * standard_error) / time;
-        if bound >= 0.0 { bound } else { f64::INFINITY }
+        let bounds = [long, bold].map(|sizes| self.margin * cautious_mean(sizes) / time);
+        if bounds.iter().all(|&bound| bound >= 0.0) {
+            bounds[0].max(bounds[1])
+        } else {
+            f64::INFINITY
+        }
     }
+}
+
+/// The mean, raised by six of its standard errors. That adds little unless a few states carry the
+/// mean, and then others like them may have been missed.
+fn cautious_mean(sizes: &[f64]) -> f64 {
+    /// Neighbouring states are alike, so the standard error comes from runs of them.
+    const RUNS: usize = 16;
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let runs: Vec<f64> = sizes
+        .chunks(sizes.len().div_ceil(RUNS).max(1))
+        .map(mean)
+        .collect();
+    let (centre, count) = (mean(sizes), runs.len() as f64);
+    let squares: f64 = runs.iter().map(|run| (run - centre).powi(2)).sum();
+    centre + 6.0 * (squares / (count * (count - 1.0))).sqrt()
+}
+
+/// A cost rate, and the bound that the check gave it.
+pub(super) struct Claim {
+    pub cost_rate: f64,
+    pub bound: f64,
+}
+
+/// The factor by which every bound must be raised. Claims that agree prove nothing, but two that
+/// differ by much of their bounds show that the check is blind to states that matter. `unseen` is
+/// the error that is allowed for elsewhere.
+pub(super) fn blindness(claims: &[Claim], unseen: f64) -> f64 {
+    let pairs = claims
+        .iter()
+        .flat_map(|a| claims.iter().map(move |b| (a, b)));
+    let apart = |(a, b): (&Claim, &Claim)| {
+        (a.cost_rate - b.cost_rate).abs() / (a.bound + b.bound + 4.0 * unseen)
+    };
+    let worst = MARGIN * pairs.map(apart).fold(0.0, f64::max);
+    // Up to 1, the mean of |ρ| alone covers the difference.
+    if worst > 1.0 { 3.0 * worst } else { 1.0 }
 }

@@ -4,10 +4,11 @@ use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 
 use super::basis::Basis;
-use super::check::Checker;
+use super::check::{Checker, Claim};
 use super::entries::bellman;
 use super::space::{Space, Visit};
 use super::tiles::Tile;
+use crate::kernel::Unit;
 use crate::numerics::Reflected;
 use crate::numerics::dense::{add_scaled, product};
 use crate::solve::solution::Cycle;
@@ -19,6 +20,8 @@ pub(super) struct Fit<'a> {
     pub values: Vec<f64>,
     pub weights: Vec<f64>,
     pub bound: f64,
+    /// What every number of leading tests that was tried gave.
+    pub claims: Vec<Claim>,
     pub work: f64,
 }
 
@@ -37,18 +40,35 @@ impl<'a> Fit<'a> {
         for (state, mut row) in rows.outer_iter_mut().enumerate() {
             row *= importance(state);
         }
+        // Without a penalty on its size, V can be vast in states too rare for any check to meet.
+        // Steady wear has more of them. Tuned on seeded fleets.
+        let ridge = space.kernel.decay.error()
+            * 0.03
+            * (10.0 + space.kernel.fleet.most(Unit::limit)).min(200.0);
+        let penalty =
+            Array2::from_shape_fn(
+                (size, size + 2),
+                |(row, k)| if k == row + 1 { ridge } else { 0.0 },
+            );
+        rows.append(Axis(0), penalty.view()).ok()?;
         let (factors, check) = rayon::join(
             || Reflected::new(rows.view()),
             || checker.check(space, &basis),
         );
         let tries = [1.0, 0.9, 0.8, 0.65, 0.5, 0.3, 0.0]
             .map(|share| factors.solve(1 + (share * size as f64) as usize));
-        let (bound, unknowns) = tries
-            .into_iter()
-            .map(|unknowns| (check.bound(&unknowns), unknowns))
-            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let tries = tries.map(|unknowns| (check.bound(&unknowns), unknowns));
+        let claims = tries
+            .iter()
+            .map(|(bound, unknowns)| Claim {
+                cost_rate: unknowns[0],
+                bound: *bound,
+            })
+            .collect();
+        let (bound, unknowns) = tries.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
         // The transposed problem: weights under which every test is stationary.
         let mut weights = factors.first_weights(unknowns.len());
+        weights.truncate(basis.states.len());
         weights
             .iter_mut()
             .enumerate()
@@ -65,6 +85,7 @@ impl<'a> Fit<'a> {
             work: work + 3.0 * (weights.len() * size * size) as f64 + basis.work + check.work,
             weights,
             bound,
+            claims,
             basis,
         })
     }

@@ -13,9 +13,9 @@ mod walker;
 use super::budget::Budget;
 use super::solution::{Bounded, Marginals, Representation, Solution, Want, unseen_error};
 use crate::grid::{Decay, Extras};
-use crate::kernel::{Fleet, Kernel, Unit};
+use crate::kernel::{Fleet, Kernel};
 use basis::Pool;
-use check::Checker;
+use check::{Checker, blindness};
 use fit::Fit;
 use space::Space;
 use walk::{Plan, Purpose, Walk};
@@ -74,15 +74,17 @@ pub(super) fn refine(
     let unseen = |fit: &Fit| unseen_error(fleet, fit.cost_rate, fine.decay.error());
     let (mut best, mut size, mut stalls): (Option<Fit>, usize, u32) =
         (None, 40.min(pool.capacity()), 0);
-    let mut last = (0, f64::INFINITY);
+    let (mut last, mut claims, mut doubt) = ((0, f64::INFINITY), Vec::new(), 1.0);
     loop {
         let basis = pool.choose(&space, size);
 
-        let Some(fit) = Fit::new(&space, basis, &checker) else {
+        let Some(mut fit) = Fit::new(&space, basis, &checker) else {
             break;
         };
         budget.spend(fit.work);
-        let target = (tolerance * fit.cost_rate - unseen(&fit)).max(unseen(&fit));
+        claims.append(&mut fit.claims);
+        doubt = blindness(&claims, unseen(&fit));
+        let target = (tolerance * fit.cost_rate - unseen(&fit)).max(unseen(&fit)) / doubt;
         // The gradient takes about as long as the solve that it follows.
         let affordable = budget.left() / fit.work / if want == Want::Gradient { 2.0 } else { 1.0 };
         let next = next_size(last, (size, fit.bound), target, affordable)
@@ -106,7 +108,7 @@ pub(super) fn refine(
 
     let fit = best?;
     let cycle = fit.cycle(&space);
-    let bound = fit.bound + (cycle.cost_rate(fleet) - fit.cost_rate).abs() + unseen(&fit);
+    let bound = doubt * fit.bound + (cycle.cost_rate(fleet) - fit.cost_rate).abs() + unseen(&fit);
     let mut solution = Solution {
         slopes: Vec::new(),
         marginals: None,
@@ -172,7 +174,7 @@ fn walk<'a>(space: &Space, fine: &'a Space, budget: &mut Budget) -> (Pool, Check
         seed: 1,
         // Tuned on the reference fleets: the more groups, the smoother the states should be.
         purity: groups.powi(-2),
-        states: (POOL_STATES * (1 + usize::from(space.kernel.fleet.most(Unit::limit) > 30.0)))
+        states: (POOL_STATES * (1 + usize::from(space.is_steady())))
             .min(POOL_NUMBERS / space.width),
         work: (0.03 * budget.left()).min(1.5e10),
         most_work: 0.15 * budget.left(),
@@ -181,7 +183,7 @@ fn walk<'a>(space: &Space, fine: &'a Space, budget: &mut Budget) -> (Pool, Check
     let checking = Plan {
         seed: 2,
         purity: 1.0,
-        states: (400_000 / fine.width).clamp(640, 6000),
+        states: (400_000 / fine.width).clamp(640, 4000),
         most_work: 0.3 * budget.left(),
         purpose: Purpose::Checking,
         ..choosing

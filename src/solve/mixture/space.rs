@@ -93,6 +93,11 @@ impl<'a> Space<'a> {
         self.factors.last().map_or(0, |last| last.end)
     }
 
+    /// Whether some unit wears steadily enough to keep step with others.
+    pub fn is_steady(&self) -> bool {
+        self.kernel.fleet.most(Unit::limit) > 30.0
+    }
+
     pub fn unit(&self, lane: &Lane) -> &Unit {
         &self.kernel.fleet.groups[lane.group].unit
     }

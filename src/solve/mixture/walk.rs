@@ -12,7 +12,7 @@ use crate::numerics::dense::{self, add_scaled, dot, row};
 pub(super) enum Purpose {
     /// To choose states and tests from. It meets rare visits more often than π does.
     Choosing,
-    /// To stand for π. Each state ends a short detour that favours rare visits, and has a weight
+    /// To stand for π. Each state ends a detour that favours rare visits, and has a weight
     /// that undoes the favour: most of the residual of a fleet in lockstep lies in rare states.
     Checking,
 }
@@ -33,7 +33,7 @@ pub(super) struct Plan {
 }
 
 pub(super) struct Walk {
-    /// Evenly spaced along the walk.
+    /// Evenly spaced along the walk. For checking, the ends of long detours and then of bold ones.
     pub states: Vec<Vec<f64>>,
     /// The weight of each state, where the walk is for checking.
     pub weights: Vec<f64>,
@@ -54,13 +54,19 @@ impl Walk {
         const MOST_KEPT: f64 = 5e7;
         /// The visits in a life that favour rare ones, when choosing.
         const DARING: f64 = 0.2;
-        /// The visits in a detour.
-        const MOST_DETOUR: f64 = 6.0;
+        /// The work that the detours may take even in a short walk.
+        const DETOUR_WORK: f64 = 4e9;
         let fleet = space.kernel.fleet;
         // Steady units keep their phase for a number of lives that grows with ℓ.
         let [forget, trusted, plenty] =
             LIVES.map(|lives| lives * (1.0 + fleet.most(Unit::limit) / 200.0));
-        let mut walker = Walker::new(space, plan.seed, plan.purity);
+        // In a basis, the very rarest states would only crowd out those that matter.
+        let rarest = if plan.purpose == Purpose::Choosing {
+            1e-7
+        } else {
+            0.0
+        };
+        let mut walker = Walker::new(space, plan.seed, plan.purity, rarest);
         let (stay, mut burned) = (fleet.most(Unit::stay), 0.0);
         let goes_on = |burned: f64, walker: &Walker| {
             let lives = if walker.work < plan.work / 4.0 {
@@ -104,10 +110,9 @@ impl Walk {
             steps: Vec::new(),
             kept: Vec::new(),
         };
-        let detour = (2.0 * per_life)
-            .min(MOST_DETOUR)
-            .min(usual / plan.states as f64)
-            .ceil();
+        let spare = (DETOUR_WORK / step_work).max(usual).min(most / 2.0);
+        let detours = detours(2.0 * spare / plan.states as f64);
+        let mut ends: [Vec<(Vec<f64>, f64)>; 2] = Default::default();
         for index in 0..(length as usize).max(1) {
             let kept = index % stride == 0;
             if plan.purpose == Purpose::Choosing {
@@ -119,14 +124,16 @@ impl Walk {
             if kept {
                 let resume = walker.state.clone();
                 walker.weight = 1.0;
-                for _ in 0..detour as usize {
-                    walker.advance(0.7 / (detour + 0.5));
+                let kind = index / stride % 2;
+                for &daring in &detours[kind] {
+                    walker.advance(daring);
                 }
-                walk.states
-                    .push(std::mem::replace(&mut walker.state, resume));
-                walk.weights.push(walker.weight);
+                ends[kind].push((std::mem::replace(&mut walker.state, resume), walker.weight));
             }
             walker.advance(0.0);
+        }
+        if plan.purpose == Purpose::Checking {
+            (walk.states, walk.weights) = ends.into_iter().flatten().unzip();
         }
         walk.work = walker.work;
         walk
@@ -200,4 +207,18 @@ impl Walk {
         tests.retain(|test| test.iter().all(|value| value.is_finite()));
         tests
     }
+}
+
+/// The daring of each visit on the two kinds of detour, which may have `room` visits together.
+/// On the long one a rare visit can come early, since it can put steady units out of step for many
+/// lives. The bold one meets several unusual visits in a row.
+fn detours(room: f64) -> [Vec<f64>; 2] {
+    let bold = (room / 2.0).clamp(1.0, 4.0) as usize;
+    let long = (room - bold as f64).clamp(1.0, 32.0) as usize;
+    let shares = (0..long).rev().map(|left| (left as f64 + 2.0).recip());
+    let scale = (0.8 / shares.clone().sum::<f64>()).min(1.0);
+    [
+        shares.map(|share| scale * share).collect(),
+        vec![0.55; bold],
+    ]
 }

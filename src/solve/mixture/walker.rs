@@ -22,6 +22,8 @@ pub(super) struct Step {
 pub(super) struct Walker<'a> {
     space: &'a Space<'a>,
     purity: f64,
+    /// The least chance that a daring draw favours.
+    rarest: f64,
     numbers: Xoshiro256PlusPlus,
     pub state: Vec<f64>,
     pub time: f64,
@@ -42,10 +44,12 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(space: &'a Space, seed: u64, purity: f64) -> Self {
+    pub fn new(space: &'a Space, seed: u64, purity: f64, rarest: f64) -> Self {
         Self {
             space,
             purity,
+            // Chances within the axes' error of 0 are no events at all.
+            rarest: rarest.max(space.kernel.decay.error()),
             numbers: Xoshiro256PlusPlus::seed_from_u64(seed),
             state: space
                 .lanes
@@ -122,9 +126,7 @@ impl<'a> Walker<'a> {
     fn draw(&mut self, count: usize, daring: f64) -> usize {
         let chances = &self.chances[..count];
         let total: f64 = chances.iter().sum();
-        // Chances within the axes' error of 0 are no events at all, and the very rarest would only
-        // crowd out those that matter.
-        let least = self.space.kernel.decay.error().max(1e-7) * total;
+        let least = self.rarest * total;
         let flattened = |chance: f64| {
             if chance > least {
                 chance.sqrt().sqrt()
