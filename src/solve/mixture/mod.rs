@@ -183,7 +183,7 @@ fn walk<'a>(space: &Space, fine: &'a Space, budget: &mut Budget) -> (Pool, Check
     let checking = Plan {
         seed: 2,
         purity: 1.0,
-        states: (400_000 / fine.width).clamp(640, 4000),
+        states: (400_000 / fine.width).clamp(640, if fine.is_steady() { 4000 } else { 1280 }),
         most_work: 0.3 * budget.left(),
         purpose: Purpose::Checking,
         ..choosing
@@ -201,9 +201,11 @@ fn walk<'a>(space: &Space, fine: &'a Space, budget: &mut Budget) -> (Pool, Check
 /// `affordable` times the work of the last one.
 fn next_size(before: (usize, f64), now: (usize, f64), target: f64, affordable: f64) -> usize {
     let order = (before.1 / now.1).ln() / (now.0 as f64 / before.0 as f64).ln();
-    // The order rises with the size.
-    let needed = if order > 0.5 {
+    // The order rises with the size, unless it is low; and to fall just short doubles the work.
+    let needed = if order > 3.0 {
         (now.1 / target).powf((1.1 * order).recip()) * 1.08
+    } else if order > 0.5 {
+        (now.1 / target).powf(order.recip()) * 1.2
     } else {
         4.0
     };
