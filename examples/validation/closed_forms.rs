@@ -73,7 +73,7 @@ pub fn section(cases: &Cases) -> Result<String> {
         "## Closed forms\n\n\
          With every M = L the units are independent renewal processes, and with every M = 0 each visit\n\
          renews the system. The integrals here are taken by adaptive quadrature, apart from the solver.\n\
-         The solver has its own short cut for these two policies, so it is the next table that tests\n\
+         The solver has its own short cut for M = L, so it is the other rows that test\n\
          its general path.\n\n{}",
         table("System | Policy | Closed form | Solver | Error", &rows)
     ))

@@ -305,7 +305,8 @@ fn extra_tests(threshold: f64, ages: &Points, extras: Extras) -> Vec<Vec<f64>> {
         Extras::None => Vec::new(),
         Extras::Density => {
             let peak = (threshold + (1.0 + steepness(threshold)).powi(-2)).sqrt();
-            vec![sample(&|age| edge_density(age, threshold) / peak)]
+            // A full weight would slow the fading of every axis, for a digit that a slope does not need.
+            vec![sample(&|age| 0.1 * edge_density(age, threshold) / peak)]
         }
         Extras::Distribution => {
             let count = ages.nodes.len();

@@ -75,7 +75,7 @@ pub(super) fn refine(
     let quick = if suits_product { 4.0 * QUICK } else { QUICK };
     let best = match reach(budget) {
         Some((reached, work))
-            if (reached == tolerance && work < quick) || (suits_product && reached < 1e-6) =>
+            if (reached == tolerance && work < quick) || (suits_product && reached < 2e-5) =>
         {
             match by_product((reached, work), budget) {
                 Some(first) if first.bound.is_some() => Some(first),

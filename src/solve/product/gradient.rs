@@ -3,7 +3,9 @@
 //! ∂C/∂M = ∫ [π's density at M] × [V(kept at M) − V(new) − Cᵖ] / E[time], over the other units.
 //! V(kept at M) is one Bellman step away from V(new), as that unit goes at the next visit.
 
-use crate::kernel::{Kernel, Side, Sweeper, Tensor};
+use rayon::prelude::*;
+
+use crate::kernel::{Group, Kernel, Side, Sweeper, Tensor};
 use crate::numerics::dense::dot;
 use crate::solve::solution::Cycle;
 
@@ -16,7 +18,7 @@ pub(super) fn slopes(
     cycle: &Cycle,
 ) -> Option<Vec<Option<f64>>> {
     let (cost_rate, time) = (cycle.cost_rate(kernel.fleet), cycle.time);
-    let slope = |(g, group): (usize, &crate::kernel::Group)| {
+    let slope = |(g, group): (usize, &Group)| {
         if !group.unit.is_interior() {
             return Some(None);
         }
@@ -35,5 +37,11 @@ pub(super) fn slopes(
         let slope = (kept - dot(&others, &renewed) - group.unit.preventive_cost * density) / time;
         Some(Some(group.unit.per_level(slope)))
     };
-    kernel.fleet.groups.iter().enumerate().map(slope).collect()
+    kernel
+        .fleet
+        .groups
+        .par_iter()
+        .enumerate()
+        .map(slope)
+        .collect()
 }

@@ -22,7 +22,7 @@ const FINEST: f64 = 31.5;
 /// The resolution of the checking solve, whose error the bound mostly is.
 fn first_decay(fleet: &Fleet, tolerance: f64) -> Decay {
     // Tuned so that a third solve is seldom needed.
-    let margin = 0.25 * fleet.units().min(6) as f64;
+    let margin = 0.25 * fleet.units().min(8) as f64;
     Decay((margin - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
 }
 
