@@ -302,3 +302,43 @@ fn known_shells_get_completions_and_others_are_refused() {
     }
     assert_refused(&run(&["completions", "dos"], ""), &["dos", "bash"]);
 }
+
+#[test]
+fn outputs_that_would_mislead_or_destroy_the_input_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let input = folder.path().join("system");
+    std::fs::write(&input, GOOD).unwrap();
+    let mut names = vec![("-", "/dev/stdout"), ("best.xlsx", "ends in .toml")];
+    names.extend(cfg!(target_os = "linux").then_some(("system", "would overwrite")));
+    for (name, remedy) in names {
+        let output = std::process::Command::new(BINARY)
+            .current_dir(&folder)
+            .args(["optimize", "-", "--write", name])
+            .stdin(std::fs::File::open(&input).unwrap())
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(stderr(&output).contains(remedy), "{}", stderr(&output));
+    }
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(std::fs::read_to_string(&input).unwrap(), GOOD);
+}
+
+#[test]
+fn readings_that_could_be_misread_are_queried() {
+    let hours = "hours,wear\n0,0\n100,1\n200,1.5\n300,3\n";
+    let clash = run(&["fit", "-", "--time-unit", "days"], hours);
+    assert_eq!(clash.status.code(), Some(2));
+    assert!(stderr(&clash).contains("another unit than --time-unit"));
+    assert!(
+        run(&["fit", "-", "--time-unit", "hours"], hours)
+            .status
+            .success()
+    );
+
+    let body = "\n1,0,0\n2,10,1\n3,20,1.5\n4,30,3\n5,45,3.2\n";
+    for (header, warned) in [("no,day,crack", true), ("pin A,day,pin B", false)] {
+        let output = run(&["fit", "-"], format!("{header}{body}"));
+        assert_eq!(stderr(&output).contains("--level-column"), warned);
+    }
+}

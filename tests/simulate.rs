@@ -152,7 +152,7 @@ fn a_rare_dear_event_widens_the_interval() {
     assert!(
         run.warnings
             .iter()
-            .any(|text| text.contains("came only 0 times"))
+            .any(|text| text.contains("too seldom (0 in all)"))
     );
 }
 

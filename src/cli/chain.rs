@@ -46,12 +46,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     }
     let written = args.out.as_ref().map_or(String::new(), |folder| {
         let folder = output::printable(&folder.display().to_string());
-        format!("written          Q.mtx and states.csv in {folder}\n")
+        format!("Written                   Q.mtx and states.csv in {folder}\n")
     });
     output::print(&format!(
-        "cost rate        {} (with the error of the cells; `opportune evaluate` has none of it)\n\
-         mean cycle time  {}\n\
-         states           {}, with {} entries of Q above 0\n{written}",
+        "Cost rate                 {}  (no error bound; `opportune evaluate` gives the true cost)\n\
+         Mean time between visits  {}\n\
+         States                    {}, with {} entries of Q above 0\n{written}",
         significant(result.cost_rate, 7),
         significant(result.mean_cycle_time, 7),
         result.states,

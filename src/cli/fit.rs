@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use opportune::OutputFile;
 use opportune::Result;
 use opportune::fit::{Fit, Layout, ReadOptions, Readings, TimeUnit, fit};
 use opportune::input::{DateOrder, Source};
 
+use super::outputs::outputs;
 use super::system_args::{TableArgs, one_of};
 use super::{Status, output};
 
@@ -86,11 +86,7 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let picture = args
-        .svg
-        .as_ref()
-        .map(|path| OutputFile::new(path)?.apart_from(&args.file))
-        .transpose()?;
+    let [picture] = outputs(&args.file, [(&args.svg, "svg")])?;
     let readings = Readings::parse(&Source::open(&args.file)?, &args.options())?;
     let fitted = fit(&readings)?;
     output::warn(&fitted.warnings);

@@ -7,6 +7,7 @@ mod example;
 mod fit;
 mod optimize;
 mod output;
+mod outputs;
 mod simulate;
 mod stationary;
 mod sweep;

@@ -1,13 +1,13 @@
 //! `opportune optimize`: the thresholds with the lowest cost rate.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use opportune::OutputFile;
 use opportune::optimize::{Method, Optimum, Options, Saving, optimize_with};
 use opportune::{Component, Result, System};
 
 use super::Status;
 use super::output::{self, known_digits, significant};
+use super::outputs::outputs;
 use super::system_args::SystemArgs;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -55,23 +55,12 @@ pub struct Args {
     json: bool,
 }
 
-/// Checks two optional outputs against the input and each other.
-pub(super) fn outputs(input: &Path, paths: [Option<&Path>; 2]) -> Result<[Option<OutputFile>; 2]> {
-    let open = |path: &Path| OutputFile::new(path)?.apart_from(input);
-    let second = |path| match paths[0] {
-        Some(first) => open(path)?.apart_from(first),
-        None => open(path),
-    };
-    Ok([
-        paths[0].map(open).transpose()?,
-        paths[1].map(second).transpose()?,
-    ])
-}
-
 pub(super) fn run(args: &Args) -> Result<Status> {
     let file = args.system.open()?;
-    let paths = [args.write.as_deref(), args.trace.as_deref()];
-    let [write, trace] = outputs(&args.system.file, paths)?;
+    let [write, trace] = outputs(
+        &args.system.file,
+        [(&args.write, "toml"), (&args.trace, "csv")],
+    )?;
     let method = match (&args.grid, args.method) {
         (Some(points), _) => Method::Grid {
             points: points.clone(),

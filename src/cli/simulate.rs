@@ -98,18 +98,18 @@ fn text(result: &Simulation) -> String {
         ]
     });
     let header = [
-        "component",
+        "Replacements per unit and time",
         "count",
-        "just-in-time rate",
+        "just in time",
         "±",
-        "preventive rate",
+        "preventive",
         "±",
     ];
     format!(
-        "cost rate        {} ± {} (standard error)\n\
-         95% interval     {low} to {high}\n\
-         mean cycle time  {}\n\
-         visits           {} {length}; seed {}\n\n{}",
+        "Cost rate                 {} ± {} (standard error)\n\
+         95% interval              {low} to {high}\n\
+         Mean time between visits  {}\n\
+         Visits                    {} {length}; seed {}\n\n{}",
         resolved(result.cost_rate, error),
         significant(error, 2),
         significant(result.mean_cycle_time, 4),

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use opportune::OutputFile;
 use opportune::Result;
 use opportune::stationary::{Distribution, Marginal, Options, long_run, one_step};
 
 use super::Status;
 use super::output::{self, known_digits, significant};
-use super::system_args::PolicyArgs;
+use super::outputs::outputs;
+use super::system_args::{PolicyArgs, level};
 
 /// The most digits of a figure in the tables.
 const MOST_DIGITS: usize = 6;
@@ -26,7 +26,7 @@ pub struct Args {
     /// Show one step from these levels, one for each entry or for each unit
     #[arg(
         long,
-        value_name = "X1,X2,…",
+        value_name = "X1,X2,…", value_parser = level,
         value_delimiter = ',',
         allow_hyphen_values = true
     )]
@@ -56,12 +56,10 @@ fn pair(text: &str) -> std::result::Result<(usize, usize), &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let checked = |path: &PathBuf| OutputFile::new(path)?.apart_from(&args.policy.system.file);
-    let csv = args.csv.as_ref().map(checked).transpose()?;
-    let svg = match (args.svg.as_ref().map(checked).transpose()?, &args.csv) {
-        (Some(svg), Some(csv)) => Some(svg.apart_from(csv)?),
-        (svg, _) => svg,
-    };
+    let [csv, svg] = outputs(
+        &args.policy.system.file,
+        [(&args.csv, "csv"), (&args.svg, "svg")],
+    )?;
     let system = args.policy.open()?;
     let options = Options::default().tolerance(args.tol).pair(args.pair);
     let result = output::with_progress(|progress| match &args.from {

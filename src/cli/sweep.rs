@@ -6,9 +6,9 @@ use opportune::optimize::{Span, Sweep, SweepOptions, SweepPoint, sweep};
 use opportune::{Error, Result, System};
 
 use super::Status;
-use super::optimize::outputs;
 use super::output::{self, known_digits, significant};
-use super::system_args::SystemArgs;
+use super::outputs::outputs;
+use super::system_args::{SystemArgs, level};
 
 /// The cost rate along one threshold or over two, as CSV and SVG
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub struct Args {
     /// Hold the others at these thresholds in place of the file's; one for each entry, swept or not
     #[arg(
         long,
-        value_name = "A,B,…",
+        value_name = "A,B,…", value_parser = level,
         value_delimiter = ',',
         allow_hyphen_values = true,
         conflicts_with = "optimize_others"
@@ -91,9 +91,16 @@ fn entry(system: &System, text: &str) -> Result<usize> {
         ([], Ok(number)) if (1..=entries.len()).contains(&number) => Ok(number - 1),
         _ => Err(invalid(
             "over",
-            format!("has {text:?}, which names {} entries", named.len()),
             format!(
-                "give the `name` of one entry, or its number from 1 to {}",
+                "has {text:?}, which names {}",
+                if named.is_empty() {
+                    "no entry"
+                } else {
+                    "several entries"
+                }
+            ),
+            format!(
+                "give the `name` of one entry, in the same letter case, or its number from 1 to {}",
                 entries.len()
             ),
         )),
@@ -143,8 +150,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         None => file.system().clone(),
     };
     let spans = spans(args, &system)?;
-    let paths = [args.csv.as_deref(), args.svg.as_deref()];
-    let [csv, svg] = outputs(&args.system.file, paths)?;
+    let [csv, svg] = outputs(&args.system.file, [(&args.csv, "csv"), (&args.svg, "svg")])?;
     let options = SweepOptions::default()
         .tolerance(args.tol)
         .optimize_others(args.optimize_others);

@@ -73,7 +73,7 @@ pub struct PolicyArgs {
     /// Preventive thresholds to use in place of the file's, one for each entry
     #[arg(
         long,
-        value_name = "A,B,…",
+        value_name = "A,B,…", value_parser = level,
         value_delimiter = ',',
         allow_hyphen_values = true
     )]
@@ -88,4 +88,10 @@ impl PolicyArgs {
             None => file.policy().cloned(),
         }
     }
+}
+
+/// Parses one level of a list.
+pub fn level(text: &str) -> std::result::Result<f64, &'static str> {
+    let remedy = "write numbers with a decimal point and commas between them, such as 4,2.5";
+    text.trim().parse().map_err(|_| remedy)
 }

@@ -138,7 +138,7 @@ fn text(verdict: &Verdict) -> String {
         resolved(verdict.claim, fine),
         significant(verdict.standard_error, 2),
     );
-    if verdict.consistent && verdict.too_noisy {
+    if verdict.too_noisy && (verdict.consistent || !verdict.converged) {
         text += &format!(
             "\nThis is too noisy to tell much: any figure within {} of the solver's would pass.\n",
             significant(verdict.detectable_difference, 2)

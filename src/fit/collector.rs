@@ -81,6 +81,7 @@ impl<'a> Collector<'a> {
                 .error_in(cell, "is neither a number nor a date", remedy));
         }
         if header.is_none_or(|header| !header.key().split('_').any(|word| word == "date")) {
+            header.map_or(Ok(()), |header| self.check_time_unit(header))?;
             return Ok(Clock::Numbers);
         }
         // From 1954 to 2119.
@@ -89,6 +90,23 @@ impl<'a> Collector<'a> {
             return Err(self.table.error_in(cell, "is not a date", remedy));
         }
         Ok(Clock::DayNumbers { unit: unit? })
+    }
+
+    /// Plain numbers are not converted, so a stated unit must be the one that their header names.
+    fn check_time_unit(&self, header: Cell) -> Result<()> {
+        let text = header.text.to_lowercase();
+        let named: Vec<TimeUnit> = text
+            .split(|c: char| !c.is_alphabetic())
+            .filter_map(TimeUnit::named)
+            .collect();
+        if named.is_empty() || self.time_unit.is_none_or(|stated| named.contains(&stated)) {
+            return Ok(());
+        }
+        Err(self.table.error_in(
+            header,
+            "names another unit than --time-unit, and plain numbers are not converted",
+            "leave out --time-unit, or convert the column and its header",
+        ))
     }
 
     fn time(&mut self, cell: Cell, header: Option<Cell>) -> Result<f64> {

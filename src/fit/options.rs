@@ -39,6 +39,20 @@ pub enum TimeUnit {
 }
 
 impl TimeUnit {
+    /// The unit that a lowercase word of a header stands for.
+    pub(super) fn named(word: &str) -> Option<Self> {
+        match word.strip_suffix('s').unwrap_or(word) {
+            "second" | "sec" => Some(Self::Seconds),
+            "minute" | "min" => Some(Self::Minutes),
+            "hour" | "hr" | "h" => Some(Self::Hours),
+            "day" | "d" => Some(Self::Days),
+            "week" => Some(Self::Weeks),
+            "month" => Some(Self::Months),
+            "year" | "yr" => Some(Self::Years),
+            _ => None,
+        }
+    }
+
     pub(super) fn seconds(self) -> f64 {
         const DAY: f64 = 86_400.0;
         match self {

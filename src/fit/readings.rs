@@ -94,6 +94,9 @@ impl Readings {
                 listed(places)
             ));
         }
+        if layout == Layout::Columns && options.layout.is_none() && !are_alike(&names) {
+            warnings.push(format!("each of these columns is taken as the wear of one unit: {}; if only one holds wear, name it with --level-column; if all do, give --layout columns", listed(names.iter().map(|name| quoted(name)))));
+        }
         if !unread.is_empty() {
             warnings.push(format!(
                 "columns that are not read: {}",
@@ -128,4 +131,16 @@ impl Readings {
             to.level - from.level
         }
     }
+}
+
+/// Whether headers differ only by a number or a letter, as those of a set of units do.
+fn are_alike(names: &[String]) -> bool {
+    let stem = |name: &String| {
+        let words = name.split(|c: char| !c.is_alphabetic());
+        let long = words.filter(|word| word.chars().count() > 1);
+        long.collect::<String>().to_lowercase()
+    };
+    names
+        .windows(2)
+        .all(|pair| stem(&pair[0]) == stem(&pair[1]))
 }

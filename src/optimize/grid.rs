@@ -37,7 +37,11 @@ impl Grid {
         if points.len() != entries.len() {
             return Err(Error::invalid(
                 "grid",
-                format!("has {} counts for {} entries", points.len(), entries.len()),
+                format!(
+                    "needs a count for each of {} entries, and has {}",
+                    entries.len(),
+                    points.len()
+                ),
                 "give one for each entry, in the system's order",
             ));
         }

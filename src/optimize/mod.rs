@@ -114,6 +114,9 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
             let why = format!("{missed} points of the grid could not be solved; give fewer points");
             fall_short(&mut evaluation, why);
         }
+        notes.push(
+            "this is only the best point of the grid; leave out --grid for the optimum".into(),
+        );
         (best.thresholds, evaluation)
     } else {
         let search = Search {

@@ -27,6 +27,12 @@ impl OutputFile {
             target: path.to_owned(),
             stream: false,
         };
+        if path == Path::new("-") {
+            return Err(file.error(
+                "is no name for an output",
+                "give the name of a file, or /dev/stdout",
+            ));
+        }
         if path.is_dir() || file.shown.ends_with(std::path::is_separator) {
             return Err(file.error("is a folder", "give the name of a file"));
         }
@@ -62,7 +68,9 @@ impl OutputFile {
 
     /// Refuses to be the same file as `other`: an input, or another output of the same run.
     pub fn apart_from(self, other: impl AsRef<Path>) -> Result<Self> {
-        let other = other.as_ref();
+        // Standard input may be redirected from a file.
+        let other = Some(other.as_ref()).filter(|&other| other != Path::new("-"));
+        let other = other.unwrap_or(Path::new("/dev/stdin"));
         if !self.stream && resolve(other).is_ok_and(|other| other == self.target) {
             return Err(self.error(
                 format!(

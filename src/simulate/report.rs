@@ -110,7 +110,7 @@ impl Run {
             let one_more = price / total.time;
             if one_more > standard_error / 4.0 {
                 warnings.push(format!(
-                    "{event} came only {count} times, and one more would move the cost rate by {one_more:.1e}; give more --visits"
+                    "{event} was seen too seldom ({count} in all), and one more would move the cost rate by {one_more:.1e}; give more --visits"
                 ));
             }
             standard_error = standard_error.hypot(one_more);

@@ -53,7 +53,7 @@ pub(crate) fn checked_tolerance(tolerance: Option<f64>) -> Result<f64> {
         Some(other) => Err(Error::invalid(
             "tol",
             format!("is {other:?}"),
-            "give a relative tolerance above 0 and below 1, such as 1e-9",
+            "give a tolerance above 0 and below 1, such as 1e-9",
         )),
     }
 }

@@ -126,7 +126,7 @@ fn an_unreachable_tolerance_is_exit_3() {
 fn bad_requests_change_no_file() {
     let folder = Folder::new(SYSTEM);
     for (options, reason) in [
-        ("--grid 7", "1 counts for 2 entries"),
+        ("--grid 7", "each of 2 entries, and has 1"),
         ("--grid 7,0", "give 2 or more"),
         ("--grid 7,-1", "--grid"),
         ("--grid 9999,9999", "more than"),
