@@ -66,8 +66,7 @@ pub(super) fn refine(
     let by_product = |(tolerance, work), budget: &mut Budget| {
         product::refine(fleet, tolerance, want, work, budget)
     };
-    let by_mixture =
-        |budget: &mut Budget| mixture::refine(fleet, tolerance, want, Scrutiny::Bound, budget);
+    let by_mixture = |budget: &mut Budget| mixture::persist(fleet, tolerance, want, budget);
     // The mixture gains from identical units, from few digits, and from units that many visits
     // leave alone, which are nearly independent.
     let all_differ = fleet.units() == fleet.groups.len() as u64;

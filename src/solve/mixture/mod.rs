@@ -55,7 +55,44 @@ pub(super) fn refine(
     scrutiny: Scrutiny,
     budget: &mut Budget,
 ) -> Option<Bounded> {
-    let decay = decay(fleet, tolerance);
+    refine_on(
+        fleet,
+        decay(fleet, tolerance),
+        tolerance,
+        want,
+        scrutiny,
+        budget,
+    )
+}
+
+/// As [`refine`], and once more on the finest axes if that falls short with most of the budget left.
+/// The error of coarse axes adds up over a life of very many visits.
+pub(super) fn persist(
+    fleet: &Fleet,
+    tolerance: f64,
+    want: Want,
+    budget: &mut Budget,
+) -> Option<Bounded> {
+    let (before, finest) = (budget.left(), decay(fleet, f64::MIN_POSITIVE));
+    let first = refine(fleet, tolerance, want, Scrutiny::Bound, budget);
+    let met = first
+        .as_ref()
+        .is_some_and(|first| first.meets(tolerance, fleet));
+    if met || budget.left() < 0.5 * before || finest < decay(fleet, tolerance).plus(FINER) {
+        return first;
+    }
+    let second = refine_on(fleet, finest, tolerance, want, Scrutiny::Bound, budget);
+    Bounded::better(first, second)
+}
+
+fn refine_on(
+    fleet: &Fleet,
+    decay: Decay,
+    tolerance: f64,
+    want: Want,
+    scrutiny: Scrutiny,
+    budget: &mut Budget,
+) -> Option<Bounded> {
     let (kernel, fine) = rayon::join(
         || Kernel::new(fleet, decay, want.extras()),
         || Kernel::new(fleet, decay.plus(FINER), Extras::None),
