@@ -5,10 +5,8 @@ use super::local::Minimum;
 use super::sampler::{Point, Sampler};
 use crate::error::Result;
 use crate::model::System;
-use crate::solve::{Evaluation, Options, checked_tolerance, evaluate_with};
+use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, checked_tolerance, evaluate_with};
 
-/// A relative bound above this is no result to settle for.
-const LOOSEST: f64 = 0.05;
 /// A bound is about this much wider than the noise of a sample for the same work.
 const BOUND_OVER_NOISE: f64 = 30.0;
 /// An evaluation of less work than this is worth repeating to a tighter tolerance.
@@ -31,7 +29,7 @@ impl Accuracy {
     pub fn new(asked: Option<f64>, aim: f64, point: &Point) -> Self {
         let noise = point.noise / point.cost.abs();
         let reach = if noise > aim {
-            (BOUND_OVER_NOISE * noise).min(LOOSEST).max(aim)
+            (BOUND_OVER_NOISE * noise).min(LOOSEST_SETTLED).max(aim)
         } else {
             aim
         };
@@ -46,7 +44,7 @@ impl Accuracy {
         let mut result = evaluate_with(policy, &options.tolerance(self.asked.or(looser)))?;
         let cost = result.cost_rate;
         if let (None, Some(bound)) = (self.asked, result.error_estimate)
-            && bound <= LOOSEST * cost
+            && bound <= LOOSEST_SETTLED * cost
         {
             (result.converged, result.settled, result.remedy) = (true, false, None);
             self.settle(&mut result, bound / cost);

@@ -43,7 +43,7 @@ impl Options {
 /// The relative tolerance that is aimed for when none is given.
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-9;
 /// A relative bound above this is no result to settle for.
-const LOOSEST_SETTLED: f64 = 0.05;
+pub(crate) const LOOSEST_SETTLED: f64 = 0.05;
 
 /// The tolerance to aim for, or an error if the one given is out of range.
 pub(crate) fn checked_tolerance(tolerance: Option<f64>) -> Result<f64> {

@@ -11,8 +11,8 @@ mod strategy;
 #[cfg(test)]
 mod trials;
 
-pub(crate) use evaluation::checked_tolerance;
 pub use evaluation::{CostSplit, Evaluation, Options, Rates, Work};
+pub(crate) use evaluation::{LOOSEST_SETTLED, checked_tolerance};
 pub(crate) use law::Law;
 pub use solution::Representation;
 

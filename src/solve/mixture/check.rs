@@ -6,7 +6,7 @@
 use ndarray::Array2;
 
 use super::basis::{Basis, places, spaced};
-use super::entries::bellman;
+use super::entries::{PREPARING, bellman};
 use super::space::Space;
 use super::tiles::Tile;
 use super::walk::Walk;
@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
         let tests: Vec<Vec<f64>> = basis.tests.iter().map(transfer).collect();
         let tiles = Tile::pack(self.space, &spaced(&tests, tests.len(), 0.0), &basis.scales);
         let cheap = CHEAP * if self.space.is_steady() { 4.0 } else { 1.0 }
-            / (self.space.entry_work() * (self.space.nodes() * (tests.len() + 48)) as f64);
+            / (self.space.entry_work() * (self.space.nodes() * (tests.len() + PREPARING)) as f64);
         let count = (cheap as usize).max((tests.len() / 2 + 160).min(640));
         let states: Vec<&[f64]> = spaced(&self.walk.states, count, 0.0);
         let (rows, work) = bellman(self.space, &states, &tiles, tests.len());

@@ -7,6 +7,9 @@ use super::space::{Space, Visit};
 use super::tiles::{Paths, TILE, Tile, Wide};
 use crate::numerics::{dense, has_fused_multiply_add, vectorized};
 
+/// Preparing a state costs about as much as this many tests.
+pub(super) const PREPARING: usize = 48;
+
 /// The value of each of the `count` tests in `tiles`, a row for each state.
 pub(super) fn pairings(
     space: &Space,
@@ -61,8 +64,6 @@ pub(super) fn bellman(
             )
         },
     );
-    // Preparing a state costs about as much as this many tests.
-    const PREPARING: usize = 48;
     let work = (nodes.sum::<usize>() * count + states.len() * space.nodes() * PREPARING) as f64
         * space.entry_work();
     (matrix, work)
