@@ -34,6 +34,9 @@ pub enum Error {
         /// What to try instead.
         remedy: String,
     },
+    /// The caller stopped the computation, through a [`Cancellation`](crate::Cancellation).
+    #[error("the computation was cancelled")]
+    Cancelled,
 }
 
 /// The result of a call into the library.

@@ -47,8 +47,8 @@ pub mod stationary;
 pub mod verify;
 
 pub use error::{Error, Result};
-pub use model::{Component, Costs, Failures, System, Wear};
-pub use progress::Progress;
+pub use model::{Component, Costs, Failures, Schedule, System, Wear};
+pub use progress::{Cancellation, Progress};
 pub use render::OutputFile;
 pub use solve::{
     CostSplit, Evaluation, Options, Rates, Representation, Work, evaluate, evaluate_with,

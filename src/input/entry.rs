@@ -16,6 +16,10 @@ pub(super) const KEYS: &[&str] = &[
     "min_threshold",
     "max_threshold",
     "fixed",
+    "power",
+    "rate_spread",
+    "monitored",
+    "downtime_cost",
 ];
 
 /// Values by key. A key that is absent gives `None`, and a value of another type an error.
@@ -57,7 +61,9 @@ pub(super) fn component(fields: &impl Fields) -> Result<Component> {
             "is missing",
             "give `rate`, or `scale` = 1 / rate",
         )),
-    }?;
+    }?
+    .with_power(fields.number("power")?.unwrap_or(1.0))?
+    .with_rate_spread(fields.number("rate_spread")?.unwrap_or(0.0))?;
     let costs = Costs::new(
         fields.required("jit_cost")?,
         fields.required("preventive_cost")?,
@@ -65,6 +71,16 @@ pub(super) fn component(fields: &impl Fields) -> Result<Component> {
     let mut entry = Component::new(wear, fields.required("jit_threshold")?, costs)?;
     if let Some(name) = fields.text("name")? {
         entry = entry.with_name(name);
+    }
+    let downtime_cost = fields.number("downtime_cost")?.unwrap_or(0.0);
+    if !fields.flag("monitored")?.unwrap_or(true) {
+        entry = entry.unmonitored(downtime_cost)?;
+    } else if downtime_cost != 0.0 {
+        return Err(Error::invalid(
+            "downtime_cost",
+            "is given for a monitored unit, which is replaced the moment it reaches `jit_threshold`",
+            "set `monitored` to false, or leave it out",
+        ));
     }
     if let Some(count) = fields.number("count")? {
         if count.fract() != 0.0 || count < 0.0 {

@@ -144,10 +144,25 @@ pub(super) fn to_toml(components: &[Component]) -> String {
             table["name"] = value(name);
         }
         table["count"] = value(component.count() as i64);
+        if !component.is_monitored() {
+            table["monitored"] = value(false);
+        }
         let (min, max) = component.search_range();
         let numbers = [
             ("shape", Some(component.wear().shape())),
             ("rate", Some(component.wear().rate())),
+            (
+                "power",
+                Some(component.wear().power()).filter(|&power| power != 1.0),
+            ),
+            (
+                "rate_spread",
+                Some(component.wear().rate_spread()).filter(|&spread| spread > 0.0),
+            ),
+            (
+                "downtime_cost",
+                Some(component.downtime_cost()).filter(|&cost| cost > 0.0),
+            ),
             ("jit_threshold", Some(component.jit_threshold())),
             ("preventive_threshold", component.preventive_threshold()),
             ("jit_cost", Some(component.costs().jit())),

@@ -86,7 +86,7 @@ impl SystemFile {
                 } => Error::invalid(format!("--failure-{key}"), problem, remedy),
                 other => other,
             })?;
-        self.system = System::new(failures, self.system.components().to_vec())?;
+        self.system = self.system.with_failures(failures);
         self.failures = Some(failures);
         Ok(self)
     }
@@ -141,6 +141,7 @@ fn is_toml(name: &str, text: &str) -> bool {
         assigns
             || line.starts_with("[[")
             || line.starts_with("[failures")
+            || line.starts_with("[schedule")
             || line.starts_with("[component")
     };
     extension.eq_ignore_ascii_case("toml") || text.lines().any(opens_entry)

@@ -6,7 +6,7 @@ use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::entry::{self, Fields};
 use crate::error::{Error, Result};
-use crate::model::{Component, Failures, System};
+use crate::model::{Component, Failures, Schedule, System};
 
 const MAX_BYTES: usize = 4 << 20;
 
@@ -52,28 +52,29 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
     };
     let root = document.as_table();
     let in_root = |error| locate(root, None, error);
-    known_keys(root, &["failures", "component"]).map_err(in_root)?;
+    known_keys(root, &["failures", "schedule", "component"]).map_err(in_root)?;
 
-    let failures = match root.get("failures") {
-        None => Failures::default(),
-        Some(item) => {
-            let not_table = || {
-                in_root(Error::invalid(
-                    "failures",
-                    "is not a table",
-                    "start it with the line [failures]",
-                ))
-            };
-            let table = item.as_table_like().ok_or_else(not_table)?;
-            failures(table).map_err(|error| locate(table, item.span(), error))?
-        }
+    let section = |name: &str| {
+        let table = root.get(name).map(|item| {
+            let remedy = format!("start it with the line [{name}]");
+            let not_table = || in_root(Error::invalid(name, "is not a table", remedy));
+            Ok((item.as_table_like().ok_or_else(not_table)?, item.span()))
+        });
+        table.transpose()
     };
+    let failures = section("failures")?
+        .map(|(table, start)| failures(table).map_err(|error| locate(table, start, error)))
+        .transpose()?;
+    let schedule = section("schedule")?
+        .map(|(table, start)| schedule(table).map_err(|error| locate(table, start, error)))
+        .transpose()?;
     let (mut components, mut places) = (Vec::new(), Vec::new());
     for (table, start) in entries(root.get("component")).map_err(in_root)? {
         places.push(place(start.clone()).unwrap_or_default());
         components.push(component(table).map_err(|error| locate(table, start, error))?);
     }
-    Ok((System::new(failures, components).map_err(in_root)?, places))
+    let system = System::new(failures.unwrap_or_default(), components).map_err(in_root)?;
+    Ok((system.with_schedule(schedule), places))
 }
 
 type Entry<'a> = (&'a dyn TableLike, Option<Range<usize>>);
@@ -153,6 +154,22 @@ impl Fields for &dyn TableLike {
 fn failures(table: &dyn TableLike) -> Result<Failures> {
     known_keys(table, &["rate", "cost"])?;
     Failures::new(table.required("rate")?, table.required("cost")?)
+}
+
+fn schedule(table: &dyn TableLike) -> Result<Schedule> {
+    known_keys(
+        table,
+        &[
+            "interval",
+            "cost",
+            "restart",
+            "min_interval",
+            "max_interval",
+        ],
+    )?;
+    Schedule::new(table.required("interval")?, table.required("cost")?)?
+        .with_restart(table.flag("restart")?.unwrap_or(false))
+        .with_optional_range(table.number("min_interval")?, table.number("max_interval")?)
 }
 
 fn component(table: &dyn TableLike) -> Result<Component> {

@@ -1,42 +1,8 @@
-//! One entry of a system: a monitored component, or a group of identical ones.
+//! One entry of a system: a wearing component, or a group of identical ones.
 
 use super::limits::{MAX_UNITS, STEADINESS, non_negative, positive};
+use super::wear::Wear;
 use crate::error::{Error, Result};
-
-/// A gamma process: the wear over a time t is Gamma(shape × t, rate).
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Wear {
-    shape: f64,
-    rate: f64,
-}
-
-impl Wear {
-    /// From the shape per unit of time (α) and the rate per unit of wear (β).
-    pub fn new(shape: f64, rate: f64) -> Result<Self> {
-        Ok(Self {
-            shape: positive("shape", shape)?,
-            rate: positive("rate", rate)?,
-        })
-    }
-
-    /// From the shape per unit of time and the scale, 1 / rate.
-    pub fn with_scale(shape: f64, scale: f64) -> Result<Self> {
-        Ok(Self {
-            shape: positive("shape", shape)?,
-            rate: positive("scale", scale)?.recip(),
-        })
-    }
-
-    /// The shape per unit of time, α.
-    pub fn shape(&self) -> f64 {
-        self.shape
-    }
-
-    /// The rate per unit of wear, β.
-    pub fn rate(&self) -> f64 {
-        self.rate
-    }
-}
 
 /// What it costs to replace one unit.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,7 +31,7 @@ impl Costs {
     }
 }
 
-/// A monitored component, or `count` identical units that wear independently.
+/// A wearing component, or `count` identical units that wear independently.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Component {
     name: Option<String>,
@@ -75,15 +41,17 @@ pub struct Component {
     preventive_threshold: Option<f64>,
     costs: Costs,
     search_range: (f64, f64),
+    /// `None` for a monitored unit.
+    downtime_cost: Option<f64>,
 }
 
 impl Component {
-    /// One unnamed unit that is replaced just in time at the level `jit_threshold` (L).
+    /// One unnamed, monitored unit that is replaced just in time at the level `jit_threshold` (L).
     /// It has no preventive threshold yet.
     pub fn new(wear: Wear, jit_threshold: f64, costs: Costs) -> Result<Self> {
         let jit_threshold = positive("jit_threshold", jit_threshold)?;
         let (least, most) = STEADINESS;
-        let product = wear.rate * jit_threshold;
+        let product = wear.rate() * jit_threshold;
         if !(least..=most).contains(&product) {
             return Err(Error::invalid(
                 "jit_threshold",
@@ -99,6 +67,7 @@ impl Component {
             preventive_threshold: None,
             costs,
             search_range: (0.0, jit_threshold),
+            downtime_cost: None,
         })
     }
 
@@ -147,6 +116,25 @@ impl Component {
         Ok(self)
     }
 
+    /// Takes its sensor away: its level is seen only at visits, and it causes none. Each unit of
+    /// time that a unit spends past `jit_threshold` costs `downtime_cost`.
+    pub fn unmonitored(mut self, downtime_cost: f64) -> Result<Self> {
+        self.downtime_cost = Some(non_negative("downtime_cost", downtime_cost)?);
+        Ok(self)
+    }
+
+    /// The same entry with other wear.
+    pub fn with_wear(self, wear: Wear) -> Result<Self> {
+        Self::new(wear, self.jit_threshold, self.costs)?;
+        Ok(Self { wear, ..self })
+    }
+
+    /// The same entry with other costs.
+    #[must_use]
+    pub fn with_costs(self, costs: Costs) -> Self {
+        Self { costs, ..self }
+    }
+
     fn level(&self, key: &str, value: f64) -> Result<f64> {
         if (0.0..=self.jit_threshold).contains(&value) {
             return Ok(value.abs());
@@ -189,6 +177,16 @@ impl Component {
     /// What a replacement costs.
     pub fn costs(&self) -> Costs {
         self.costs
+    }
+
+    /// Whether a unit causes a visit when it reaches `jit_threshold`.
+    pub fn is_monitored(&self) -> bool {
+        self.downtime_cost.is_none()
+    }
+
+    /// The cost of each unit of time that one unit spends past `jit_threshold`.
+    pub fn downtime_cost(&self) -> f64 {
+        self.downtime_cost.unwrap_or(0.0)
     }
 
     /// The least and the greatest preventive threshold that the optimiser may choose.

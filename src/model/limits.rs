@@ -8,6 +8,10 @@ pub(super) const MAX_ENTRIES: usize = 5_000;
 pub(super) const MAX_UNITS: u64 = 100_000;
 /// Range of `rate` × `jit_threshold`.
 pub(super) const STEADINESS: (f64, f64) = (1e-6, 1e4);
+/// Range of `power`.
+pub(crate) const POWER: (f64, f64) = (0.2, 5.0);
+/// The greatest `rate_spread`.
+pub(crate) const MAX_SPREAD: f64 = 1.0;
 /// Range of every quantity that is not zero, so that no product of a few of them overflows.
 const MAGNITUDE: (f64, f64) = (1e-50, 1e50);
 

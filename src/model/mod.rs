@@ -1,8 +1,12 @@
 //! The system and its components, valid by construction.
 
 mod component;
-mod limits;
+pub(crate) mod limits;
+mod schedule;
 mod system;
+mod wear;
 
-pub use component::{Component, Costs, Wear};
+pub use component::{Component, Costs};
+pub use schedule::Schedule;
 pub use system::{Failures, System};
+pub use wear::Wear;

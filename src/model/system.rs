@@ -1,10 +1,11 @@
-//! A whole machine: monitored components, and parts that fail at random.
+//! A whole machine: wearing components, parts that fail at random, and planned stops.
 
 use super::component::Component;
 use super::limits::{MAX_ENTRIES, MAX_UNITS, non_negative};
+use super::schedule::Schedule;
 use crate::error::{Error, Result};
 
-/// The parts that are not monitored. The default has none.
+/// The parts that fail at random. The default has none.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Failures {
     rate: f64,
@@ -36,6 +37,7 @@ impl Failures {
 pub struct System {
     failures: Failures,
     components: Vec<Component>,
+    schedule: Option<Schedule>,
 }
 
 impl System {
@@ -59,15 +61,67 @@ impl System {
         Ok(Self {
             failures,
             components,
+            schedule: None,
         })
     }
 
-    /// The parts that are not monitored.
+    /// The same machine with these planned stops, or with none.
+    #[must_use]
+    pub fn with_schedule(mut self, schedule: impl Into<Option<Schedule>>) -> Self {
+        self.schedule = schedule.into();
+        self
+    }
+
+    /// The same machine with another time between its scheduled visits.
+    pub fn with_interval(&self, interval: f64) -> Result<Self> {
+        let schedule = self.schedule.ok_or_else(|| {
+            let problem = "is given for a system without a schedule";
+            Error::invalid("interval", problem, "add a schedule, with its cost")
+        })?;
+        Ok(self
+            .clone()
+            .with_schedule(schedule.with_interval(interval)?))
+    }
+
+    /// The same machine with other random failures.
+    #[must_use]
+    pub fn with_failures(mut self, failures: Failures) -> Self {
+        self.failures = failures;
+        self
+    }
+
+    /// The same machine with other entries.
+    pub fn with_components(&self, components: Vec<Component>) -> Result<Self> {
+        Ok(Self {
+            components: Self::new(self.failures, components)?.components,
+            ..self.clone()
+        })
+    }
+
+    /// The planned stops, if there are any.
+    pub fn schedule(&self) -> Option<Schedule> {
+        self.schedule
+    }
+
+    /// An error if nothing can cause a visit. Every computation on a system starts with this.
+    pub fn check_visits(&self) -> Result<()> {
+        let monitored = self.components.iter().any(Component::is_monitored);
+        if monitored || self.schedule.is_some() || self.failures.rate > 0.0 {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            "monitored",
+            "is false for every entry, and there is no schedule and no random failure, so no visit can ever happen",
+            "add a schedule or failures, or monitor a component",
+        ))
+    }
+
+    /// The parts that fail at random.
     pub fn failures(&self) -> Failures {
         self.failures
     }
 
-    /// The monitored entries, in the order given.
+    /// The wearing entries, in the order given.
     pub fn components(&self) -> &[Component] {
         &self.components
     }
@@ -124,8 +178,8 @@ impl System {
         };
         let components = self.components.iter().zip(thresholds).enumerate().map(set);
         Ok(Self {
-            failures: self.failures,
             components: components.collect::<Result<_>>()?,
+            ..self.clone()
         })
     }
 

@@ -44,14 +44,7 @@ impl Budget {
 
     /// A budget of `work` for a part that runs beside others; its spending is for the caller to add.
     pub fn part(&self, work: f64) -> Self {
-        let (outer, start, width) = (
-            self.progress.clone(),
-            self.spent / self.total,
-            work / self.total,
-        );
-        Self::new(
-            work,
-            Progress::new(move |share| outer.report(start + share * width)),
-        )
+        let (start, width) = (self.spent / self.total, work / self.total);
+        Self::new(work, self.progress.part(start, width))
     }
 }
