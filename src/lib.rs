@@ -29,13 +29,21 @@
 
 #![warn(missing_docs)]
 
+// The command names the library as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as opportune;
+
 pub mod chain;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 pub mod examples;
 pub mod fit;
 mod grid;
 pub mod input;
 mod kernel;
+mod message;
 mod model;
 mod numerics;
 pub mod optimize;

@@ -1,7 +1,5 @@
 //! The `opportune` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    opportune::cli::run(std::env::args_os()).into()
 }

@@ -83,7 +83,7 @@ pub fn count_states(system: &System, cells: usize) -> Result<usize> {
     let units: u64 = entries().map(|entry| entry.count()).sum();
     if units > MAX_UNITS {
         let problem = format!("adds up to {units} units, past the chain's limit of {MAX_UNITS}");
-        return Err(Error::invalid("count", problem, "use `opportune evaluate`"));
+        return Err(Error::invalid("count", problem, "use `evaluate`"));
     }
     if cells == 0 {
         return Err(Error::invalid("cells", "is 0", "give 1 or more"));
@@ -100,10 +100,7 @@ pub fn count_states(system: &System, cells: usize) -> Result<usize> {
             format!(
                 "is {cells}, which gives ({cells} + 1)^{axes} states, past the limit of {MAX_STATES}"
             ),
-            format!(
-                "give at most {}, or use `opportune evaluate`",
-                fitting.count()
-            ),
+            format!("give at most {}, or use `evaluate`", fitting.count()),
         ));
     }
     Ok(states(cells) as usize)
@@ -135,7 +132,7 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
     let visits: Vec<Visit> = q.par_chunks_mut(states).enumerate().map(fill).collect();
     let pi = stationary_law(&q, states).ok_or_else(|| Error::Unsolved {
         problem: format!("with {cells} cells the chain has no single stationary law"),
-        remedy: "give more --cells, or use `opportune evaluate`".into(),
+        remedy: "give more `cells`, or use `evaluate`".into(),
     })?;
 
     let mean = |of: &dyn Fn(&Visit) -> f64| -> f64 {
@@ -189,7 +186,7 @@ fn coarse_cells(system: &System, axes: &[Axis], cycle_time: f64) -> Vec<String> 
     let coarse = |(_, axis): &(usize, &Axis)| axis.width > (axis.shape * cycle_time).max(1.0);
     let warning = |(entry, _)| {
         format!(
-            "{}: a cell is wider than the wear between visits, so the cost rate may be far off; give more --cells, or use `opportune evaluate`",
+            "{}: a cell is wider than the wear between visits, so the cost rate may be far off; give more `cells`, or use `evaluate`",
             system.label(entry)
         )
     };

@@ -1,10 +1,14 @@
 //! The command line: it parses, calls the library and shows the results.
 
+// Outside the crate, options that are `non_exhaustive` can only be set field by field.
+#![allow(clippy::field_reassign_with_default)]
+
 mod chain;
 mod completions;
 mod evaluate;
 mod example;
 mod fit;
+mod flags;
 mod optimize;
 mod output;
 mod outputs;
@@ -14,7 +18,7 @@ mod sweep;
 mod system_args;
 mod verify;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 use opportune::Error;
@@ -53,8 +57,17 @@ enum Command {
     Completions(completions::Args),
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// Runs the command and gives its exit code. The first argument is the program's own name.
+pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let cli = match Cli::try_parse_from(args) {
+        Ok(cli) => cli,
+        Err(usage) => {
+            // With the stream closed there is nowhere left to complain.
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
+    let outcome = match cli.command {
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Optimize(args) => optimize::run(&args),
         Command::Sweep(args) => sweep::run(&args),
@@ -67,11 +80,11 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::run(&args),
     };
     let status = outcome.unwrap_or_else(|error| {
-        output::remark("error", &error.to_string());
+        output::complain(&error);
         match error {
             Error::Unsolved { .. } => Status::NotConverged,
             _ => Status::BadInput,
         }
     });
-    ExitCode::from(status as u8)
+    status as u8
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use opportune::{Error, Progress, Result};
 
-use super::Status;
+use super::{Status, flags};
 
 fn unwritable(why: impl std::fmt::Display) -> Error {
     Error::File {
@@ -27,11 +27,20 @@ pub fn print(text: &str) -> Result<()> {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    print(&(serde_json::to_string_pretty(value).map_err(unwritable)? + "\n"))
+    let json = serde_json::to_string_pretty(value).map_err(unwritable)?;
+    print(&flags::translate_json(&json))
 }
 
 /// Writes one line, such as "warning: …", to standard error.
 pub fn remark(kind: &str, text: &str) {
+    report(kind, &flags::translate(text));
+}
+
+pub fn complain(error: &Error) {
+    report("error", &flags::explain(error));
+}
+
+fn report(kind: &str, text: &str) {
     // With standard error closed there is nowhere left to complain.
     let _ = writeln!(std::io::stderr(), "{kind}: {}", printable(text));
 }

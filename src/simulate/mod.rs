@@ -109,7 +109,7 @@ impl Options {
         for (key, count, applies) in [
             ("visits", self.visits, true),
             ("cycles", self.cycles, renewal),
-            ("work-limit", self.work_limit, renewal),
+            ("work_limit", self.work_limit, renewal),
         ] {
             let Some(count) = count else { continue };
             if !applies {
@@ -117,7 +117,7 @@ impl Options {
                 return Err(Error::invalid(
                     key,
                     problem,
-                    "add --estimator renewal, or leave it out",
+                    "add `estimator = renewal`, or leave it out",
                 ));
             }
             if !(2..=MOST).contains(&count) {
@@ -126,7 +126,7 @@ impl Options {
             }
         }
         if self.visits.is_some() && self.cycles.is_some() {
-            let remedy = "give one of them; --work-limit bounds the visits";
+            let remedy = "give one of them; `work_limit` bounds the visits";
             return Err(Error::invalid(
                 "cycles",
                 "is given together with `visits`",

@@ -60,7 +60,7 @@ pub(super) fn run(dynamics: &Dynamics, options: &Options) -> Result<Run> {
     let problem = format!(
         "the work limit of {limit} visits and replacements was met after {count} whole renewal cycles"
     );
-    let remedy = "raise --work-limit, or use the semi-regenerative estimator";
+    let remedy = "raise `work_limit`, or use the semi-regenerative estimator";
     if run.tallies.len() < 2 {
         return Err(Error::Unsolved {
             problem,

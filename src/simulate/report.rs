@@ -102,7 +102,7 @@ impl Run {
         let mut warnings = [system.warnings(), self.warnings].concat();
         if total.visits < SHORT {
             warnings.push(format!(
-                "{} visits are too few for a reliable interval; give --visits {SHORT} or more",
+                "{} visits are too few for a reliable interval; give `visits = {SHORT}` or more",
                 total.visits
             ));
         }
@@ -110,7 +110,7 @@ impl Run {
             let one_more = price / total.time;
             if one_more > standard_error / 4.0 {
                 warnings.push(format!(
-                    "{event} was seen too seldom ({count} in all), and one more would move the cost rate by {one_more:.1e}; give more --visits"
+                    "{event} was seen too seldom ({count} in all), and one more would move the cost rate by {one_more:.1e}; give more `visits`"
                 ));
             }
             standard_error = standard_error.hypot(one_more);

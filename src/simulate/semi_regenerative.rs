@@ -68,11 +68,11 @@ pub(super) fn run(system: &System, dynamics: &Dynamics, options: &Options) -> Ru
         run.converged = false;
         run.doubt = (new - staggered).abs() / 2.0;
         run.warnings.push(format!(
-            "the machines have not forgotten their start: they cost {new:.5e} from new and {staggered:.5e} from staggered levels, and the standard error is widened to match; more --visits also lengthen the burn-in"
+            "the machines have not forgotten their start: they cost {new:.5e} from new and {staggered:.5e} from staggered levels, and the standard error is widened to match; more `visits` also lengthen the burn-in"
         ));
     } else if plan.afforded < 0.25 {
         run.warnings.push(format!(
-            "the work limit cut the burn-in to {:.1e} of what the slowest or steadiest component calls for, though both starts agree; more --visits lengthen it",
+            "the work limit cut the burn-in to {:.1e} of what the slowest or steadiest component calls for, though both starts agree; more `visits` lengthen it",
             plan.afforded
         ));
     }

@@ -85,7 +85,7 @@ impl<L: LevelLaw> Figures<L> {
         let remedy = match self.error {
             _ if reached => None,
             Some(error) if error < 0.25 => Some(format!(
-                "rounding or the work budget left an error of {error:.1e} in the chances, short of {tolerance:e}; --tol {:.0e} or more is in reach",
+                "rounding or the work budget left an error of {error:.1e} in the chances, short of {tolerance:e}; `tolerance = {:.0e}` or more is in reach",
                 2.0 * error
             )),
             _ => Some(

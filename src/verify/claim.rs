@@ -49,7 +49,7 @@ impl Claim {
     pub fn with_standard_error(cost_rate: f64, standard_error: f64) -> Result<Self> {
         Ok(Self {
             cost_rate: checked("claim", cost_rate)?,
-            noise: Noise::Stated(checked("stderr", standard_error)?),
+            noise: Noise::Stated(checked("standard_error", standard_error)?),
         })
     }
 
@@ -57,7 +57,7 @@ impl Claim {
     pub fn with_visits(cost_rate: f64, visits: u64) -> Result<Self> {
         if visits == 0 {
             let remedy = "give the number of visits that the claim's run simulated";
-            return Err(Error::invalid("claim-visits", "is 0", remedy));
+            return Err(Error::invalid("claim_visits", "is 0", remedy));
         }
         Ok(Self {
             cost_rate: checked("claim", cost_rate)?,

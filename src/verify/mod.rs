@@ -214,7 +214,7 @@ pub fn verify(system: &System, options: &Options) -> Result<Verdict> {
     }
     let bound = solved.error_estimate.ok_or_else(|| Error::Unsolved {
         problem: "the solver has no error bound for this system, so it cannot judge".into(),
-        remedy: "compare with `opportune simulate`".into(),
+        remedy: "compare with `simulate`".into(),
     })?;
 
     let uncertainty = figure.standard_error.hypot(bound);
@@ -224,7 +224,7 @@ pub fn verify(system: &System, options: &Options) -> Result<Verdict> {
     let mut warnings = figure.warnings.clone();
     if blunt {
         warnings.push(format!(
-            "the solver reached only ±{bound:.1e}, more than the standard error, and the figures agree within that; for a sharper check compare with a long `opportune simulate`"
+            "the solver reached only ±{bound:.1e}, more than the standard error, and the figures agree within that; for a sharper check compare with a long `simulate`"
         ));
     }
     let hints = if consistent || figure.basis == Basis::Simulation {

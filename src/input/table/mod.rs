@@ -9,6 +9,7 @@ use std::cell::OnceCell;
 
 use super::Source;
 use crate::error::{Error, Result};
+pub(crate) use crate::message::quoted;
 
 pub use date::DateOrder;
 pub use number::Decimal;
@@ -293,14 +294,6 @@ pub(crate) fn place(row: u32, column: usize) -> String {
         "row {row}, column {}",
         String::from_iter(letters.iter().rev())
     )
-}
-
-/// Users' text for a message, cut short if it is long.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((end, _)) => format!("`{}…`", &text[..end]),
-        None => format!("`{text}`"),
-    }
 }
 
 /// The first few of some things, for a message.

@@ -1,0 +1,73 @@
+//! How messages name options and functions, and keep users' own text apart from them.
+//!
+//! A message names an option in backticks, alone or with a value: `tolerance`, `decimal = comma`.
+//! A front end may respell those, as the command does with its flags.
+
+/// The options that messages name. No key of a system file is among them.
+pub(crate) const OPTIONS: &[&str] = &[
+    // Reading tables
+    "date_order",
+    "decimal",
+    "failure_cost",
+    "failure_rate",
+    "sheet",
+    "thresholds",
+    // Fitting
+    "falling",
+    "layout",
+    "level_column",
+    "resolution",
+    "time_column",
+    "time_unit",
+    "unit_column",
+    // Solving and optimising
+    "gradient",
+    "grid",
+    "margin",
+    "optimize_others",
+    "over",
+    "points",
+    "range",
+    "tolerance",
+    // Checking
+    "cells",
+    "claim",
+    "claim_visits",
+    "cycles",
+    "estimator",
+    "from",
+    "pair",
+    "replications",
+    "standard_error",
+    "visits",
+    "work_limit",
+];
+
+/// The functions that messages name.
+pub(crate) const FUNCTIONS: &[&str] = &["evaluate", "example", "optimize", "simulate", "verify"];
+
+/// The most characters of users' text that a message repeats.
+const LONGEST_QUOTE: usize = 40;
+
+/// The option, and its value if it has one, that the text between two backticks names.
+pub(crate) fn option_in(text: &str) -> Option<(&str, Option<&str>)> {
+    let (name, value) = match text.split_once(" = ") {
+        Some((name, value)) => (name, Some(value)),
+        None => (text, None),
+    };
+    OPTIONS.contains(&name).then_some((name, value))
+}
+
+/// Users' text for a message, cut short if it is long. It never reads as an option.
+pub(crate) fn quoted(text: &str) -> String {
+    let text = match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    };
+    let text = text.replace('`', "'");
+    if option_in(&text).is_some() || FUNCTIONS.contains(&text.as_str()) {
+        format!("\"{text}\"")
+    } else {
+        format!("`{text}`")
+    }
+}
