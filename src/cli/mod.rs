@@ -12,6 +12,7 @@ mod flags;
 mod optimize;
 mod output;
 mod outputs;
+mod readings_args;
 mod simulate;
 mod stationary;
 mod sweep;

@@ -4,22 +4,22 @@ use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use super::exact::scatter;
 use super::increments::{Increment, by_unit, totals};
-use super::readings::Readings;
 use super::rounded::is_whole;
 use super::special::{deviance, deviance_moments};
-use crate::input::table::{listed, quoted};
+use crate::input::{Readings, listed, quoted};
 
 /// Each test warns about this share of data sets that do follow the model.
 const LEVEL: f64 = 0.01;
 
 pub(super) fn warnings(readings: &Readings, increments: &[Increment], shape: f64) -> Vec<String> {
-    let resolution = readings.options.resolution;
-    let mut warnings = readings.warnings.clone();
+    let resolution = readings.options().resolution;
+    let mut warnings = readings.warnings().to_vec();
     let single = listed(
         readings
-            .paths()
-            .filter(|path| path.len() == 1)
-            .map(|path| readings.unit_of(&path[0])),
+            .units()
+            .iter()
+            .filter(|unit| unit.readings().len() == 1)
+            .map(|unit| quoted(unit.name())),
     );
     if !single.is_empty() {
         warnings.push(format!(
@@ -44,7 +44,10 @@ pub(super) fn warnings(readings: &Readings, increments: &[Increment], shape: f64
             speeds().max_by(|a, b| a.0.total_cmp(&b.0)),
         ];
         let named = extremes.into_iter().flatten().map(|(speed, unit)| {
-            format!("{speed:.2e} for {}", quoted(&readings.names[unit as usize]))
+            format!(
+                "{speed:.2e} for {}",
+                quoted(readings.units()[unit as usize].name())
+            )
         });
         warnings.push(format!(
             "the units wear at different rates ({}), from {}; one model for all understates the spread of their lives, so fit like units apart",

@@ -2,12 +2,11 @@
 
 use serde::Serialize;
 
-use super::options::{Layout, TimeUnit};
-use super::readings::Readings;
 use super::special::{Z, gamma_quantile};
 use super::{checks, exact, rounded};
 use crate::error::{Error, Result};
-use crate::model::Wear;
+use crate::input::{Layout, Readings};
+use crate::model::{TimeUnit, Wear};
 
 /// A gamma process fitted to readings.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -85,7 +84,7 @@ pub(super) struct Maximum {
 /// than two increments and perfectly steady wear are errors.
 pub fn fit(readings: &Readings) -> Result<Fit> {
     let increments = readings.increments()?;
-    let (best, problem) = match readings.options.resolution {
+    let (best, problem) = match readings.options().resolution {
         None => (exact::maximise(&increments), "shows perfectly steady wear"),
         Some(step) => (
             rounded::maximise(&increments, step),
@@ -94,10 +93,10 @@ pub fn fit(readings: &Readings) -> Result<Fit> {
     };
     let best = best.ok_or_else(|| {
         let remedy = "a gamma process needs scatter: give measured levels, in more digits or over longer intervals; wear that is truly steady calls for replacement at a fixed age";
-        Error::file(&readings.file, None, problem, remedy)
+        Error::file(readings.name(), None, problem, remedy)
     })?;
     let (shape, rate) = (best.shape, best.shape / best.speed);
-    Wear::new(shape, rate).map_err(|error| error.located(&readings.file, |_| None))?;
+    Wear::new(shape, rate).map_err(|error| error.located(readings.name(), |_| None))?;
 
     // True α / fitted α is close to Gamma(k (n − 1) / n) / k, with k the information in ln α. For
     // steady wear that is the χ² law of a variance; it takes out the bias of small samples.
@@ -117,11 +116,11 @@ pub fn fit(readings: &Readings) -> Result<Fit> {
         rate_interval: [-reach(low), reach(high)].map(|side| rate * (middle + side).exp()),
         mean_wear_rate: best.speed,
         mean_wear_rate_standard_error: best.speed * best.speed_variance.sqrt(),
-        units: readings.paths().count(),
-        readings: readings.all.len(),
+        units: readings.units().len(),
+        readings: readings.count(),
         increments: increments.len(),
-        layout: readings.layout,
-        time_unit: readings.options.time_unit,
+        layout: readings.layout(),
+        time_unit: readings.options().time_unit,
         warnings: checks::warnings(readings, &increments, shape),
     })
 }

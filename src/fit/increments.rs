@@ -1,9 +1,7 @@
 //! The wear between readings in a row, and the faults that leave it without a likelihood.
 
-use super::options::Layout;
-use super::readings::{Reading, Readings};
 use crate::error::{Error, Result};
-use crate::input::table::listed;
+use crate::input::{Layout, Reading, Readings, listed, quoted};
 
 /// The wear of one unit from one reading to the next.
 #[derive(Debug, Clone, Copy)]
@@ -25,11 +23,17 @@ pub(super) fn by_unit(increments: &[Increment]) -> impl Iterator<Item = &[Increm
     increments.chunk_by(|a, b| a.unit == b.unit)
 }
 
-type Pair<'a> = (&'a Reading, &'a Reading);
+/// A unit's index, and two of its readings in a row.
+type Pair<'a> = (usize, &'a Reading, &'a Reading);
 
 impl Readings {
     fn pairs(&self) -> impl Iterator<Item = Pair<'_>> {
-        self.paths().flat_map(|path| path.iter().zip(&path[1..]))
+        let units = self.units().iter().enumerate();
+        units.flat_map(|(index, unit)| {
+            unit.readings()
+                .windows(2)
+                .map(move |pair| (index, &pair[0], &pair[1]))
+        })
     }
 
     /// An error at the first pair with a fault, which also lists the other such pairs.
@@ -43,7 +47,7 @@ impl Readings {
         let Some(first) = found.next() else {
             return Ok(());
         };
-        let others = listed(found.map(|(_, to)| format!("({})", to.place())));
+        let others = listed(found.map(|(_, _, to)| format!("({})", to.place())));
         let likewise = if others.is_empty() {
             others
         } else {
@@ -51,21 +55,21 @@ impl Readings {
         };
         let problem = format!(
             "unit {} {} ({}){likewise}",
-            self.unit_of(first.1),
+            quoted(self.units()[first.0].name()),
             problem(first),
-            first.0.place()
+            first.1.place()
         );
         Err(Error::file(
-            &self.file,
-            Some(first.1.place()),
+            self.name(),
+            Some(first.2.place()),
             problem,
             remedy,
         ))
     }
 
     pub(super) fn increments(&self) -> Result<Vec<Increment>> {
-        let remedy = match self.layout {
-            Layout::Long if self.names.len() == 1 => {
+        let remedy = match self.layout() {
+            Layout::Long if self.units().len() == 1 => {
                 "keep one reading for each time, or name the column of units with --unit-column"
             }
             Layout::Long => "keep one reading for each unit and time",
@@ -74,33 +78,34 @@ impl Readings {
             }
         };
         self.refuse(
-            |(from, to)| from.time == to.time,
+            |(_, from, to)| from.time == to.time,
             |_| "repeats the time of another reading".into(),
             remedy,
         )?;
 
-        let net: f64 = self.pairs().map(|(from, to)| self.wear(from, to)).sum();
-        let remedy = match (net < 0.0, self.options.falling) {
+        let net: f64 = self.pairs().map(|(_, from, to)| self.wear(from, to)).sum();
+        let remedy = match (net < 0.0, self.options().falling) {
             (true, false) => "if the level falls with wear, give --falling",
             (true, true) => "if the level rises with wear, leave out --falling",
             _ => {
                 "wear never goes back: mend or remove the reading, or give a replaced unit a new name"
             }
         };
-        let wrong_way =
-            |(from, to): Pair| format!("goes the wrong way, to {} from {}", to.level, from.level);
-        self.refuse(|(from, to)| self.wear(from, to) < 0.0, wrong_way, remedy)?;
+        let wrong_way = |(_, from, to): Pair| {
+            format!("goes the wrong way, to {} from {}", to.level, from.level)
+        };
+        self.refuse(|(_, from, to)| self.wear(from, to) < 0.0, wrong_way, remedy)?;
 
-        if self.options.resolution.is_none() {
+        if self.options().resolution.is_none() {
             let remedy = "equal readings have no gamma likelihood: if they are rounded, give the gauge's step with --resolution";
             self.refuse(
-                |(from, to)| from.level == to.level,
-                |(_, to)| format!("reads {}, as it did before", to.level),
+                |(_, from, to)| from.level == to.level,
+                |(_, _, to)| format!("reads {}, as it did before", to.level),
                 remedy,
             )?;
         }
-        let increment = |(from, to): Pair| Increment {
-            unit: to.unit,
+        let increment = |(unit, from, to): Pair| Increment {
+            unit: unit as u32,
             duration: to.time - from.time,
             wear: self.wear(from, to),
         };
@@ -112,6 +117,6 @@ impl Readings {
             _ => return Ok(increments),
         };
         let remedy = "give at least three readings of one wearing unit, or two each of two; a known start, such as 0 at time 0, counts if it is in the table";
-        Err(Error::file(&self.file, None, problem, remedy))
+        Err(Error::file(self.name(), None, problem, remedy))
     }
 }

@@ -12,17 +12,13 @@
 //! ```
 
 mod checks;
-mod collector;
 mod estimate;
 mod exact;
-mod header;
 mod increments;
-mod options;
 mod plot;
-mod readings;
 mod rounded;
 mod special;
 
+pub use crate::input::{Layout, ReadOptions, Readings};
+pub use crate::model::TimeUnit;
 pub use estimate::{Fit, fit};
-pub use options::{Layout, ReadOptions, TimeUnit};
-pub use readings::Readings;

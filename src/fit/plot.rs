@@ -1,9 +1,9 @@
 //! The picture of a fit: each unit's path inside the band of the fitted process.
 
 use super::estimate::Fit;
-use super::readings::{Reading, Readings};
 use super::special::{Z, gamma_quantile};
 use crate::error::Result;
+use crate::input::{Reading, Readings, Unit};
 use crate::render::{Axis, Chart, Series, svg};
 
 /// More paths, or more points on one, would only blur the picture.
@@ -14,7 +14,12 @@ impl Fit {
     /// An SVG of the wear of each unit since its first reading, with the fitted mean and the band
     /// that holds 95% of units at each time. Large tables are thinned evenly.
     pub fn svg(&self, readings: &Readings) -> Result<String> {
-        let paths: Vec<&[Reading]> = readings.paths().filter(|path| path.len() > 1).collect();
+        let paths: Vec<&[Reading]> = readings
+            .units()
+            .iter()
+            .map(Unit::readings)
+            .filter(|path| path.len() > 1)
+            .collect();
         let shown: Vec<&[Reading]> = paths
             .iter()
             .copied()

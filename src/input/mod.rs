@@ -2,13 +2,16 @@
 
 mod entry;
 mod parts;
+mod readings;
 mod replications;
 mod source;
 mod system_file;
-pub(crate) mod table;
+mod table;
 mod toml;
 
+pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};
 pub use replications::read_replications;
 pub use source::Source;
 pub use system_file::SystemFile;
 pub use table::{DateOrder, Decimal, TableOptions};
+pub(crate) use table::{listed, quoted};

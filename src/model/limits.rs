@@ -49,3 +49,17 @@ pub(super) fn non_negative(key: &str, value: f64) -> Result<f64> {
         ))
     }
 }
+
+/// The name of a unit, trimmed: short enough to stand beside a figure, and on one line.
+pub(crate) fn label(key: &str, text: &str, example: &str) -> Result<String> {
+    const MAX_LETTERS: usize = 40;
+    let text = text.trim();
+    if (1..=MAX_LETTERS).contains(&text.chars().count()) && !text.contains(char::is_control) {
+        return Ok(text.to_owned());
+    }
+    Err(Error::invalid(
+        key,
+        "is not the name of a unit",
+        format!("give 1 to {MAX_LETTERS} characters on one line, such as \"{example}\""),
+    ))
+}

@@ -4,9 +4,11 @@ mod component;
 pub(crate) mod limits;
 mod schedule;
 mod system;
+mod time;
 mod wear;
 
 pub use component::{Component, Costs};
 pub use schedule::Schedule;
 pub use system::{Failures, System};
+pub use time::{TimeMeasure, TimeUnit};
 pub use wear::Wear;

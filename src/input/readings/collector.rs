@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::header;
-use super::options::{Layout, TimeUnit};
-use super::readings::Reading;
+use super::options::Layout;
+use super::unit::Reading;
 use crate::error::Result;
 use crate::input::table::{Cell, Row, Table, place};
+use crate::model::TimeUnit;
 
 /// Times and levels stay within this, so that no product of a few of them overflows.
 pub(super) const MAX_MAGNITUDE: f64 = 1e30;
@@ -18,7 +19,7 @@ pub(super) struct Collector<'a> {
     /// Set by the first time that is read.
     clock: Option<Clock>,
     pub names: Vec<String>,
-    pub all: Vec<Reading>,
+    pub all: Vec<(usize, Reading)>,
     /// Row and column of each level that is missing.
     pub gaps: Vec<(u32, usize)>,
     pub unread: Vec<Cell<'a>>,
@@ -50,6 +51,10 @@ impl<'a> Collector<'a> {
             gaps: Vec::new(),
             unread: Vec::new(),
         }
+    }
+
+    pub fn is_dated(&self) -> bool {
+        !matches!(self.clock, None | Some(Clock::Numbers))
     }
 
     fn bounded(&self, cell: Cell) -> Result<f64> {
@@ -135,13 +140,15 @@ impl<'a> Collector<'a> {
     }
 
     fn add(&mut self, unit: usize, time: f64, level: Cell) -> Result<()> {
-        self.all.push(Reading {
-            unit: unit as u32,
-            time,
-            level: self.bounded(level)?,
-            row: level.row,
-            column: level.column as u32,
-        });
+        self.all.push((
+            unit,
+            Reading {
+                time,
+                level: self.bounded(level)?,
+                row: level.row,
+                column: level.column as u32,
+            },
+        ));
         Ok(())
     }
 

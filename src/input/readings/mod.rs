@@ -1,0 +1,270 @@
+//! From a table to each unit's readings, in order of time.
+
+mod collector;
+mod columns_read;
+mod header;
+mod options;
+mod unit;
+
+use std::collections::HashMap;
+
+use super::source::Source;
+use super::table::{Cell, Table, listed, place, quoted};
+use crate::error::{Error, Result};
+use crate::model::TimeMeasure;
+use collector::{Collector, MAX_MAGNITUDE};
+use header::Header;
+
+pub use columns_read::ColumnsRead;
+pub use options::{Layout, ReadOptions};
+pub use unit::{Grouping, Reading, Unit};
+
+/// The readings of one or more units, as the table has them: a level may step back or stand
+/// still, and a time may come twice.
+#[derive(Debug, Clone)]
+pub struct Readings {
+    name: String,
+    layout: Layout,
+    options: ReadOptions,
+    units: Vec<Unit>,
+    is_dated: bool,
+    time_unit: Option<TimeMeasure>,
+    wear_unit: Option<String>,
+    columns: ColumnsRead,
+    groupings: Vec<Grouping>,
+    warnings: Vec<String>,
+}
+
+impl Readings {
+    /// Reads a table in any [`Layout`].
+    pub fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
+        if let Some(step) = options
+            .resolution
+            .filter(|step| !(1e-30..=MAX_MAGNITUDE).contains(step))
+        {
+            let remedy = "give the step of the gauge, a number above 0 such as 0.01";
+            return Err(Error::invalid(
+                "--resolution",
+                format!("is {step:?}"),
+                remedy,
+            ));
+        }
+        let table = Table::read(source, &options.table)?;
+        let mut collector = Collector::new(&table, options.time_unit);
+        let header = header::find(&table, options)?;
+        let text = |cell: &Cell| cell.text.to_owned();
+        let mut columns = ColumnsRead::default();
+        match &header {
+            Header::Long {
+                unit, time, level, ..
+            } => {
+                columns.unit = unit.as_ref().map(text);
+                columns.time = Some(text(time));
+                columns.levels = vec![text(level)];
+            }
+            Header::Rows { times, .. } => columns.levels = times.iter().map(text).collect(),
+            Header::Columns { time, .. } => columns.time = Some(text(time)),
+        }
+        let layout = match header {
+            Header::Long {
+                row,
+                unit,
+                time,
+                level,
+            } => collector.long(row, unit, time, level)?,
+            Header::Rows { row, times } => collector.rows(row, &times)?,
+            Header::Columns { row, time } => collector.columns(row, time)?,
+        };
+        let is_dated = collector.is_dated();
+        let Collector {
+            names,
+            all,
+            gaps,
+            unread,
+            ..
+        } = collector;
+        if all.is_empty() {
+            return Err(table.error(
+                None,
+                "holds no levels",
+                "fill them in, or name their column with --level-column",
+            ));
+        }
+        if layout == Layout::Columns {
+            columns.levels.clone_from(&names);
+        }
+        let mut warnings = Vec::new();
+        if !gaps.is_empty() {
+            let places = gaps
+                .iter()
+                .map(|&(row, column)| format!("({})", place(row, column)));
+            warnings.push(format!(
+                "empty cells are taken as inspections not made: {}",
+                listed(places)
+            ));
+        }
+        if layout == Layout::Columns && options.layout.is_none() && !are_alike(&names) {
+            warnings.push(format!("each of these columns is taken as the wear of one unit: {}; if only one holds wear, name it with --level-column; if all do, give --layout columns", listed(names.iter().map(|name| quoted(name)))));
+        }
+        if !unread.is_empty() {
+            warnings.push(format!(
+                "columns that are not read: {}",
+                listed(unread.into_iter().map(Cell::quoted))
+            ));
+        }
+        let unit = |name| Unit {
+            name,
+            group: None,
+            readings: Vec::new(),
+        };
+        let mut units: Vec<Unit> = names.into_iter().map(unit).collect();
+        for (unit, reading) in all {
+            units[unit].readings.push(reading);
+        }
+        units.retain(|unit| !unit.readings.is_empty());
+        for unit in &mut units {
+            unit.readings.sort_by(|a, b| a.time.total_cmp(&b.time));
+        }
+        Ok(Self {
+            name: source.name().to_owned(),
+            layout,
+            options: options.clone(),
+            units,
+            is_dated,
+            time_unit: options.time_unit.map(TimeMeasure::from),
+            wear_unit: None,
+            columns,
+            groupings: Vec::new(),
+            warnings,
+        })
+    }
+
+    /// What messages call the table.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The options that it was read with.
+    pub fn options(&self) -> &ReadOptions {
+        &self.options
+    }
+
+    /// How the table holds its readings.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The units, in the table's order.
+    pub fn units(&self) -> &[Unit] {
+        &self.units
+    }
+
+    /// The number of readings.
+    pub fn count(&self) -> usize {
+        self.units.iter().map(|unit| unit.readings.len()).sum()
+    }
+
+    /// Whether the times come from dates, and so are not ages.
+    pub fn is_dated(&self) -> bool {
+        self.is_dated
+    }
+
+    /// The unit of time, if the options or the table state it.
+    pub fn time_unit(&self) -> Option<&TimeMeasure> {
+        self.time_unit.as_ref()
+    }
+
+    /// The unit of the levels, if the table states it.
+    pub fn wear_unit(&self) -> Option<&str> {
+        self.wear_unit.as_deref()
+    }
+
+    /// Which columns were read as what.
+    pub fn columns(&self) -> &ColumnsRead {
+        &self.columns
+    }
+
+    /// The unread columns that sort the units into groups. There are none where `by` is given.
+    pub fn groupings(&self) -> &[Grouping] {
+        &self.groupings
+    }
+
+    /// What was skipped or assumed in reading the table.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The label and the readings of each group that `by` makes, in the table's order. The
+    /// warnings stay with the whole.
+    pub fn groups(&self) -> Vec<(String, Self)> {
+        let (mut groups, mut index) = (Vec::new(), HashMap::new());
+        for unit in &self.units {
+            let Some(label) = unit.group() else { continue };
+            let at = *index.entry(label).or_insert_with(|| {
+                groups.push((label.to_owned(), self.without_units()));
+                groups.len() - 1
+            });
+            groups[at].1.units.push(unit.clone());
+        }
+        groups
+    }
+
+    fn without_units(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            layout: self.layout,
+            options: self.options.clone(),
+            units: Vec::new(),
+            is_dated: self.is_dated,
+            time_unit: self.time_unit.clone(),
+            wear_unit: self.wear_unit.clone(),
+            columns: self.columns.clone(),
+            groupings: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The gauge's step, if the levels show one: the largest 1, 2, 2.5 or 5 times a power of ten
+    /// of which all are multiples, down to a millionth of the largest level.
+    pub fn step(&self) -> Option<f64> {
+        let levels = || {
+            self.units
+                .iter()
+                .flat_map(Unit::readings)
+                .map(|one| one.level)
+        };
+        let largest = levels()
+            .map(f64::abs)
+            .reduce(f64::max)
+            .filter(|&level| level > 0.0)?;
+        let top = largest.log10().floor() as i32;
+        let steps = (top - 6..=top).rev().flat_map(|exponent| {
+            ["5", "2.5", "2", "1"].map(|digits| format!("{digits}e{exponent}").parse::<f64>())
+        });
+        let divides = |step: f64, level: f64| (level / step - (level / step).round()).abs() < 1e-7;
+        steps
+            .flatten()
+            .find(|&step| levels().all(|level| divides(step, level)))
+    }
+
+    /// The wear from one reading to a later one.
+    pub fn wear(&self, from: &Reading, to: &Reading) -> f64 {
+        if self.options.falling {
+            from.level - to.level
+        } else {
+            to.level - from.level
+        }
+    }
+}
+
+/// Whether headers differ only by a number or a letter, as those of a set of units do.
+fn are_alike(names: &[String]) -> bool {
+    let stem = |name: &String| {
+        let words = name.split(|c: char| !c.is_alphabetic());
+        let long = words.filter(|word| word.chars().count() > 1);
+        long.collect::<String>().to_lowercase()
+    };
+    names
+        .windows(2)
+        .all(|pair| stem(&pair[0]) == stem(&pair[1]))
+}
