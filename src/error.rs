@@ -1,5 +1,7 @@
 //! The one error type of the library.
 
+use crate::message::quoted;
+
 /// Why a call gave no result. Every message says what is wrong and how to mend it.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -76,7 +78,12 @@ impl Error {
                 key,
                 problem,
                 remedy,
-            } => Self::file(file, locate(&key), format!("`{key}` {problem}"), remedy),
+            } => Self::file(
+                file,
+                locate(&key),
+                format!("{} {problem}", quoted(&key)),
+                remedy,
+            ),
             other => other,
         }
     }

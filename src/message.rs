@@ -3,13 +3,17 @@
 //! A message names an option in backticks, alone or with a value: `tolerance`, `decimal = comma`.
 //! A front end may respell those, as the command does with its flags.
 
-/// The options that messages name. No key of a system file is among them.
+/// The options that messages name. Of the keys of a system file only `time_unit` is among them.
 pub(crate) const OPTIONS: &[&str] = &[
     // Reading tables
     "date_order",
     "decimal",
     "failure_cost",
     "failure_rate",
+    "schedule_cost",
+    "schedule_interval",
+    "schedule_max_interval",
+    "schedule_min_interval",
     "sheet",
     "thresholds",
     // Fitting

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use opportune::fit::{ReadOptions, Readings, TimeUnit, fit};
-use opportune::input::{Decimal, Source, SystemFile, TableOptions, read_replications};
+use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions, read_replications};
 use opportune::{Result, System};
 
 const PARTS: &str = "name,count,shape,rate,jit_threshold,jit_cost,preventive_cost\n\
@@ -116,10 +116,10 @@ fn faults_in_a_parts_list_are_located() {
 fn failures_are_added_replaced_and_written_back() {
     let parts = parse(PARTS.replace('\n', ",maker\n")).unwrap();
     let warnings = parts.warnings().join("\n");
-    assert!(warnings.contains("--failure-rate") && warnings.contains("`maker`"));
+    assert!(warnings.contains("`failure_rate`") && warnings.contains("`maker`"));
     let with = |rate, cost| parts.clone().with_failures(rate, cost);
-    assert_refused(with(Some(0.1), None), &["`--failure-cost` is missing"]);
-    assert_refused(with(Some(-1.0), Some(1.0)), &["`--failure-rate` is -1"]);
+    assert_refused(with(Some(0.1), None), &["`failure_cost` is missing"]);
+    assert_refused(with(Some(-1.0), Some(1.0)), &["`failure_rate` is -1"]);
     assert_eq!(with(Some(0.0), None).unwrap().warnings().len(), 1);
 
     let own = parse(format!("[failures]\nrate = 9 # kept\ncost = 50\n{TOML}")).unwrap();
@@ -131,6 +131,37 @@ fn failures_are_added_replaced_and_written_back() {
         let file = file.with_failures(Some(0.1), Some(50.0)).unwrap();
         assert_eq!(system(file.rewritten(&[1.0, 0.2]).unwrap()), expected);
     }
+}
+
+#[test]
+fn a_schedule_and_labels_are_added_and_written_back() {
+    let mut given = Overrides::default();
+    given.schedule_interval = Some(90.0);
+    let with = |text: &str, given: &Overrides| parse(text).unwrap().with_overrides(given);
+    assert_refused(with(PARTS, &given), &["`schedule_cost` is missing"]);
+    given.schedule_cost = Some(1500.0);
+    given.schedule_min_interval = Some(30.0);
+    assert_refused(with(PARTS, &given), &["without `schedule_max_interval`"]);
+    given.schedule_max_interval = Some(365.0);
+    given.schedule_restart = Some(true);
+    (given.time_unit, given.currency) = (Some("d".into()), Some("€".into()));
+    let own = format!("time_unit = 'day'\n[schedule]\ninterval = 7 # kept\ncost = 1\n{TOML}");
+    for text in [PARTS, TOML, &own] {
+        let file = with(text, &given).unwrap().with_interval(120.0).unwrap();
+        let written = file.rewritten(&[1.0, 0.2]).unwrap();
+        assert_eq!(written.contains("120.0 # kept"), text == own);
+        let read = system(written);
+        assert_eq!(read, file.system().with_thresholds(&[1.0, 0.2]).unwrap());
+        assert_eq!(read.time_units_per_year(), Some(365.25));
+        assert_eq!(read.currency(), Some("€"));
+        assert_eq!(read.schedule().unwrap().search_range(), Some((30.0, 365.0)));
+    }
+    given.time_unit = Some("hours".into());
+    assert_refused(with(&own, &given), &["counts in `days`"]);
+    assert_refused(
+        parse(format!("{TOML}currency = '€'")),
+        &["line 16", "top of the file"],
+    );
 }
 
 #[test]

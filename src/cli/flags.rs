@@ -4,7 +4,13 @@ use crate::Error;
 use crate::message::{FUNCTIONS, OPTIONS, option_in};
 
 /// The options whose flag is not their own name with dashes.
-const RENAMED: &[(&str, &str)] = &[("tolerance", "tol"), ("standard_error", "stderr")];
+const RENAMED: &[(&str, &str)] = &[
+    ("tolerance", "tol"),
+    ("standard_error", "stderr"),
+    ("schedule_interval", "interval"),
+    ("schedule_min_interval", "min-interval"),
+    ("schedule_max_interval", "max-interval"),
+];
 
 /// The JSON keys that hold messages.
 const MESSAGE_KEYS: [&str; 3] = ["\"warnings\": ", "\"notes\": ", "\"remedy\": "];

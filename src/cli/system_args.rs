@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use opportune::input::{Decimal, Source, SystemFile, TableOptions};
+use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions};
 use opportune::{Result, System};
 
 use super::output;
@@ -51,6 +51,27 @@ pub struct SystemArgs {
     /// The cost of one random failure, for a parts list or in place of the file's
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     failure_cost: Option<f64>,
+    /// The time between scheduled visits, for a parts list or in place of the file's
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    interval: Option<f64>,
+    /// The cost of one scheduled visit
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    schedule_cost: Option<f64>,
+    /// Count the interval from the last visit of any kind, and not on a fixed calendar
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    restart: Option<bool>,
+    /// The least interval that `optimize` may choose
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    min_interval: Option<f64>,
+    /// The greatest interval that `optimize` may choose
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    max_interval: Option<f64>,
+    /// What the system's times are counted in, such as days; a label, which converts nothing
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<String>,
+    /// What the system's costs are counted in, such as EUR; a label, which converts nothing
+    #[arg(long, value_name = "NAME")]
+    currency: Option<String>,
     #[command(flatten)]
     pub table: TableArgs,
 }
@@ -59,9 +80,24 @@ impl SystemArgs {
     /// Reads the file and shows its warnings.
     pub fn open(&self) -> Result<SystemFile> {
         let file = SystemFile::parse_with(&Source::open(&self.file)?, &self.table.options())?
-            .with_failures(self.failure_rate, self.failure_cost)?;
+            .with_overrides(&self.overrides())?;
         output::warn(&file.warnings());
+        file.check_visits()?;
         Ok(file)
+    }
+
+    fn overrides(&self) -> Overrides {
+        Overrides {
+            failure_rate: self.failure_rate,
+            failure_cost: self.failure_cost,
+            schedule_interval: self.interval,
+            schedule_cost: self.schedule_cost,
+            schedule_restart: self.restart,
+            schedule_min_interval: self.min_interval,
+            schedule_max_interval: self.max_interval,
+            time_unit: self.time_unit.clone(),
+            currency: self.currency.clone(),
+        }
     }
 }
 

@@ -20,6 +20,7 @@ pub(super) const KEYS: &[&str] = &[
     "rate_spread",
     "monitored",
     "downtime_cost",
+    "wear_unit",
 ];
 
 /// Values by key. A key that is absent gives `None`, and a value of another type an error.
@@ -71,6 +72,9 @@ pub(super) fn component(fields: &impl Fields) -> Result<Component> {
     let mut entry = Component::new(wear, fields.required("jit_threshold")?, costs)?;
     if let Some(name) = fields.text("name")? {
         entry = entry.with_name(name);
+    }
+    if let Some(unit) = fields.text("wear_unit")? {
+        entry = entry.with_wear_unit(unit)?;
     }
     let downtime_cost = fields.number("downtime_cost")?.unwrap_or(0.0);
     if !fields.flag("monitored")?.unwrap_or(true) {

@@ -1,6 +1,7 @@
 //! From files to the model.
 
 mod entry;
+mod overrides;
 mod parts;
 mod readings;
 mod replications;
@@ -9,6 +10,7 @@ mod system_file;
 mod table;
 mod toml;
 
+pub use overrides::Overrides;
 pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};
 pub use replications::read_replications;
 pub use source::Source;

@@ -56,7 +56,10 @@ impl Fields for Part<'_> {
 
 fn known(cell: Cell) -> Option<&'static str> {
     let key = cell.key();
-    KEYS.iter().copied().find(|known| *known == key)
+    KEYS.iter()
+        .copied()
+        .find(|known| *known == key)
+        .filter(|&key| key != "power" || !cell.text.contains(['(', '[']))
 }
 
 /// The column of each key, and a warning that names the other columns.
@@ -142,6 +145,9 @@ pub(super) fn to_toml(components: &[Component]) -> String {
         let mut table = toml_edit::Table::new();
         if let Some(name) = component.name() {
             table["name"] = value(name);
+        }
+        if let Some(unit) = component.wear_unit() {
+            table["wear_unit"] = value(unit);
         }
         table["count"] = value(component.count() as i64);
         if !component.is_monitored() {

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::table::Table;
-use super::{Source, TableOptions, parts, toml};
+use super::{Overrides, Source, TableOptions, parts, toml};
 use crate::error::{Error, Result};
-use crate::model::{Failures, System};
+use crate::model::System;
 
 /// A system read from a file, which can still point at the file's lines and write it back.
 #[derive(Debug, Clone)]
@@ -13,12 +13,14 @@ pub struct SystemFile {
     name: String,
     /// The file's text, or a parts list written as TOML.
     text: String,
+    /// The system as the file has it.
+    own: System,
     system: System,
     /// Where each entry starts.
     places: Vec<String>,
     is_parts_list: bool,
-    /// The failures that replace the file's.
-    failures: Option<Failures>,
+    /// Whether the caller has said anything of failures.
+    failures_given: bool,
     unread_columns: Option<String>,
 }
 
@@ -50,51 +52,41 @@ impl SystemFile {
             name: name.to_owned(),
             is_parts_list: text.is_none(),
             text: text.unwrap_or_else(|| parts::to_toml(system.components())),
+            own: system.clone(),
             system,
             places,
-            failures: None,
+            failures_given: false,
             unread_columns,
         })
     }
 
     /// Sets the rate of failures, the cost of one, or both, in place of the file's.
     /// A file without failures needs both, unless the rate is 0.
-    pub fn with_failures(mut self, rate: Option<f64>, cost: Option<f64>) -> Result<Self> {
-        let own = self.system.failures();
-        let lacking = |flag, other| {
-            let problem = format!("is missing, and {} has no failures of its own", self.name);
-            Err(Error::invalid(
-                flag,
-                problem,
-                format!("give it beside {other}"),
-            ))
-        };
-        match (rate, cost, own == Failures::default()) {
-            (None, None, _) => return Ok(self),
-            (Some(rate), None, true) if rate > 0.0 => {
-                return lacking("--failure-cost", "--failure-rate");
-            }
-            (None, Some(_), true) => return lacking("--failure-rate", "--failure-cost"),
-            _ => {}
-        }
-        let failures = Failures::new(rate.unwrap_or(own.rate()), cost.unwrap_or(own.cost()))
-            .map_err(|error| match error {
-                Error::Invalid {
-                    key,
-                    problem,
-                    remedy,
-                } => Error::invalid(format!("--failure-{key}"), problem, remedy),
-                other => other,
-            })?;
-        self.system = self.system.with_failures(failures);
-        self.failures = Some(failures);
+    pub fn with_failures(self, rate: Option<f64>, cost: Option<f64>) -> Result<Self> {
+        self.with_overrides(&Overrides {
+            failure_rate: rate,
+            failure_cost: cost,
+            ..Overrides::default()
+        })
+    }
+
+    /// Sets the time between scheduled visits, in place of the file's.
+    pub fn with_interval(mut self, interval: f64) -> Result<Self> {
+        self.system = self.system.with_interval(interval)?;
+        Ok(self)
+    }
+
+    /// Adds failures, a schedule or labels, or puts them in place of the file's.
+    pub fn with_overrides(mut self, overrides: &Overrides) -> Result<Self> {
+        self.system = overrides.apply(&self.name, self.system)?;
+        self.failures_given |= overrides.failure_rate.is_some();
         Ok(self)
     }
 
     /// What is allowed but probably not meant, in the file and in its system.
     pub fn warnings(&self) -> Vec<String> {
-        let no_failures = (self.is_parts_list && self.failures.is_none()).then(|| {
-            format!("{}: a parts list has no random failures; give --failure-rate and --failure-cost, or --failure-rate 0 if there are none", self.name)
+        let no_failures = (self.is_parts_list && !self.failures_given).then(|| {
+            format!("{}: a parts list has no random failures; give `failure_rate` and `failure_cost`, or `failure_rate = 0` if there are none", self.name)
         });
         no_failures
             .into_iter()
@@ -108,6 +100,12 @@ impl SystemFile {
         &self.system
     }
 
+    /// An error, at the first entry, if nothing can cause a visit.
+    pub fn check_visits(&self) -> Result<()> {
+        let outcome = self.system.check_visits();
+        outcome.map_err(|error| error.located(&self.name, |_| self.places.first().cloned()))
+    }
+
     /// The system, or an error at the first entry that has no preventive threshold.
     pub fn policy(&self) -> Result<&System> {
         let mut entries = self.system.components().iter();
@@ -117,7 +115,7 @@ impl SystemFile {
                 &self.name,
                 Some(self.places[index].clone()),
                 "`preventive_threshold` is missing",
-                "add it, give --thresholds, or let `opportune optimize` choose it",
+                "add it, give `thresholds`, or let `optimize` choose it",
             )),
         }
     }
@@ -125,8 +123,8 @@ impl SystemFile {
     /// The file's text with these preventive thresholds, its comments and layout kept.
     /// A parts list comes back as a TOML system.
     pub fn rewritten(&self, thresholds: &[f64]) -> Result<String> {
-        self.system.with_thresholds(thresholds)?;
-        toml::rewrite(&self.name, &self.text, thresholds, self.failures)
+        let new = self.system.with_thresholds(thresholds)?;
+        toml::rewrite(&self.name, &self.text, &self.own, &new)
     }
 }
 

@@ -6,7 +6,8 @@ use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::entry::{self, Fields};
 use crate::error::{Error, Result};
-use crate::model::{Component, Failures, Schedule, System};
+use crate::message::quoted;
+use crate::model::{Component, Failures, Schedule, System, TimeMeasure};
 
 const MAX_BYTES: usize = 4 << 20;
 
@@ -52,7 +53,11 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
     };
     let root = document.as_table();
     let in_root = |error| locate(root, None, error);
-    known_keys(root, &["failures", "schedule", "component"]).map_err(in_root)?;
+    known_keys(
+        root,
+        &["failures", "schedule", "component", "time_unit", "currency"],
+    )
+    .map_err(in_root)?;
 
     let section = |name: &str| {
         let table = root.get(name).map(|item| {
@@ -74,7 +79,18 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
         components.push(component(table).map_err(|error| locate(table, start, error))?);
     }
     let system = System::new(failures.unwrap_or_default(), components).map_err(in_root)?;
-    Ok((system.with_schedule(schedule), places))
+    let system = with_labels(system.with_schedule(schedule), root).map_err(in_root)?;
+    Ok((system, places))
+}
+
+fn with_labels(mut system: System, root: &dyn TableLike) -> Result<System> {
+    if let Some(unit) = root.text("time_unit")? {
+        system = system.with_time_unit(TimeMeasure::new(unit)?);
+    }
+    match root.text("currency")? {
+        Some(currency) => system.with_currency(currency),
+        None => Ok(system),
+    }
 }
 
 type Entry<'a> = (&'a dyn TableLike, Option<Range<usize>>);
@@ -86,7 +102,7 @@ fn entries(item: Option<&Item>) -> Result<Vec<Entry<'_>>> {
             return Err(Error::invalid(
                 "component",
                 "is missing",
-                format!("{remedy}; `opportune example` prints whole files"),
+                format!("{remedy}; `example` prints whole files"),
             ));
         }
         Some(Item::ArrayOfTables(tables)) => Some(
@@ -109,7 +125,10 @@ fn known_keys(table: &dyn TableLike, known: &[&str]) -> Result<()> {
         return Ok(());
     };
     let remedy = match entry::nearest(&key.to_lowercase(), known, 0.6) {
-        Some(nearest) => format!("did you mean `{nearest}`?"),
+        _ if ["time_unit", "currency"].contains(&key) => {
+            "move it to the top of the file, above the first line in brackets".into()
+        }
+        Some(nearest) => format!("did you mean {}?", quoted(nearest)),
         None => format!("use one of {}", known.join(", ")),
     };
     Err(Error::invalid(key, "is not a known key here", remedy))
@@ -177,35 +196,61 @@ fn component(table: &dyn TableLike) -> Result<Component> {
     entry::component(&table)
 }
 
-/// `text`, which `parse` has accepted, with a new preventive threshold in each entry,
-/// and with other failures if they are given.
-pub(super) fn rewrite(
-    file: &str,
-    text: &str,
-    thresholds: &[f64],
-    failures: Option<Failures>,
-) -> Result<String> {
+/// `text`, which `parse` has read as `own`, with the thresholds, failures, schedule and labels of `new`.
+pub(super) fn rewrite(file: &str, text: &str, own: &System, new: &System) -> Result<String> {
     let mut document: DocumentMut = text
         .parse()
         .map_err(|why| Error::file(file, None, format!("is not valid TOML: {why}"), "mend it"))?;
-    for (index, &threshold) in thresholds.iter().enumerate() {
+    for (index, threshold) in new.thresholds()?.into_iter().enumerate() {
         set(
             &mut document["component"][index]["preventive_threshold"],
             threshold,
         );
     }
-    if let Some(failures) = failures {
+    if let Some(unit) = new
+        .time_unit()
+        .filter(|_| !document.contains_key("time_unit"))
+    {
+        set(&mut document["time_unit"], unit.label());
+    }
+    if let Some(currency) = new
+        .currency()
+        .filter(|_| !document.contains_key("currency"))
+    {
+        set(&mut document["currency"], currency);
+    }
+    if new.failures() != own.failures() {
         let table = document.entry("failures").or_insert_with(toml_edit::table);
-        set(&mut table["rate"], failures.rate());
-        set(&mut table["cost"], failures.cost());
+        set(&mut table["rate"], new.failures().rate());
+        set(&mut table["cost"], new.failures().cost());
+    }
+    if let Some(schedule) = new.schedule().filter(|_| new.schedule() != own.schedule()) {
+        let table = document.entry("schedule").or_insert_with(toml_edit::table);
+        set(&mut table["interval"], schedule.interval());
+        set(&mut table["cost"], schedule.cost());
+        if schedule.restarts() || table.get("restart").is_some() {
+            set(&mut table["restart"], schedule.restarts());
+        }
+        if let Some((min, max)) = schedule.search_range() {
+            set(&mut table["min_interval"], min);
+            set(&mut table["max_interval"], max);
+        }
     }
     Ok(document.to_string())
 }
 
-/// Replaces a value and keeps the comment beside it.
-fn set(item: &mut Item, number: f64) {
-    let mut value = Value::from(number);
+/// Replaces a value and keeps the comment beside it. An equal number keeps its spelling.
+fn set(item: &mut Item, value: impl Into<Value>) {
+    let mut value = value.into();
+    let number = |value: &Value| {
+        value
+            .as_float()
+            .or(value.as_integer().map(|whole| whole as f64))
+    };
     if let Some(old) = item.as_value() {
+        if number(old).is_some() && number(old) == number(&value) {
+            return;
+        }
         *value.decor_mut() = old.decor().clone();
     }
     *item = Item::Value(value);

@@ -1,6 +1,6 @@
 //! One entry of a system: a wearing component, or a group of identical ones.
 
-use super::limits::{MAX_UNITS, STEADINESS, non_negative, positive};
+use super::limits::{MAX_UNITS, STEADINESS, label, non_negative, positive};
 use super::wear::Wear;
 use crate::error::{Error, Result};
 
@@ -43,6 +43,7 @@ pub struct Component {
     search_range: (f64, f64),
     /// `None` for a monitored unit.
     downtime_cost: Option<f64>,
+    wear_unit: Option<String>,
 }
 
 impl Component {
@@ -68,6 +69,7 @@ impl Component {
             costs,
             search_range: (0.0, jit_threshold),
             downtime_cost: None,
+            wear_unit: None,
         })
     }
 
@@ -76,6 +78,12 @@ impl Component {
     pub fn with_name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());
         self
+    }
+
+    /// Says what its levels are measured in, such as "mm". It labels results, and converts nothing.
+    pub fn with_wear_unit(mut self, unit: &str) -> Result<Self> {
+        self.wear_unit = Some(label("wear_unit", unit, "mm")?);
+        Ok(self)
     }
 
     /// Makes it a group of `count` identical units.
@@ -152,6 +160,11 @@ impl Component {
     /// The name that it was given, if any.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// What its levels are measured in, if that is stated.
+    pub fn wear_unit(&self) -> Option<&str> {
+        self.wear_unit.as_deref()
     }
 
     /// The number of identical units.

@@ -1,8 +1,9 @@
 //! A whole machine: wearing components, parts that fail at random, and planned stops.
 
 use super::component::Component;
-use super::limits::{MAX_ENTRIES, MAX_UNITS, non_negative};
+use super::limits::{MAX_ENTRIES, MAX_UNITS, label, non_negative};
 use super::schedule::Schedule;
+use super::time::TimeMeasure;
 use crate::error::{Error, Result};
 
 /// The parts that fail at random. The default has none.
@@ -38,6 +39,8 @@ pub struct System {
     failures: Failures,
     components: Vec<Component>,
     schedule: Option<Schedule>,
+    time_unit: Option<TimeMeasure>,
+    currency: Option<String>,
 }
 
 impl System {
@@ -62,6 +65,8 @@ impl System {
             failures,
             components,
             schedule: None,
+            time_unit: None,
+            currency: None,
         })
     }
 
@@ -96,6 +101,34 @@ impl System {
             components: Self::new(self.failures, components)?.components,
             ..self.clone()
         })
+    }
+
+    /// Says what its times are counted in. It labels results, and converts nothing.
+    #[must_use]
+    pub fn with_time_unit(mut self, unit: impl Into<TimeMeasure>) -> Self {
+        self.time_unit = Some(unit.into());
+        self
+    }
+
+    /// Says what its costs are counted in, such as "€" or "kUSD".
+    pub fn with_currency(mut self, currency: &str) -> Result<Self> {
+        self.currency = Some(label("currency", currency, "EUR")?);
+        Ok(self)
+    }
+
+    /// What its times are counted in, if that is stated.
+    pub fn time_unit(&self) -> Option<&TimeMeasure> {
+        self.time_unit.as_ref()
+    }
+
+    /// How many of its units of time make a year, if they are units of the calendar.
+    pub fn time_units_per_year(&self) -> Option<f64> {
+        self.time_unit.as_ref()?.per_year()
+    }
+
+    /// What its costs are counted in, if that is stated.
+    pub fn currency(&self) -> Option<&str> {
+        self.currency.as_deref()
     }
 
     /// The planned stops, if there are any.
