@@ -55,7 +55,9 @@ pub mod stationary;
 pub mod verify;
 
 pub use error::{Error, Result};
-pub use model::{Component, Costs, Failures, Schedule, System, TimeMeasure, TimeUnit, Wear};
+pub use model::{
+    Component, Costs, Failures, Schedule, System, TimeMeasure, TimeUnit, Uncertainty, Wear,
+};
 pub use progress::{Cancellation, Progress};
 pub use render::OutputFile;
 pub use solve::{

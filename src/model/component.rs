@@ -1,6 +1,7 @@
 //! One entry of a system: a wearing component, or a group of identical ones.
 
 use super::limits::{MAX_UNITS, STEADINESS, label, non_negative, positive};
+use super::uncertainty::Uncertainty;
 use super::wear::Wear;
 use crate::error::{Error, Result};
 
@@ -44,6 +45,7 @@ pub struct Component {
     /// `None` for a monitored unit.
     downtime_cost: Option<f64>,
     wear_unit: Option<String>,
+    uncertainty: Option<Uncertainty>,
 }
 
 impl Component {
@@ -70,6 +72,7 @@ impl Component {
             search_range: (0.0, jit_threshold),
             downtime_cost: None,
             wear_unit: None,
+            uncertainty: None,
         })
     }
 
@@ -137,6 +140,23 @@ impl Component {
         Ok(Self { wear, ..self })
     }
 
+    /// Records how well readings pin down its wear. No cost depends on it.
+    #[must_use]
+    pub fn with_uncertainty(mut self, uncertainty: Uncertainty) -> Self {
+        self.uncertainty = Some(uncertainty);
+        self
+    }
+
+    /// The same entry with the wear at four standard normal `deviates` of its [`Uncertainty`].
+    /// Without one, it is unchanged.
+    pub fn at_deviates(self, deviates: [f64; 4]) -> Result<Self> {
+        let Some(uncertainty) = self.uncertainty else {
+            return Ok(self);
+        };
+        let wear = uncertainty.wear_at(self.wear, self.jit_threshold, deviates)?;
+        self.with_wear(wear)
+    }
+
     /// The same entry with other costs.
     #[must_use]
     pub fn with_costs(self, costs: Costs) -> Self {
@@ -175,6 +195,11 @@ impl Component {
     /// How a unit wears.
     pub fn wear(&self) -> Wear {
         self.wear
+    }
+
+    /// How well readings pin down its wear, if that is recorded.
+    pub fn uncertainty(&self) -> Option<Uncertainty> {
+        self.uncertainty
     }
 
     /// The level at which a unit causes a visit, L.

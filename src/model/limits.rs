@@ -7,7 +7,7 @@ pub(super) const MAX_ENTRIES: usize = 5_000;
 /// Units of one entry, and of the whole system.
 pub(super) const MAX_UNITS: u64 = 100_000;
 /// Range of `rate` × `jit_threshold`.
-pub(super) const STEADINESS: (f64, f64) = (1e-6, 1e4);
+pub(crate) const STEADINESS: (f64, f64) = (1e-6, 1e4);
 /// Range of `power`.
 pub(crate) const POWER: (f64, f64) = (0.2, 5.0);
 /// The greatest `rate_spread`.
