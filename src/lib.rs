@@ -47,6 +47,7 @@ mod message;
 mod model;
 mod numerics;
 pub mod optimize;
+mod outcome;
 mod progress;
 mod render;
 pub mod simulate;

@@ -7,8 +7,11 @@ mod cases;
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use cases::Case;
+use opportune::input::{Source, SystemFile};
 use opportune::simulate::{Estimator, Options, Simulation, simulate};
-use opportune::{Component, Costs, Failures, System, Wear, evaluate};
+use opportune::{
+    Cancellation, Component, Costs, Error, Failures, Progress, Schedule, System, Wear, evaluate,
+};
 use serde_json::Value;
 
 fn case(name: &str) -> Case {
@@ -173,6 +176,163 @@ fn renewal_cycles_agree_with_the_reference() {
         assert_eq!(run.cycles, Some(20_000));
         assert_agrees(&case, &run);
     }
+}
+
+/// The systems of one kind in `machines.json`: each with its name, cost rate and uncertainty.
+fn machines(kind: &str) -> Vec<(String, System, f64, f64)> {
+    let all: Value = serde_json::from_str(include_str!("../validation/machines.json")).unwrap();
+    let table = |head: &str, keys: &Value| {
+        let keys = keys.as_object().unwrap().iter();
+        keys.fold(format!("{head}\n"), |text, (key, value)| {
+            text + &format!("{key} = {value}\n")
+        })
+    };
+    let machine = |case: &Value| {
+        let mut toml = String::new();
+        for (name, keys) in case["system"].as_object().unwrap() {
+            match keys.as_array() {
+                Some(entries) => toml.extend(entries.iter().map(|e| table("[[component]]", e))),
+                None => toml += &table(&format!("[{name}]"), keys),
+            }
+        }
+        let file = SystemFile::parse(&Source::new("machine.toml", toml)).unwrap();
+        let number = |key: &str| case[key].as_f64().unwrap();
+        let name = case["name"].as_str().unwrap().to_owned();
+        (
+            name,
+            file.system().clone(),
+            number("cost_rate"),
+            number("uncertainty"),
+        )
+    };
+    all[kind].as_array().unwrap().iter().map(machine).collect()
+}
+
+fn assert_machines_agree(kinds: &[&str], options: &Options) {
+    for (name, system, truth, uncertainty) in kinds.iter().flat_map(|kind| machines(kind)) {
+        let run = simulate(&system, options).unwrap();
+        let z = (run.cost_rate - truth) / run.standard_error.hypot(uncertainty / 4.0);
+        println!("{name}: z = {z:.2}");
+        assert!(run.converged && z.abs() < 4.0, "{name}: {run:?}");
+        let (split, visits) = (run.cost_split, run.visit_rates);
+        let parts =
+            split.failures + split.jit + split.preventive + split.scheduled + split.downtime;
+        assert!((parts / run.cost_rate - 1.0).abs() < 1e-12, "{name}");
+        let all = visits.failures + visits.jit + visits.scheduled;
+        assert!((all * run.mean_cycle_time - 1.0).abs() < 1e-12, "{name}");
+    }
+}
+
+const SMALL_MACHINES: [&str; 3] = ["schedules", "lives", "scheduled_lives"];
+
+#[test]
+fn other_lives_and_schedules_agree_with_the_reference() {
+    assert_machines_agree(&SMALL_MACHINES, &Options::default().visits(100_000));
+    assert_machines_agree(&["scheduled_plants"], &Options::default().visits(50_000));
+}
+
+#[test]
+#[ignore = "long"]
+fn every_machine_agrees_with_the_reference_over_ten_million_visits() {
+    let options = Options::default().visits(10_000_000).seed(1);
+    assert_machines_agree(&SMALL_MACHINES, &options);
+    assert_machines_agree(&["plants", "scheduled_plants"], &options);
+}
+
+#[test]
+fn renewal_cycles_on_a_calendar_end_at_scheduled_visits() {
+    let options = Options::default().estimator(Estimator::Renewal);
+    // Few cycles to a machine, so that a false renewal at another date would show as a bias.
+    assert_machines_agree(&["schedules"], &options.cycles(2_000));
+}
+
+#[test]
+fn the_interval_covers_on_a_calendar() {
+    for (name, system, truth, _) in machines("schedules") {
+        if ["one-on-a-calendar", "long-interval"].contains(&name.as_str()) {
+            let covered = covering(&system, truth, 2_000);
+            assert!((182..=198).contains(&covered), "{name}: {covered} of 200");
+        }
+    }
+}
+
+#[test]
+fn a_unit_replaced_at_every_stop_has_the_downtime_of_a_gamma_process() {
+    let unit = Component::new(
+        Wear::new(1.0, 1.0).unwrap(),
+        2.0,
+        Costs::new(3.0, 1.0).unwrap(),
+    );
+    let unit = unit.and_then(|unit| unit.with_preventive_threshold(0.0)?.unmonitored(5.0));
+    let system = System::new(Failures::default(), vec![unit.unwrap()]).unwrap();
+    let run = run(
+        &system.with_schedule(Schedule::new(3.0, 1.0).unwrap()),
+        200_000,
+        1,
+    );
+    let past = |age: f64| statrs::function::gamma::gamma_ur(age, 2.0);
+    let share = (0..3000)
+        .map(|k| past((f64::from(k) + 0.5) / 1000.0))
+        .sum::<f64>()
+        / 3000.0;
+    let ours = &run.components[0];
+    let error = ours.downtime_share_standard_error.unwrap();
+    assert!((ours.downtime_share.unwrap() - share).abs() < 4.0 * error);
+    assert!((ours.jit_rate - past(3.0) / 3.0).abs() < 4.0 * ours.jit_rate_standard_error);
+    assert!((run.visit_rates.scheduled * 3.0 - 1.0).abs() < 1e-9);
+    assert_eq!(run.visit_rates.jit, 0.0);
+}
+
+/// `identical-2`, and a group that lasts this many times longer.
+fn with_slow_group(slowness: f64, count: u64) -> System {
+    let system = case("identical-2").system();
+    let wear = Wear::new(slowness.recip(), 1.0).unwrap();
+    let slow = system.components()[0].clone().with_wear(wear).unwrap();
+    let entries = vec![
+        system.components()[0].clone(),
+        slow.with_count(count).unwrap(),
+    ];
+    system.with_components(entries).unwrap()
+}
+
+#[test]
+fn a_slow_group_needs_no_burn_in_and_is_replaced_at_its_own_pace() {
+    // The whole run of a machine is a small part of one life.
+    let run = run(&with_slow_group(1e4, 2_000), 100_000, 1);
+    assert!(
+        run.burn_in_visits * (run.machines as u64) < run.visits,
+        "{run:?}"
+    );
+    let group = &run.components[1];
+    let error = group
+        .jit_rate_standard_error
+        .hypot(group.preventive_rate_standard_error);
+    // The mean time to pass a level z, well above 1, is z + 1/2.
+    assert!((group.jit_rate + group.preventive_rate - 1.0 / 6.5e4).abs() < 4.0 * error);
+}
+
+#[test]
+fn only_a_rate_that_cannot_happen_has_no_error() {
+    let unseen = &run(&with_slow_group(1e12, 1), 10_000, 1).components[1];
+    assert!(unseen.jit_rate == 0.0 && unseen.jit_rate_standard_error > 0.0);
+    let (_, out, _) = command("data/identical-2.toml --thresholds 7 --visits 1e4", "2");
+    assert!(out.trim_end().ends_with("never"), "{out}");
+}
+
+#[test]
+fn a_run_can_be_cancelled_and_limited() {
+    let system = case("identical-10").system();
+    let endless = Options::default().visits(1_000_000_000_000);
+    for estimator in [Estimator::SemiRegenerative, Estimator::Renewal] {
+        let switch = Cancellation::default();
+        let own = switch.clone();
+        let progress = Progress::new(move |_| own.cancel()).cancelled_by(&switch);
+        let options = endless.clone().estimator(estimator).progress(progress);
+        assert_eq!(simulate(&system, &options), Err(Error::Cancelled));
+    }
+    let run = simulate(&system, &endless.work_limit(100_000)).unwrap();
+    assert!(run.work_limit_met && !run.converged);
+    assert!((10_000..100_000).contains(&run.visits));
 }
 
 fn command(arguments: &str, threads: &str) -> (i32, String, String) {

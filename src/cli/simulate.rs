@@ -32,7 +32,7 @@ pub struct Args {
     /// Renewal only: this many whole cycles, in place of --visits
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     cycles: Option<u64>,
-    /// Renewal only: the most visits plus replacements [default: 1e8]
+    /// About the most visits plus replacements [default: none; 1e8 for renewal cycles]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     work_limit: Option<u64>,
     /// Print the result as JSON
@@ -77,6 +77,68 @@ pub(super) fn resolved(value: f64, error: f64) -> String {
     significant(value, (digits as usize).clamp(2, 15))
 }
 
+/// The cells of a rate and its standard error. A rate that was never seen has a bound instead.
+fn cells(value: f64, error: f64) -> [String; 2] {
+    /// A Poisson count with this mean is 0 in one run of twenty.
+    const UNSEEN: f64 = 3.0;
+    match (value > 0.0, error > 0.0) {
+        (true, _) => [resolved(value, error), significant(error, 2)],
+        (false, true) => [
+            format!("< {}", significant(UNSEEN * error, 1)),
+            "not seen".into(),
+        ],
+        (false, false) => ["never".into(), String::new()],
+    }
+}
+
+/// An indented line for each part that can happen.
+fn parts(parts: &[(&str, f64, f64)]) -> String {
+    let line = |&(name, value, error): &(&str, f64, f64)| {
+        let [figure, spread] = cells(value, error);
+        match (value > 0.0, error > 0.0) {
+            (true, _) => format!("  {name:<24}{figure} ± {spread}\n"),
+            (false, true) => format!("  {name:<24}{figure} ({spread})\n"),
+            (false, false) => String::new(),
+        }
+    };
+    parts.iter().map(line).collect()
+}
+
+fn entries(result: &Simulation) -> String {
+    let mut header = vec![
+        "Replacements per unit and time",
+        "count",
+        "just in time",
+        "±",
+        "preventive",
+        "±",
+    ];
+    let inspected = result
+        .components
+        .iter()
+        .any(|rates| rates.downtime_share.is_some());
+    if inspected {
+        header.extend(["share of time past limit", "±"]);
+    }
+    let rows = result.components.iter().map(|rates| {
+        let mut row = vec![rates.name.clone(), rates.count.to_string()];
+        row.extend(cells(rates.jit_rate, rates.jit_rate_standard_error));
+        row.extend(cells(
+            rates.preventive_rate,
+            rates.preventive_rate_standard_error,
+        ));
+        if inspected {
+            let share = rates
+                .downtime_share
+                .zip(rates.downtime_share_standard_error);
+            let (share, error) = share.unwrap_or_default();
+            row.extend(cells(share, error));
+        }
+        row
+    });
+    output::table(&header, &rows.collect::<Vec<_>>())
+}
+
 fn text(result: &Simulation) -> String {
     let error = result.standard_error;
     let [low, high] = result.confidence_interval.map(|end| resolved(end, error));
@@ -87,34 +149,32 @@ fn text(result: &Simulation) -> String {
             result.machines, result.burn_in_visits
         ),
     };
-    let rows = result.components.iter().map(|rates| {
-        vec![
-            rates.name.clone(),
-            rates.count.to_string(),
-            resolved(rates.jit_rate, rates.jit_rate_standard_error),
-            significant(rates.jit_rate_standard_error, 2),
-            resolved(rates.preventive_rate, rates.preventive_rate_standard_error),
-            significant(rates.preventive_rate_standard_error, 2),
-        ]
-    });
-    let header = [
-        "Replacements per unit and time",
-        "count",
-        "just in time",
-        "±",
-        "preventive",
-        "±",
-    ];
+    let (split, errors) = (result.cost_split, result.cost_split_standard_error);
+    let costs = parts(&[
+        ("failures", split.failures, errors.failures),
+        ("just in time", split.jit, errors.jit),
+        ("preventive", split.preventive, errors.preventive),
+        ("scheduled", split.scheduled, errors.scheduled),
+        ("downtime", split.downtime, errors.downtime),
+    ]);
+    let (rates, errors) = (result.visit_rates, result.visit_rates_standard_error);
+    let visits = parts(&[
+        ("for a failure", rates.failures, errors.failures),
+        ("just in time", rates.jit, errors.jit),
+        ("scheduled", rates.scheduled, errors.scheduled),
+    ]);
     format!(
-        "Cost rate                 {} ± {} (standard error)\n\
+        "Cost rate                 {} ± {} (standard error)\n{costs}\
          95% interval              {low} to {high}\n\
          Mean time between visits  {}\n\
+         Visits per unit of time   {}\n{visits}\
          Visits                    {} {length}; seed {}\n\n{}",
         resolved(result.cost_rate, error),
         significant(error, 2),
         significant(result.mean_cycle_time, 4),
+        significant(result.mean_cycle_time.recip(), 4),
         result.visits,
         result.seed,
-        output::table(&header, &rows.collect::<Vec<_>>()),
+        entries(result),
     )
 }

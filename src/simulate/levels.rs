@@ -1,61 +1,53 @@
 //! Simulated levels just after visits, to test the stationary law against.
 
-use rand::seq::SliceRandom;
-
-use super::machine::{Dynamics, Machine, Start, streams};
-use super::passage::{Passage, Random, exponential, gamma};
+use super::dynamics::Dynamics;
+use super::life::Crossing;
+use super::machine::{Machine, Start, streams};
+use super::meter::Meter;
+use super::options::Options;
+use super::passage::{Random, exponential, gamma};
 use super::tally::Tally;
 use super::warm_up::Plan;
-use crate::model::System;
+use crate::model::{Component, System};
 
-/// A unit's path up to its preventive threshold, which is a gamma bridge.
-pub(super) struct Past {
-    length: f64,
-    rise: f64,
-}
-
-impl Past {
-    pub fn new(distance: f64, passage: Passage) -> Self {
-        Self {
-            length: passage.time,
-            rise: (distance - passage.shortfall).max(0.0),
-        }
-    }
-
-    /// A level at the time `left` before the threshold is passed.
-    fn level(&self, random: &mut Random, left: f64) -> f64 {
-        let mut log_gamma = |a: f64| gamma(random, a + 1.0).ln() - exponential(random) / a;
-        let age = (self.length - left).max(f64::MIN_POSITIVE);
-        let level = self.rise / (1.0 + (log_gamma(left) - log_gamma(age)).exp());
-        level.max(f64::MIN_POSITIVE)
-    }
+/// The level at `age` of a unit on its way to `crossing`, which is a gamma bridge.
+fn level(entry: &Component, crossing: &Crossing, age: f64, random: &mut Random) -> f64 {
+    let wear = entry.wear();
+    let threshold = entry.preventive_threshold().expect("it was simulated");
+    let rise = (threshold - crossing.passage.shortfall / (crossing.rate * wear.rate())).max(0.0);
+    let before = (wear.shape() * age.powf(wear.power())).max(f64::MIN_POSITIVE);
+    let after = (crossing.passage.time - before).max(f64::MIN_POSITIVE);
+    let mut log_gamma = |a: f64| gamma(random, a + 1.0).ln() - exponential(random) / a;
+    (rise / (1.0 + (log_gamma(after) - log_gamma(before)).exp())).max(f64::MIN_POSITIVE)
 }
 
 /// For each of `visits` successive visits after a burn-in, the level of every unit just after it,
 /// in the order of the entries. A level is 0 exactly when the visit replaced the unit.
 ///
 /// Each row has the law π. Rows are correlated, but they are not one path: a level is drawn
-/// afresh from its unit's bridge, and the units of a group come in no fixed order.
+/// afresh from its unit's bridge.
 pub(crate) fn levels_after_visits(system: &System, visits: usize, seed: u64) -> Vec<Vec<f64>> {
     let dynamics = Dynamics::new(system).expect("the system has its thresholds");
-    let mut streams = streams(seed);
-    let mut stream = || streams.next().expect("there is no last stream");
-    let plan = Plan::new(&dynamics, stream(), None);
-    let mut machine = Machine::new(&dynamics, stream(), Start::New);
+    let options = Options::default().seed(seed);
+    let plan = Plan::new(&dynamics, &options).expect("nothing cancels it");
+    let meter = Meter::new(&options.progress, 1.0);
+    let mut streams = streams(seed).skip(1);
+    let mut stream = || streams.next().expect("streams never end");
+    let mut machine = Machine::new(&dynamics, stream(), |_| Start::Equilibrium);
     let (mut tally, mut random) = (Tally::new(&dynamics), stream());
-    machine.advance(plan.burn_in, &mut tally);
+    machine.advance(plan.burn_in, &mut tally, &meter).unwrap();
     let row = |_| {
-        machine.advance(1, &mut tally);
-        let mut units: Vec<_> = machine.queue.iter().collect();
-        units.shuffle(&mut random);
-        units.sort_by_key(|unit| unit.entry);
+        machine.advance(1, &mut tally, &meter).unwrap();
+        let mut units: Vec<_> = machine.queue.iter().map(|unit| unit.0).collect();
+        units.sort_by_key(|unit| unit.place);
         let levels = units.into_iter().map(|unit| {
-            let wear = system.components()[unit.entry].wear();
-            if unit.due == machine.now + unit.past.length / wear.shape() {
+            let crossing = &machine.crossings[unit.place as usize];
+            if unit.due() == machine.now + crossing.age {
                 return 0.0;
             }
-            let left = (unit.due - machine.now) * wear.shape();
-            unit.past.level(&mut random, left) / wear.rate()
+            let age = (crossing.age - (unit.due() - machine.now)).max(0.0);
+            let entry = &system.components()[unit.entry as usize];
+            level(entry, crossing, age, &mut random)
         });
         levels.collect()
     };
@@ -64,7 +56,7 @@ pub(crate) fn levels_after_visits(system: &System, visits: usize, seed: u64) -> 
 
 #[test]
 fn a_lone_unit_has_the_levels_of_a_gamma_process_seen_at_random_times() {
-    use crate::model::{Component, Costs, Failures, Wear};
+    use crate::model::{Costs, Failures, Wear};
     use statrs::function::gamma::gamma_lr;
     // With M = L a life holds one visit at level 0 and λ ∫ P(αt, βx) dt at levels up to x.
     let unit = Component::new(

@@ -12,167 +12,88 @@
 //! # Ok::<(), opportune::Error>(())
 //! ```
 
+mod dynamics;
+mod gamma_life;
 #[cfg(test)]
 pub(crate) mod levels;
+mod life;
 mod machine;
+mod meter;
+mod options;
 mod passage;
 mod renewal;
 mod report;
+mod sample;
 mod semi_regenerative;
 mod tally;
 mod warm_up;
 
-use std::sync::Mutex;
-
-use serde::Serialize;
-
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::System;
+pub use crate::outcome::{CostSplit, VisitRates};
 use crate::progress::Progress;
-use machine::Dynamics;
+use dynamics::Dynamics;
+pub use options::{Estimator, Options};
 pub use report::{SimulatedRates, Simulation};
 pub(crate) use tally::student_cut_off;
+use warm_up::Plan;
 
-/// The most visits, cycles or work that can be asked for.
-const MOST: u64 = 1_000_000_000_000_000;
-
-/// How the cost rate is estimated from the visits.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Estimator {
-    /// The mean cost of a visit over the mean time to it, after a burn-in.
-    #[default]
-    SemiRegenerative,
-    /// Whole cycles between visits that replace every unit. They get exponentially long as the
-    /// units get many.
-    Renewal,
-}
-
-/// How to simulate.
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    visits: Option<u64>,
-    seed: u64,
-    estimator: Estimator,
-    cycles: Option<u64>,
-    work_limit: Option<u64>,
-    progress: Progress,
-}
-
-impl Options {
-    /// The visits that count, 2 or more. The default is a million, or fewer where they would
-    /// replace over 20 million units. The renewal estimator also finishes the cycles under way.
-    #[must_use]
-    pub fn visits(mut self, visits: impl Into<Option<u64>>) -> Self {
-        self.visits = visits.into();
-        self
-    }
-
-    /// The seed, 0 by default. It fixes every digit, at any number of threads.
-    #[must_use]
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
-    }
-
-    /// The estimator.
-    #[must_use]
-    pub fn estimator(mut self, estimator: Estimator) -> Self {
-        self.estimator = estimator;
-        self
-    }
-
-    /// For the renewal estimator: this many whole cycles, in place of a number of visits.
-    #[must_use]
-    pub fn cycles(mut self, cycles: impl Into<Option<u64>>) -> Self {
-        self.cycles = cycles.into();
-        self
-    }
-
-    /// For the renewal estimator: the most visits plus replacements, 100 million by default.
-    #[must_use]
-    pub fn work_limit(mut self, limit: impl Into<Option<u64>>) -> Self {
-        self.work_limit = limit.into();
-        self
-    }
-
-    /// Reports the share of the run that is done.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
-    }
-
-    fn check(&self) -> Result<()> {
-        let renewal = self.estimator == Estimator::Renewal;
-        for (key, count, applies) in [
-            ("visits", self.visits, true),
-            ("cycles", self.cycles, renewal),
-            ("work_limit", self.work_limit, renewal),
-        ] {
-            let Some(count) = count else { continue };
-            if !applies {
-                let problem = "belongs to the renewal estimator";
-                return Err(Error::invalid(
-                    key,
-                    problem,
-                    "add `estimator = renewal`, or leave it out",
-                ));
-            }
-            if !(2..=MOST).contains(&count) {
-                let remedy = format!("give a whole number from 2 to {MOST:e}");
-                return Err(Error::invalid(key, format!("is {count}"), remedy));
-            }
-        }
-        if self.visits.is_some() && self.cycles.is_some() {
-            let remedy = "give one of them; `work_limit` bounds the visits";
-            return Err(Error::invalid(
-                "cycles",
-                "is given together with `visits`",
-                remedy,
-            ));
-        }
-        Ok(())
-    }
-}
+/// The seed of [`guard`]. It is not the default, so that a user's own check is independent of it.
+const GUARD_SEED: u64 = u64::MAX;
 
 /// Simulates the system's policy on all cores, with no time step.
 pub fn simulate(system: &System, options: &Options) -> Result<Simulation> {
-    options.check()?;
+    run(system, &Dynamics::new(system)?, options)
+}
+
+/// Imitates a simulator that advances in steps of `time_step`. It notices passages, failures and
+/// stops only at a step's end, and charges for every unit that is then past its limit, and for one
+/// failure and one stop at most.
+#[allow(dead_code)]
+pub(crate) fn in_steps(system: &System, time_step: f64, options: &Options) -> Result<Simulation> {
+    let mut dynamics = Dynamics::new(system)?;
+    dynamics.time_step = Some(time_step);
+    run(system, &dynamics, options)
+}
+
+/// A short run with a fixed seed and little burn-in, to catch a gross error of the solver.
+#[allow(dead_code)]
+pub(crate) fn guard(system: &System, visits: u64, progress: &Progress) -> Result<Simulation> {
+    let options = Options::default().seed(GUARD_SEED);
+    brief(system, visits, &options.progress(progress.clone()))
+}
+
+fn brief(system: &System, visits: u64, options: &Options) -> Result<Simulation> {
     let dynamics = Dynamics::new(system)?;
+    let plan = Plan::brief(&dynamics, visits);
+    semi_regenerative::run(system, &dynamics, &plan, options)?.report(system, &dynamics, options)
+}
+
+fn run(system: &System, dynamics: &Dynamics, options: &Options) -> Result<Simulation> {
+    options.check()?;
     let run = match options.estimator {
-        Estimator::SemiRegenerative => semi_regenerative::run(system, &dynamics, options),
-        Estimator::Renewal => renewal::run(&dynamics, options)?,
+        Estimator::SemiRegenerative => {
+            let plan = Plan::new(dynamics, options)?;
+            semi_regenerative::run(system, dynamics, &plan, options)?
+        }
+        Estimator::Renewal => renewal::run(dynamics, options)?,
     };
-    Ok(run.report(system, &dynamics, options))
+    run.report(system, dynamics, options)
 }
 
-/// Part number `index` of `total`, cut into nearly equal whole parts.
-fn share_of(total: u64, parts: usize, index: usize) -> u64 {
-    total / parts as u64 + u64::from((index as u64) < total % parts as u64)
-}
-
-/// Adds up the work of all threads for a progress report.
-struct Meter<'a> {
-    progress: &'a Progress,
-    planned: f64,
-    done: Mutex<f64>,
-}
-
-impl<'a> Meter<'a> {
-    fn new(progress: &'a Progress, planned: f64) -> Self {
-        Self {
-            progress,
-            planned,
-            done: Mutex::new(0.0),
-        }
-    }
-
-    fn add(&self, work: f64) {
-        if let Ok(mut done) = self.done.lock() {
-            *done += work;
-            self.progress.report(*done / self.planned);
-        }
+#[test]
+fn a_brief_run_is_unbiased_within_its_standard_error() {
+    // Lockstep is where a short burn-in would show.
+    for (name, truth) in [
+        ("identical-2", 6.127_966_548_5),
+        ("fifteen-lasers", 1.380_142),
+    ] {
+        let system = crate::examples::find(name).unwrap().system().unwrap();
+        let score = |seed| {
+            let run = brief(&system, 5_000, &Options::default().seed(seed)).unwrap();
+            (run.cost_rate - truth) / run.standard_error
+        };
+        let mean = (0..36).map(score).sum::<f64>() / 36.0;
+        assert!(mean.abs() < 4.0 / 6.0, "{name}: {mean}");
     }
 }

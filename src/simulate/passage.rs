@@ -19,10 +19,15 @@ const LONG: f64 = 2.0;
 pub(super) struct Passage {
     pub time: f64,
     /// How far below the level the path was just before.
-    #[cfg(test)]
     pub shortfall: f64,
-    /// How far above the level it is just after.
-    pub excess: f64,
+    pub jump: f64,
+}
+
+impl Passage {
+    /// How far above the level the path is just after.
+    pub fn excess(&self) -> f64 {
+        self.jump - self.shortfall
+    }
 }
 
 /// A stretch of path that starts `distance` below the level and rises by at least that.
@@ -100,9 +105,8 @@ impl Bracket {
             } else if jump >= shortfall {
                 let passage = Passage {
                     time: self.start + cut,
-                    #[cfg(test)]
                     shortfall,
-                    excess: jump - shortfall,
+                    jump,
                 };
                 return (passage.time < horizon).then_some(passage);
             } else {
@@ -177,7 +181,7 @@ mod tests {
         for (low, high, time) in [(0.01, 0.02, 0.3), (6.0, 7.0, 7.0), (100.0, 100.5, 99.0)] {
             let late = (0..DRAWS).filter(|_| {
                 let first = first_passage(&mut random, low, f64::INFINITY).unwrap();
-                first_passage(&mut random, high - low - first.excess, time - first.time).is_none()
+                first_passage(&mut random, high - low - first.excess(), time - first.time).is_none()
             });
             assert_share(late.count(), gamma_lr(time, high));
         }

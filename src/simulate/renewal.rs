@@ -1,11 +1,14 @@
 //! The renewal estimator: whole cycles, from all units new to the next visit that replaces all.
+//! On a calendar that visit must be a scheduled one, as the date is part of the state.
 
 use rayon::prelude::*;
 
-use super::machine::{Dynamics, Machine, Start, streams};
+use super::dynamics::Dynamics;
+use super::machine::{Machine, Start, streams};
+use super::meter::Meter;
+use super::options::Options;
 use super::report::Run;
-use super::tally::Tally;
-use super::{Meter, Options, share_of};
+use super::tally::{Tally, share_of};
 use crate::error::{Error, Result};
 
 const MACHINES: u64 = 64;
@@ -27,31 +30,31 @@ pub(super) fn run(dynamics: &Dynamics, options: &Options) -> Result<Run> {
     let machines = MACHINES.min(goal) as usize;
     let meter = Meter::new(&options.progress, machines as f64);
     let one = |(index, random)| {
-        let mut machine = Machine::new(dynamics, random, Start::New);
+        let mut machine = Machine::new(dynamics, random, |_| Start::New);
         let (goal, limit) = (
             share_of(goal, machines, index),
             share_of(limit, machines, index),
         );
         let (mut tally, mut cycle) = (Tally::new(dynamics), Tally::new(dynamics));
-        let (mut count, mut steps, mut finished) = (0, 0, false);
+        let (mut count, mut finished) = (0, false);
         // A cycle that is under way at the goal is finished: dropping it would favour short ones.
-        while !finished && steps + tally.replacements + cycle.replacements < limit {
-            steps += 1;
+        while !finished && tally.work() + cycle.work() < limit {
+            options.progress.check()?;
             if machine.step(LONGEST_STEP, &mut cycle) {
                 tally.absorb(&mut cycle);
                 count += 1;
                 finished = goal <= options.cycles.map_or(tally.visits, |_| count);
             }
         }
-        meter.add(1.0);
-        Cycles {
+        meter.add(1.0)?;
+        Ok(Cycles {
             tally,
             count,
             finished,
-        }
+        })
     };
     let randoms: Vec<_> = streams(options.seed).take(machines).enumerate().collect();
-    let all: Vec<Cycles> = randoms.into_par_iter().map(one).collect();
+    let all: Vec<Cycles> = randoms.into_par_iter().map(one).collect::<Result<_>>()?;
 
     let count: u64 = all.iter().map(|cycles| cycles.count).sum();
     let finished = all.iter().all(|cycles| cycles.finished);

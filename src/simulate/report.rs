@@ -2,18 +2,21 @@
 
 use serde::Serialize;
 
-use super::machine::Dynamics;
+use super::dynamics::Dynamics;
+use super::options::{Estimator, Options};
+use super::sample::Sample;
 use super::tally::{Rate, Tally, student_cut_off};
-use super::{Estimator, Options};
+use crate::error::{Error, Result};
 use crate::model::System;
+use crate::outcome::{CostSplit, VisitRates};
 
 const CONFIDENCE: f64 = 0.95;
-/// An event seen less often than this shows too little of itself in the machines' spread.
-const RARE: u64 = 10;
 /// With fewer visits the estimate is far from normal.
 const SHORT: u64 = 500;
 
 /// How often one unit of an entry was replaced, per unit of time.
+///
+/// A rate that was never seen has the standard error of one event, and 0 only if it cannot happen.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SimulatedRates {
@@ -21,7 +24,7 @@ pub struct SimulatedRates {
     pub name: String,
     /// Its number of units.
     pub count: u64,
-    /// Just-in-time replacements.
+    /// Replacements at `jit_threshold` or, for an unmonitored unit, past it.
     pub jit_rate: f64,
     /// The standard error of `jit_rate`.
     pub jit_rate_standard_error: f64,
@@ -29,6 +32,12 @@ pub struct SimulatedRates {
     pub preventive_rate: f64,
     /// The standard error of `preventive_rate`.
     pub preventive_rate_standard_error: f64,
+    /// For an unmonitored entry, the share of time that a unit spends past `jit_threshold`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub downtime_share: Option<f64>,
+    /// The standard error of `downtime_share`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub downtime_share_standard_error: Option<f64>,
 }
 
 /// The long-run behaviour of a policy, as simulated.
@@ -45,6 +54,14 @@ pub struct Simulation {
     pub confidence_level: f64,
     /// False if the start was not forgotten or the work limit was met; `warnings` says which.
     pub converged: bool,
+    /// The parts of `cost_rate`.
+    pub cost_split: CostSplit,
+    /// The standard error of each part.
+    pub cost_split_standard_error: CostSplit,
+    /// The visits per unit of time, by their cause.
+    pub visit_rates: VisitRates,
+    /// The standard error of each of those rates.
+    pub visit_rates_standard_error: VisitRates,
     /// The mean time between visits.
     pub mean_cycle_time: f64,
     /// The replacement rates of each entry, in the system's order.
@@ -61,9 +78,9 @@ pub struct Simulation {
     pub burn_in_visits: u64,
     /// The whole renewal cycles, for that estimator.
     pub cycles: Option<u64>,
-    /// Whether the renewal estimator stopped at its work limit.
+    /// Whether the work limit cut the run short.
     pub work_limit_met: bool,
-    /// Doubts about the system or the run.
+    /// What may be wrong with the system or the run.
     pub warnings: Vec<String>,
 }
 
@@ -74,8 +91,8 @@ pub(super) struct Run {
     pub cycles: Option<u64>,
     pub converged: bool,
     pub work_limit_met: bool,
-    /// An uncertainty in the cost rate beyond the machines' spread.
-    pub doubt: f64,
+    /// The error in the cost rate that the start may have left, beyond the machines' spread.
+    pub start_error: f64,
     pub warnings: Vec<String>,
 }
 
@@ -87,18 +104,21 @@ impl Run {
             cycles: None,
             converged: true,
             work_limit_met: false,
-            doubt: 0.0,
+            start_error: 0.0,
             warnings: Vec::new(),
         }
     }
 
-    pub fn report(self, system: &System, dynamics: &Dynamics, options: &Options) -> Simulation {
-        let mut total = Tally::new(dynamics);
-        self.tallies
-            .iter()
-            .for_each(|tally| total.absorb(&mut tally.clone()));
+    pub fn report(
+        self,
+        system: &System,
+        dynamics: &Dynamics,
+        options: &Options,
+    ) -> Result<Simulation> {
+        let sample = Sample::new(system, dynamics, &self.tallies);
+        let total = &sample.total;
         let cost = Rate::of(&self.tallies, |tally| tally.cost(system));
-        let mut standard_error = cost.standard_error.hypot(self.doubt);
+        let mut standard_error = cost.standard_error.hypot(self.start_error);
         let mut warnings = [system.warnings(), self.warnings].concat();
         if total.visits < SHORT {
             warnings.push(format!(
@@ -106,39 +126,50 @@ impl Run {
                 total.visits
             ));
         }
-        if let Some((event, count, price)) = dearest_rare_event(system, dynamics, &total) {
-            let one_more = price / total.time;
+        if let Some(event) = sample.dearest_rare_event() {
+            let one_more = sample.price(event) / total.time;
             if one_more > standard_error / 4.0 {
                 warnings.push(format!(
-                    "{event} was seen too seldom ({count} in all), and one more would move the cost rate by {one_more:.1e}; give more `visits`"
+                    "{} was seen too seldom ({} in all), and one more would move the cost rate by {one_more:.1e}; give more `visits`",
+                    event.name(system),
+                    event.count(total)
                 ));
             }
             standard_error = standard_error.hypot(one_more);
         }
-        let reach = standard_error * student_cut_off(1.0 - CONFIDENCE, self.tallies.len() - 1);
-        let rates = |(index, entry): (usize, &super::machine::Entry)| {
-            let units = entry.count as f64;
-            let jit = Rate::of(&self.tallies, |t| t.entries[index].jit as f64 / units);
-            let preventive = Rate::of(&self.tallies, |t| {
-                t.entries[index].preventive as f64 / units
+        if !(cost.value + standard_error + total.time).is_finite() {
+            return Err(Error::Unsolved {
+                problem: "the simulated times or costs are too large or small to add up".into(),
+                remedy: "choose other units of time or money".into(),
             });
-            SimulatedRates {
-                name: system.label(index),
-                count: entry.count,
-                jit_rate: jit.value,
-                jit_rate_standard_error: jit.standard_error,
-                preventive_rate: preventive.value,
-                preventive_rate_standard_error: preventive.standard_error,
-            }
+        }
+        let reach = standard_error * student_cut_off(1.0 - CONFIDENCE, self.tallies.len() - 1);
+        let (costs, visits) = (sample.costs(), sample.visits());
+        let split = |[failures, jit, preventive, scheduled, downtime]: [f64; 5]| CostSplit {
+            failures,
+            jit,
+            preventive,
+            scheduled,
+            downtime,
         };
-        Simulation {
+        let by_cause = |[failures, jit, scheduled]: [f64; 3]| VisitRates {
+            failures,
+            jit,
+            scheduled,
+        };
+        let rates = |index| SimulatedRates::new(system, &sample, index);
+        Ok(Simulation {
             cost_rate: cost.value,
             standard_error,
             confidence_interval: [(cost.value - reach).max(0.0), cost.value + reach],
             confidence_level: CONFIDENCE,
             converged: self.converged,
+            cost_split: split(costs.map(|rate| rate.value)),
+            cost_split_standard_error: split(costs.map(|rate| rate.standard_error)),
+            visit_rates: by_cause(visits.map(|rate| rate.value)),
+            visit_rates_standard_error: by_cause(visits.map(|rate| rate.standard_error)),
             mean_cycle_time: total.time / total.visits as f64,
-            components: dynamics.entries.iter().enumerate().map(rates).collect(),
+            components: (0..dynamics.entries.len()).map(rates).collect(),
             estimator: options.estimator,
             seed: options.seed,
             visits: total.visits,
@@ -147,33 +178,24 @@ impl Run {
             cycles: self.cycles,
             work_limit_met: self.work_limit_met,
             warnings,
-        }
+        })
     }
 }
 
-/// The name, count and cost of the dearest event that is possible but was seldom or never seen.
-fn dearest_rare_event(
-    system: &System,
-    dynamics: &Dynamics,
-    total: &Tally,
-) -> Option<(String, u64, f64)> {
-    let fails = dynamics.failure_rate > 0.0;
-    let mut events = Vec::new();
-    if fails {
-        events.push((
-            "a failure".to_owned(),
-            total.failures,
-            system.failures().cost(),
-        ));
-    }
-    for (index, counts) in total.entries.iter().enumerate() {
-        let costs = system.components()[index].costs();
-        let name = |kind| format!("a {kind} replacement of {}", system.label(index));
-        events.push((name("just-in-time"), counts.jit, costs.jit()));
-        if dynamics.entries[index].gap > 0.0 && (fails || dynamics.units > 1) {
-            events.push((name("preventive"), counts.preventive, costs.preventive()));
+impl SimulatedRates {
+    fn new(system: &System, sample: &Sample, index: usize) -> Self {
+        let entry = &system.components()[index];
+        let [jit, preventive, downtime] = sample.per_unit(index);
+        let downtime = (!entry.is_monitored()).then_some(downtime);
+        Self {
+            name: system.label(index),
+            count: entry.count(),
+            jit_rate: jit.value,
+            jit_rate_standard_error: jit.standard_error,
+            preventive_rate: preventive.value,
+            preventive_rate_standard_error: preventive.standard_error,
+            downtime_share: downtime.map(|share| share.value),
+            downtime_share_standard_error: downtime.map(|share| share.standard_error),
         }
     }
-    let rare = events.into_iter().filter(|event| event.1 < RARE);
-    rare.max_by(|a, b| a.2.total_cmp(&b.2))
 }

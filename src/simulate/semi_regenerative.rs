@@ -2,16 +2,19 @@
 //!
 //! Independent machines share the visits, so their spread gives a standard error whatever the
 //! correlation within each. Half start new and half at staggered levels; the start is forgotten
-//! when the two halves agree.
+//! when the two halves agree. Entries too slow for any burn-in start in their own equilibrium.
 
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::machine::{Dynamics, Machine, Start, streams};
+use super::dynamics::Dynamics;
+use super::machine::{Machine, Start, streams};
+use super::meter::Meter;
+use super::options::Options;
 use super::report::Run;
-use super::tally::{Rate, Tally, student_cut_off};
+use super::tally::{Rate, Tally, share_of, student_cut_off};
 use super::warm_up::Plan;
-use super::{Meter, Options, share_of};
+use crate::error::Result;
 use crate::model::System;
 
 /// The chance that halves which have forgotten their start still extend the burn-in.
@@ -19,32 +22,32 @@ const EXTEND: f64 = 0.02;
 /// The chance that they are reported to disagree.
 const ALARM: f64 = 1e-5;
 
-pub(super) fn run(system: &System, dynamics: &Dynamics, options: &Options) -> Run {
-    let mut streams = streams(options.seed);
-    let pilot = streams.next().expect("there is no last stream");
-    let plan = Plan::new(dynamics, pilot, options.visits);
-    let randoms: Vec<_> = streams.take(plan.machines).collect();
-    let start = |index| {
-        if index < plan.machines / 2 {
-            Start::New
-        } else {
-            Start::Staggered
-        }
+pub(super) fn run(
+    system: &System,
+    dynamics: &Dynamics,
+    plan: &Plan,
+    options: &Options,
+) -> Result<Run> {
+    let randoms: Vec<_> = streams(options.seed).skip(1).take(plan.machines).collect();
+    let build = |(index, random)| {
+        options.progress.check()?;
+        let start = |entry: usize| match (plan.in_equilibrium[entry], index < plan.machines / 2) {
+            (true, _) => Start::Equilibrium,
+            (false, true) => Start::New,
+            (false, false) => Start::Staggered,
+        };
+        Ok(Machine::new(dynamics, random, start).at_any_date())
     };
-    let mut machines: Vec<_> = (randoms.into_par_iter().enumerate())
-        .map(|(index, random)| Machine::new(dynamics, random, start(index)))
-        .collect();
+    let machines = randoms.into_par_iter().enumerate().map(build);
+    let mut machines: Vec<_> = machines.collect::<Result<_>>()?;
 
     let planned = plan.visits as f64 + plan.burn_in as f64 * plan.machines as f64;
     let meter = Meter::new(&options.progress, planned);
-    let mut advance = |visits: &(dyn Fn(usize, &mut Machine) -> u64 + Sync)| -> Vec<Tally> {
+    let mut advance = |visits: &(dyn Fn(usize, &mut Machine) -> u64 + Sync)| -> Result<Vec<_>> {
         let one = |(index, machine): (usize, &mut Machine)| {
             let (mut tally, visits) = (Tally::new(dynamics), visits(index, machine));
-            for part in 0..16 {
-                machine.advance(share_of(visits, 16, part), &mut tally);
-                meter.add(share_of(visits, 16, part) as f64);
-            }
-            tally
+            machine.advance(visits, &mut tally, &meter)?;
+            Ok(tally)
         };
         machines.par_iter_mut().enumerate().map(one).collect()
     };
@@ -52,21 +55,21 @@ pub(super) fn run(system: &System, dynamics: &Dynamics, options: &Options) -> Ru
     // The burn-in counts visits: stopping at a time would favour long gaps between them. Its
     // length is random, so that a periodic pattern of visits is entered at any phase.
     let mut burnt = plan.burn_in / 2;
-    advance(&|_, machine| burnt + machine.random.random_range(0..=burnt / 2));
+    advance(&|_, machine| burnt + machine.random.random_range(0..=burnt / 2))?;
     loop {
-        let stretch = advance(&|_, _| burnt);
+        let stretch = advance(&|_, _| burnt)?;
         burnt *= 2;
         if 2 * burnt > plan.longest_burn_in || disagreement(system, &stretch, EXTEND).is_none() {
             break;
         }
     }
 
-    let tallies = advance(&|index, _| share_of(plan.visits, plan.machines, index));
+    let tallies = advance(&|index, _| share_of(plan.visits, plan.machines, index))?;
     let mut run = Run::new(tallies);
     run.burn_in_visits = burnt;
     if let Some((new, staggered)) = disagreement(system, &run.tallies, ALARM) {
         run.converged = false;
-        run.doubt = (new - staggered).abs() / 2.0;
+        run.start_error = (new - staggered).abs() / 2.0;
         run.warnings.push(format!(
             "the machines have not forgotten their start: they cost {new:.5e} from new and {staggered:.5e} from staggered levels, and the standard error is widened to match; more `visits` also lengthen the burn-in"
         ));
@@ -76,7 +79,14 @@ pub(super) fn run(system: &System, dynamics: &Dynamics, options: &Options) -> Ru
             plan.afforded
         ));
     }
-    run
+    if plan.work_limit_met {
+        (run.converged, run.work_limit_met) = (false, true);
+        run.warnings.push(format!(
+            "the work limit left room for only {} visits; raise `work_limit`",
+            plan.visits
+        ));
+    }
+    Ok(run)
 }
 
 /// The cost rates from the two starts, if they or their visit rates differ by more than they

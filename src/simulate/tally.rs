@@ -2,14 +2,32 @@
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
-use super::machine::Dynamics;
-use crate::model::System;
+use super::dynamics::Dynamics;
+use crate::model::{Component, System};
+
+/// The relative error that adding up the times of a long run can leave.
+const ROUNDING: f64 = 1e-10;
 
 /// The replacements of one entry.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Counts {
     pub jit: u64,
     pub preventive: u64,
+    /// The time that its units spent past their limit.
+    pub downtime: f64,
+}
+
+impl Counts {
+    /// Counts a replacement that comes `overdue` after the unit reached its limit, or before it if
+    /// that is negative.
+    pub fn record(&mut self, overdue: f64) {
+        if overdue >= 0.0 {
+            self.jit += 1;
+            self.downtime += overdue;
+        } else {
+            self.preventive += 1;
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -17,7 +35,10 @@ pub(super) struct Tally {
     pub time: f64,
     pub visits: u64,
     pub failures: u64,
+    pub scheduled: u64,
     pub replacements: u64,
+    /// Visits, with those that were drawn in bulk counted as one.
+    pub steps: u64,
     pub entries: Vec<Counts>,
 }
 
@@ -27,7 +48,9 @@ impl Tally {
             time: 0.0,
             visits: 0,
             failures: 0,
+            scheduled: 0,
             replacements: 0,
+            steps: 0,
             entries: vec![Counts::default(); dynamics.entries.len()],
         }
     }
@@ -39,19 +62,47 @@ impl Tally {
         self.visits += take(&mut other.visits);
         self.failures += take(&mut other.failures);
         self.replacements += take(&mut other.replacements);
+        self.scheduled += take(&mut other.scheduled);
+        self.steps += take(&mut other.steps);
         for (sum, part) in self.entries.iter_mut().zip(&mut other.entries) {
             sum.jit += take(&mut part.jit);
             sum.preventive += take(&mut part.preventive);
+            sum.downtime += take(&mut part.downtime);
         }
     }
 
+    /// What a work limit counts.
+    pub fn work(&self) -> u64 {
+        self.steps + self.replacements
+    }
+
+    /// The visits that a monitored unit caused.
+    pub fn jit_visits(&self, system: &System) -> f64 {
+        self.sum(system, |entry, counts| {
+            f64::from(entry.is_monitored()) * counts.jit as f64
+        })
+    }
+
+    /// The cost of failures, just-in-time and preventive replacements, stops and downtime.
+    pub fn costs(&self, system: &System) -> [f64; 5] {
+        [
+            system.failures().cost() * self.failures as f64,
+            self.sum(system, |entry, n| entry.costs().jit() * n.jit as f64),
+            self.sum(system, |entry, n| {
+                entry.costs().preventive() * n.preventive as f64
+            }),
+            system.schedule().map_or(0.0, |s| s.cost()) * self.scheduled as f64,
+            self.sum(system, |entry, n| entry.downtime_cost() * n.downtime),
+        ]
+    }
+
     pub fn cost(&self, system: &System) -> f64 {
+        self.costs(system).iter().sum()
+    }
+
+    fn sum(&self, system: &System, term: impl Fn(&Component, &Counts) -> f64) -> f64 {
         let entries = system.components().iter().zip(&self.entries);
-        let replacing = entries.map(|(entry, counts)| {
-            entry.costs().jit() * counts.jit as f64
-                + entry.costs().preventive() * counts.preventive as f64
-        });
-        system.failures().cost() * self.failures as f64 + replacing.sum::<f64>()
+        entries.map(|(entry, counts)| term(entry, counts)).sum()
     }
 }
 
@@ -68,13 +119,20 @@ impl Rate {
         let count = tallies.len() as f64;
         let time: f64 = tallies.iter().map(|tally| tally.time).sum();
         let value = tallies.iter().map(&amount).sum::<f64>() / time;
-        let residual = |tally: &Tally| (amount(tally) - value * tally.time).powi(2);
+        let residual = |tally: &Tally| ((amount(tally) - value * tally.time) / time).powi(2);
         let squares: f64 = tallies.iter().map(residual).sum();
         Self {
             value,
-            standard_error: (squares * count / (count - 1.0)).sqrt() / time,
+            standard_error: (squares * count / (count - 1.0))
+                .sqrt()
+                .max(ROUNDING * value),
         }
     }
+}
+
+/// Part number `index` of `total`, cut into nearly equal whole parts.
+pub(super) fn share_of(total: u64, parts: usize, index: usize) -> u64 {
+    total / parts as u64 + u64::from((index as u64) < total % parts as u64)
 }
 
 /// The value that Student's t exceeds, in size, with the chance `chance`.

@@ -1,16 +1,28 @@
 //! How many machines to run, and how long until they have forgotten their start.
 
-use super::machine::{Dynamics, Entry, Machine, Start};
+use super::dynamics::{Dynamics, Entry};
+use super::machine::{Machine, Start, streams};
+use super::meter::Meter;
+use super::options::Options;
 use super::passage::Random;
 use super::tally::Tally;
+use crate::error::Result;
 
-/// The replacements that a burn-in may take, unless the run itself takes more.
+/// The work that a burn-in may take, unless the run itself takes more.
 const BURN_IN_WORK: f64 = 6e7;
 /// The replacements of a run whose length is not given.
 const DEFAULT_WORK: f64 = 2e7;
 const DEFAULT_VISITS: f64 = 1e6;
 /// Keeps the count of a machine's visits far from overflow.
 const LONGEST_BURN_IN: f64 = 1e17;
+/// Enough visits to know the time between them within a fifth or so.
+const SHORTEST_PILOT: u64 = 32;
+/// The machines of a run, where it can afford them.
+const MACHINES: usize = 32;
+/// An entry is slow if its life spans this many visits, times the root of the machine's units.
+/// Its equilibrium start ignores the wait for a visit, which at this ratio moves the replacements
+/// of 32 machines by under a quarter of their standard error.
+const SLOW: f64 = 30.0;
 
 /// The sizes of a run. They depend on the system and the seed, never on the number of threads.
 pub(super) struct Plan {
@@ -20,43 +32,84 @@ pub(super) struct Plan {
     pub burn_in: u64,
     /// How far the burn-in may be extended.
     pub longest_burn_in: u64,
-    /// The share of the burn-in that the slowest entry calls for that fits the work limit.
+    /// The share of the burn-in that the entries call for that can be afforded.
     pub afforded: f64,
+    /// Whether the work limit left room for fewer visits than were wanted.
+    pub work_limit_met: bool,
+    /// The entries that start in equilibrium on every machine.
+    pub in_equilibrium: Vec<bool>,
+}
+
+/// Whether the other visits come so often that an entry is nearly a renewal process on its own.
+fn is_slow(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> bool {
+    entry.life.lifetimes().threshold > SLOW * (dynamics.units as f64).sqrt() * between_visits
 }
 
 /// A time after which an entry has forgotten its start.
 ///
-/// A life of mean wear w varies by 1 / √w of its length, so a unit's phase fades by a factor e in
+/// A life of steadiness w varies by 1 / √w of its length, so a unit's phase fades by a factor e in
 /// w / 2π² lives. This allows twenty times that, as shared visits hold units in step.
-fn memory(entry: &Entry, failure_rate: f64) -> f64 {
-    let at_limit = entry.threshold + entry.gap + 0.5;
-    let wear = at_limit.min(entry.threshold + 0.5 + entry.shape / failure_rate);
-    (20.0 + wear) * wear / entry.shape
+fn memory(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> f64 {
+    let ages = entry.life.lifetimes();
+    let life = if entry.monitored {
+        let interval = dynamics.schedule.map_or(f64::INFINITY, |s| s.interval());
+        let wait = interval.min(dynamics.failure_rate.recip());
+        ages.limit.min(ages.threshold + wait)
+    } else {
+        ages.threshold + between_visits
+    };
+    let steadiness = ages.steadiness * (life / ages.limit).min(1.0);
+    (20.0 * ages.length_bias + steadiness) * life.max(between_visits)
+}
+
+/// A short run that measures the visits and the work per unit of time.
+struct Pilot {
+    tally: Tally,
+    /// The longest memory of an entry that is not slow.
+    memory: f64,
+}
+
+impl Pilot {
+    fn run(dynamics: &Dynamics, random: Random, most_work: f64, meter: &Meter) -> Result<Self> {
+        let mut machine = Machine::new(dynamics, random, |_| Start::Staggered).at_any_date();
+        let mut tally = Tally::new(dynamics);
+        loop {
+            machine.advance(1 + tally.visits / 4, &mut tally, meter)?;
+            let gap = tally.time / tally.visits as f64;
+            let entries = dynamics.entries.iter();
+            let memories = (entries.filter(|entry| !is_slow(entry, dynamics, gap)))
+                .map(|entry| memory(entry, dynamics, gap));
+            let memory = memories.fold(0.0, f64::max);
+            let enough = tally.visits >= SHORTEST_PILOT && tally.time >= memory;
+            if enough || tally.work() as f64 >= most_work || tally.visits as f64 >= LONGEST_BURN_IN
+            {
+                return Ok(Self { tally, memory });
+            }
+        }
+    }
 }
 
 impl Plan {
-    /// Sizes the run from a pilot, which measures the visits and replacements per unit of time.
-    pub fn new(dynamics: &Dynamics, random: Random, visits: Option<u64>) -> Self {
-        let memories = dynamics
-            .entries
-            .iter()
-            .map(|entry| memory(entry, dynamics.failure_rate));
-        let memory = memories.fold(0.0, f64::max);
-        let mut machine = Machine::new(dynamics, random, Start::Staggered);
-        let mut pilot = Tally::new(dynamics);
-        while pilot.time < memory
-            && (pilot.replacements as f64) < BURN_IN_WORK / 64.0
-            && (pilot.visits as f64) < LONGEST_BURN_IN
-        {
-            machine.advance(1 + pilot.visits / 4, &mut pilot);
-        }
-        let work_per_visit = (pilot.replacements + 1) as f64 / pilot.visits as f64;
-        let needed = pilot.visits as f64 * memory / pilot.time;
+    /// Sizes the run from a pilot, which takes the seed's first stream.
+    pub fn new(dynamics: &Dynamics, options: &Options) -> Result<Self> {
+        let random = streams(options.seed).next().expect("streams never end");
+        let limit = options.work_limit.map_or(f64::INFINITY, |work| work as f64);
+        let quiet = options.progress.silent();
+        let pilot_work = BURN_IN_WORK.min(limit) / 64.0;
+        let Pilot { tally, memory } =
+            Pilot::run(dynamics, random, pilot_work, &Meter::new(&quiet, 1.0))?;
+        let gap = tally.time / tally.visits as f64;
+        let needed = (memory / gap).max(SHORTEST_PILOT as f64);
+        let work_per_visit = tally.work() as f64 / tally.visits as f64;
+        let replaced_per_visit = tally.replacements as f64 / tally.visits as f64;
 
-        let default = (DEFAULT_WORK / work_per_visit).clamp(64.0, DEFAULT_VISITS);
-        let visits = visits.unwrap_or(default as u64);
-        let budget = (BURN_IN_WORK / work_per_visit).max(visits as f64);
-        let fewest = (budget / needed).clamp(8.0, 32.0);
+        let default = (DEFAULT_WORK / replaced_per_visit).clamp(64.0, DEFAULT_VISITS);
+        let wanted = options.visits.unwrap_or(default as u64);
+        // Under a limit the burn-in may take half of it, and the visits that count the other half.
+        let half = limit / 2.0 / work_per_visit;
+        let visits = wanted.min((half as u64).max(2));
+        let budget = (BURN_IN_WORK / work_per_visit).max(visits as f64).min(half);
+        let fewest = (budget / needed).clamp(8.0, MACHINES as f64);
         let most = (2e6 / dynamics.units as f64).clamp(8.0, 1024.0);
         let machines = (visits as f64 / (8.0 * needed)).max(fewest).min(most);
         let machines = (machines as u64 / 2 * 2).min(visits);
@@ -64,12 +117,30 @@ impl Plan {
         let longest = (budget / machines as f64).clamp(2.0, LONGEST_BURN_IN);
         // A longer run resolves a smaller bias, so its burn-in grows with it.
         let burn_in = needed.max(visits as f64 / machines as f64 / 16.0);
-        Self {
+        let slow = |entry| is_slow(entry, dynamics, gap);
+        Ok(Self {
             visits,
             machines: machines as usize,
             burn_in: burn_in.clamp(2.0, longest) as u64,
             longest_burn_in: longest as u64,
             afforded: (longest / needed).min(1.0),
+            work_limit_met: visits < wanted,
+            in_equilibrium: dynamics.entries.iter().map(slow).collect(),
+        })
+    }
+
+    /// A run with no pilot, which starts in equilibrium and burns in for half its length.
+    pub fn brief(dynamics: &Dynamics, visits: u64) -> Self {
+        let visits = visits.max(MACHINES as u64);
+        let burn_in = (visits / MACHINES as u64 / 2).max(2);
+        Self {
+            visits,
+            machines: MACHINES,
+            burn_in,
+            longest_burn_in: burn_in,
+            afforded: 1.0,
+            work_limit_met: false,
+            in_equilibrium: vec![true; dynamics.entries.len()],
         }
     }
 }

@@ -1,0 +1,47 @@
+//! What the course of the visits depends on.
+
+use super::gamma_life::GammaLife;
+use super::life::Life;
+use crate::error::Result;
+use crate::model::{Component, Schedule, System};
+
+/// An entry of the system.
+pub(super) struct Entry {
+    pub count: u64,
+    pub monitored: bool,
+    pub life: Box<dyn Life>,
+}
+
+pub(super) struct Dynamics {
+    pub failure_rate: f64,
+    pub schedule: Option<Schedule>,
+    pub entries: Vec<Entry>,
+    pub units: u64,
+    /// To imitate a simulator that notices events only at the ends of steps of this length.
+    pub time_step: Option<f64>,
+}
+
+impl Dynamics {
+    pub fn new(system: &System) -> Result<Self> {
+        system.check_visits()?;
+        let entry = |(entry, threshold): (&Component, f64)| Entry {
+            count: entry.count(),
+            monitored: entry.is_monitored(),
+            life: Box::new(GammaLife::new(entry, threshold)),
+        };
+        let entries = system.components().iter().zip(system.thresholds()?);
+        let entries: Vec<_> = entries.map(entry).collect();
+        Ok(Self {
+            failure_rate: system.failures().rate(),
+            schedule: system.schedule(),
+            units: entries.iter().map(|entry| entry.count).sum(),
+            entries,
+            time_step: None,
+        })
+    }
+
+    /// Whether scheduled visits keep their dates, whatever other visits there are.
+    pub fn has_calendar(&self) -> bool {
+        self.schedule.is_some_and(|schedule| !schedule.restarts())
+    }
+}

@@ -1,0 +1,95 @@
+//! Gamma wear, whose shape is a power of the age and whose rate may differ from unit to unit.
+//!
+//! On the clock s = shape × age^power, and with wear times the unit's own rate, every such unit
+//! is the standard gamma process of `passage.rs`.
+
+use super::life::{Crossing, Life, Lifetimes};
+use super::passage::{Random, first_passage, gamma};
+use crate::model::Component;
+
+/// A smaller spread of the rate is lost in rounding.
+const LEAST_SPREAD: f64 = 1e-15;
+
+pub(super) struct GammaLife {
+    shape: f64,
+    power: f64,
+    spread: f64,
+    /// The preventive threshold, times the mean rate.
+    threshold: f64,
+    /// From there to the just-in-time threshold.
+    gap: f64,
+}
+
+impl GammaLife {
+    pub fn new(entry: &Component, threshold: f64) -> Self {
+        let wear = entry.wear();
+        Self {
+            shape: wear.shape(),
+            power: wear.power(),
+            spread: wear.rate_spread(),
+            threshold: wear.rate() * threshold,
+            gap: wear.rate() * (entry.jit_threshold() - threshold),
+        }
+    }
+
+    fn clock_at(&self, age: f64) -> f64 {
+        if self.power == 1.0 {
+            self.shape * age
+        } else {
+            self.shape * age.powf(self.power)
+        }
+    }
+
+    fn age_at(&self, clock: f64) -> f64 {
+        if self.power == 1.0 {
+            clock / self.shape
+        } else {
+            (clock / self.shape).powf(self.power.recip())
+        }
+    }
+}
+
+impl Life for GammaLife {
+    fn cross(&self, random: &mut Random) -> Crossing {
+        let rate = if self.spread > LEAST_SPREAD {
+            let variance = self.spread * self.spread;
+            variance * gamma(random, variance.recip())
+        } else {
+            1.0
+        };
+        let passage = first_passage(random, rate * self.threshold, f64::INFINITY)
+            .expect("every path passes every level in the end");
+        Crossing {
+            age: self.age_at(passage.time),
+            rate,
+            passage,
+        }
+    }
+
+    fn time_to_limit(&self, random: &mut Random, crossing: &Crossing, horizon: f64) -> Option<f64> {
+        let Crossing { age, rate, passage } = crossing;
+        let distance = rate * self.gap - passage.excess();
+        if distance <= 0.0 {
+            return (horizon > 0.0).then_some(0.0);
+        }
+        let onward = first_passage(
+            random,
+            distance,
+            self.clock_at(age + horizon) - passage.time,
+        )?;
+        Some((self.age_at(passage.time + onward.time) - age).max(0.0))
+    }
+
+    fn lifetimes(&self) -> Lifetimes {
+        // The clock at the passage of a level z has the mean z + 1/2, and about that variance.
+        let (threshold, limit) = (self.threshold + 0.5, self.threshold + self.gap + 0.5);
+        let variation = limit.recip() + self.spread * self.spread;
+        Lifetimes {
+            threshold: self.age_at(threshold),
+            limit: self.age_at(limit),
+            // Weighing a gamma law by its power 1/p adds 1/p to its shape.
+            length_bias: (1.0 + variation / self.power).powf(self.power.recip()),
+            steadiness: self.power * self.power / variation,
+        }
+    }
+}
