@@ -49,7 +49,9 @@ mod numerics;
 pub mod optimize;
 mod outcome;
 mod progress;
-mod render;
+// For the pictures of the validation page; no part of the promised API.
+#[doc(hidden)]
+pub mod render;
 pub mod simulate;
 mod solve;
 pub mod stationary;

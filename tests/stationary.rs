@@ -297,3 +297,24 @@ fn files_hold_the_figures_keep_names_as_text_and_spare_the_input() {
     assert_eq!(read("a.csv").matches("\njoint,").count(), 900);
     assert!(read("a.svg").contains("level of =&lt;b&gt;") && !read("a.svg").contains("<b>"));
 }
+
+#[cfg(unix)]
+#[test]
+fn standard_output_gets_the_same_bytes_in_a_file_as_in_a_pipe() {
+    let command = || {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_opportune"));
+        command.args("stationary data/identical-2.toml --from 1 --csv /dev/stdout".split(' '));
+        command
+    };
+    let piped = command().output().unwrap().stdout;
+    assert!(piped.starts_with(b"quantity,"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert!(
+        command()
+            .stdout(file.reopen().unwrap())
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(std::fs::read(&file).unwrap(), piped);
+}

@@ -8,13 +8,6 @@ mod markdown;
 mod paper;
 mod race;
 mod references;
-#[allow(dead_code)]
-mod render;
-
-/// What the library's plotting code expects of the crate that holds it.
-mod error {
-    pub use opportune::{Error, Result};
-}
 
 use std::path::Path;
 

@@ -1,12 +1,12 @@
 //! Error against time, for the solver, the plain grid and simulation.
 
 use opportune::chain::chain;
+use opportune::render::{Axis, Chart, Series, svg};
 use opportune::simulate::{Options, simulate};
 use opportune::{Progress, Result, evaluate};
 
 use crate::cases::Cases;
 use crate::markdown::{duration, table, timed};
-use crate::render::{Axis, Chart, Series, svg};
 
 pub const PLOT: &str = "error-against-time.svg";
 const SYSTEM: &str = "identical-2";

@@ -7,14 +7,14 @@ use plotters::coord::types::RangedCoordf64;
 
 /// A labelled axis. It spans the data unless it is given a range.
 #[derive(Debug, Clone)]
-pub(crate) struct Axis {
+pub struct Axis {
     pub(super) label: String,
     log: bool,
     range: Option<(f64, f64)>,
 }
 
 impl Axis {
-    pub(crate) fn linear(label: impl Into<String>) -> Self {
+    pub fn linear(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
             log: false,
@@ -23,18 +23,14 @@ impl Axis {
     }
 
     /// Values that are not above zero are left out.
-    #[allow(
-        dead_code,
-        reason = "the validation page compiles this file too, and uses it"
-    )]
-    pub(crate) fn log(label: impl Into<String>) -> Self {
+    pub fn log(label: impl Into<String>) -> Self {
         Self {
             log: true,
             ..Self::linear(label)
         }
     }
 
-    pub(crate) fn range(mut self, low: f64, high: f64) -> Self {
+    pub fn range(mut self, low: f64, high: f64) -> Self {
         self.range = Some((low, high));
         self
     }

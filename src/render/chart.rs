@@ -1,9 +1,13 @@
 //! A line chart.
 
+use std::ops::Range;
+
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::svg::{Area, Drawn, Panel, caption, frame, legend, mark};
+use super::frame::{Area, Drawn, MARK, frame, rings};
+use super::legend::{Key, Style};
+use super::svg::{Captions, Panel};
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 const COLOURS: [RGBColor; 7] = [
@@ -16,19 +20,10 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(60, 60, 60),
 ];
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Style {
-    Line,
-    Points,
-    LineAndPoints,
-    Band,
-    Mark,
-}
-
 /// One set of data. An empty label keeps it out of the legend; points that are not finite are
 /// left out.
 #[derive(Debug, Clone)]
-pub(crate) struct Series {
+pub struct Series {
     label: String,
     style: Style,
     points: Vec<(f64, f64)>,
@@ -45,42 +40,49 @@ impl Series {
         }
     }
 
-    pub(crate) fn line(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn line(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(Style::Line, label, points)
     }
 
-    pub(crate) fn points(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn points(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(Style::Points, label, points)
     }
 
     /// Points joined by a line.
-    pub(crate) fn joined(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn joined(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(Style::LineAndPoints, label, points)
     }
 
     /// The shaded area between two curves, from (x, low, high) in the order of x.
-    pub(crate) fn band(label: &str, spans: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+    pub fn band(label: &str, spans: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         let spans: Vec<_> = spans.into_iter().collect();
         let lower = spans.iter().map(|&(x, low, _)| (x, low));
         let upper = spans.iter().rev().map(|&(x, _, high)| (x, high));
         Self::new(Style::Band, label, lower.chain(upper))
     }
 
-    /// One point that stands out.
-    pub(crate) fn mark(label: &str, x: f64, y: f64) -> Self {
+    /// One point that stands out; red, unless it is given a colour.
+    pub fn mark(label: &str, x: f64, y: f64) -> Self {
         Self::new(Style::Mark, label, [(x, y)])
     }
 
     /// Takes this colour of the palette, not the one of its position in the chart.
-    pub(crate) fn colour(mut self, index: usize) -> Self {
+    pub fn colour(mut self, index: usize) -> Self {
         self.colour = Some(index);
         self
+    }
+
+    fn colour_at(&self, position: usize) -> RGBColor {
+        match (self.colour, self.style) {
+            (None, Style::Mark) => MARK,
+            (colour, _) => COLOURS[colour.unwrap_or(position) % COLOURS.len()],
+        }
     }
 }
 
 /// Series over two axes, drawn in the order in which they are added.
 #[derive(Debug, Clone)]
-pub(crate) struct Chart {
+pub struct Chart {
     title: String,
     x: Axis,
     y: Axis,
@@ -88,7 +90,7 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    pub(crate) fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
+    pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
         Self {
             title: title.into(),
             x,
@@ -97,7 +99,7 @@ impl Chart {
         }
     }
 
-    pub(crate) fn with(mut self, series: Series) -> Self {
+    pub fn with(mut self, series: Series) -> Self {
         self.series.push(series);
         self
     }
@@ -112,27 +114,37 @@ impl Chart {
 }
 
 impl Panel for Chart {
-    fn draw(&self, area: &Area<'_>) -> Drawn {
+    fn captions(&self) -> Captions<'_> {
+        let keys = self
+            .series
+            .iter()
+            .enumerate()
+            .map(|(position, series)| Key {
+                label: &series.label,
+                style: series.style,
+                colour: series.colour_at(position),
+            });
+        Captions {
+            title: &self.title,
+            x: &self.x.label,
+            y: &self.y.label,
+            scale: "",
+            keys: keys.collect(),
+        }
+    }
+
+    fn draw(&self, area: &Area<'_>) -> Drawn<Range<i32>> {
         let all = || self.series.iter().flat_map(|series| &series.points);
         let x = self.x.scale(all().map(|point| point.0), 0.02);
         let y = self.y.scale(all().map(|point| point.1), 0.05);
-        let mut plot = frame(area, &self.title, (&self.x.label, x), (&self.y.label, y))?;
-        let mut covered = Vec::new();
-        for (index, series) in self.series.iter().enumerate() {
-            let colour = COLOURS[series.colour.unwrap_or(index) % COLOURS.len()];
-            let (stroke, fill) = (colour.stroke_width(2), colour.filled());
+        let mut plot = frame(area, x, y)?;
+        for (position, series) in self.series.iter().enumerate() {
+            let (colour, places) = (series.colour_at(position), self.places(series));
+            let dots = places.iter().map(|&at| Circle::new(at, 3, colour.filled()));
+            let line = [PathElement::new(places.clone(), colour.stroke_width(2))];
             let shade = colour.mix(0.2).filled();
-            let places = self.places(series);
-            covered.extend(&places);
-            let dots = places.iter().map(|&at| Circle::new(at, 3, fill));
-            let line = [PathElement::new(places.clone(), stroke)];
-            let drawn = match series.style {
-                Style::Mark => {
-                    for &at in &places {
-                        mark(&mut plot, at, &series.label)?;
-                    }
-                    continue;
-                }
+            match series.style {
+                Style::Mark => plot.draw_series(places.iter().flat_map(|&at| rings(at, colour)))?,
                 Style::Band => plot.draw_series([Polygon::new(places.clone(), shade)])?,
                 Style::Points => plot.draw_series(dots)?,
                 Style::Line => plot.draw_series(line)?,
@@ -141,22 +153,8 @@ impl Panel for Chart {
                     plot.draw_series(line)?
                 }
             };
-            if series.label.is_empty() {
-                continue;
-            }
-            drawn.label(caption(&series.label));
-            match series.style {
-                Style::Points => drawn.legend(move |(x, y)| Circle::new((x + 10, y), 3, fill)),
-                Style::Band => {
-                    drawn.legend(move |(x, y)| Rectangle::new([(x, y - 6), (x + 20, y + 6)], shade))
-                }
-                _ => drawn.legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], stroke)),
-            };
         }
-        if self.series.iter().any(|series| !series.label.is_empty()) {
-            legend(&mut plot, &covered)?;
-        }
-        Ok(())
+        Ok(plot.plotting_area().get_pixel_range().0)
     }
 }
 
@@ -164,6 +162,36 @@ impl Panel for Chart {
 mod tests {
     use super::*;
     use crate::render::{Map, svg};
+
+    /// The values of the attribute `name` in the elements that start with `start`.
+    fn numbers(svg: &str, start: &str, name: &str) -> Vec<f64> {
+        let value = |element: &str| {
+            let rest = element.split_once(&format!(" {name}=\"")).unwrap().1;
+            rest.split_once('"').unwrap().0.parse().unwrap()
+        };
+        let elements = svg.lines().filter(|line| line.starts_with(start));
+        elements.map(value).collect()
+    }
+
+    #[test]
+    fn the_legend_stands_under_the_data_and_inside_the_picture() {
+        let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)];
+        let chart = Chart::new("", Axis::linear(""), Axis::linear(""));
+        let chart = (0..20).fold(chart.with(Series::points("", corners)), |chart, k| {
+            chart.with(Series::line(&format!("{}{k}", "seal ".repeat(k * k)), []))
+        });
+        let text = svg(&[chart], 1).unwrap();
+        let lowest = numbers(&text, "<circle", "cy")
+            .into_iter()
+            .fold(0.0, f64::max);
+        let height = numbers(&text, "<svg", "height")[0];
+        let labels = text.lines().filter(|line| line.contains("\"start\""));
+        let labels: Vec<f64> = labels
+            .flat_map(|line| numbers(line, "<text", "y"))
+            .collect();
+        assert!(labels.len() >= 20 && text.contains("seal 19"));
+        assert!(labels.iter().all(|y| (lowest + 20.0..height).contains(y)));
+    }
 
     #[test]
     fn names_stay_text_and_odd_data_is_drawn() {

@@ -4,8 +4,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::draft::Draft;
 use crate::error::{Error, Result};
 
 /// A place for a result. Nothing is created or changed there until it is written.
@@ -14,9 +13,21 @@ pub struct OutputFile {
     shown: String,
     /// The absolute path, with symbolic links followed.
     target: PathBuf,
-    /// A device or a pipe, which is written into and never replaced.
-    stream: bool,
+    kind: Kind,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// It is replaced in one step.
+    File,
+    /// A device or a pipe, which is written into.
+    Stream,
+    /// One of the process's own open descriptors, such as `/dev/stdout`.
+    Descriptor(i32),
+}
+
+/// The most symbolic links in a row, as on Linux.
+const MOST_LINKS: usize = 40;
 
 impl OutputFile {
     /// Checks that `path` can be written: it is no folder, and its folder exists and takes files.
@@ -25,7 +36,7 @@ impl OutputFile {
         let mut file = Self {
             shown: path.display().to_string(),
             target: path.to_owned(),
-            stream: false,
+            kind: Kind::File,
         };
         if path == Path::new("-") {
             return Err(file.error(
@@ -36,16 +47,14 @@ impl OutputFile {
         if path.is_dir() || file.shown.ends_with(std::path::is_separator) {
             return Err(file.error("is a folder", "give the name of a file"));
         }
-        // A descriptor's name may lead to a regular file, which its opener still writes to.
-        let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-            .iter()
-            .any(|name| path.starts_with(name));
-        let existing = fs::metadata(path).ok();
-        if existing
-            .as_ref()
-            .is_some_and(|e| descriptor || !e.is_file())
-        {
-            file.stream = true;
+        if let Some(number) = links(path).find_map(|name| descriptor(&name)) {
+            file.kind = Kind::Descriptor(number);
+            // An empty write fails unless the descriptor is open for writing.
+            let probe = duplicate(number).and_then(|mut own| own.write(&[]));
+            return probe.map_err(|why| file.unwritable(&why)).map(|_| file);
+        }
+        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+            file.kind = Kind::Stream;
             return Ok(file);
         }
         file.target = resolve(path).map_err(|why| match why.kind() {
@@ -60,7 +69,7 @@ impl OutputFile {
                 Err(why) if why.kind() != io::ErrorKind::NotFound => return Err(why),
                 _ => {}
             }
-            file.draft().map(drop)
+            Draft::new(&file.target).map(drop)
         };
         probe().map_err(|why| file.unwritable(&why))?;
         Ok(file)
@@ -71,7 +80,7 @@ impl OutputFile {
         // Standard input may be redirected from a file.
         let other = Some(other.as_ref()).filter(|&other| other != Path::new("-"));
         let other = other.unwrap_or(Path::new("/dev/stdin"));
-        if !self.stream && resolve(other).is_ok_and(|other| other == self.target) {
+        if self.kind == Kind::File && resolve(other).is_ok_and(|other| other == self.target) {
             return Err(self.error(
                 format!(
                     "would overwrite {}, which this run also uses",
@@ -98,32 +107,21 @@ impl OutputFile {
             fill(&mut out)?;
             out.flush()
         };
-        let outcome = if self.stream {
-            let device = OpenOptions::new().append(true).open(&self.target);
-            device.and_then(|device| buffered(&device))
-        } else {
-            self.draft().and_then(|draft| {
-                buffered(draft.as_file())?;
-                if let Ok(old) = fs::metadata(&self.target) {
-                    draft.as_file().set_permissions(old.permissions())?;
-                }
-                draft.as_file().sync_all()?;
-                draft.persist(&self.target).map(drop).map_err(|e| e.error)
-            })
+        let outcome = match self.kind {
+            Kind::File => Draft::new(&self.target).and_then(|draft| {
+                buffered(&draft.file)?;
+                draft.publish()
+            }),
+            Kind::Stream => {
+                let device = OpenOptions::new().append(true).open(&self.target);
+                device.and_then(|device| buffered(&device))
+            }
+            Kind::Descriptor(number) => duplicate(number).and_then(|own| buffered(&own)),
         };
         match outcome {
             Err(why) if why.kind() != io::ErrorKind::BrokenPipe => Err(self.unwritable(&why)),
             _ => Ok(()),
         }
-    }
-
-    /// A temporary file beside the target, with the permissions of any new file.
-    fn draft(&self) -> io::Result<NamedTempFile> {
-        let folder = self.target.parent().unwrap_or(Path::new("."));
-        let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-        tempfile::Builder::new()
-            .prefix(".opportune-")
-            .make_in(folder, create)
     }
 
     fn unwritable(&self, why: &io::Error) -> Error {
@@ -138,15 +136,46 @@ impl OutputFile {
     }
 }
 
-/// The canonical name of a file that need not exist yet.
+/// `path`, and then the names that its symbolic links lead to, one after another.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS)
+}
+
+/// The canonical name of a file that need not exist yet, even if a link leads to it.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|why| {
-        let path = std::path::absolute(path)?;
-        match (path.parent(), path.file_name()) {
-            (Some(folder), Some(name)) => Ok(fs::canonicalize(folder)?.join(name)),
-            _ => Err(why),
+    match fs::canonicalize(path) {
+        Err(why) if why.kind() == io::ErrorKind::NotFound => {
+            let end = std::path::absolute(links(path).last().unwrap_or_default())?;
+            match (end.parent(), end.file_name()) {
+                (Some(folder), Some(name)) => Ok(fs::canonicalize(folder)?.join(name)),
+                _ => Err(why),
+            }
         }
-    })
+        found => found,
+    }
+}
+
+/// The number of the open descriptor that `name` stands for.
+fn descriptor(name: &Path) -> Option<i32> {
+    let own = fs::canonicalize("/dev/fd").ok()?;
+    let is_open = fs::canonicalize(name.parent()?).ok()? == own && name.symlink_metadata().is_ok();
+    is_open.then_some(name.file_name()?.to_str()?.parse().ok()?)
+}
+
+/// A second handle that shares the descriptor's position. Opening its name again would get a
+/// position of its own, and in a regular file the two would overwrite each other.
+#[cfg(unix)]
+fn duplicate(number: i32) -> io::Result<fs::File> {
+    // SAFETY: the number named an open descriptor, so it is not -1, and the borrow only lasts for
+    // the duplication, which fails cleanly if it has been closed since.
+    let open = unsafe { std::os::fd::BorrowedFd::borrow_raw(number) };
+    Ok(open.try_clone_to_owned()?.into())
+}
+
+#[cfg(not(unix))]
+fn duplicate(_: i32) -> io::Result<fs::File> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 #[cfg(test)]
@@ -188,6 +217,49 @@ mod tests {
         assert!(link.is_symlink());
         assert_eq!(fs::read(&real).unwrap(), b"new");
         assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o640);
-        assert!(OutputFile::new("/dev/null").unwrap().stream);
+        assert!(OutputFile::new("/dev/null").unwrap().kind == Kind::Stream);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_dangling_link_is_followed_and_a_circular_one_refused() {
+        use std::os::unix::fs::symlink;
+        let folder = tempfile::tempdir().unwrap();
+        let [link, real, circle] = ["link", "real", "circle"].map(|name| folder.path().join(name));
+        symlink("real", &link).unwrap();
+        assert!(OutputFile::new(&link).unwrap().apart_from(&real).is_err());
+        OutputFile::new(&link).unwrap().write("new").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&real).unwrap(), b"new");
+        symlink("circle", &circle).unwrap();
+        assert!(OutputFile::new(&circle).is_err());
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_descriptor_is_written_where_its_opener_stands() {
+        use std::os::fd::AsRawFd;
+        let mut opened = tempfile::NamedTempFile::new().unwrap();
+        opened.write_all(b"before ").unwrap();
+        let file = OutputFile::new(format!("/dev/fd/{}", opened.as_raw_fd()));
+        file.unwrap().write("ours").unwrap();
+        opened.write_all(b" after").unwrap();
+        assert_eq!(fs::read(opened.path()).unwrap(), b"before ours after");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_process_killed_while_it_writes_would_leave_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = OutputFile::new(folder.path().join("a.csv")).unwrap();
+        for files_before in [0, 1] {
+            let fill = |out: &mut dyn Write| {
+                out.write_all(&[0; 1 << 16])?;
+                assert_eq!(fs::read_dir(&folder)?.count(), files_before);
+                Ok(())
+            };
+            file.write_with(fill).unwrap();
+        }
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
 }

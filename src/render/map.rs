@@ -1,19 +1,26 @@
 //! A heat map over a rectangular grid, with contour lines and a colour scale.
 
+use std::ops::Range;
+
 use ndarray::Array2;
 use plotters::prelude::*;
 
 use super::axis::{Axis, Scale};
-use super::svg::{Area, Drawn, FONT, Panel, caption, frame, legend, mark};
+use super::frame::{ABOVE, Area, BELOW, Drawn, MARK, frame, rings, tick_room};
+use super::legend::{Key, Style};
+use super::svg::{Captions, Panel};
+use super::text::BODY;
 
 type Point = (f64, f64);
 
 /// The most contour lines; each is a tick of the colour scale.
 const LEVELS: usize = 12;
+/// The width of the colour scale.
+const BAR: i32 = 20;
 
 /// Values at the nodes of a grid. One that is not finite leaves its cell blank.
 #[derive(Debug, Clone)]
-pub(crate) struct Map {
+pub struct Map {
     title: String,
     x: (Axis, Vec<f64>),
     y: (Axis, Vec<f64>),
@@ -24,7 +31,7 @@ pub(crate) struct Map {
 
 impl Map {
     /// Each axis is a label and rising nodes; `value(i, j)` belongs to x node i and y node j.
-    pub(crate) fn new(
+    pub fn new(
         title: impl Into<String>,
         (x_label, xs): (&str, &[f64]),
         (y_label, ys): (&str, &[f64]),
@@ -41,7 +48,7 @@ impl Map {
         }
     }
 
-    pub(crate) fn mark(mut self, label: &str, x: f64, y: f64) -> Self {
+    pub fn mark(mut self, label: &str, x: f64, y: f64) -> Self {
         self.marked = Some((label.to_owned(), (x, y)));
         self
     }
@@ -77,17 +84,15 @@ impl Map {
         const STRIPS: u32 = 64;
         let across = self.z.scale([0.0, 1.0].into_iter(), 0.0);
         let mut bar = ChartBuilder::on(area)
-            .margin_top(44)
-            .margin_bottom(60)
-            .margin_right(8)
-            .right_y_label_area_size(92)
+            .margin_top(ABOVE)
+            .margin_bottom(BELOW)
+            .right_y_label_area_size(tick_room(z, LEVELS))
             .build_cartesian_2d(across, z)?;
         bar.configure_mesh()
             .disable_mesh()
             .y_labels(LEVELS)
-            .label_style(FONT)
+            .label_style(BODY.font())
             .y_label_formatter(&|&place| z.text(place))
-            .y_desc(caption(&self.z.label))
             .draw()?;
         let at = |k: u32| z.low + (z.high - z.low) * f64::from(k) / f64::from(STRIPS);
         let strip = |k| Rectangle::new([(0.0, at(k)), (1.0, at(k + 1))], shade(z, at(k)));
@@ -120,12 +125,27 @@ fn cell(nodes: &[f64], index: usize, scale: Scale) -> (f64, f64) {
 }
 
 impl Panel for Map {
-    fn draw(&self, area: &Area<'_>) -> Drawn {
+    fn captions(&self) -> Captions<'_> {
+        let keys = self.marked.iter().map(|(label, _)| Key {
+            label,
+            style: Style::Mark,
+            colour: MARK,
+        });
+        Captions {
+            title: &self.title,
+            x: &self.x.0.label,
+            y: &self.y.0.label,
+            scale: &self.z.label,
+            keys: keys.collect(),
+        }
+    }
+
+    fn draw(&self, area: &Area<'_>) -> Drawn<Range<i32>> {
         let [x, y] = [&self.x, &self.y].map(|(axis, nodes)| axis.scale(nodes.iter().copied(), 0.0));
         let z = self.z.scale(self.values.iter().copied(), 0.0);
-        let (left, right) = area.split_horizontally(area.dim_in_pixel().0 - 120);
-        let (x_label, y_label) = (&self.x.0.label, &self.y.0.label);
-        let mut plot = frame(&left, &self.title, (x_label, x), (y_label, y))?;
+        let scale_width = BAR + tick_room(z, LEVELS);
+        let (left, right) = area.split_horizontally(area.dim_in_pixel().0 as i32 - scale_width);
+        let mut plot = frame(&left, x, y)?;
         let known = self.values.indexed_iter().filter(|(_, v)| v.is_finite());
         plot.draw_series(known.map(|((i, j), &value)| {
             let (across, up) = (cell(&self.x.1, i, x), cell(&self.y.1, j, y));
@@ -133,13 +153,9 @@ impl Panel for Map {
         }))?;
         let pieces = z.ticks(LEVELS).into_iter().flat_map(|z| self.contour(z));
         plot.draw_series(pieces.map(|ends| PathElement::new(ends, BLACK.mix(0.6))))?;
-        if let Some((label, at)) = &self.marked {
-            mark(&mut plot, *at, label)?;
-            if !label.is_empty() {
-                legend(&mut plot, &[*at])?;
-            }
-        }
-        self.draw_scale(&right, z)
+        plot.draw_series(self.marked.iter().flat_map(|(_, at)| rings(*at, MARK)))?;
+        self.draw_scale(&right, z)?;
+        Ok(plot.plotting_area().get_pixel_range().0)
     }
 }
 

@@ -2,14 +2,18 @@
 
 mod axis;
 mod chart;
+mod draft;
 mod file;
+mod frame;
+mod legend;
 mod map;
 mod svg;
 mod table;
+mod text;
 
-pub(crate) use axis::Axis;
-pub(crate) use chart::{Chart, Series};
+pub use axis::Axis;
+pub use chart::{Chart, Series};
 pub use file::OutputFile;
-pub(crate) use map::Map;
-pub(crate) use svg::{Panel, svg};
+pub use map::Map;
+pub use svg::{Panel, svg, svg_of_size};
 pub(crate) use table::{Cell, Csv};
