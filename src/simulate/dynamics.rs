@@ -1,7 +1,7 @@
 //! What the course of the visits depends on.
 
 use super::gamma_life::GammaLife;
-use super::life::Life;
+use super::life::{Life, Lifetimes};
 use crate::error::Result;
 use crate::model::{Component, Schedule, System};
 
@@ -10,6 +10,7 @@ pub(super) struct Entry {
     pub count: u64,
     pub monitored: bool,
     pub life: Box<dyn Life>,
+    pub lifetimes: Lifetimes,
 }
 
 pub(super) struct Dynamics {
@@ -24,10 +25,14 @@ pub(super) struct Dynamics {
 impl Dynamics {
     pub fn new(system: &System) -> Result<Self> {
         system.check_visits()?;
-        let entry = |(entry, threshold): (&Component, f64)| Entry {
-            count: entry.count(),
-            monitored: entry.is_monitored(),
-            life: Box::new(GammaLife::new(entry, threshold)),
+        let entry = |(entry, threshold): (&Component, f64)| {
+            let life = Box::new(GammaLife::new(entry, threshold));
+            Entry {
+                count: entry.count(),
+                monitored: entry.is_monitored(),
+                lifetimes: life.lifetimes(),
+                life,
+            }
         };
         let entries = system.components().iter().zip(system.thresholds()?);
         let entries: Vec<_> = entries.map(entry).collect();

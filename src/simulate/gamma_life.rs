@@ -84,11 +84,16 @@ impl Life for GammaLife {
         // The clock at the passage of a level z has the mean z + 1/2, and about that variance.
         let (threshold, limit) = (self.threshold + 0.5, self.threshold + self.gap + 0.5);
         let variation = limit.recip() + self.spread * self.spread;
+        // Were its law a gamma law, this would be the mean of its power `order`, over its mean's.
+        let moment = |order: f64| {
+            let k = variation.recip();
+            (libm::lgamma(k + order) - libm::lgamma(k) - order * k.ln()).exp()
+        };
+        let [mean, square] = [1.0, 2.0].map(|order| moment(order / self.power));
         Lifetimes {
-            threshold: self.age_at(threshold),
-            limit: self.age_at(limit),
-            // Weighing a gamma law by its power 1/p adds 1/p to its shape.
-            length_bias: (1.0 + variation / self.power).powf(self.power.recip()),
+            threshold: mean * self.age_at(threshold),
+            limit: mean * self.age_at(limit),
+            length_bias: square / (mean * mean),
             steadiness: self.power * self.power / variation,
         }
     }

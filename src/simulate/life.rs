@@ -16,11 +16,11 @@ pub(super) struct Crossing {
 /// The rough size of a life. It plans the burn-in, and never enters an estimate.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Lifetimes {
-    /// The usual age at the preventive threshold.
+    /// The mean age at the preventive threshold.
     pub threshold: f64,
-    /// The usual age at the just-in-time threshold.
+    /// The mean age at the just-in-time threshold.
     pub limit: f64,
-    /// How many times longer than usual the life is that is under way at a random time.
+    /// How many times longer than the mean the life is that is under way at a random time.
     pub length_bias: f64,
     /// The squared mean of a life over its variance.
     pub steadiness: f64,

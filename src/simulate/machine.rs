@@ -11,8 +11,8 @@ use std::collections::binary_heap::PeekMut;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Poisson;
 
-use super::dynamics::Dynamics;
-use super::life::{Crossing, Life};
+use super::dynamics::{Dynamics, Entry};
+use super::life::Crossing;
 use super::meter::Meter;
 use super::passage::{Random, exponential, gamma};
 use super::tally::Tally;
@@ -25,7 +25,7 @@ const LARGEST_BULK: f64 = 1e12;
 const WORK_BETWEEN_REPORTS: u64 = 1 << 16;
 /// An event this share of a time step past the step's end is there only by rounding.
 const STEP_SLACK: f64 = 1e-6;
-/// Metropolis steps toward a length-biased life, for each time that it is longer than a usual
+/// Metropolis steps toward a length-biased life, for each time that it is longer than a mean
 /// one, and their most. A start that is a little off only leaves more to the burn-in.
 const METROPOLIS_STEPS: (f64, f64) = (8.0, 1024.0);
 
@@ -95,7 +95,7 @@ impl<'a> Machine<'a> {
         };
         for (index, entry) in dynamics.entries.iter().enumerate() {
             for _ in 0..entry.count {
-                let (crossing, due) = first_life(&*entry.life, &mut machine.random, start(index));
+                let (crossing, due) = first_life(entry, &mut machine.random, start(index));
                 machine.queue.push(Reverse(Unit {
                     due: due.to_bits(),
                     place: machine.crossings.len() as u32,
@@ -267,11 +267,12 @@ fn pop_due(queue: &mut BinaryHeap<Reverse<Unit>>, time: f64) -> Option<Unit> {
 }
 
 /// The life that a unit is in at the start, and the time that is left to its preventive threshold.
-fn first_life(life: &dyn Life, random: &mut Random, start: Start) -> (Crossing, f64) {
+fn first_life(entry: &Entry, random: &mut Random, start: Start) -> (Crossing, f64) {
+    let life = &entry.life;
     let mut crossing = life.cross(random);
     if start == Start::Equilibrium {
         let (each, most) = METROPOLIS_STEPS;
-        for _ in 0..(each * life.lifetimes().length_bias).min(most) as usize {
+        for _ in 0..(each * entry.lifetimes.length_bias).min(most) as usize {
             let proposal = life.cross(random);
             if random.random::<f64>() * crossing.age < proposal.age {
                 crossing = proposal;

@@ -42,7 +42,7 @@ pub(super) struct Plan {
 
 /// Whether the other visits come so often that an entry is nearly a renewal process on its own.
 fn is_slow(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> bool {
-    entry.life.lifetimes().threshold > SLOW * (dynamics.units as f64).sqrt() * between_visits
+    entry.lifetimes.threshold > SLOW * (dynamics.units as f64).sqrt() * between_visits
 }
 
 /// A time after which an entry has forgotten its start.
@@ -50,7 +50,7 @@ fn is_slow(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> bool {
 /// A life of steadiness w varies by 1 / √w of its length, so a unit's phase fades by a factor e in
 /// w / 2π² lives. This allows twenty times that, as shared visits hold units in step.
 fn memory(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> f64 {
-    let ages = entry.life.lifetimes();
+    let ages = entry.lifetimes;
     let life = if entry.monitored {
         let interval = dynamics.schedule.map_or(f64::INFINITY, |s| s.interval());
         let wait = interval.min(dynamics.failure_rate.recip());
