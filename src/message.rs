@@ -36,6 +36,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     // Checking
     "cells",
     "claim",
+    "claim_step",
     "claim_visits",
     "cycles",
     "estimator",

@@ -2,9 +2,11 @@
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use opportune::verify::{Claim, Options, Slip, verify};
-use opportune::{Component, Costs, Failures, System, Wear};
+use opportune::{
+    Cancellation, Component, Costs, Error, Failures, Progress, System, Wear, examples,
+};
 use rand::{RngExt, SeedableRng};
-use rand_distr::Gamma;
+use rand_distr::{Gamma, Poisson};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
 
@@ -83,6 +85,9 @@ fn bad_input_exits_2_with_its_cause() {
             "",
             "cannot be used with",
         ),
+        ("--claim 6 --stderr 1 --visits 9", "", "cannot be used with"),
+        ("--claim-step 0", "", "`claim-step` is 0"),
+        ("--claim-step nan", "", "`claim-step` is NaN"),
         ("--replications -", "", "standard input"),
         ("--replications -", "cost_rate\n", "no replications"),
         ("--replications -", "6.1\n", "too few"),
@@ -173,4 +178,58 @@ fn each_slip_is_recognised_in_a_simulator_that_commits_it() {
         let named: Vec<Slip> = verdict.hints.iter().map(|hint| hint.slip).collect();
         assert_eq!(named, Vec::from_iter(slip), "{verdict:?}");
     }
+}
+
+/// One run of `identical-2` in steps, as people write it.
+fn stepped_cost_rate(step: f64, counts_every_failure: bool, seed: u64) -> f64 {
+    const STEPS: u32 = 100_000;
+    let wear = Gamma::new(step, 1.0).unwrap();
+    let failures = Poisson::new(0.25 * step).unwrap();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (mut levels, mut cost) = ([0.0; 2], 0.0);
+    for _ in 0..STEPS {
+        levels = levels.map(|level| level + random.sample(wear));
+        let count: f64 = random.sample(failures);
+        cost += 15.0
+            * if counts_every_failure {
+                count
+            } else {
+                count.min(1.0)
+            };
+        if count > 0.0 || levels.iter().any(|&level| level >= 7.0) {
+            for level in levels.iter_mut().filter(|level| **level >= 6.0) {
+                cost += if *level >= 7.0 { 10.0 } else { 5.0 };
+                *level = 0.0;
+            }
+        }
+    }
+    cost / (step * f64::from(STEPS))
+}
+
+#[test]
+fn a_time_step_explains_the_claim_of_a_simulator_that_has_it() {
+    for (counts_every_failure, key) in [(true, "cost_rate"), (false, "cost_rate_with_one_failure")]
+    {
+        let run = |seed| format!("{}\n", stepped_cost_rate(0.5, counts_every_failure, seed));
+        let runs: String = (0..20).map(run).collect();
+        let (code, verdict) = json("--replications - --claim-step 0.5 --visits 1e6", &runs);
+        assert_eq!(
+            (code, &verdict["time_step"]["explains_claim"]),
+            (1, &true.into()),
+            "{verdict}"
+        );
+        assert_eq!(verdict["hints"][0]["slip"], "time-step");
+        assert_eq!(verdict["hints"][0]["cost_rate"], verdict["time_step"][key]);
+        let (_, out, _) = command("--replications - --claim-step 0.05 --visits 1e6", &runs);
+        assert!(out.contains("The step does not explain the claim"), "{out}");
+    }
+}
+
+#[test]
+fn a_verification_can_be_cancelled() {
+    let switch = Cancellation::default();
+    switch.cancel();
+    let options = Options::default().progress(Progress::default().cancelled_by(&switch));
+    let system = examples::find("identical-2").unwrap().system().unwrap();
+    assert_eq!(verify(&system, &options), Err(Error::Cancelled));
 }

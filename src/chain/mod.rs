@@ -58,7 +58,7 @@ pub struct Chain {
     pub nonzeros: usize,
     /// The name of each axis: there is one for every unit.
     pub units: Vec<String>,
-    /// Doubts about the system or the cells.
+    /// What may be wrong with the system or the cells.
     pub warnings: Vec<String>,
     /// The level of each unit (column) in each state (row): 0, or the midpoint of a cell.
     #[serde(skip)]
@@ -77,8 +77,14 @@ pub struct Chain {
     pub time: Vec<f64>,
 }
 
-/// The states of a system's chain, or an error if they pass the limits.
+/// The states of a system's chain, or an error if they pass the limits or if its levels alone
+/// are not a state. The work of [`chain`] grows with the cube of this number.
 pub fn count_states(system: &System, cells: usize) -> Result<usize> {
+    system.check_visits()?;
+    if let Some(reason) = system.hidden_state() {
+        let problem = format!("cannot describe this system: {reason}");
+        return Err(Error::invalid("cells", problem, "use `evaluate`"));
+    }
     let entries = || system.components().iter();
     let units: u64 = entries().map(|entry| entry.count()).sum();
     if units > MAX_UNITS {
@@ -127,9 +133,11 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
     let (mut q, done) = (vec![0.0; states * states], AtomicUsize::new(0));
     let fill = |(state, row): (usize, &mut [f64])| {
         progress.report(0.6 * done.fetch_add(1, Ordering::Relaxed) as f64 / states as f64);
-        kernel.row(&places(state), row)
+        progress.check()?;
+        Ok(kernel.row(&places(state), row))
     };
-    let visits: Vec<Visit> = q.par_chunks_mut(states).enumerate().map(fill).collect();
+    let visits = q.par_chunks_mut(states).enumerate().map(fill);
+    let visits: Vec<Visit> = visits.collect::<Result<_>>()?;
     let pi = stationary_law(&q, states).ok_or_else(|| Error::Unsolved {
         problem: format!("with {cells} cells the chain has no single stationary law"),
         remedy: "give more `cells`, or use `evaluate`".into(),

@@ -6,6 +6,7 @@ use opportune::Result;
 use opportune::chain::{ChainFiles, chain, count_states};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, significant};
 use super::system_args::PolicyArgs;
 
@@ -48,9 +49,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         let folder = output::printable(&folder.display().to_string());
         format!("Written                   Q.mtx and states.csv in {folder}\n")
     });
+    let (cost_unit, time_unit) = (Labels(&system).cost_rate(), Labels(&system).time());
     output::print(&format!(
-        "Cost rate                 {}  (no error bound; `opportune evaluate` gives the true cost)\n\
-         Mean time between visits  {}\n\
+        "Cost rate                 {}{cost_unit}  (no error bound; `opportune evaluate` gives the true cost)\n\
+         Mean time between visits  {}{time_unit}\n\
          States                    {}, with {} entries of Q above 0\n{written}",
         significant(result.cost_rate, 7),
         significant(result.mean_cycle_time, 7),

@@ -9,6 +9,7 @@ mod evaluate;
 mod example;
 mod fit;
 mod flags;
+mod labels;
 mod optimize;
 mod output;
 mod outputs;

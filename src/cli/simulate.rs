@@ -4,6 +4,7 @@ use opportune::Result;
 use opportune::simulate::{Estimator, Options, Simulation, simulate};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, significant};
 use super::system_args::{PolicyArgs, one_of};
 
@@ -62,7 +63,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&text(&result))?;
+        output::print(&text(&result, &Labels(&system)))?;
     }
     Ok(if result.converged {
         Status::Done
@@ -104,9 +105,10 @@ fn parts(parts: &[(&str, f64, f64)]) -> String {
     parts.iter().map(line).collect()
 }
 
-fn entries(result: &Simulation) -> String {
+fn entries(result: &Simulation, labels: &Labels) -> String {
+    let heading = labels.replacements();
     let mut header = vec![
-        "Replacements per unit and time",
+        heading.as_str(),
         "count",
         "just in time",
         "±",
@@ -139,7 +141,7 @@ fn entries(result: &Simulation) -> String {
     output::table(&header, &rows.collect::<Vec<_>>())
 }
 
-fn text(result: &Simulation) -> String {
+fn text(result: &Simulation, labels: &Labels) -> String {
     let error = result.standard_error;
     let [low, high] = result.confidence_interval.map(|end| resolved(end, error));
     let length = match result.cycles {
@@ -163,11 +165,12 @@ fn text(result: &Simulation) -> String {
         ("just in time", rates.jit, errors.jit),
         ("scheduled", rates.scheduled, errors.scheduled),
     ]);
+    let (cost_unit, time_unit, per) = (labels.cost_rate(), labels.time(), labels.one_time_unit());
     format!(
-        "Cost rate                 {} ± {} (standard error)\n{costs}\
+        "Cost rate                 {} ± {}{cost_unit} (standard error)\n{costs}\
          95% interval              {low} to {high}\n\
-         Mean time between visits  {}\n\
-         Visits per unit of time   {}\n{visits}\
+         Mean time between visits  {}{time_unit}\n\
+         Visits per {per:<14} {}\n{visits}\
          Visits                    {} {length}; seed {}\n\n{}",
         resolved(result.cost_rate, error),
         significant(error, 2),
@@ -175,6 +178,6 @@ fn text(result: &Simulation) -> String {
         significant(result.mean_cycle_time.recip(), 4),
         result.visits,
         result.seed,
-        entries(result),
+        entries(result, labels),
     )
 }

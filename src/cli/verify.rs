@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use opportune::input::{Source, read_replications};
-use opportune::verify::{Basis, Claim, Options, Verdict, verify};
+use opportune::verify::{Basis, Claim, Options, TimeStep, Verdict, verify};
 use opportune::{Error, Result, simulate};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, significant};
 use super::simulate::{count, resolved};
 use super::system_args::PolicyArgs;
@@ -39,8 +40,11 @@ pub struct Args {
     /// The cost rates of independent runs, one a row; their mean is the claim
     #[arg(long, value_name = "FILE", group = "noise")]
     replications: Option<PathBuf>,
-    /// The visits of Opportune's own simulation [default: a million; fewer for a very large fleet]
-    #[arg(long, value_name = "N", conflicts_with_all = ["stderr", "replications"], value_parser = count, allow_negative_numbers = true)]
+    /// The time step of the claim's simulator: shows how far it moves the cost rate, and whether that explains the claim
+    #[arg(long, value_name = "DT", allow_negative_numbers = true)]
+    claim_step: Option<f64>,
+    /// The visits of Opportune's own simulations [default: a million; fewer for a very large fleet]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     visits: Option<u64>,
     /// The seed of Opportune's own simulation
     #[arg(
@@ -92,12 +96,23 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
+    let stated = args.stderr.is_some() || args.replications.is_some();
+    if stated && args.visits.is_some() && args.claim_step.is_none() {
+        return Err(Error::Invalid {
+            key: "visits".into(),
+            problem:
+                "cannot be used with a claim that has its standard error, as nothing is simulated"
+                    .into(),
+            remedy: "leave it out, or give `claim_visits` for the length of the claim's run".into(),
+        });
+    }
     let system = args.policy.open()?;
     let simulation = simulate::Options::default()
         .visits(args.visits)
         .seed(args.seed);
     let options = Options::default()
         .claim(args.claim()?)
+        .claim_step(args.claim_step)
         .simulation(simulation);
     let verdict = output::with_progress(|progress| verify(&system, &options.progress(progress)))?;
     // The system's own warnings were shown when it was read.
@@ -105,7 +120,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&verdict)?;
     } else {
-        output::print(&text(&verdict))?;
+        output::print(&text(&verdict, &Labels(&system)))?;
     }
     Ok(match (verdict.converged, verdict.consistent) {
         (false, _) => Status::NotConverged,
@@ -114,7 +129,48 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     })
 }
 
-fn text(verdict: &Verdict) -> String {
+fn step_text(effect: &TimeStep, verdict: &Verdict, labels: &Labels) -> String {
+    let error = effect.standard_error;
+    let mut text = format!(
+        "\nA time step of {}{} gives {} ± {}{}: ",
+        effect.step,
+        labels.time(),
+        resolved(effect.cost_rate, error),
+        significant(error, 2),
+        labels.cost_rate(),
+    );
+    let uncertainty = error.hypot(verdict.error_estimate);
+    text += &if effect.shift.abs() < 2.0 * uncertainty {
+        let most = significant(effect.shift.abs() + 2.0 * uncertainty, 2);
+        format!("it moves the cost rate by less than {most}.\n")
+    } else {
+        let shift = resolved(effect.shift.abs(), uncertainty);
+        let way = if effect.shift > 0.0 {
+            "raises"
+        } else {
+            "lowers"
+        };
+        let percent = significant(100.0 * effect.shift.abs() / verdict.cost_rate, 2);
+        format!("it {way} the cost rate by {shift} ({percent}%).\n")
+    };
+    if effect.cost_rate - effect.cost_rate_with_one_failure > error {
+        let fewer = resolved(effect.cost_rate_with_one_failure, error);
+        text += &format!("With at most one failure in a step it gives {fewer}.\n");
+    }
+    if let Some((z, explains)) = effect.z.zip(effect.explains_claim) {
+        let finding = match (explains, verdict.consistent) {
+            (true, false) => "The step explains the claim",
+            (true, true) => "The claim agrees with that too",
+            (false, false) => "The step does not explain the claim",
+            (false, true) => "The claim does not agree with that",
+        };
+        text += &format!("{finding} (z = {}).\n", significant(z, 3));
+    }
+    text
+}
+
+fn text(verdict: &Verdict, labels: &Labels) -> String {
+    let unit = labels.cost_rate();
     let (label, origin) = match verdict.basis {
         Basis::Simulation => ("simulation", "standard error"),
         Basis::Visits => ("claim", "standard error of such a run"),
@@ -129,8 +185,8 @@ fn text(verdict: &Verdict) -> String {
     let fine = verdict.detectable_difference / 30.0;
     let mut text = format!(
         "{word}: z = {}, and the cut-off is ±{:.2}\n\
-         solver      {} ± {} (error bound)\n\
-         {label:<10}  {} ± {} ({origin})\n",
+         solver      {} ± {}{unit} (error bound)\n\
+         {label:<10}  {} ± {}{unit} ({origin})\n",
         significant(verdict.z, 3),
         verdict.cut_off,
         resolved(verdict.cost_rate, fine),
@@ -144,10 +200,17 @@ fn text(verdict: &Verdict) -> String {
             significant(verdict.detectable_difference, 2)
         );
     }
+    if let Some(effect) = &verdict.time_step {
+        text += &step_text(effect, verdict, labels);
+    }
     if !verdict.hints.is_empty() {
         text += "\nA hint only: the claim would be consistent if\n";
     } else if !verdict.consistent && verdict.basis != Basis::Simulation {
         text += "\nNone of the usual slips explains the claim.\n";
+        if verdict.time_step.is_none() {
+            text +=
+                "If its simulator advances in time steps, give their length with --claim-step.\n";
+        }
     }
     for hint in &verdict.hints {
         let (cost, z) = (resolved(hint.cost_rate, fine), hint.z);

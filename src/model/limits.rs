@@ -16,7 +16,7 @@ pub(crate) const MAX_SPREAD: f64 = 1.0;
 const MAGNITUDE: (f64, f64) = (1e-50, 1e50);
 
 /// Accepts a number above zero.
-pub(super) fn positive(key: &str, value: f64) -> Result<f64> {
+pub(crate) fn positive(key: &str, value: f64) -> Result<f64> {
     if !(value.is_finite() && value > 0.0) {
         return Err(Error::invalid(
             key,

@@ -3,6 +3,7 @@
 mod component;
 pub(crate) mod limits;
 mod schedule;
+mod state;
 mod system;
 mod time;
 mod uncertainty;

@@ -49,7 +49,6 @@ pub fn simulate(system: &System, options: &Options) -> Result<Simulation> {
 /// Imitates a simulator that advances in steps of `time_step`. It notices passages, failures and
 /// stops only at a step's end, and charges for every unit that is then past its limit, and for one
 /// failure and one stop at most.
-#[allow(dead_code)]
 pub(crate) fn in_steps(system: &System, time_step: f64, options: &Options) -> Result<Simulation> {
     let mut dynamics = Dynamics::new(system)?;
     dynamics.time_step = Some(time_step);

@@ -77,6 +77,11 @@ impl Options {
         self
     }
 
+    /// Whether the caller has set or limited the length of the run.
+    pub(crate) fn has_length(&self) -> bool {
+        self.visits.or(self.cycles).or(self.work_limit).is_some()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let renewal = self.estimator == Estimator::Renewal;
         for (key, count, applies) in [

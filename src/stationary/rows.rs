@@ -40,6 +40,11 @@ impl<'a> Rows<'a> {
         from: &[f64],
         pair: Option<(usize, usize)>,
     ) -> Result<Self> {
+        if let Some(reason) = system.hidden_state() {
+            let problem = format!("is not a state of this system: {reason}");
+            let remedy = "leave it out, for the law in the long run";
+            return Err(Error::invalid("from", problem, remedy));
+        }
         let entries = entries(system)?;
         let per_entry = from.len() == entries.len();
         if !per_entry && from.len() as u64 != units(system) {
@@ -122,6 +127,7 @@ impl<'a> Rows<'a> {
 }
 
 fn entries(system: &System) -> Result<Vec<Row>> {
+    system.check_visits()?;
     let row = |(entry, threshold): (usize, f64)| Row {
         entry,
         count: system.components()[entry].count(),

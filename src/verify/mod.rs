@@ -13,34 +13,31 @@
 //! ```
 
 mod claim;
+mod figure;
 mod slips;
+mod time_step;
 
 use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::model::System;
+use crate::model::limits::positive;
 use crate::progress::Progress;
-use crate::simulate::{self, simulate, student_cut_off};
+use crate::simulate;
 use crate::solve::{self, Evaluation, evaluate_with};
-use claim::Noise;
 pub use claim::{Basis, Claim};
+use figure::{Figure, score};
 pub use slips::Slip;
+pub use time_step::TimeStep;
 
-/// The cut-off for |z| where the standard error is known.
-const CUT_OFF: f64 = 3.0;
-/// The chance that a right figure passes it.
-const FALSE_ALARM: f64 = 0.002_699_796;
 /// A check that would miss an error of this share of the cost rate tells little.
 const NOISY: f64 = 0.05;
-/// The solver aims for this share of the standard error.
-const SOLVER_SHARE: f64 = 0.2;
-/// The tightest and the loosest relative tolerance that the solver is asked for.
-const TOLERANCES: (f64, f64) = (1e-10, 2e-2);
 
 /// What to check.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     claim: Option<Claim>,
+    claim_step: Option<f64>,
     simulation: simulate::Options,
     progress: Progress,
 }
@@ -53,23 +50,38 @@ impl Options {
         self
     }
 
-    /// How to run the simulation that is judged, or that finds the noise of a claim's run.
+    /// The time step of the claim's simulator: see [`Verdict::time_step`].
+    #[must_use]
+    pub fn claim_step(mut self, step: impl Into<Option<f64>>) -> Self {
+        self.claim_step = step.into();
+        self
+    }
+
+    /// How to run the simulations: the one that is judged, or that finds the noise of a claim's
+    /// run, and the one with a time step.
     #[must_use]
     pub fn simulation(mut self, options: simulate::Options) -> Self {
         self.simulation = options;
         self
     }
 
-    /// Reports about the share of the work that is done.
+    /// Reports about the share of the work that is done, and lets it be cancelled.
     #[must_use]
     pub fn progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
         self
     }
 
-    fn stage(&self, from: f64, to: f64) -> Progress {
-        let whole = self.progress.clone();
-        Progress::new(move |share| whole.report(from + share * (to - from)))
+    /// For a stage that takes this `width` of the progress, from `start`.
+    fn simulating(&self, start: f64, width: f64) -> simulate::Options {
+        let progress = self.progress.part(start, width);
+        self.simulation.clone().progress(progress)
+    }
+
+    fn solving(&self, tolerance: f64, start: f64, width: f64) -> solve::Options {
+        solve::Options::default()
+            .tolerance(tolerance)
+            .progress(self.progress.part(start, width))
     }
 }
 
@@ -85,6 +97,17 @@ pub struct Hint {
     pub cost_rate: f64,
     /// The claim's z against that cost rate.
     pub z: f64,
+}
+
+impl Hint {
+    fn new(slip: Slip, cost_rate: f64, z: f64) -> Self {
+        Self {
+            slip,
+            description: slip.description().to_owned(),
+            cost_rate,
+            z,
+        }
+    }
 }
 
 /// Whether a figure agrees with the solver.
@@ -116,101 +139,26 @@ pub struct Verdict {
     pub converged: bool,
     /// For an inconsistent claim, the slips that would explain it, the closest first.
     pub hints: Vec<Hint>,
-    /// Doubts about the system or the check.
+    /// How far the claim's time step moves the cost rate, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_step: Option<TimeStep>,
+    /// What may be wrong with the system or the check.
     pub warnings: Vec<String>,
-}
-
-/// The figure to be judged.
-struct Figure {
-    value: f64,
-    standard_error: f64,
-    cut_off: f64,
-    basis: Basis,
-    converged: bool,
-    warnings: Vec<String>,
-}
-
-impl Figure {
-    fn new(system: &System, options: &Options) -> Result<Self> {
-        let stated = |value, standard_error, cut_off, basis| Self {
-            value,
-            standard_error,
-            cut_off,
-            basis,
-            converged: true,
-            warnings: system.warnings(),
-        };
-        let simulated = || {
-            let run = simulate(
-                system,
-                &options.simulation.clone().progress(options.stage(0.0, 0.4)),
-            )?;
-            let cut_off = student_cut_off(FALSE_ALARM, run.machines - 1);
-            let figure = Self {
-                converged: run.converged,
-                warnings: run.warnings,
-                ..stated(
-                    run.cost_rate,
-                    run.standard_error,
-                    cut_off,
-                    Basis::Simulation,
-                )
-            };
-            Ok((figure, run.visits))
-        };
-        let Some(Claim { cost_rate, noise }) = options.claim else {
-            return Ok(simulated()?.0);
-        };
-        Ok(match noise {
-            Noise::Stated(error) => stated(cost_rate, error, CUT_OFF, Basis::StandardError),
-            Noise::Replicated {
-                standard_error,
-                count,
-            } => {
-                let cut_off = student_cut_off(FALSE_ALARM, count - 1);
-                stated(cost_rate, standard_error, cut_off, Basis::Replications)
-            }
-            Noise::Visits(theirs) => {
-                let (figure, ours) = simulated()?;
-                Self {
-                    value: cost_rate,
-                    standard_error: figure.standard_error * (ours as f64 / theirs as f64).sqrt(),
-                    basis: Basis::Visits,
-                    ..figure
-                }
-            }
-        })
-    }
-
-    /// The relative tolerance at which the solver's error hardly matters.
-    fn tolerance(&self, cost_rate: f64) -> f64 {
-        let share = SOLVER_SHARE * self.standard_error / cost_rate.max(f64::MIN_POSITIVE);
-        share.clamp(TOLERANCES.0, TOLERANCES.1)
-    }
-}
-
-/// `difference` in units of `uncertainty`; finite even where there is no uncertainty.
-fn score(difference: f64, uncertainty: f64) -> f64 {
-    (difference / uncertainty.max(f64::MIN_POSITIVE)).clamp(f64::MIN, f64::MAX)
 }
 
 /// Judges a claim, or Opportune's own simulation, against the solver.
 pub fn verify(system: &System, options: &Options) -> Result<Verdict> {
-    let figure = Figure::new(system, options)?;
-    let solve = |tolerance: f64, progress| {
-        evaluate_with(
-            system,
-            &solve::Options::default()
-                .tolerance(tolerance)
-                .progress(progress),
-        )
-    };
+    let step = options
+        .claim_step
+        .map(|step| positive("claim_step", step))
+        .transpose()?;
+    let figure = Figure::new(system, options.claim, &options.simulating(0.0, 0.3))?;
     let mut tolerance = figure.tolerance(figure.value);
-    let mut solved = solve(tolerance, options.stage(0.4, 0.7))?;
+    let mut solved = evaluate_with(system, &options.solving(tolerance, 0.3, 0.3))?;
     // A claim that is far too low overstates its relative noise.
     if solved.converged && figure.tolerance(solved.cost_rate) < tolerance / 2.0 {
         tolerance = figure.tolerance(solved.cost_rate);
-        solved = solve(tolerance, options.stage(0.7, 0.8))?;
+        solved = evaluate_with(system, &options.solving(tolerance, 0.6, 0.1))?;
     }
     let bound = solved.error_estimate.ok_or_else(|| Error::Unsolved {
         problem: "the solver has no error bound for this system, so it cannot judge".into(),
@@ -220,18 +168,31 @@ pub fn verify(system: &System, options: &Options) -> Result<Verdict> {
     let uncertainty = figure.standard_error.hypot(bound);
     let z = score(figure.value - solved.cost_rate, uncertainty);
     let consistent = z.abs() <= figure.cut_off;
-    let blunt = consistent && !solved.converged && bound > figure.standard_error;
+    let solver_too_coarse = consistent && !solved.converged && bound > figure.standard_error;
     let mut warnings = figure.warnings.clone();
-    if blunt {
+    if solver_too_coarse {
         warnings.push(format!(
             "the solver reached only ±{bound:.1e}, more than the standard error, and the figures agree within that; for a sharper check compare with a long `simulate`"
         ));
     }
-    let hints = if consistent || figure.basis == Basis::Simulation {
-        Vec::new()
-    } else {
-        hints(system, &figure, &solved, &mut warnings)
-    };
+    let stepping = options.simulating(0.7, 0.2);
+    let stepped = step.map(|step| TimeStep::new(system, step, &figure, &solved, &stepping));
+    let (time_step, step_warnings) = stepped.transpose()?.unzip();
+    warnings.extend(step_warnings.into_iter().flatten());
+    let mut hints = Vec::new();
+    if !consistent && figure.basis != Basis::Simulation {
+        let solving = options.solving(figure.tolerance(figure.value), 0.9, 0.1);
+        hints = try_slips(system, &figure, &solved, &solving, &mut warnings)?;
+        hints.extend(time_step.iter().filter_map(|effect| {
+            Some(Hint::new(
+                Slip::TimeStep,
+                effect.nearest(figure.value),
+                effect.z?,
+            ))
+        }));
+        hints.retain(|hint| hint.z.abs() <= figure.cut_off);
+        hints.sort_by(|a, b| a.z.abs().total_cmp(&b.z.abs()));
+    }
     Ok(Verdict {
         consistent,
         z,
@@ -243,47 +204,35 @@ pub fn verify(system: &System, options: &Options) -> Result<Verdict> {
         basis: figure.basis,
         detectable_difference: figure.cut_off * uncertainty,
         too_noisy: figure.cut_off * uncertainty > NOISY * solved.cost_rate,
-        converged: figure.converged && !blunt,
+        converged: figure.converged && !solver_too_coarse,
         hints,
+        time_step,
         warnings,
     })
 }
 
-fn hints(
+/// The figure against each slip that would change the system's cost rate.
+fn try_slips(
     system: &System,
     figure: &Figure,
     right: &Evaluation,
+    options: &solve::Options,
     warnings: &mut Vec<String>,
-) -> Vec<Hint> {
+) -> Result<Vec<Hint>> {
     let mut hints = Vec::new();
     for slip in Slip::ALL {
-        let description = slip.description().to_owned();
-        let Ok((cost_rate, Some(bound))) =
-            slip.cost_rate(system, right, figure.tolerance(figure.value))
-        else {
-            warnings.push(format!(
-                "not tried, as it is beyond the solver: {description}"
-            ));
-            continue;
-        };
-        // The noise of a run was found for the right model; a dearer model has more.
-        let growth = match figure.basis {
-            Basis::Visits => score(cost_rate, right.cost_rate).max(1.0),
-            _ => 1.0,
-        };
-        let z = score(
-            figure.value - cost_rate,
-            (growth * figure.standard_error).hypot(bound),
-        );
-        if z.abs() <= figure.cut_off {
-            hints.push(Hint {
-                slip,
-                description,
-                cost_rate,
-                z,
-            });
+        match slip.cost_rate(system, right, options) {
+            Ok(None) => {}
+            Ok(Some((cost_rate, Some(bound)))) => {
+                let z = figure.against(cost_rate, bound, right.cost_rate);
+                hints.push(Hint::new(slip, cost_rate, z));
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            _ => warnings.push(format!(
+                "not tried, as it is beyond the solver: {}",
+                slip.description()
+            )),
         }
     }
-    hints.sort_by(|a, b| a.z.abs().total_cmp(&b.z.abs()));
-    hints
+    Ok(hints)
 }

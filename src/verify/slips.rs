@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::error::Result;
 use crate::model::{Component, Failures, System, Wear};
-use crate::solve::{Evaluation, evaluate};
+use crate::solve::{Evaluation, Options, evaluate_with};
 
 /// A mistake that a simulator of this model often has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -21,14 +21,25 @@ pub enum Slip {
     PreventiveCostLeftOut,
     /// The unit that causes a visit is also charged as preventive.
     JitAlsoPreventive,
-    /// A failure's visit replaces no monitored unit.
+    /// A failure's visit replaces no wearing unit.
     NoOpportunityAtFailures,
     /// Units are replaced only just in time.
     NoPreventiveWork,
+    /// Scheduled visits cost nothing.
+    ScheduleCostLeftOut,
+    /// Time past the limit costs nothing.
+    DowntimeCostLeftOut,
+    /// A fixed calendar is restarted at every visit, or the other way round.
+    RestartMixedUp,
+    /// Every unit has the mean rate.
+    RateSpreadLeftOut,
+    /// Time advances in steps: see [`TimeStep`](super::TimeStep).
+    TimeStep,
 }
 
 impl Slip {
-    pub(super) const ALL: [Self; 7] = [
+    /// Those that the solver can follow.
+    pub(super) const ALL: [Self; 11] = [
         Self::ScaleAsRate,
         Self::FailureCostLeftOut,
         Self::JitCostLeftOut,
@@ -36,6 +47,10 @@ impl Slip {
         Self::JitAlsoPreventive,
         Self::NoOpportunityAtFailures,
         Self::NoPreventiveWork,
+        Self::ScheduleCostLeftOut,
+        Self::DowntimeCostLeftOut,
+        Self::RestartMixedUp,
+        Self::RateSpreadLeftOut,
     ];
 
     pub(super) fn description(self) -> &'static str {
@@ -47,53 +62,75 @@ impl Slip {
             Self::JitAlsoPreventive => "the just-in-time unit is also charged as preventive",
             Self::NoOpportunityAtFailures => "no opportunity is taken at failures",
             Self::NoPreventiveWork => "no preventive work is done at all",
+            Self::ScheduleCostLeftOut => "the cost of scheduled visits is left out",
+            Self::DowntimeCostLeftOut => "the cost of downtime is left out",
+            Self::RestartMixedUp => "a fixed calendar and a restarting schedule are mixed up",
+            Self::RateSpreadLeftOut => "every unit wears at the mean rate",
+            Self::TimeStep => "events are noticed only at the end of a time step",
         }
     }
 
-    /// The cost rate with this slip and about its error, given the evaluation without it.
+    /// The cost rate with this slip and about its error, given the evaluation without it; `None`
+    /// if the system leaves no room for the slip.
     pub(super) fn cost_rate(
         self,
         system: &System,
         right: &Evaluation,
-        tolerance: f64,
-    ) -> Result<(f64, Option<f64>)> {
+        options: &Options,
+    ) -> Result<Option<(f64, Option<f64>)>> {
         let entries = system.components();
         let split = right.cost_split;
-        let recharged = |cost_rate: f64| Ok((cost_rate, right.error_estimate));
-        let solved = |system: System, extra: f64| {
-            let wrong = evaluate(&system, tolerance)?;
-            Ok((wrong.cost_rate + extra, wrong.error_estimate))
+        let recharged = |change: f64| {
+            let cost_rate = (right.cost_rate + change).max(0.0);
+            Ok((change != 0.0).then_some((cost_rate, right.error_estimate)))
+        };
+        let solved = |wrong: System, extra: f64| {
+            if wrong == *system || wrong.check_visits().is_err() {
+                return Ok(None);
+            }
+            let wrong = evaluate_with(&wrong, options)?;
+            Ok(Some((wrong.cost_rate + extra, wrong.error_estimate)))
+        };
+        let with_wear = |change: fn(Wear) -> Result<Wear>| {
+            let changed = |entry: &Component| entry.clone().with_wear(change(entry.wear())?);
+            system.with_components(entries.iter().map(changed).collect::<Result<_>>()?)
         };
         match self {
-            Self::FailureCostLeftOut => recharged(split.jit + split.preventive),
-            Self::JitCostLeftOut => recharged(split.failures + split.preventive),
-            Self::PreventiveCostLeftOut => recharged(split.failures + split.jit),
+            Self::FailureCostLeftOut => recharged(-split.failures),
+            Self::JitCostLeftOut => recharged(-split.jit),
+            Self::PreventiveCostLeftOut => recharged(-split.preventive),
+            Self::ScheduleCostLeftOut => recharged(0.0),
+            Self::DowntimeCostLeftOut => recharged(0.0),
             Self::JitAlsoPreventive => {
                 let twice = entries.iter().zip(&right.components).map(|(entry, rates)| {
                     entry.count() as f64 * rates.jit_rate * entry.costs().preventive()
                 });
-                recharged(right.cost_rate + twice.sum::<f64>())
-            }
-            Self::ScaleAsRate if entries.iter().all(|entry| entry.wear().rate() == 1.0) => {
-                recharged(right.cost_rate)
+                recharged(twice.sum())
             }
             Self::ScaleAsRate => {
-                let mixed_up = entries.iter().map(|entry| {
-                    let wear = Wear::with_scale(entry.wear().shape(), entry.wear().rate())?;
-                    Component::new(wear, entry.jit_threshold(), entry.costs())?
-                        .with_count(entry.count())
-                });
-                let wrong = System::new(system.failures(), mixed_up.collect::<Result<_>>()?)?;
-                solved(wrong.with_thresholds(&system.thresholds()?)?, 0.0)
+                let mixed_up = |wear: Wear| {
+                    Wear::with_scale(wear.shape(), wear.rate())?
+                        .with_power(wear.power())?
+                        .with_rate_spread(wear.rate_spread())
+                };
+                solved(with_wear(mixed_up)?, 0.0)
             }
+            Self::RateSpreadLeftOut => solved(with_wear(|wear| wear.with_rate_spread(0.0))?, 0.0),
             Self::NoOpportunityAtFailures => solved(
-                System::new(Failures::default(), entries.to_vec())?,
+                system.clone().with_failures(Failures::default()),
                 split.failures,
             ),
             Self::NoPreventiveWork => {
                 let limits: Vec<f64> = entries.iter().map(Component::jit_threshold).collect();
                 solved(system.with_thresholds(&limits)?, 0.0)
             }
+            Self::RestartMixedUp => {
+                let other = system
+                    .schedule()
+                    .map(|own| own.with_restart(!own.restarts()));
+                solved(system.clone().with_schedule(other), 0.0)
+            }
+            Self::TimeStep => Ok(None),
         }
     }
 }
