@@ -6,6 +6,7 @@
 /// The options that messages name. Of the keys of a system file only `time_unit` is among them.
 pub(crate) const OPTIONS: &[&str] = &[
     // Reading tables
+    "by",
     "date_order",
     "decimal",
     "failure_cost",
@@ -14,6 +15,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     "schedule_interval",
     "schedule_max_interval",
     "schedule_min_interval",
+    "schedule_restart",
     "sheet",
     "thresholds",
     // Fitting
@@ -49,7 +51,9 @@ pub(crate) const OPTIONS: &[&str] = &[
 ];
 
 /// The functions that messages name.
-pub(crate) const FUNCTIONS: &[&str] = &["evaluate", "example", "optimize", "simulate", "verify"];
+pub(crate) const FUNCTIONS: &[&str] = &[
+    "evaluate", "example", "fit", "optimize", "simulate", "verify",
+];
 
 /// The most characters of users' text that a message repeats.
 const LONGEST_QUOTE: usize = 40;

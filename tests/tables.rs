@@ -76,7 +76,7 @@ fn separators_headers_and_titles_change_nothing() {
 fn an_ambiguous_number_names_its_flag() {
     assert_refused(
         replications("1,234\n1,250\n"),
-        &["`1,234` is ambiguous", "--decimal"],
+        &["`1,234` is ambiguous", "`decimal = comma`"],
     );
     for (decimal, value) in [(Decimal::Point, 1234.0), (Decimal::Comma, 1.234)] {
         let mut options = TableOptions::default();
@@ -94,7 +94,7 @@ fn an_ambiguous_number_names_its_flag() {
 fn faults_in_a_parts_list_are_located() {
     let cases: [(&str, &str, &[&str]); 9] = [
         ("count", "cuont", &["row 1, column B", "mean `count`"]),
-        ("count", "Qty", &["did you mean `count`"]),
+        ("count", "Qty in stock", &["may be the number of units"]),
         ("count", "Rate", &["second column"]),
         ("shape", "alpha", &["no column `shape`"]),
         ("6500", "-1", &["row 3, column F", "`jit_cost` is -1"]),
@@ -247,7 +247,7 @@ fn workbooks_are_tables() {
     );
 
     let two = workbook(&[("Runs", &sheet("1.234\n5")), ("Parts", &parts)]);
-    assert_refused(parse(two.clone()), &["`Runs`, `Parts`", "--sheet"]);
+    assert_refused(parse(two.clone()), &["`Runs`, `Parts`", "`sheet`"]);
     assert_refused(parse(&two[..two.len() / 2]), &["not a readable .xlsx"]);
     let mut options = TableOptions::default();
     (options.sheet, options.decimal) = (Some("runs".into()), Some(Decimal::Comma));

@@ -7,6 +7,7 @@ use crate::message::{FUNCTIONS, OPTIONS, option_in};
 const RENAMED: &[(&str, &str)] = &[
     ("tolerance", "tol"),
     ("standard_error", "stderr"),
+    ("schedule_restart", "restart"),
     ("schedule_interval", "interval"),
     ("schedule_min_interval", "min-interval"),
     ("schedule_max_interval", "max-interval"),

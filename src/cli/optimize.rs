@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use opportune::input::FileFormat;
 use opportune::optimize::{Method, Optimum, Options, Saving, optimize_with};
 use opportune::{Component, Result, System};
 
@@ -44,7 +45,7 @@ pub struct Args {
     /// End the grid this far below each just-in-time threshold [default: 0]
     #[arg(long, value_name = "D", requires = "grid", allow_hyphen_values = true)]
     margin: Option<f64>,
-    /// Save the system with its new thresholds as TOML, comments kept
+    /// Save the system with its new thresholds as TOML, comments kept; or a parts list as .csv or .xlsx
     #[arg(long, value_name = "OUT")]
     write: Option<PathBuf>,
     /// Save the iterations as CSV
@@ -57,10 +58,15 @@ pub struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let file = args.system.open()?;
+    let named = args.write.as_ref().filter(|_| file.is_parts_list());
+    let format = named.map_or(FileFormat::Toml, FileFormat::of);
     let [write, trace] = outputs(
         &args.system.file,
-        [(&args.write, "toml"), (&args.trace, "csv")],
+        [(&args.write, format.ending()), (&args.trace, "csv")],
     )?;
+    if write.is_some() {
+        file.check_writable_as(format)?;
+    }
     let method = match (&args.grid, args.method) {
         (Some(points), _) => Method::Grid {
             points: points.clone(),
@@ -79,7 +85,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::print(&report(file.system(), &best))?;
     }
     if let Some(write) = write {
-        write.write(file.rewritten(&best.thresholds)?)?;
+        let written = file.written_as(format, &best.thresholds)?;
+        write.write(written.bytes)?;
+        output::warn(&written.warnings);
     }
     if let Some(trace) = trace {
         trace.write(best.trace_csv())?;

@@ -12,9 +12,12 @@ const LAYOUTS: &[(&str, Layout)] = &[
     ("rows", Layout::Rows),
     ("columns", Layout::Columns),
 ];
-const DATE_ORDERS: &[(&str, DateOrder)] = &[
-    ("day-first", DateOrder::DayFirst),
-    ("month-first", DateOrder::MonthFirst),
+/// `None` stands for the year first.
+type DateOrderChoice = Option<DateOrder>;
+const DATE_ORDERS: &[(&str, DateOrderChoice)] = &[
+    ("day-first", Some(DateOrder::DayFirst)),
+    ("month-first", Some(DateOrder::MonthFirst)),
+    ("year-first", None),
 ];
 const TIME_UNITS: &[(&str, TimeUnit)] = &[
     ("seconds", TimeUnit::Seconds),
@@ -34,7 +37,7 @@ pub struct ReadingsArgs {
     /// A row for each reading (long), a row for each unit, or a column for each unit [default: by the headers]
     #[arg(long, value_parser = one_of(LAYOUTS))]
     layout: Option<Layout>,
-    /// The column that names the unit
+    /// The column that names the unit, by its header or letter; several, with commas between them
     #[arg(long, value_name = "HEADER")]
     unit_column: Option<String>,
     /// The column of times or dates
@@ -43,7 +46,10 @@ pub struct ReadingsArgs {
     /// The column of levels
     #[arg(long, value_name = "HEADER")]
     level_column: Option<String>,
-    /// The unit of time in which to count dates; plain numbers are not converted
+    /// Fit each label of this column apart, such as each part type
+    #[arg(long, value_name = "HEADER")]
+    by: Option<String>,
+    /// The unit of time in which to count dates and durations; plain numbers are not converted
     #[arg(long, value_name = "UNIT", value_parser = one_of(TIME_UNITS))]
     time_unit: Option<TimeUnit>,
     /// The level falls with wear, as a thickness does
@@ -54,7 +60,7 @@ pub struct ReadingsArgs {
     resolution: Option<f64>,
     /// The order in dates, where one such as 03/04/2026 leaves it open
     #[arg(long, value_name = "ORDER", value_parser = one_of(DATE_ORDERS))]
-    date_order: Option<DateOrder>,
+    date_order: Option<DateOrderChoice>,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -71,11 +77,13 @@ impl ReadingsArgs {
     fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.table = self.table.options();
-        options.table.date_order = self.date_order;
+        options.table.date_order = self.date_order.flatten();
+        options.table.year_first = self.date_order == Some(None);
         options.layout = self.layout;
         options.unit_column.clone_from(&self.unit_column);
         options.time_column.clone_from(&self.time_column);
         options.level_column.clone_from(&self.level_column);
+        options.by.clone_from(&self.by);
         options.time_unit = self.time_unit;
         options.falling = self.falling;
         options.resolution = self.resolution;

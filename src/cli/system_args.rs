@@ -81,6 +81,9 @@ impl SystemArgs {
     pub fn open(&self) -> Result<SystemFile> {
         let file = SystemFile::parse_with(&Source::open(&self.file)?, &self.table.options())?
             .with_overrides(&self.overrides())?;
+        if let Some(columns) = file.columns() {
+            output::remark("note", &format!("columns read: {columns}"));
+        }
         output::warn(&file.warnings());
         file.check_visits()?;
         Ok(file)

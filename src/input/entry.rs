@@ -1,7 +1,8 @@
 //! From keys and their values to a component, for TOML entries and rows of a parts list alike.
 
+use super::table::{Measure, quoted};
 use crate::error::{Error, Result};
-use crate::model::{Component, Costs, Wear};
+use crate::model::{Component, Costs, Uncertainty, Wear};
 
 pub(super) const KEYS: &[&str] = &[
     "name",
@@ -21,13 +22,61 @@ pub(super) const KEYS: &[&str] = &[
     "monitored",
     "downtime_cost",
     "wear_unit",
+    "uncertainty",
 ];
+
+/// The keys of the whole system that a parts list may have as columns.
+pub(super) const LABELS: [&str; 2] = ["time_unit", "currency"];
+
+/// A new value for a key.
+pub(super) enum Setting {
+    /// The key is left out.
+    Nothing,
+    Number(f64),
+    Text(String),
+    Figures(Vec<(&'static str, f64)>),
+}
+
+impl Setting {
+    /// A number, which is left out if it is the key's default.
+    pub fn unless(number: f64, default: f64) -> Self {
+        if number == default {
+            Self::Nothing
+        } else {
+            Self::Number(number)
+        }
+    }
+}
+
+impl From<Option<Uncertainty>> for Setting {
+    fn from(uncertainty: Option<Uncertainty>) -> Self {
+        uncertainty.map_or(Self::Nothing, |known| Self::Figures(known.pairs()))
+    }
+}
+
+/// The entries of a file that is being changed, counted from 0. They may lack any key.
+pub(super) trait Entries {
+    fn count(&self) -> usize;
+    fn name(&self, entry: usize) -> Option<&str>;
+    fn has(&self, entry: usize, key: &str) -> bool;
+    /// Whether the entry gives `scale` in place of `rate`.
+    fn takes_scale(&self, entry: usize) -> bool;
+    fn number(&self, entry: usize, key: &str) -> Result<Option<f64>>;
+    fn wear_unit(&self, entry: usize) -> Result<Option<Measure>>;
+    fn time_unit(&self) -> Result<Option<Measure>>;
+    fn set_time_unit(&mut self, unit: &str);
+    /// Adds an empty entry, and gives its index.
+    fn add(&mut self) -> usize;
+    fn set(&mut self, entry: usize, key: &'static str, setting: Setting);
+}
 
 /// Values by key. A key that is absent gives `None`, and a value of another type an error.
 pub(super) trait Fields {
     fn number(&self, key: &str) -> Result<Option<f64>>;
     fn text(&self, key: &str) -> Result<Option<&str>>;
     fn flag(&self, key: &str) -> Result<Option<bool>>;
+    /// Numbers with names.
+    fn figures(&self, key: &str) -> Result<Option<Vec<(String, f64)>>>;
     /// The remedy for a missing key.
     fn how_to_add(&self, key: &str) -> String;
 
@@ -45,6 +94,26 @@ pub(super) fn nearest<'a>(key: &str, known: &[&'a str], least: f64) -> Option<&'
         .copied()
         .filter(|other| key.len() < 100 && likeness(other) >= least);
     near.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+fn uncertainty(figures: &[(String, f64)]) -> Result<Uncertainty> {
+    if let Some((name, _)) = figures
+        .iter()
+        .find(|(name, _)| !Uncertainty::KEYS.contains(&name.as_str()))
+    {
+        let remedy = format!("use {}", Uncertainty::KEYS.join(", "));
+        return Err(Error::invalid(
+            "uncertainty",
+            format!("has the unknown figure {}", quoted(name)),
+            remedy,
+        ));
+    }
+    Uncertainty::from_keys(|key| {
+        figures
+            .iter()
+            .find(|(name, _)| name == key)
+            .map(|pair| pair.1)
+    })
 }
 
 pub(super) fn component(fields: &impl Fields) -> Result<Component> {
@@ -75,6 +144,9 @@ pub(super) fn component(fields: &impl Fields) -> Result<Component> {
     }
     if let Some(unit) = fields.text("wear_unit")? {
         entry = entry.with_wear_unit(unit)?;
+    }
+    if let Some(figures) = fields.figures("uncertainty")? {
+        entry = entry.with_uncertainty(uncertainty(&figures)?);
     }
     let downtime_cost = fields.number("downtime_cost")?.unwrap_or(0.0);
     if !fields.flag("monitored")?.unwrap_or(true) {

@@ -1,6 +1,8 @@
 //! From files to the model.
 
 mod entry;
+mod estimates;
+mod format;
 mod overrides;
 mod parts;
 mod readings;
@@ -10,10 +12,12 @@ mod system_file;
 mod table;
 mod toml;
 
+pub use estimates::{WearEstimate, jit_thresholds, with_estimates};
+pub use format::FileFormat;
 pub use overrides::Overrides;
 pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};
 pub use replications::read_replications;
 pub use source::Source;
 pub use system_file::SystemFile;
-pub use table::{DateOrder, Decimal, TableOptions};
+pub use table::{DateOrder, Decimal, TableOptions, Value, Written};
 pub(crate) use table::{listed, quoted};

@@ -1,7 +1,8 @@
 //! A file of replications: one estimate of the cost rate in each row.
 
 use super::Source;
-use super::table::{Cell, Row, Table, TableOptions};
+use super::table::words::Summary;
+use super::table::{Aside, Body, Cell, Heading, Row, Table, TableOptions};
 use crate::error::Result;
 
 /// Reads one column of numbers, with or without a header. Of several columns, it reads the one
@@ -12,7 +13,9 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
         .top()
         .filter(|row| row.cells().len() > 1)
         .find_map(|row| {
-            let header = row.cells().find(|cell| cell.key() == "cost_rate")?;
+            let header = row
+                .cells()
+                .find(|cell| Heading::of(*cell).words == ["cost", "rate"])?;
             Some((row, header.column))
         });
     if let Some((header, column)) = named {
@@ -24,7 +27,12 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
                 "fill it in, or remove the row",
             )),
         };
-        return header.body()?.map(value).collect();
+        let mut body = Body::under(header)?;
+        body.leave_out(|row| {
+            (Summary::of(row.first().text) == Summary::Surely).then_some(Aside::Totals)
+        });
+        body.check_filled()?;
+        return body.rows.into_iter().map(value).collect();
     }
     if table.rows().any(|row| row.cells().len() > 1) {
         // In a single column, a comma belongs to its number.
@@ -49,8 +57,8 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
 
 /// Whether a cell above the numbers is a title or a header, and not a spoilt first value.
 fn is_heading(cell: Cell) -> bool {
-    let failed = ["nan", "inf", "infinity", "na", "n_a", "null", "none", ""]
-        .contains(&cell.key().as_str())
+    let failed = ["nan", "inf", "infinity", "na", "null", "none", ""]
+        .contains(&Heading::of(cell).words.concat().as_str())
         || cell.text.starts_with('#') && cell.text.ends_with(['!', '?']);
     let words = || {
         cell.text

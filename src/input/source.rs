@@ -1,11 +1,13 @@
-//! The bytes of a file or of standard input, and their text.
+//! An input: the bytes of a file or of standard input and their text, or columns in memory.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::table::Value;
 use crate::error::{Error, Result};
 
 /// The largest input that is read.
@@ -16,6 +18,14 @@ const MAX_BYTES: u64 = 128 << 20;
 pub struct Source {
     name: String,
     bytes: Vec<u8>,
+    columns: Option<Vec<(String, Vec<Value>)>>,
+}
+
+/// The form of an input.
+pub(super) enum Content<'a> {
+    Text,
+    Workbook(&'a [u8]),
+    Columns(&'a [(String, Vec<Value>)]),
 }
 
 impl Source {
@@ -24,6 +34,26 @@ impl Source {
         Self {
             name: name.into(),
             bytes: bytes.into(),
+            columns: None,
+        }
+    }
+
+    /// A table from its columns, each with its header. It is read by the rules of a file, and
+    /// messages count the headers as row 1.
+    ///
+    /// ```
+    /// use opportune::input::{ReadOptions, Readings, Source, Value};
+    ///
+    /// let column = |header: &str, values: [f64; 3]| (header.into(), values.map(Value::Number).into());
+    /// let columns = vec![column("Days", [0.0, 30.0, 75.0]), column("Wear (mm)", [0.0, 0.2, 0.3])];
+    /// let readings = Readings::parse(&Source::from_columns("frame", columns), &ReadOptions::default())?;
+    /// assert_eq!((readings.count(), readings.wear_unit()), (3, Some("mm")));
+    /// # Ok::<(), opportune::Error>(())
+    /// ```
+    pub fn from_columns(name: impl Into<String>, columns: Vec<(String, Vec<Value>)>) -> Self {
+        Self {
+            columns: Some(columns),
+            ..Self::new(name, [])
         }
     }
 
@@ -51,7 +81,7 @@ impl Source {
                 format!("is larger than the limit of {} MiB", MAX_BYTES >> 20),
                 "check that it is the right file",
             )),
-            Ok(_) => Ok(Self { name, bytes }),
+            Ok(_) => Ok(Self::new(name, bytes)),
         }
     }
 
@@ -60,9 +90,92 @@ impl Source {
         &self.name
     }
 
-    /// The bytes, if they are an archive such as an `.xlsx` workbook.
-    pub(super) fn workbook(&self) -> Option<&[u8]> {
-        self.bytes.starts_with(b"PK\x03\x04").then_some(&self.bytes)
+    pub(super) fn content(&self) -> Content<'_> {
+        match &self.columns {
+            Some(columns) => Content::Columns(columns),
+            None if self.bytes.starts_with(b"PK\x03\x04") => Content::Workbook(&self.bytes),
+            None => Content::Text,
+        }
+    }
+
+    /// The text, if it is a TOML system and not a table: by the name's ending, or else by its lines.
+    pub(super) fn toml(&self) -> Result<Option<String>> {
+        let Content::Text = self.content() else {
+            return Ok(None);
+        };
+        let opens_entry = |line: &str| {
+            let line = line.trim_start();
+            let assigns = line
+                .strip_prefix("component")
+                .is_some_and(|rest| rest.trim_start().starts_with('='));
+            assigns
+                || ["[[", "[failures", "[schedule", "[component"]
+                    .iter()
+                    .any(|start| line.starts_with(start))
+        };
+        let ending = Path::new(&self.name).extension().unwrap_or_default();
+        let text = self.text()?;
+        Ok((ending.eq_ignore_ascii_case("toml") || text.lines().any(opens_entry)).then_some(text))
+    }
+
+    /// The encoding that the first bytes show, and the length of its byte-order mark.
+    fn encoding(&self) -> (&'static Encoding, usize) {
+        // Without a byte-order mark, UTF-16 shows in the zero half of its Latin letters.
+        Encoding::for_bom(&self.bytes).unwrap_or(match self.bytes[..] {
+            [1..=255, 0, ..] => (UTF_16LE, 0),
+            [0, 1..=255, ..] => (UTF_16BE, 0),
+            _ => (UTF_8, 0),
+        })
+    }
+
+    /// The characters that are read for bytes which are not UTF-8.
+    pub(super) fn strays(&self) -> Vec<char> {
+        if self.encoding().0 != UTF_8 || str::from_utf8(&self.bytes).is_ok() {
+            return Vec::new();
+        }
+        let bytes: BTreeSet<u8> = self
+            .bytes
+            .utf8_chunks()
+            .flat_map(|chunk| chunk.invalid())
+            .copied()
+            .collect();
+        WINDOWS_1252
+            .decode_without_bom_handling(&Vec::from_iter(bytes))
+            .0
+            .chars()
+            .collect()
+    }
+
+    /// Whether it is text whose lines end as on Windows.
+    pub(super) fn has_returns(&self) -> bool {
+        matches!(self.content(), Content::Text)
+            && self.decoded().is_ok_and(|text| text.contains("\r\n"))
+    }
+
+    /// `text` with this input's line ends and, where that can hold it, its encoding.
+    pub(super) fn encode_alike(&self, text: &str) -> Vec<u8> {
+        let is_text = matches!(self.content(), Content::Text);
+        let text = text.replace('\n', if self.has_returns() { "\r\n" } else { "\n" });
+        let marked = format!("\u{feff}{text}");
+        let (encoding, mark) = if is_text { self.encoding() } else { (UTF_8, 0) };
+        if encoding != UTF_8 {
+            return marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        }
+        let is_utf8 = is_text && str::from_utf8(&self.bytes).is_ok();
+        let is_legacy = is_text
+            && !is_utf8
+            && self
+                .bytes
+                .utf8_chunks()
+                .all(|chunk| chunk.valid().is_ascii());
+        match WINDOWS_1252.encode(&text) {
+            (bytes, _, false) if is_legacy => bytes.into_owned(),
+            // Without the mark, Excel takes UTF-8 for its own code page.
+            _ if mark > 0 || !(text.is_ascii() || is_utf8 && !self.bytes.is_ascii()) => {
+                marked.into()
+            }
+            _ => text.into(),
+        }
     }
 
     /// The text, decoded, with a line feed at the end of every line and without a code fence.
@@ -92,12 +205,7 @@ impl Source {
                 "save it as .xlsx without a password, or as CSV",
             );
         }
-        // Without a byte-order mark, UTF-16 shows in the zero half of its Latin letters.
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-            [1..=255, 0, ..] => (UTF_16LE, 0),
-            [0, 1..=255, ..] => (UTF_16BE, 0),
-            _ => (UTF_8, 0),
-        });
+        let (encoding, mark) = self.encoding();
         let bytes = &bytes[mark..];
         let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
             None if encoding == UTF_8 => Some(Cow::Owned(with_windows_1252(bytes))),
@@ -113,14 +221,12 @@ impl Source {
     }
 }
 
-/// Each line as UTF-8 if it is that, and else as Windows-1252: two editors leave such a mixture.
+/// UTF-8 where the bytes are that, and else Windows-1252: two editors leave such a mixture.
 fn with_windows_1252(bytes: &[u8]) -> String {
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    let decode = |line| {
-        str::from_utf8(line).map_or_else(
-            |_| WINDOWS_1252.decode_without_bom_handling(line).0,
-            Cow::Borrowed,
-        )
-    };
-    lines.map(decode).collect()
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }

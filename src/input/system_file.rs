@@ -2,26 +2,37 @@
 
 use std::path::Path;
 
+use super::entry::{Entries, Setting};
+use super::parts::{self, PartsList};
 use super::table::Table;
-use super::{Overrides, Source, TableOptions, parts, toml};
+use super::{FileFormat, Overrides, Source, TableOptions, Written, toml};
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Failures, System};
 
 /// A system read from a file, which can still point at the file's lines and write it back.
 #[derive(Debug, Clone)]
 pub struct SystemFile {
     name: String,
-    /// The file's text, or a parts list written as TOML.
-    text: String,
+    form: Form,
     /// The system as the file has it.
     own: System,
     system: System,
     /// Where each entry starts.
     places: Vec<String>,
-    is_parts_list: bool,
     /// Whether the caller has said anything of failures.
     failures_given: bool,
-    unread_columns: Option<String>,
+    warnings: Vec<String>,
+}
+
+/// What a file is written back from.
+#[derive(Debug, Clone)]
+enum Form {
+    Toml(String),
+    PartsList {
+        source: Source,
+        options: TableOptions,
+        columns: String,
+    },
 }
 
 impl SystemFile {
@@ -38,25 +49,26 @@ impl SystemFile {
     /// Like [`parse`](Self::parse), with options for a parts list that is ambiguous.
     pub fn parse_with(source: &Source, options: &TableOptions) -> Result<Self> {
         let name = source.name();
-        let text = source
-            .workbook()
-            .is_none()
-            .then(|| source.text())
-            .transpose()?
-            .filter(|text| is_toml(name, text));
-        let (system, places, unread_columns) = match &text {
-            Some(text) => toml::parse(name, text).map(|(system, places)| (system, places, None))?,
-            None => parts::parse(&Table::read(source, options)?)?,
+        let (form, system, places, warnings) = if let Some(text) = source.toml()? {
+            let (system, places) = toml::parse(name, &text)?;
+            (Form::Toml(text), system, places, Vec::new())
+        } else {
+            let list = PartsList::of(&Table::read(source, options)?)?.parse()?;
+            let form = Form::PartsList {
+                source: source.clone(),
+                options: options.clone(),
+                columns: list.account,
+            };
+            (form, list.system, list.places, list.warnings)
         };
         Ok(Self {
             name: name.to_owned(),
-            is_parts_list: text.is_none(),
-            text: text.unwrap_or_else(|| parts::to_toml(system.components())),
+            form,
             own: system.clone(),
             system,
             places,
             failures_given: false,
-            unread_columns,
+            warnings,
         })
     }
 
@@ -85,14 +97,27 @@ impl SystemFile {
 
     /// What is allowed but probably not meant, in the file and in its system.
     pub fn warnings(&self) -> Vec<String> {
-        let no_failures = (self.is_parts_list && !self.failures_given).then(|| {
+        let no_failures = (self.is_parts_list() && !self.failures_given).then(|| {
             format!("{}: a parts list has no random failures; give `failure_rate` and `failure_cost`, or `failure_rate = 0` if there are none", self.name)
         });
         no_failures
             .into_iter()
-            .chain(self.unread_columns.clone())
+            .chain(self.warnings.clone())
             .chain(self.system.warnings())
             .collect()
+    }
+
+    /// Whether the file is a parts list, and not TOML.
+    pub fn is_parts_list(&self) -> bool {
+        matches!(self.form, Form::PartsList { .. })
+    }
+
+    /// Which columns of a parts list were read as what, as a phrase.
+    pub fn columns(&self) -> Option<&str> {
+        match &self.form {
+            Form::PartsList { columns, .. } => Some(columns),
+            Form::Toml(_) => None,
+        }
     }
 
     /// The system, whose preventive thresholds may be missing.
@@ -124,23 +149,93 @@ impl SystemFile {
     /// A parts list comes back as a TOML system.
     pub fn rewritten(&self, thresholds: &[f64]) -> Result<String> {
         let new = self.system.with_thresholds(thresholds)?;
-        toml::rewrite(&self.name, &self.text, &self.own, &new)
+        let mut editor = match &self.form {
+            Form::Toml(text) => toml::Editor::new(&self.name, text)?,
+            Form::PartsList { .. } => toml::Editor::of_components(new.components()),
+        };
+        set_thresholds(&mut editor, thresholds);
+        editor.set_common(&self.own, &new);
+        Ok(editor.text())
+    }
+
+    /// The file with these preventive thresholds, in this form. A parts list keeps its other
+    /// columns, its separator and its decimal mark, but has no place for failures and a schedule.
+    pub fn written_as(&self, format: FileFormat, thresholds: &[f64]) -> Result<Written> {
+        let (source, options) = match (&self.form, format) {
+            (_, FileFormat::Toml) => {
+                return Ok(Written {
+                    bytes: self.rewritten(thresholds)?.into(),
+                    warnings: Vec::new(),
+                });
+            }
+            (
+                Form::PartsList {
+                    source, options, ..
+                },
+                _,
+            ) => (source, options),
+            (Form::Toml(_), _) => {
+                let problem = "is a TOML system, and only a parts list is written back as one";
+                return Err(Error::file(
+                    &self.name,
+                    None,
+                    problem,
+                    "give a name that ends in .toml",
+                ));
+            }
+        };
+        self.system.with_thresholds(thresholds)?;
+        let table = Table::read(source, options)?;
+        let mut editor = parts::Editor::new(PartsList::of(&table)?);
+        set_thresholds(&mut editor, thresholds);
+        let mut written = format.write(&table, source, editor.edits())?;
+        written.warnings.extend(self.left_out());
+        Ok(written)
+    }
+
+    /// An error if [`Self::written_as`] would give one, before any threshold is known.
+    pub fn check_writable_as(&self, format: FileFormat) -> Result<()> {
+        // An unchanged cell is not written, so every threshold that is free to change does.
+        let other = |entry: &crate::model::Component| match (
+            entry.search_range(),
+            entry.preventive_threshold(),
+        ) {
+            ((min, max), Some(old)) if old == min => max,
+            ((min, _), _) => min,
+        };
+        let thresholds: Vec<f64> = self.system.components().iter().map(other).collect();
+        self.written_as(format, &thresholds).map(drop)
+    }
+
+    /// A warning of the options that a written parts list still needs.
+    fn left_out(&self) -> Option<String> {
+        let (failures, mut options) = (self.system.failures(), Vec::new());
+        if failures != Failures::default() {
+            options.push(format!(
+                "`failure_rate = {}` `failure_cost = {}`",
+                failures.rate(),
+                failures.cost()
+            ));
+        }
+        if let Some(schedule) = self.system.schedule() {
+            options.push(format!(
+                "`schedule_interval = {}` `schedule_cost = {}`",
+                schedule.interval(),
+                schedule.cost()
+            ));
+            options.extend(schedule.restarts().then(|| "`schedule_restart`".into()));
+        }
+        (!options.is_empty()).then(|| {
+            format!(
+                "a parts list holds no failures and no schedule, so give these with it: {}",
+                options.join(" ")
+            )
+        })
     }
 }
 
-/// Whether text is TOML and not a table: by the name's extension, or else by its lines.
-fn is_toml(name: &str, text: &str) -> bool {
-    let extension = Path::new(name).extension().unwrap_or_default();
-    let opens_entry = |line: &str| {
-        let line = line.trim_start();
-        let assigns = line
-            .strip_prefix("component")
-            .is_some_and(|rest| rest.trim_start().starts_with('='));
-        assigns
-            || line.starts_with("[[")
-            || line.starts_with("[failures")
-            || line.starts_with("[schedule")
-            || line.starts_with("[component")
-    };
-    extension.eq_ignore_ascii_case("toml") || text.lines().any(opens_entry)
+fn set_thresholds(entries: &mut dyn Entries, thresholds: &[f64]) {
+    for (entry, &threshold) in thresholds.iter().enumerate() {
+        entries.set(entry, "preventive_threshold", Setting::Number(threshold));
+    }
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// Entries of one system.
-pub(super) const MAX_ENTRIES: usize = 5_000;
+pub(crate) const MAX_ENTRIES: usize = 5_000;
 /// Units of one entry, and of the whole system.
 pub(super) const MAX_UNITS: u64 = 100_000;
 /// Range of `rate` × `jit_threshold`.

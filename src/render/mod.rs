@@ -16,4 +16,4 @@ pub use chart::{Chart, Series};
 pub use file::OutputFile;
 pub use map::Map;
 pub use svg::{Panel, svg, svg_of_size};
-pub(crate) use table::{Cell, Csv};
+pub(crate) use table::{Cell, Csv, inert};

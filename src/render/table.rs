@@ -53,7 +53,7 @@ impl Cell {
 
 /// Puts an apostrophe where a formula could start: at the beginning, and after a semicolon,
 /// where the spreadsheets of many countries begin a new cell.
-fn inert(text: &str) -> String {
+pub(crate) fn inert(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
     let guard = |part: &str| {
         let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');

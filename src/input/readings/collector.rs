@@ -2,271 +2,342 @@
 
 use std::collections::HashMap;
 
-use super::header;
-use super::options::Layout;
-use super::unit::Reading;
+use super::clock::Clock;
+use super::column::{Column, combined};
+use super::header::is_time;
+use super::options::{Layout, ReadOptions};
+use super::roles::Roles;
+use super::scale::{Scale, stated_in};
+use super::unit::{Reading, Unit};
 use crate::error::Result;
-use crate::input::table::{Cell, Row, Table, place};
-use crate::model::TimeUnit;
+use crate::input::table::words::{Summary, is_ditto};
+use crate::input::table::{Body, Cell, Heading, Kind, Measure, Row, listed, place};
+use crate::model::TimeMeasure;
 
-/// Times and levels stay within this, so that no product of a few of them overflows.
-pub(super) const MAX_MAGNITUDE: f64 = 1e30;
+/// The most missing levels that are counted.
+const MOST_GAPS: usize = 100_000;
 
-/// The readings of a table, in the order of the file.
-pub(super) struct Collector<'a> {
-    table: &'a Table,
-    time_unit: Option<TimeUnit>,
-    /// Set by the first time that is read.
-    clock: Option<Clock>,
-    pub names: Vec<String>,
-    pub all: Vec<(usize, Reading)>,
-    /// Row and column of each level that is missing.
-    pub gaps: Vec<(u32, usize)>,
-    pub unread: Vec<Cell<'a>>,
+/// The readings of a table, each unit's in the order of the file.
+pub(super) struct Collected {
+    pub units: Vec<Unit>,
+    pub is_dated: bool,
+    pub time_unit: Option<TimeMeasure>,
+    pub wear_unit: Option<String>,
+    pub warnings: Vec<String>,
 }
 
-/// What the times are.
-#[derive(Clone, Copy)]
-enum Clock {
-    Numbers,
-    /// Counted from `origin`, in seconds, so that short intervals keep their digits.
-    Dates {
-        origin: f64,
-        unit: TimeUnit,
-    },
-    /// Dates that a spreadsheet has saved as its count of days.
-    DayNumbers {
-        unit: TimeUnit,
-    },
+struct Collector<'a> {
+    clock: Clock<'a>,
+    scale: Scale<'a>,
+    units: Vec<Unit>,
+    /// Row and column of each empty cell, and of each mark for "not measured".
+    gaps: Vec<(u32, usize)>,
+    marks: Vec<(u32, usize)>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(table: &'a Table, time_unit: Option<TimeUnit>) -> Self {
+    fn new(body: &Body<'a>, clock: Clock<'a>) -> Self {
         Self {
-            table,
-            time_unit,
-            clock: None,
-            names: Vec::new(),
-            all: Vec::new(),
+            clock,
+            scale: Scale::new(body.table, None),
+            units: Vec::new(),
             gaps: Vec::new(),
-            unread: Vec::new(),
+            marks: Vec::new(),
         }
     }
 
-    pub fn is_dated(&self) -> bool {
-        !matches!(self.clock, None | Some(Clock::Numbers))
+    fn add_unit(&mut self, name: String, group: Option<&str>) -> usize {
+        self.units.push(Unit {
+            name,
+            group: group.map(str::to_owned),
+            readings: Vec::new(),
+        });
+        self.units.len() - 1
     }
 
-    fn bounded(&self, cell: Cell) -> Result<f64> {
-        let value = self.table.number(cell)?;
-        if value != 0.0 && !(MAX_MAGNITUDE.recip()..=MAX_MAGNITUDE).contains(&value.abs()) {
-            let problem = format!("is outside 1e-30 to {MAX_MAGNITUDE:e} in size");
-            return Err(self.table.error_in(cell, &problem, "choose another unit"));
-        }
-        // Adding zero turns -0 into 0, which sorts as its equal.
-        Ok(value + 0.0)
-    }
-
-    fn clock_of(&self, cell: Cell, header: Option<Cell>) -> Result<Clock> {
-        let remedy = "state the unit of time that the model is to have, as in --time-unit days";
-        let unit = self
-            .time_unit
-            .ok_or_else(|| self.table.error_in(cell, "is a date", remedy));
-        if cell.is_date() {
-            return Ok(Clock::Dates {
-                origin: self.table.date(cell)?,
-                unit: unit?,
+    fn add(
+        &mut self,
+        unit: usize,
+        time: f64,
+        level: Cell<'a>,
+        measure: Option<&'a str>,
+    ) -> Result<()> {
+        if level.is_mark() {
+            self.marks.push((level.row, level.column));
+        } else if !level.is_copy() {
+            let (row, column) = (level.row, level.column as u32);
+            let level = self.scale.read(level, measure)?;
+            self.units[unit].readings.push(Reading {
+                time,
+                level,
+                row,
+                column,
             });
         }
-        if !cell.is_number() {
-            let remedy =
-                "write a plain number, with no unit or remark, or a date such as 2026-01-31";
-            return Err(self
-                .table
-                .error_in(cell, "is neither a number nor a date", remedy));
-        }
-        if header.is_none_or(|header| !header.key().split('_').any(|word| word == "date")) {
-            header.map_or(Ok(()), |header| self.check_time_unit(header))?;
-            return Ok(Clock::Numbers);
-        }
-        // From 1954 to 2119.
-        if !(2e4..8e4).contains(&self.bounded(cell)?) {
-            let remedy = "write it as 2026-01-31, or head a column of plain numbers `time`";
-            return Err(self.table.error_in(cell, "is not a date", remedy));
-        }
-        Ok(Clock::DayNumbers { unit: unit? })
-    }
-
-    /// Plain numbers are not converted, so a stated unit must be the one that their header names.
-    fn check_time_unit(&self, header: Cell) -> Result<()> {
-        let text = header.text.to_lowercase();
-        let named: Vec<TimeUnit> = text
-            .split(|c: char| !c.is_alphabetic())
-            .filter_map(TimeUnit::named)
-            .collect();
-        if named.is_empty() || self.time_unit.is_none_or(|stated| named.contains(&stated)) {
-            return Ok(());
-        }
-        Err(self.table.error_in(
-            header,
-            "names another unit than --time-unit, and plain numbers are not converted",
-            "leave out --time-unit, or convert the column and its header",
-        ))
-    }
-
-    fn time(&mut self, cell: Cell, header: Option<Cell>) -> Result<f64> {
-        let clock = match self.clock {
-            Some(clock) => clock,
-            None => *self.clock.insert(self.clock_of(cell, header)?),
-        };
-        Ok(match clock {
-            Clock::Numbers => self.bounded(cell)?,
-            Clock::Dates { origin, unit } => (self.table.date(cell)? - origin) / unit.seconds(),
-            Clock::DayNumbers { unit } => {
-                self.bounded(cell)? * (TimeUnit::Days.seconds() / unit.seconds())
-            }
-        })
-    }
-
-    fn required(&self, row: Row<'a>, header: Cell) -> Result<Cell<'a>> {
-        row.get(header.column).ok_or_else(|| {
-            let place = Some(place(row.number(), header.column));
-            self.table.error(
-                place,
-                format!("{} is empty", header.quoted()),
-                "fill it in, or remove the row",
-            )
-        })
-    }
-
-    fn add(&mut self, unit: usize, time: f64, level: Cell) -> Result<()> {
-        self.all.push((
-            unit,
-            Reading {
-                time,
-                level: self.bounded(level)?,
-                row: level.row,
-                column: level.column as u32,
-            },
-        ));
         Ok(())
     }
 
-    pub fn long(
-        &mut self,
-        header: Row<'a>,
-        unit: Option<Cell>,
-        time: Cell,
-        level: Cell,
-    ) -> Result<Layout> {
-        let mut units = HashMap::new();
-        for row in header.body()? {
-            let name = unit.map_or(Ok(level.text), |unit| {
-                self.required(row, unit).map(|cell| cell.text)
-            })?;
-            let index = *units.entry(name).or_insert_with(|| {
-                self.names.push(name.to_owned());
-                self.names.len() - 1
-            });
-            let when = self.time(self.required(row, time)?, Some(time))?;
-            match row.get(level.column) {
-                Some(cell) => self.add(index, when, cell)?,
-                None => self.gaps.push((row.number(), level.column)),
-            }
-        }
-        if unit.is_none() {
-            // One of them may name the units.
-            self.unread.extend(
-                header
-                    .cells()
-                    .filter(|cell| ![time.column, level.column].contains(&cell.column)),
-            );
-        }
-        Ok(Layout::Long)
-    }
-
-    /// Notes the first few empty cells of a wide table's row, in these columns.
     fn note_gaps(&mut self, row: Row, columns: impl Iterator<Item = usize>) {
-        const NOTED: usize = 100_000;
-        if self.gaps.len() < NOTED {
-            let empty = columns.filter(|&column| row.get(column).is_none());
+        if self.gaps.len() < MOST_GAPS {
+            let empty = columns.filter(|&column| row.get(column).is_none_or(Cell::is_copy));
             self.gaps.extend(empty.map(|column| (row.number(), column)));
         }
     }
 
-    /// Refuses a number that no header covers, which would otherwise be dropped.
-    fn check_covered(&self, header: Row, cell: Cell) -> Result<()> {
-        if header.get(cell.column).is_none() && cell.is_number() {
-            return Err(self
-                .table
-                .error_in(cell, "has no header above it", "give its column one"));
+    fn finish(mut self) -> Collected {
+        let lists = [
+            ("empty cells", &self.gaps),
+            ("marks for \"not measured\"", &self.marks),
+        ];
+        let warn = |(what, cells): (&str, &Vec<(u32, usize)>)| {
+            let places = cells
+                .iter()
+                .map(|&(row, column)| format!("({})", place(row, column)));
+            (!cells.is_empty()).then(|| {
+                format!(
+                    "{what} are skipped, as inspections not made: {}",
+                    listed(places)
+                )
+            })
+        };
+        let warnings = lists.into_iter().filter_map(warn).collect();
+        self.units.retain(|unit| !unit.readings.is_empty());
+        Collected {
+            is_dated: self.clock.is_dated(),
+            time_unit: self.clock.unit(),
+            wear_unit: self
+                .scale
+                .unit()
+                .map(|unit| unit.label.clone())
+                .filter(|label| label.chars().count() <= 40),
+            units: self.units,
+            warnings,
         }
-        Ok(())
     }
+}
 
-    pub fn rows(&mut self, header: Row<'a>, cells: &[Cell]) -> Result<Layout> {
-        let times: Vec<f64> = cells
+/// The unit of wear that a header states. "Wear (min)" is the least of several, and no time.
+fn wear_unit(heading: &Heading) -> Option<&str> {
+    stated_in(heading).filter(|_| {
+        heading
+            .measure()
+            .is_some_and(|unit| unit.kind != Kind::Time)
+    })
+}
+
+/// Reads a table whose times run down a column.
+pub(super) fn down<'a>(
+    body: &'a Body<'a>,
+    roles: &Roles<'a>,
+    options: &ReadOptions,
+) -> Result<Collected> {
+    let (table, time) = (body.table, roles.time);
+    if time.sample.is_empty() {
+        return Err(body.error_in(
+            time.heading,
+            "has no times under it",
+            "fill them in, or name their column with `time_column`",
+        ));
+    }
+    let mut all = Collector::new(
+        body,
+        Clock::new(table, Some(time.heading), &time.sample, options.time_unit)?,
+    );
+    // Alike headers such as "pin g" and "pin m" end in letters that are no units.
+    let is_lettered = |column: &&Column| {
+        roles.levels.len() > 1
+            && column
+                .heading
+                .words
+                .last()
+                .is_some_and(|last| last.len() == 1)
+    };
+    let measures: Vec<_> = roles
+        .levels
+        .iter()
+        .map(|column| wear_unit(column.heading).filter(|_| !is_lettered(column)))
+        .collect();
+    all.scale = Scale::new(
+        table,
+        measures
             .iter()
-            .map(|&cell| self.time(cell, None))
-            .collect::<Result<_>>()?;
-        let (first, last) = (cells[0].column, cells[cells.len() - 1].column);
-        for cell in header.cells().filter(|&cell| !header::is_time(cell)) {
-            let under = header.below().find_map(|row| row.get(cell.column));
-            let spoilt = cell.text.contains(|c: char| c.is_numeric() || c == '!')
-                && under.is_some_and(Cell::is_number);
-            if spoilt || (first..last).contains(&cell.column) {
-                return Err(self.table.error_in(
-                    cell,
-                    "stands among the times, but is not one",
-                    "write a number or a date",
+            .flatten()
+            .next()
+            .and_then(|text| Measure::within(text)),
+    );
+    let key: Vec<&Column> = roles.unit.iter().chain(&roles.group).copied().collect();
+    let labels: Vec<Vec<u32>> = key
+        .iter()
+        .map(|column| column.filled_down())
+        .collect::<Result<_>>()?;
+    let series = labels.iter().fold(vec![0; body.rows.len()], |series, own| {
+        combined(&series, own.iter().copied())
+    });
+    let is_dated_in_blocks = !roles.unit.is_empty()
+        && 2 * body
+            .rows
+            .iter()
+            .filter(|row| row.get(time.index()).is_some())
+            .count()
+            <= body.rows.len();
+    let (mut units, mut last_unit) = (HashMap::new(), None);
+    let (mut above, mut totals): (Option<(Cell, u32)>, _) = (None, Vec::new());
+    for (index, &row) in body.rows.iter().enumerate() {
+        let level_at = |cell: &Cell| {
+            roles
+                .levels
+                .binary_search_by_key(&cell.column, |level| level.index())
+                .ok()
+        };
+        let levels = || {
+            row.cells()
+                .filter_map(|cell| Some((level_at(&cell)?, cell)))
+        };
+        let beside =
+            |column: Option<&Column>| row.get(column?.index()).filter(|cell| !cell.is_mark());
+        let when = match (row.get(time.index()), above) {
+            (Some(cell), Some((above, _))) if is_ditto(cell.text) => above,
+            (Some(cell), _) if cell.is_mark() => {
+                all.marks.push((cell.row, cell.column));
+                continue;
+            }
+            (Some(cell), _)
+                if cell.text.starts_with(char::is_alphabetic)
+                    && !cell.is_value()
+                    && Summary::of(cell.text) != Summary::No =>
+            {
+                totals.push(row.place());
+                continue;
+            }
+            (Some(cell), _) => cell,
+            (None, _) if levels().all(|(_, cell)| cell.is_mark()) => continue,
+            (None, Some((cell, unit))) if is_dated_in_blocks && unit != series[index] => cell,
+            (None, _) => {
+                let problem = format!("{} is empty", time.heading.quoted());
+                return Err(table.error(
+                    Some(place(row.number(), time.index())),
+                    problem,
+                    "fill it in, or remove the row",
                 ));
             }
-            // The first column may label the units.
-            if cell.column > 0 {
-                self.unread.push(cell);
-            }
+        };
+        above = Some((when, series[index]));
+        let when = all
+            .clock
+            .time(when, beside(roles.time_units), beside(roles.time_of_day))?;
+        for (at, cell) in levels() {
+            let unit = match last_unit {
+                Some((same, unit)) if same == (series[index], at) => unit,
+                _ => *units.entry((series[index], at)).or_insert_with(|| {
+                    let mut names: Vec<&str> = key
+                        .iter()
+                        .zip(&labels)
+                        .map(|(column, of_row)| column.labels().names[of_row[index] as usize])
+                        .collect();
+                    let group = roles.group.and_then(|_| names.pop());
+                    let name = if names.is_empty() {
+                        roles.levels[at].heading.text.clone()
+                    } else {
+                        names.join(" ")
+                    };
+                    all.add_unit(name, group)
+                }),
+            };
+            last_unit = Some(((series[index], at), unit));
+            all.add(
+                unit,
+                when,
+                cell,
+                beside(roles.level_units)
+                    .map(|unit| unit.text)
+                    .or(measures[at]),
+            )?;
         }
-        for (unit, row) in header.body()?.enumerate() {
-            let label = Some(row.first()).filter(|cell| cell.column < first);
-            self.names
-                .push(label.map_or_else(|| row.place(), |cell| cell.text.to_owned()));
-            for cell in row.cells().skip(label.iter().count()) {
-                match cells.binary_search_by_key(&cell.column, |time| time.column) {
-                    Ok(index) => self.add(unit, times[index], cell)?,
-                    Err(_) => self.check_covered(header, cell)?,
-                }
-            }
-            self.note_gaps(row, cells.iter().map(|time| time.column));
-        }
-        Ok(Layout::Rows)
+        all.note_gaps(row, roles.levels.iter().map(|level| level.index()));
     }
+    let mut collected = all.finish();
+    if roles.layout == Layout::Columns {
+        collected.units.sort_by_key(|unit| unit.readings[0].column);
+    }
+    if !totals.is_empty() {
+        collected.warnings.push(format!(
+            "rows that sum up the others are left out: {}",
+            listed(totals.into_iter())
+        ));
+    }
+    Ok(collected)
+}
 
-    pub fn columns(&mut self, header: Row<'a>, time: Cell) -> Result<Layout> {
-        let mut has_number = vec![
-            false;
-            header
-                .cells()
-                .map(|cell| cell.column + 1)
-                .max()
-                .unwrap_or(0)
-        ];
-        for cell in header.body()?.flat_map(Row::cells) {
-            has_number[cell.column] = has_number[cell.column] || cell.is_number();
-        }
-        let others = header.cells().filter(|cell| cell.column != time.column);
-        let (units, unread): (Vec<Cell>, _) = others.partition(|cell| has_number[cell.column]);
-        self.unread = unread;
-        self.names = units.iter().map(|cell| cell.text.to_owned()).collect();
-        for row in header.below() {
-            let when = self.time(self.required(row, time)?, Some(time))?;
-            for cell in row.cells() {
-                match units.binary_search_by_key(&cell.column, |unit| unit.column) {
-                    Ok(unit) => self.add(unit, when, cell)?,
-                    Err(_) => self.check_covered(header, cell)?,
+/// The cells of the header that are times, once it is clear that none is spoilt.
+pub(super) fn times_across<'a>(body: &Body<'a>, columns: &[Column]) -> Result<Vec<Cell<'a>>> {
+    let (table, header) = (body.table, body.start);
+    let times: Vec<Cell> = header
+        .cells()
+        .filter(|&cell| is_time(table, cell))
+        .collect();
+    let span = times[0].column..times[times.len() - 1].column;
+    for column in columns {
+        match header.get(column.index()) {
+            Some(cell) if is_time(table, cell) => {}
+            Some(cell) => {
+                let is_spoilt =
+                    cell.text.contains(|c: char| c.is_numeric() || c == '!') && column.is_numeric();
+                if is_spoilt || span.contains(&cell.column) {
+                    return Err(table.error_in(
+                        cell,
+                        "stands among the times, but is not one",
+                        "write a number or a date",
+                    ));
                 }
             }
-            self.note_gaps(row, units.iter().map(|unit| unit.column));
+            // The first column may label the units.
+            None if column.index() == columns[0].index() && column.index() < span.start => {}
+            None => {
+                if let Some(&cell) = column.sample.iter().find(|cell| cell.is_number()) {
+                    return Err(table.error_in(
+                        cell,
+                        "has no header above it",
+                        "give its column one",
+                    ));
+                }
+            }
         }
-        Ok(Layout::Columns)
     }
+    Ok(times)
+}
+
+/// Reads a table with a row for each unit, which `label` may name.
+pub(super) fn across<'a>(
+    body: &'a Body<'a>,
+    cells: &[Cell<'a>],
+    label: Option<&Column>,
+    group: Option<&Column>,
+    options: &ReadOptions,
+) -> Result<Collected> {
+    let mut all = Collector::new(
+        body,
+        Clock::new(body.table, None, cells, options.time_unit)?,
+    );
+    let times: Vec<f64> = cells
+        .iter()
+        .map(|&cell| all.clock.time(cell, None, None))
+        .collect::<Result<_>>()?;
+    let groups = group.map(Column::filled_down).transpose()?;
+    for (index, &row) in body.rows.iter().enumerate() {
+        let name = label.and_then(|label| row.get(label.index()));
+        let group = group
+            .zip(groups.as_ref())
+            .map(|(column, of_row)| column.labels().names[of_row[index] as usize]);
+        let unit = all.add_unit(
+            name.map_or_else(|| row.place(), |cell| cell.text.to_owned()),
+            group,
+        );
+        for cell in row.cells() {
+            if let Ok(at) = cells.binary_search_by_key(&cell.column, |time| time.column) {
+                all.add(unit, times[at], cell, None)?;
+            }
+        }
+        all.note_gaps(row, cells.iter().map(|time| time.column));
+    }
+    Ok(all.finish())
 }

@@ -16,6 +16,8 @@ pub struct ColumnsRead {
     pub levels: Vec<String>,
     /// The column that sorts the units into groups.
     pub group: Option<String>,
+    /// The other columns.
+    pub unread: Vec<String>,
 }
 
 impl std::fmt::Display for ColumnsRead {
@@ -36,6 +38,14 @@ impl std::fmt::Display for ColumnsRead {
             named("time", &self.time),
             Some(levels),
         ];
-        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
+        if self.unread.is_empty() {
+            return Ok(());
+        }
+        write!(
+            f,
+            "; not read: {}",
+            listed(self.unread.iter().map(|header| quoted(header)))
+        )
     }
 }

@@ -1,208 +1,212 @@
-//! Finds the header of a table of readings, and from it the layout and the columns.
+//! Finds the header of a table of readings, and whether its times run down or across.
 
 use super::options::{Layout, ReadOptions};
+use super::vocabulary::{names_level, names_time, names_unit};
 use crate::error::Result;
-use crate::input::table::{Cell, Row, Table, key, listed};
+use crate::input::table::words::words;
+use crate::input::table::{Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, holds_units};
 
-/// The usual headers of each column, lowercase. `docs/fit.md` lists them for users.
-const UNIT: &str =
-    "unit id serial sn component part item asset specimen sample device machine equipment tag name";
-const TIME: &str = "time t date datetime timestamp age hour hours day days week weeks month months year years cycle cycles km mileage distance";
-const LEVEL: &str =
-    "level wear degradation reading value measurement x y depth thickness length increase loss";
-
-/// A header, with the cells that head the columns in use.
+/// The row at which a table of readings starts.
+#[derive(Clone, Copy)]
 pub(super) enum Header<'a> {
-    Long {
-        row: Row<'a>,
-        unit: Option<Cell<'a>>,
-        time: Cell<'a>,
-        level: Cell<'a>,
-    },
-    Rows {
-        row: Row<'a>,
-        times: Vec<Cell<'a>>,
-    },
-    Columns {
-        row: Row<'a>,
-        time: Cell<'a>,
-    },
+    /// Headers, of which one stands over the times.
+    Down(Row<'a>),
+    /// The times.
+    Across(Row<'a>),
+    /// No header: the first row of data.
+    Missing(Row<'a>),
 }
 
-pub(super) fn is_time(cell: Cell) -> bool {
-    cell.is_number() || cell.is_date()
-}
-
-/// The cells that may head a column: the one named, or else those with a usual header, or else
-/// those with such a word in their header.
-fn candidates<'a>(cells: &[Cell<'a>], named: Option<&str>, usual: &str) -> Vec<Cell<'a>> {
-    let those =
-        |test: &dyn Fn(&Cell) -> bool| cells.iter().copied().filter(test).collect::<Vec<_>>();
-    let is_usual = |word: &str| usual.split(' ').any(|other| other == word);
-    let (best, next) = match named {
-        Some(name) => (
-            those(&|cell| cell.text.to_lowercase() == name.trim().to_lowercase()),
-            those(&|cell| cell.key() == key(name)),
-        ),
-        None => (
-            those(&|cell| is_usual(&cell.key())),
-            those(&|cell| {
-                cell.key()
-                    .split('_')
-                    .any(|word| word.len() > 1 && is_usual(word))
-            }),
-        ),
+/// Whether a cell is a number, a date, or a time with its unit.
+pub(super) fn is_time(table: &Table, cell: Cell) -> bool {
+    let has_unit = || {
+        let unit = table
+            .quantity(cell)
+            .ok()
+            .and_then(|time| Measure::exactly(time.unit?));
+        unit.is_some_and(|unit| {
+            matches!(unit.kind, Kind::Time | Kind::Physical("cycles")) || unit.label == "km"
+        })
     };
-    if best.is_empty() { next } else { best }
+    cell.is_plain_number() || cell.is_date() || has_unit()
 }
 
-/// The candidates in one row for the three columns of a long table.
-struct Roles<'a> {
-    unit: Vec<Cell<'a>>,
-    time: Vec<Cell<'a>>,
-    level: Vec<Cell<'a>>,
+/// Whether a row could head a row for each unit: at least two times, after any labels.
+fn has_times(table: &Table, row: Row) -> bool {
+    let times = row.cells().filter(|&cell| is_time(table, cell)).count();
+    times >= 2 && 2 * times >= row.cells().len()
 }
 
-impl<'a> Roles<'a> {
-    fn of(row: Row<'a>, options: &ReadOptions) -> Self {
-        let mut free: Vec<Cell> = row.cells().collect();
-        let roles = [
-            (&options.time_column, TIME),
-            (&options.level_column, LEVEL),
-            (&options.unit_column, UNIT),
-        ];
-        let mut found = [const { Vec::new() }; 3];
-        // Named columns are settled first, so that no usual header takes them.
-        for by_name in [true, false] {
-            for ((named, usual), found) in roles.iter().zip(&mut found) {
-                if named.is_some() == by_name {
-                    *found = candidates(&free, named.as_deref(), usual);
-                    free.retain(|cell| {
-                        found
-                            .binary_search_by_key(&cell.column, |taken| taken.column)
-                            .is_err()
-                    });
-                }
-            }
+/// How much a row looks like the headers over a column of times, if it does at all.
+fn merit(row: Row, options: &ReadOptions) -> Option<(usize, usize)> {
+    let data = row
+        .below()
+        .take(20)
+        .filter(|&below| below.cells().len() > 1 && !holds_units(below));
+    let next = data.clone().next();
+    let is_named = |heading: &Heading, name: &Option<String>| {
+        name.as_ref().is_some_and(|name| {
+            [&heading.words, &heading.name, &words(&heading.text)].contains(&&words(name))
+        })
+    };
+    let cells = || {
+        row.cells()
+            .take(HEADER_COLUMNS)
+            .filter(|cell| !cell.is_value())
+    };
+    let (mut times, mut heads_times, mut levels, mut units) = (false, false, false, false);
+    for cell in cells() {
+        let heading = Heading::of(cell);
+        if is_named(&heading, &options.time_column) || names_time(&heading) > 0 {
+            let under = data
+                .clone()
+                .filter_map(|below| below.get(cell.column))
+                .find(|cell| !cell.is_mark());
+            (times, heads_times) = (true, heads_times || under.is_some_and(Cell::is_value));
         }
-        let [time, level, unit] = found;
-        Self { unit, time, level }
+        levels |= is_named(&heading, &options.level_column) || names_level(&heading) > 0;
+        units |= is_named(&heading, &options.unit_column) || names_unit(&heading) > 0;
     }
-}
-
-/// The one cell that heads the column of `role`.
-fn only<'a>(table: &Table, row: Row, cells: &[Cell<'a>], role: &str) -> Result<Cell<'a>> {
-    let problem = match cells {
-        [cell] => return Ok(*cell),
-        [] => format!(
-            "has no {role} column among {}",
-            listed(row.cells().map(Cell::quoted))
-        ),
-        _ => format!(
-            "has several columns that may hold the {role}: {}",
-            listed(cells.iter().map(|cell| cell.quoted()))
-        ),
-    };
-    Err(table.error(
-        Some(row.place()),
-        problem,
-        format!("name one of its headers with --{role}-column"),
+    let width = row.cells().len();
+    let is_detail = width == 2 && row.last().is_value();
+    let covers = next.is_none_or(|next| next.cells().len() <= width + 1);
+    let is_complete = times && levels && cells().count() == width.min(HEADER_COLUMNS);
+    let is_header = width > 1 && !is_detail && (heads_times && covers || is_complete);
+    is_header.then_some((
+        3 * usize::from(heads_times && covers) + usize::from(levels) + usize::from(units),
+        width,
     ))
-}
-
-/// The times in a row that can head a row for each unit: at least two, after any labels.
-fn times_across(row: Row<'_>) -> Option<Vec<Cell<'_>>> {
-    let times: Vec<Cell> = row.cells().filter(|&cell| is_time(cell)).collect();
-    (times.len() >= 2 && 2 * times.len() >= row.cells().len()).then_some(times)
-}
-
-/// Whether a row is a header with data under it, and not a title or a line of export details.
-fn heads_data(row: Row) -> bool {
-    let holds_data = |below: Row| below.cells().any(is_time) && below.cells().len() >= 2;
-    row.cells().len() >= 2 && row.below().next().is_none_or(holds_data)
 }
 
 pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header<'a>> {
     let names_long = options.unit_column.is_some() || options.level_column.is_some();
     let layout = options.layout.or(names_long.then_some(Layout::Long));
-    let allows = |wanted| layout.is_none_or(|stated| stated == wanted);
+    let is_down =
+        layout.is_some_and(|layout| layout != Layout::Rows) || options.time_column.is_some();
+    // The header stands above the second row of figures in a run.
+    let is_figures = |row: Row| {
+        row.cells()
+            .take(HEADER_COLUMNS)
+            .filter(|cell| cell.is_value())
+            .count()
+            > 1
+    };
+    let is_run = |row: &Row| is_figures(*row) && row.below().take(2).all(is_figures);
+    let end = table
+        .top()
+        .position(|row| is_run(&row))
+        .map_or(usize::MAX, |first| first + 1);
+    let top = || table.top().take(end);
+    if layout != Some(Layout::Rows) {
+        let mut best: Option<(Row, (usize, usize))> = None;
+        for row in top() {
+            let is_units = best.is_some_and(|(above, _)| above.number() + 1 == row.number())
+                && holds_units(row);
+            match merit(row, options).filter(|_| !is_units) {
+                Some(merit) if best.is_none_or(|best| best.1 < merit) => best = Some((row, merit)),
+                _ => {}
+            }
+        }
+        // A title such as "Wear, by day" has the words of a header, and too few cells for the data.
+        let first_times = top().find(|&row| has_times(table, row));
+        let is_title =
+            |row: Row| first_times.is_some_and(|times| times.cells().len() > row.cells().len() + 1);
+        if let Some((row, _)) = best.filter(|&(row, _)| !is_title(row)) {
+            return Ok(Header::Down(row));
+        }
+    }
     // The last row of words so far: the header, if the numbers begin under it.
     let mut words: Option<Row> = None;
     for row in table.top() {
-        let roles = Roles::of(row, options);
-        let under = |cell: Cell| row.below().find_map(|below| below.get(cell.column));
-        let is_wide_enough = row
-            .below()
-            .next()
-            .is_none_or(|below| below.cells().len() <= row.cells().len() + 1);
-        let complete = !roles.time.is_empty() && roles.level.len() == 1;
-        let times_down = roles
-            .time
-            .iter()
-            .any(|&cell| under(cell).is_some_and(is_time));
-        let is_detail =
-            row.cells().len() == 2 && is_time(row.cells().nth(1).unwrap_or(row.first()));
-        if layout != Some(Layout::Rows)
-            && (complete || times_down && heads_data(row) && is_wide_enough && !is_detail)
-        {
-            return down(table, row, &roles, layout, options);
-        }
-        match times_across(row) {
-            Some(times) if allows(Layout::Rows) && options.time_column.is_none() => {
-                let headed = words
-                    .is_some_and(|words| times.iter().all(|time| words.get(time.column).is_some()));
-                if headed && layout.is_none() {
-                    break;
+        if is_figures(row) && (has_times(table, row) || is_down || words.is_some()) {
+            let covers = |words: &Row| {
+                row.cells()
+                    .skip(1)
+                    .all(|cell| words.get(cell.column).is_some())
+            };
+            match words.filter(covers) {
+                Some(words) if layout != Some(Layout::Rows) => return Ok(Header::Down(words)),
+                _ if is_down => return Ok(Header::Missing(row)),
+                _ if !has_times(table, row) => continue,
+                _ if layout.is_none() && may_be_data(table, row) => {
+                    let remedy = "add headers, or give `layout = long` for the columns (unit,) time and level, `layout = columns` for the times and then a column for each unit, or `layout = rows` if this row holds the times";
+                    return Err(table.error(
+                        Some(row.place()),
+                        "has no header, and may hold either times or readings",
+                        remedy,
+                    ));
                 }
-                return Ok(Header::Rows { row, times });
+                _ => return Ok(Header::Across(row)),
             }
-            Some(_) => break,
-            // A row of units may follow the header.
-            None if words.is_some_and(|words| !Roles::of(words, options).time.is_empty()) => {}
-            None if row.cells().len() >= 2 && !row.cells().any(is_time) => words = Some(row),
-            None => {}
+        }
+        if row.cells().len() > 1
+            && !row.cells().any(Cell::is_value)
+            && !(words.is_some() && holds_units(row))
+        {
+            words = Some(row);
         }
     }
-    match words {
-        Some(row) if layout != Some(Layout::Rows) => {
-            down(table, row, &Roles::of(row, options), layout, options)
-        }
-        _ => Err(table.error(
-            None,
-            "has no header of a table of readings",
-            "start with the headers unit, time and level, or with a row of at least two times",
-        )),
-    }
+    let remedy = "start with the headers unit, time and level, or with a row of at least two times";
+    let found = words
+        .filter(|_| layout != Some(Layout::Rows))
+        .map(Header::Down);
+    found.ok_or_else(|| table.error(None, "has no header of a table of readings", remedy))
 }
 
-/// The header of a table whose times run down a column.
-fn down<'a>(
-    table: &Table,
-    row: Row<'a>,
-    roles: &Roles<'a>,
-    layout: Option<Layout>,
-    options: &ReadOptions,
-) -> Result<Header<'a>> {
-    if layout == Some(Layout::Columns) && roles.time.is_empty() && options.time_column.is_none() {
-        return Ok(Header::Columns {
-            row,
-            time: row.first(),
-        });
+/// Whether a first row of numbers may be a reading like those below, and not the row of times.
+fn may_be_data(table: &Table, row: Row) -> bool {
+    const SAMPLE: usize = 2000;
+    let below = || row.below().take(SAMPLE);
+    let corner = row.first();
+    if below()
+        .next()
+        .is_none_or(|next| next.first().column < corner.column)
+    {
+        return false;
     }
-    let time = only(table, row, &roles.time, "time")?;
-    // "unit 1" and "wear A" head the columns of single units; a long table names its units in one.
-    let is_long = matches!(roles.unit[..], [unit] if row.cells().len() > 2 || !unit.key().contains('_'))
-        || roles.level.len() == 1
-        || !roles.unit.is_empty() && !roles.level.is_empty();
-    if layout.map_or(!is_long, |layout| layout == Layout::Columns) {
-        return Ok(Header::Columns { row, time });
+    let column = |cell: Cell| {
+        below()
+            .filter_map(|below| below.get(cell.column))
+            .collect::<Vec<_>>()
+    };
+    let value = |cell: Cell| table.quantity(cell).ok().map(|quantity| quantity.value);
+    if row
+        .cells()
+        .any(|cell| cell.is_date() && column(cell).first().is_some_and(|under| under.is_date()))
+    {
+        return true;
     }
-    Ok(Header::Long {
-        row,
-        time,
-        level: only(table, row, &roles.level, "level")?,
-        unit: (!roles.unit.is_empty() || options.unit_column.is_some())
-            .then(|| only(table, row, &roles.unit, "unit"))
-            .transpose()?,
-    })
+    let is_label = !is_time(table, corner);
+    let heading = Heading::of(corner);
+    if is_label && (names_unit(&heading) == 2 || names_time(&heading) == 2) {
+        return false;
+    }
+    let times: Vec<f64> = row.cells().filter_map(value).collect();
+    let is_sorted =
+        times.is_sorted_by(|a, b| a < b) || times.len() > 3 && times.is_sorted_by(|a, b| a > b);
+    if is_label {
+        return column(corner).iter().any(|cell| cell.text == corner.text);
+    }
+    if times.is_empty() {
+        return false;
+    }
+    // Times stand apart from the levels under them.
+    let last: Vec<f64> = column(row.last()).into_iter().filter_map(value).collect();
+    let (least, most) = last
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
+    let stands_apart = times.len() > 3 && times[times.len() - 1] > most + (most - least);
+    let firsts: Vec<f64> = [corner]
+        .into_iter()
+        .chain(column(corner))
+        .filter_map(value)
+        .collect();
+    let runs_down = firsts.len() > 2
+        && firsts.first() != firsts.last()
+        && (firsts.is_sorted() || firsts.is_sorted_by(|a, b| a > b));
+    let is_narrow = times.len() < 4
+        && firsts.len() > 3
+        && firsts.iter().any(|&first| first != firsts[0])
+        && firsts.iter().all(|first| first.fract() == 0.0);
+    !is_sorted || (runs_down || is_narrow) && !stands_apart
 }

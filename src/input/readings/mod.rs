@@ -1,19 +1,27 @@
 //! From a table to each unit's readings, in order of time.
 
+mod clock;
 mod collector;
+mod column;
 mod columns_read;
 mod header;
 mod options;
+mod reader;
+mod roles;
+mod scale;
+mod series;
 mod unit;
+mod vocabulary;
 
 use std::collections::HashMap;
 
+use super::parts::is_parts_list;
 use super::source::Source;
-use super::table::{Cell, Table, listed, place, quoted};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::model::TimeMeasure;
-use collector::{Collector, MAX_MAGNITUDE};
-use header::Header;
+use reader::Found;
+use scale::MAX_MAGNITUDE;
 
 pub use columns_read::ColumnsRead;
 pub use options::{Layout, ReadOptions};
@@ -43,99 +51,41 @@ impl Readings {
             .filter(|step| !(1e-30..=MAX_MAGNITUDE).contains(step))
         {
             let remedy = "give the step of the gauge, a number above 0 such as 0.01";
-            return Err(Error::invalid(
-                "--resolution",
-                format!("is {step:?}"),
+            return Err(Error::invalid("resolution", format!("is {step:?}"), remedy));
+        }
+        let mistaken = |what| {
+            let remedy = "give `fit` a table of readings, with a unit, a time and a level in each row; this file is for `evaluate` and `optimize`";
+            Err(Error::file(
+                source.name(),
+                None,
+                format!("is {what}, and holds no readings"),
                 remedy,
-            ));
+            ))
+        };
+        if source.toml()?.is_some() {
+            return mistaken("a system file");
         }
         let table = Table::read(source, &options.table)?;
-        let mut collector = Collector::new(&table, options.time_unit);
-        let header = header::find(&table, options)?;
-        let text = |cell: &Cell| cell.text.to_owned();
-        let mut columns = ColumnsRead::default();
-        match &header {
-            Header::Long {
-                unit, time, level, ..
-            } => {
-                columns.unit = unit.as_ref().map(text);
-                columns.time = Some(text(time));
-                columns.levels = vec![text(level)];
-            }
-            Header::Rows { times, .. } => columns.levels = times.iter().map(text).collect(),
-            Header::Columns { time, .. } => columns.time = Some(text(time)),
+        if options.level_column.is_none() && is_parts_list(&table) {
+            return mistaken("a parts list, which describes a system");
         }
-        let layout = match header {
-            Header::Long {
-                row,
-                unit,
-                time,
-                level,
-            } => collector.long(row, unit, time, level)?,
-            Header::Rows { row, times } => collector.rows(row, &times)?,
-            Header::Columns { row, time } => collector.columns(row, time)?,
-        };
-        let is_dated = collector.is_dated();
-        let Collector {
-            names,
-            all,
-            gaps,
-            unread,
-            ..
-        } = collector;
-        if all.is_empty() {
-            return Err(table.error(
-                None,
-                "holds no levels",
-                "fill them in, or name their column with --level-column",
-            ));
-        }
-        if layout == Layout::Columns {
-            columns.levels.clone_from(&names);
-        }
-        let mut warnings = Vec::new();
-        if !gaps.is_empty() {
-            let places = gaps
-                .iter()
-                .map(|&(row, column)| format!("({})", place(row, column)));
-            warnings.push(format!(
-                "empty cells are taken as inspections not made: {}",
-                listed(places)
-            ));
-        }
-        if layout == Layout::Columns && options.layout.is_none() && !are_alike(&names) {
-            warnings.push(format!("each of these columns is taken as the wear of one unit: {}; if only one holds wear, name it with --level-column; if all do, give --layout columns", listed(names.iter().map(|name| quoted(name)))));
-        }
-        if !unread.is_empty() {
-            warnings.push(format!(
-                "columns that are not read: {}",
-                listed(unread.into_iter().map(Cell::quoted))
-            ));
-        }
-        let unit = |name| Unit {
-            name,
-            group: None,
-            readings: Vec::new(),
-        };
-        let mut units: Vec<Unit> = names.into_iter().map(unit).collect();
-        for (unit, reading) in all {
-            units[unit].readings.push(reading);
-        }
-        units.retain(|unit| !unit.readings.is_empty());
-        for unit in &mut units {
-            unit.readings.sort_by(|a, b| a.time.total_cmp(&b.time));
-        }
+        let Found {
+            layout,
+            collected,
+            columns,
+            groupings,
+        } = reader::read(&table, options)?;
         Ok(Self {
             name: source.name().to_owned(),
             layout,
             options: options.clone(),
-            units,
-            is_dated,
-            time_unit: options.time_unit.map(TimeMeasure::from),
-            wear_unit: None,
+            units: collected.units,
+            is_dated: collected.is_dated,
+            time_unit: collected.time_unit,
+            wear_unit: collected.wear_unit,
             columns,
-            groupings: Vec::new(),
-            warnings,
+            groupings,
+            warnings: collected.warnings,
         })
     }
 
@@ -255,16 +205,4 @@ impl Readings {
             to.level - from.level
         }
     }
-}
-
-/// Whether headers differ only by a number or a letter, as those of a set of units do.
-fn are_alike(names: &[String]) -> bool {
-    let stem = |name: &String| {
-        let words = name.split(|c: char| !c.is_alphabetic());
-        let long = words.filter(|word| word.chars().count() > 1);
-        long.collect::<String>().to_lowercase()
-    };
-    names
-        .windows(2)
-        .all(|pair| stem(&pair[0]) == stem(&pair[1]))
 }

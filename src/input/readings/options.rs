@@ -26,7 +26,7 @@ pub struct ReadOptions {
     pub table: TableOptions,
     /// The layout.
     pub layout: Option<Layout>,
-    /// The header of the column that names the unit.
+    /// The header of the column that names the unit, or several with commas between them.
     pub unit_column: Option<String>,
     /// The header of the column of times.
     pub time_column: Option<String>,

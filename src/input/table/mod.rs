@@ -1,18 +1,32 @@
 //! The one reader of tables: delimited text and workbooks, as people save them.
 
+mod aligned;
+mod body;
 mod date;
 mod delimited;
+mod duration;
+mod heading;
+mod measure;
+mod memory;
 mod number;
+pub(super) mod words;
 mod workbook;
+mod write;
 
 use std::cell::OnceCell;
 
-use super::Source;
+use super::source::{Content, Source};
 use crate::error::{Error, Result};
 pub(crate) use crate::message::quoted;
 
+pub(super) use body::{Aside, Body, holds_units};
 pub use date::DateOrder;
+pub(super) use heading::Heading;
+pub(super) use measure::{Kind, Measure};
+pub use memory::Value;
 pub use number::Decimal;
+pub(super) use write::Edits;
+pub use write::Written;
 
 /// Cells that hold something.
 const MAX_CELLS: usize = 10_000_000;
@@ -20,6 +34,10 @@ const MAX_CELLS: usize = 10_000_000;
 const MAX_TEXT: usize = 256 << 20;
 /// Rows that are searched for the header.
 const HEADER_ROWS: usize = 100;
+/// Cells of a row by which it is known as the header.
+pub(super) const HEADER_COLUMNS: usize = 256;
+/// The unit of a workbook's 0.7 that is shown as 70%.
+pub(super) const SHOWN_AS_PERCENT: &str = "100%";
 
 /// What settles a table that can be read in more than one way. The default settles nothing.
 #[derive(Debug, Clone, Default)]
@@ -29,6 +47,8 @@ pub struct TableOptions {
     pub decimal: Option<Decimal>,
     /// The order in dates such as 03/04/2026.
     pub date_order: Option<DateOrder>,
+    /// Whether dates such as 26/01/31 start with their year. It overrules `date_order`.
+    pub year_first: bool,
     /// The sheet, in a workbook that has several.
     pub sheet: Option<String>,
 }
@@ -37,20 +57,44 @@ pub struct TableOptions {
 pub(crate) struct Table {
     name: String,
     options: TableOptions,
-    /// `None` for a workbook.
+    /// `None` unless it is delimited text.
     separator: Option<u8>,
+    /// Whether a first line such as `sep=;` states it.
+    declares_separator: bool,
+    /// The sheet of a workbook.
+    sheet: Option<String>,
+    /// In order.
+    hidden_rows: Vec<u32>,
+    /// The units that a workbook's number formats show.
+    shown_units: Vec<String>,
+    /// The characters that stand for bytes which are not UTF-8, in text that otherwise is.
+    strays: Vec<char>,
+    warnings: Vec<String>,
     text: String,
     cells: Vec<Stored>,
     /// The number of each row in the file, and its first cell.
     rows: Vec<(u32, u32)>,
     decimal: OnceCell<Option<Decimal>>,
-    date_order: OnceCell<Option<DateOrder>>,
+    date_orders: OnceCell<Vec<usize>>,
 }
 
 struct Stored {
     end: u32,
     column: u16,
-    native: bool,
+    origin: Origin,
+    /// Counted from 1 in the table's `shown_units`; 0 for none.
+    shown_unit: u8,
+    is_copy: bool,
+}
+
+/// What a cell's text stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Text,
+    /// A workbook's own number, whose text no convention applies to.
+    Number,
+    /// A formula whose value was never saved.
+    Uncalculated,
 }
 
 /// A cell that holds something.
@@ -61,8 +105,9 @@ pub(crate) struct Cell<'a> {
     pub row: u32,
     /// Counted from 0.
     pub column: usize,
-    /// A workbook's own number, whose text no convention applies to.
-    native: bool,
+    origin: Origin,
+    shown_unit: u8,
+    is_copy: bool,
 }
 
 /// A row that holds something.
@@ -74,7 +119,7 @@ pub(crate) struct Row<'a> {
 
 impl Table {
     pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
-        Self::read_split_at(source, options, b"\t;,")
+        Self::read_split_at(source, options, b"\t;,| ")
     }
 
     /// Reads a table whose separator, if it is text, is one of these.
@@ -87,15 +132,25 @@ impl Table {
             name: source.name().to_owned(),
             options: options.clone(),
             separator: None,
+            declares_separator: false,
+            sheet: None,
+            hidden_rows: Vec::new(),
+            shown_units: Vec::new(),
+            strays: Vec::new(),
+            warnings: Vec::new(),
             text: String::new(),
             cells: Vec::new(),
             rows: Vec::new(),
             decimal: OnceCell::new(),
-            date_order: OnceCell::new(),
+            date_orders: OnceCell::new(),
         };
-        match source.workbook() {
-            Some(bytes) => workbook::fill(&mut table, bytes)?,
-            None => delimited::fill(&mut table, &source.text()?, separators)?,
+        match source.content() {
+            Content::Workbook(bytes) => workbook::fill(&mut table, bytes)?,
+            Content::Columns(columns) => memory::fill(&mut table, columns)?,
+            Content::Text => {
+                delimited::fill(&mut table, &source.text()?, separators)?;
+                table.strays = source.strays();
+            }
         }
         if table.rows.is_empty() {
             return Err(table.error(
@@ -107,9 +162,8 @@ impl Table {
         Ok(table)
     }
 
-    fn push(&mut self, row: u32, column: usize, text: &str, native: bool) -> Result<()> {
-        let text =
-            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    fn push(&mut self, row: u32, column: usize, text: &str, origin: Origin) -> Result<()> {
+        let text = trimmed(text);
         if text.is_empty() {
             return Ok(());
         }
@@ -133,9 +187,56 @@ impl Table {
         self.cells.push(Stored {
             end,
             column,
-            native,
+            origin,
+            shown_unit: 0,
+            is_copy: false,
         });
         Ok(())
+    }
+
+    /// What a cell stores to show this unit.
+    fn add_shown_unit(&mut self, unit: Option<String>) -> u8 {
+        let Some(unit) = unit else { return 0 };
+        let known = self.shown_units.iter().position(|other| *other == unit);
+        if known.is_none() {
+            self.shown_units.push(unit);
+        }
+        u8::try_from(known.map_or(self.shown_units.len(), |index| index + 1)).unwrap_or(0)
+    }
+
+    fn shown_unit(&self, cell: Cell) -> Option<&str> {
+        Some(&self.shown_units[usize::from(cell.shown_unit.checked_sub(1)?)])
+    }
+
+    fn set_uncalculated(&mut self, row: u32, column: usize) {
+        let index = self.rows.binary_search_by_key(&row, |row| row.0).ok();
+        if let Some(at) = index.and_then(|index| Row { table: self, index }.find(column)) {
+            self.cells[at].origin = Origin::Uncalculated;
+        }
+    }
+
+    /// An error if a cell holds a formula whose value was never saved.
+    pub fn check_calculated(&self, cell: Cell) -> Result<()> {
+        if cell.origin != Origin::Uncalculated {
+            return Ok(());
+        }
+        let problem = format!(
+            "the formula in {}{} has never been calculated",
+            letters(cell.column),
+            cell.row
+        );
+        let remedy = "open the workbook in a spreadsheet program, recalculate and save it, or type the value";
+        Err(self.error(Some(cell.place()), problem, remedy))
+    }
+
+    /// The characters that stand for stray bytes in UTF-8.
+    pub fn strays(&self) -> &[char] {
+        &self.strays
+    }
+
+    /// The number of the first row after all others.
+    pub fn next_row(&self) -> u32 {
+        self.rows.last().map_or(1, |row| row.0.saturating_add(1))
     }
 
     pub fn name(&self) -> &str {
@@ -168,14 +269,6 @@ impl Table {
             remedy,
         )
     }
-
-    /// The convention that the cells attest, unless they attest none, or both.
-    fn attested<T: PartialEq>(&self, witness: impl Fn(&str) -> Option<T>) -> Option<T> {
-        let cells = self.rows().flat_map(Row::cells).filter(|cell| !cell.native);
-        let mut seen = cells.filter_map(|cell| witness(cell.text));
-        let first = seen.next()?;
-        seen.all(|other| other == first).then_some(first)
-    }
 }
 
 impl<'a> Row<'a> {
@@ -201,7 +294,9 @@ impl<'a> Row<'a> {
             text: &self.table.text[start as usize..cells[at].end as usize],
             row: self.number(),
             column: cells[at].column.into(),
-            native: cells[at].native,
+            origin: cells[at].origin,
+            shown_unit: cells[at].shown_unit,
+            is_copy: cells[at].is_copy,
         }
     }
 
@@ -213,60 +308,28 @@ impl<'a> Row<'a> {
         self.cell(self.span().start)
     }
 
-    fn last(self) -> Cell<'a> {
+    fn columns(self) -> impl Iterator<Item = usize> {
+        self.table.cells[self.span()]
+            .iter()
+            .map(|cell| cell.column.into())
+    }
+
+    pub fn last(self) -> Cell<'a> {
         self.cell(self.span().end - 1)
     }
 
     pub fn get(self, column: usize) -> Option<Cell<'a>> {
+        self.find(column).map(|at| self.cell(at))
+    }
+
+    fn find(self, column: usize) -> Option<usize> {
         let found =
             self.table.cells[self.span()].binary_search_by_key(&column, |cell| cell.column.into());
-        found.ok().map(|at| self.cell(self.span().start + at))
+        found.ok().map(|at| self.span().start + at)
     }
 
-    pub fn below(self) -> impl Iterator<Item = Row<'a>> {
+    pub fn below(self) -> impl Iterator<Item = Row<'a>> + Clone {
         (self.index + 1..self.table.rows.len()).map(move |index| Row { index, ..self })
-    }
-
-    /// The rows under this header, once it is clear that they are data and line up with it.
-    pub fn body(self) -> Result<impl Iterator<Item = Row<'a>>> {
-        let table = self.table;
-        if self.below().next().is_none() {
-            return Err(table.error(
-                Some(self.place()),
-                "the header has no rows under it",
-                "add the data",
-            ));
-        }
-        let has_digit = |row: &Row| row.cells().any(|cell| cell.text.contains(char::is_numeric));
-        if let Some(row) = self.below().next().filter(|row| !has_digit(row)) {
-            let remedy = "keep one header row, with any units in brackets, as in `wear (mm)`";
-            return Err(table.error(Some(row.place()), "holds no number", remedy));
-        }
-        let width = self.last().column;
-        for row in self.below() {
-            if row.last().column > width {
-                let remedy = match table.separator {
-                    Some(b',') => {
-                        "give its column a header; if a decimal comma has split a number, save the file with semicolons"
-                    }
-                    _ => "give its column a header, or remove it",
-                };
-                return Err(table.error_in(row.last(), "lies beyond the last header", remedy));
-            }
-            let label = row.first().text.trim_end_matches(':');
-            let summaries = ["total", "totals", "grand total", "sum", "mean", "average"];
-            if summaries
-                .iter()
-                .any(|word| label.eq_ignore_ascii_case(word))
-            {
-                return Err(table.error_in(
-                    row.first(),
-                    "starts a row that sums up the others",
-                    "remove the row",
-                ));
-            }
-        }
-        Ok(self.below())
     }
 }
 
@@ -279,21 +342,49 @@ impl Cell<'_> {
         quoted(self.text)
     }
 
-    pub fn key(self) -> String {
-        key(self.text)
+    /// Whether it repeats the cell that it is merged with.
+    pub fn is_copy(self) -> bool {
+        self.is_copy
+    }
+
+    /// Whether it says "not measured".
+    pub fn is_mark(self) -> bool {
+        self.origin == Origin::Text && words::is_mark(self.text)
+    }
+
+    /// Whether it is a number, with or without a unit, a duration, a date or a formula.
+    pub fn is_value(self) -> bool {
+        self.is_quantity() || self.is_date()
     }
 }
 
-/// "row 3, column B".
-pub(crate) fn place(row: u32, column: usize) -> String {
+fn trimmed(text: &str) -> &str {
+    let is_unseen = |c| {
+        matches!(
+            c,
+            '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}'
+        )
+    };
+    text.trim_matches(|c: char| c.is_whitespace() || is_unseen(c))
+}
+
+/// Whether a line of text only rules off others.
+fn is_rule(line: &str) -> bool {
+    line.contains(['-', '=', '─']) && line.chars().all(|letter| "-=─+|: ".contains(letter))
+}
+
+/// "B" for the column 1.
+pub(crate) fn letters(column: usize) -> String {
     let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
     let letters: Vec<char> = digits
         .map(|rest| char::from(b'A' + (rest % 26) as u8))
         .collect();
-    format!(
-        "row {row}, column {}",
-        String::from_iter(letters.iter().rev())
-    )
+    letters.iter().rev().collect()
+}
+
+/// "row 3, column B".
+pub(crate) fn place(row: u32, column: usize) -> String {
+    format!("row {row}, column {}", letters(column))
 }
 
 /// The first few of some things, for a message.
@@ -303,18 +394,4 @@ pub(crate) fn listed(mut items: impl Iterator<Item = String>) -> String {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }
-}
-
-/// A header without its letter case, spacing and bracketed unit: "JIT cost (€)" is `jit_cost`.
-pub(crate) fn key(header: &str) -> String {
-    let name = header
-        .split(['(', '['])
-        .next()
-        .unwrap_or(header)
-        .to_lowercase();
-    let words = name.split(|c: char| !c.is_alphanumeric());
-    words
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_")
 }

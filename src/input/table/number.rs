@@ -1,6 +1,7 @@
-//! Numbers, with a decimal point or a decimal comma.
+//! Numbers, with a decimal point or a decimal comma, and with or without a unit.
 
-use super::{Cell, Table};
+use super::measure::Measure;
+use super::{Cell, Origin, Row, Table, duration};
 use crate::error::Result;
 
 /// The mark between the whole part of a number and its fraction.
@@ -10,6 +11,32 @@ pub enum Decimal {
     Point,
     /// 1.234,5
     Comma,
+}
+
+impl Decimal {
+    /// A number with every digit, which cannot be taken for a group of thousands.
+    pub(super) fn write(self, number: f64) -> String {
+        let mut text = format!("{number:?}");
+        if let Some(whole) = text.strip_suffix(".0") {
+            return whole.to_owned();
+        }
+        if meanings(&text).1.is_some() && text.contains('.') {
+            text.push('0');
+        }
+        match self {
+            Self::Point => text,
+            Self::Comma => text.replace('.', ","),
+        }
+    }
+}
+
+/// A number, and the unit that its cell states.
+#[derive(Clone, Copy)]
+pub(crate) struct Quantity<'a> {
+    pub value: f64,
+    pub unit: Option<&'a str>,
+    /// Whether only a workbook's number format states the unit.
+    pub is_format: bool,
 }
 
 fn parse(text: &str, decimal: Decimal) -> Option<f64> {
@@ -58,23 +85,119 @@ pub(super) fn is_number(text: &str) -> bool {
         .is_some()
 }
 
+/// The number in text such as "3.5 mm", "$6,000", "6.000,- €" or "Day 7", and its unit. A unit
+/// that comes first must be a known one.
+fn split(text: &str) -> Option<(&str, &str)> {
+    const LONGEST: usize = 60;
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let first = text.find(is_digit).filter(|_| text.len() <= LONGEST)?;
+    let (before, rest) = text.split_at(text[..first].trim_end_matches(['-', '−', '+', '.']).len());
+    let is_exponent = |at: usize| {
+        rest[at + 1..]
+            .trim_start_matches(['+', '-'])
+            .starts_with(is_digit)
+    };
+    let belongs = |&(at, letter): &(usize, char)| {
+        is_digit(letter)
+            || letter.is_whitespace()
+            || ".,'’+-−".contains(letter)
+            || matches!(letter, 'e' | 'E') && is_exponent(at)
+    };
+    let (number, after) = rest.split_at(
+        rest.char_indices()
+            .find(|pair| !belongs(pair))
+            .map_or(rest.len(), |pair| pair.0),
+    );
+    // "0.02 1/d" is 0.02 a day.
+    let number = number
+        .strip_suffix(" 1")
+        .filter(|_| after.starts_with('/'))
+        .unwrap_or(number)
+        .trim();
+    let number = [",-", ".-", ",--"]
+        .iter()
+        .find_map(|end| number.strip_suffix(end))
+        .unwrap_or(number);
+    let is_word = |unit: &str| {
+        unit.starts_with(char::is_alphabetic) && !unit.contains(|c: char| is_digit(c) || c == ' ')
+    };
+    let unit = match (before.trim(), after.trim()) {
+        ("", "") => "",
+        ("", unit) if is_word(unit) || unit == "×" || Measure::exactly(unit).is_some() => unit,
+        (unit, "") if unit.len() > 1 || unit == "$" => Measure::exactly(unit).map(|_| unit)?,
+        ("$", "k" | "K") => "k$",
+        ("€", "k" | "K") => "k€",
+        ("£", "k" | "K") => "k£",
+        _ => return None,
+    };
+    is_number(number).then_some((number, unit))
+}
+
+/// Whether text is a number, alone or with a known unit, or a duration.
+pub(super) fn is_quantity(text: &str) -> bool {
+    let is_known = |(_, unit): (&str, &str)| unit.is_empty() || Measure::exactly(unit).is_some();
+    is_number(text) || split(text).is_some_and(is_known) || duration::hours(text).is_some()
+}
+
 impl Cell<'_> {
     pub fn is_number(self) -> bool {
         is_number(self.text)
     }
+
+    /// Whether it is a number, or a formula that is to give one.
+    pub fn is_plain_number(self) -> bool {
+        self.origin == Origin::Uncalculated || self.is_number()
+    }
+
+    /// Whether it is a number, alone or with a known unit, a duration, or a formula.
+    pub fn is_quantity(self) -> bool {
+        self.origin != Origin::Text || is_quantity(self.text)
+    }
+
+    /// Whether it is a number with any word after it.
+    pub fn starts_with_number(self) -> bool {
+        split(self.text).is_some()
+    }
 }
 
 impl Table {
-    /// The finite number in a cell.
+    /// The finite number in a cell, and its unit. A duration comes in hours.
+    pub fn quantity<'a>(&'a self, cell: Cell<'a>) -> Result<Quantity<'a>> {
+        let is_plain = cell
+            .text
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || byte == b'.');
+        let parts = (!is_plain && !cell.is_number()).then(|| split(cell.text));
+        let (value, unit) = match parts {
+            None => (self.number(cell)?, None),
+            Some(Some((text, unit))) => (
+                self.number(Cell { text, ..cell })?,
+                Some(unit).filter(|unit| !unit.is_empty()),
+            ),
+            Some(None) => match duration::hours(cell.text) {
+                Some(hours) => (hours, Some("h")),
+                None => (self.number(cell)?, None),
+            },
+        };
+        Ok(Quantity {
+            value,
+            unit: unit.or(self.shown_unit(cell)),
+            is_format: unit.is_none(),
+        })
+    }
+
+    /// The finite number that is all of a cell.
     pub fn number(&self, cell: Cell) -> Result<f64> {
+        self.check_calculated(cell)?;
         // Most cells are plain, and only a point before three last digits can group thousands.
         if let (None, Ok(value)) = (self.options.decimal, cell.text.parse::<f64>()) {
-            let may_group = cell.text.bytes().nth_back(3) == Some(b'.');
+            let may_group =
+                cell.origin == Origin::Text && cell.text.bytes().nth_back(3) == Some(b'.');
             if value.is_finite() && (!may_group || self.decimal_of(cell) == Some(Decimal::Point)) {
                 return Ok(value);
             }
         }
-        let stated = if cell.native {
+        let stated = if cell.origin == Origin::Number {
             Some(Decimal::Point)
         } else {
             self.options.decimal
@@ -86,12 +209,12 @@ impl Table {
             (None, None) => Err(self.error_in(
                 cell,
                 "is not a number",
-                "write a plain finite number in the digits 0 to 9, with no unit or remark",
+                "write a plain finite number in the digits 0 to 9, with no remark",
             )),
             _ if stated.is_some() => Err(self.error_in(
                 cell,
-                "does not have the decimal mark that --decimal states",
-                "mend the cell or the flag",
+                "does not have the decimal mark that `decimal` states",
+                "mend the cell or the option",
             )),
             (Some(point), Some(comma)) if point != comma => match self.decimal_of(cell) {
                 Some(Decimal::Point) => Ok(point),
@@ -101,37 +224,67 @@ impl Table {
                     &format!(
                         "is ambiguous: {point} with a decimal point, {comma} with a decimal comma"
                     ),
-                    "give --decimal point or --decimal comma",
+                    "give `decimal = point` or `decimal = comma`",
                 )),
             },
             (Some(value), _) | (_, Some(value)) => Ok(value),
         }
     }
 
+    /// The decimal mark that the table's numbers attest, unless they attest none, or both.
+    fn attested_decimal(&self) -> Option<Decimal> {
+        fn digits(cell: Cell<'_>) -> Option<&str> {
+            let is_typed = cell.origin == Origin::Text;
+            let with_unit = || {
+                split(cell.text)
+                    .filter(|_| cell.is_quantity())
+                    .map(|parts| parts.0)
+            };
+            is_typed.then(|| cell.is_number().then_some(cell.text).or_else(with_unit))?
+        }
+        let cells = || self.rows().flat_map(Row::cells);
+        // Without any sign of a decimal comma, a point is a decimal point.
+        let has_comma = |cell: Cell| cell.text.contains(',') && digits(cell).is_some();
+        if self.separator != Some(b';') && !(self.text.contains(',') && cells().any(has_comma)) {
+            return Some(Decimal::Point);
+        }
+        let mut seen = cells()
+            .filter_map(digits)
+            .filter_map(|text| match meanings(text) {
+                (Some(_), None) => Some(Decimal::Point),
+                (None, Some(_)) => Some(Decimal::Comma),
+                _ => None,
+            });
+        let first = seen.next()?;
+        seen.all(|other| other == first).then_some(first)
+    }
+
+    /// A number as the table's text writes it.
+    pub fn written(&self, number: f64) -> String {
+        self.decimal_for_writing().write(number)
+    }
+
+    /// The decimal mark for numbers that are added to the table.
+    pub(super) fn decimal_for_writing(&self) -> Decimal {
+        let usual = if self.separator == Some(b';') {
+            Decimal::Comma
+        } else {
+            Decimal::Point
+        };
+        self.options
+            .decimal
+            .or_else(|| *self.decimal.get_or_init(|| self.attested_decimal()))
+            .unwrap_or(usual)
+    }
+
     /// The decimal mark of a cell such as 1.234, going by the rest of the table.
     fn decimal_of(&self, cell: Cell) -> Option<Decimal> {
-        let witness = |text: &str| match meanings(text) {
-            (Some(_), None) => Some(Decimal::Point),
-            (None, Some(_)) => Some(Decimal::Comma),
-            _ => None,
-        };
-        let decide = || {
-            // Without any sign of a decimal comma, a point is a decimal point.
-            let mut cells = self.rows().flat_map(super::Row::cells);
-            let plain = self.separator != Some(b';')
-                && !cells.any(|other| other.text.contains(',') && other.is_number());
-            if plain {
-                Some(Decimal::Point)
-            } else {
-                self.attested(witness)
-            }
-        };
         // Points in other cells may be a program's, and then say nothing about a typed 1,234.
         let typed_comma = |decimal| {
             decimal == Decimal::Point && cell.text.contains(',') && self.separator != Some(b',')
         };
         self.decimal
-            .get_or_init(decide)
+            .get_or_init(|| self.attested_decimal())
             .filter(|&decimal| !typed_comma(decimal))
     }
 }

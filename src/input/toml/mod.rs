@@ -1,18 +1,22 @@
 //! The TOML form of a system.
 
+mod edit;
+
 use std::ops::Range;
 
-use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
+use toml_edit::{Document, Item, TableLike, Value};
 
 use super::entry::{self, Fields};
 use crate::error::{Error, Result};
 use crate::message::quoted;
 use crate::model::{Component, Failures, Schedule, System, TimeMeasure};
 
-const MAX_BYTES: usize = 4 << 20;
+pub(super) use edit::Editor;
 
-/// The system in `text`, and where each of its entries starts.
-pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
+const MAX_BYTES: usize = 4 << 20;
+const ROOT_KEYS: [&str; 5] = ["failures", "schedule", "component", "time_unit", "currency"];
+
+fn document<'a>(file: &str, text: &'a str) -> Result<Document<&'a str>> {
     if text.len() > MAX_BYTES {
         let problem = format!(
             "is larger than the limit of {} MiB for a system",
@@ -25,15 +29,14 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
             "use `count` for identical units",
         ));
     }
-    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
-    let place = |span: Option<Range<usize>>| {
-        span.map(|span| format!("line {}", breaks.partition_point(|&at| at < span.start) + 1))
-    };
-    let document = Document::parse(text).map_err(|why| {
-        let line = why.span().and_then(|span| {
-            text.lines()
-                .nth(breaks.partition_point(|&at| at < span.start))
+    Document::parse(text).map_err(|why| {
+        let index = why.span().map(|span| {
+            text.bytes()
+                .take(span.start)
+                .filter(|&byte| byte == b'\n')
+                .count()
         });
+        let line = index.and_then(|index| text.lines().nth(index));
         let problem = if line.is_some_and(|line| line.contains('\u{a0}')) {
             "is not valid TOML: the line has a no-break space, which must be an ordinary one".into()
         } else {
@@ -41,11 +44,20 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
         };
         Error::file(
             file,
-            place(why.span()),
+            index.map(|index| format!("line {}", index + 1)),
             problem,
             "write `key = value`, with a decimal point in numbers and quotes around text",
         )
-    })?;
+    })
+}
+
+/// The system in `text`, and where each of its entries starts.
+pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
+    let document = document(file, text)?;
+    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let place = |span: Option<Range<usize>>| {
+        span.map(|span| format!("line {}", breaks.partition_point(|&at| at < span.start) + 1))
+    };
     let locate = |table: &dyn TableLike, start: Option<Range<usize>>, error: Error| {
         error.located(file, |key| {
             place(table.key(key).and_then(|key| key.span()).or(start))
@@ -53,11 +65,7 @@ pub(super) fn parse(file: &str, text: &str) -> Result<(System, Vec<String>)> {
     };
     let root = document.as_table();
     let in_root = |error| locate(root, None, error);
-    known_keys(
-        root,
-        &["failures", "schedule", "component", "time_unit", "currency"],
-    )
-    .map_err(in_root)?;
+    known_keys(root, &ROOT_KEYS).map_err(in_root)?;
 
     let section = |name: &str| {
         let table = root.get(name).map(|item| {
@@ -125,7 +133,7 @@ fn known_keys(table: &dyn TableLike, known: &[&str]) -> Result<()> {
         return Ok(());
     };
     let remedy = match entry::nearest(&key.to_lowercase(), known, 0.6) {
-        _ if ["time_unit", "currency"].contains(&key) => {
+        _ if entry::LABELS.contains(&key) => {
             "move it to the top of the file, above the first line in brackets".into()
         }
         Some(nearest) => format!("did you mean {}?", quoted(nearest)),
@@ -165,6 +173,26 @@ impl Fields for &dyn TableLike {
             .transpose()
     }
 
+    fn figures(&self, key: &str) -> Result<Option<Vec<(String, f64)>>> {
+        let wrong = || {
+            Error::invalid(
+                key,
+                "is not a table of numbers",
+                "let `fit` write it again, or leave it out",
+            )
+        };
+        let read = |item: &Item| {
+            let table = item.as_table_like()?;
+            table
+                .iter()
+                .map(|(name, _)| Some((name.to_owned(), table.number(name).ok()??)))
+                .collect::<Option<Vec<_>>>()
+        };
+        self.get(key)
+            .map(|item| read(item).ok_or_else(wrong))
+            .transpose()
+    }
+
     fn how_to_add(&self, key: &str) -> String {
         format!("add a line `{key} = …` to this table")
     }
@@ -194,64 +222,4 @@ fn schedule(table: &dyn TableLike) -> Result<Schedule> {
 fn component(table: &dyn TableLike) -> Result<Component> {
     known_keys(table, entry::KEYS)?;
     entry::component(&table)
-}
-
-/// `text`, which `parse` has read as `own`, with the thresholds, failures, schedule and labels of `new`.
-pub(super) fn rewrite(file: &str, text: &str, own: &System, new: &System) -> Result<String> {
-    let mut document: DocumentMut = text
-        .parse()
-        .map_err(|why| Error::file(file, None, format!("is not valid TOML: {why}"), "mend it"))?;
-    for (index, threshold) in new.thresholds()?.into_iter().enumerate() {
-        set(
-            &mut document["component"][index]["preventive_threshold"],
-            threshold,
-        );
-    }
-    if let Some(unit) = new
-        .time_unit()
-        .filter(|_| !document.contains_key("time_unit"))
-    {
-        set(&mut document["time_unit"], unit.label());
-    }
-    if let Some(currency) = new
-        .currency()
-        .filter(|_| !document.contains_key("currency"))
-    {
-        set(&mut document["currency"], currency);
-    }
-    if new.failures() != own.failures() {
-        let table = document.entry("failures").or_insert_with(toml_edit::table);
-        set(&mut table["rate"], new.failures().rate());
-        set(&mut table["cost"], new.failures().cost());
-    }
-    if let Some(schedule) = new.schedule().filter(|_| new.schedule() != own.schedule()) {
-        let table = document.entry("schedule").or_insert_with(toml_edit::table);
-        set(&mut table["interval"], schedule.interval());
-        set(&mut table["cost"], schedule.cost());
-        if schedule.restarts() || table.get("restart").is_some() {
-            set(&mut table["restart"], schedule.restarts());
-        }
-        if let Some((min, max)) = schedule.search_range() {
-            set(&mut table["min_interval"], min);
-            set(&mut table["max_interval"], max);
-        }
-    }
-    Ok(document.to_string())
-}
-
-/// Replaces a value and keeps the comment beside it. An equal number keeps its spelling.
-fn set(item: &mut Item, value: impl Into<Value>) {
-    let mut value = value.into();
-    let number = |value: &Value| {
-        value
-            .as_float()
-            .or(value.as_integer().map(|whole| whole as f64))
-    };
-    if let Some(old) = item.as_value() {
-        if number(old).is_some() && number(old) == number(&value) {
-            return;
-        }
-        *value.decor_mut() = old.decor().clone();
-    }
-    *item = Item::Value(value);
 }

@@ -1,0 +1,369 @@
+//! Puts fitted wear into a system file or a parts list, new or existing.
+
+use std::path::Path;
+
+use super::entry::{Entries, Setting, nearest};
+use super::parts::{self, PartsList};
+use super::source::Content;
+use super::table::words::words;
+use super::table::{Measure, Table, TableOptions, Written, listed, quoted};
+use super::{FileFormat, Source, toml};
+use crate::error::{Error, Result};
+use crate::model::{TimeMeasure, Uncertainty, Wear};
+
+/// The headers of a new parts list.
+const HEADERS: &str =
+    "name,count,shape,rate,jit_threshold,preventive_threshold,jit_cost,preventive_cost\n";
+
+/// The fitted wear of one kind of part.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct WearEstimate {
+    /// The entry that it belongs to. It may be left out where a file has only one.
+    pub name: Option<String>,
+    /// The wear.
+    pub wear: Wear,
+    /// How well the readings pin it down.
+    pub uncertainty: Option<Uncertainty>,
+    /// The unit of the readings' levels.
+    pub wear_unit: Option<String>,
+    /// The unit of the readings' times.
+    pub time_unit: Option<TimeMeasure>,
+    /// The limit, in the unit of the levels, for an entry that has none yet.
+    pub jit_threshold: Option<f64>,
+}
+
+impl WearEstimate {
+    /// Wear of which nothing else is known.
+    pub fn new(wear: Wear) -> Self {
+        Self {
+            name: None,
+            wear,
+            uncertainty: None,
+            wear_unit: None,
+            time_unit: None,
+            jit_threshold: None,
+        }
+    }
+}
+
+/// What the file at `path` is to hold once it has these estimates. Nothing is saved.
+///
+/// Each estimate replaces the wear of the entries of its name, or becomes a new entry. It is
+/// converted where the file states other units. All else in an existing file is kept, and it may
+/// lack any key. A new file is a parts list if its name ends in `.csv` or `.tsv`, and else TOML.
+pub fn with_estimates(
+    path: impl AsRef<Path>,
+    estimates: &[WearEstimate],
+    options: &TableOptions,
+) -> Result<Written> {
+    let (source, format) = open(path.as_ref())?;
+    let file = source.name();
+    let (mut written, warnings) = match format {
+        FileFormat::Toml => {
+            let mut editor = toml::Editor::new(file, source.text()?.trim_start_matches('\n'))?;
+            let warnings = insert(&mut editor, file, estimates)?;
+            let text = editor.text();
+            let bytes = if source.has_returns() {
+                text.replace('\n', "\r\n")
+            } else {
+                text
+            }
+            .into();
+            (
+                Written {
+                    bytes,
+                    warnings: Vec::new(),
+                },
+                warnings,
+            )
+        }
+        _ => {
+            let table = Table::read(&source, options)?;
+            let mut editor = parts::Editor::new(PartsList::of(&table)?);
+            let warnings = insert(&mut editor, file, estimates)?;
+            (format.write(&table, &source, editor.edits())?, warnings)
+        }
+    };
+    written.warnings = warnings
+        .iter()
+        .chain(&written.warnings)
+        .map(|warning| format!("{file}: {warning}"))
+        .collect();
+    Ok(written)
+}
+
+/// The `jit_threshold` that the file at `path` has for each name, in the readings' `wear_unit`.
+/// There are none if it does not exist yet.
+pub fn jit_thresholds(
+    path: impl AsRef<Path>,
+    names: &[Option<&str>],
+    wear_unit: Option<&str>,
+    options: &TableOptions,
+) -> Result<Vec<Option<f64>>> {
+    let (source, format) = open(path.as_ref())?;
+    let file = source.name();
+    let limits = |entries: &dyn Entries| {
+        let limit = |&name: &Option<&str>| {
+            let Some(&entry) = matching(entries, file, name)?.first() else {
+                return Ok(None);
+            };
+            let factor = conversion(file, wear_unit, entries.wear_unit(entry)?)?;
+            Ok(entries
+                .number(entry, "jit_threshold")?
+                .map(|limit| limit / factor))
+        };
+        names.iter().map(limit).collect()
+    };
+    match format {
+        FileFormat::Toml => limits(&toml::Editor::new(file, &source.text()?)?),
+        _ => limits(&parts::Editor::new(PartsList::of(&Table::read(
+            &source, options,
+        )?)?)),
+    }
+}
+
+/// The file, or the start of a new one, and the form that it keeps.
+fn open(path: &Path) -> Result<(Source, FileFormat)> {
+    let (name, format) = (path.display().to_string(), FileFormat::of(path));
+    let is_stream =
+        path.starts_with("/dev") && !path.starts_with("/dev/shm") || path.starts_with("/proc");
+    if !is_stream
+        && path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() > 0)
+    {
+        let source = Source::open(path)?;
+        let format = match source.content() {
+            Content::Workbook(_) => FileFormat::Xlsx,
+            _ if source.toml()?.is_some() => FileFormat::Toml,
+            _ => FileFormat::Csv,
+        };
+        return Ok((source, format));
+    }
+    match format {
+        FileFormat::Xlsx => Err(Error::file(
+            name,
+            None,
+            "does not exist, and only an existing workbook takes estimates",
+            "give a name that ends in .csv or .toml",
+        )),
+        FileFormat::Toml => Ok((Source::new(name, ""), format)),
+        _ => Ok((Source::new(name, HEADERS), format)),
+    }
+}
+
+/// The entries of this name, as it is spelt or else in any letter case and spacing.
+fn matching(entries: &dyn Entries, file: &str, name: Option<&str>) -> Result<Vec<usize>> {
+    let those = |test: &dyn Fn(&str) -> bool| {
+        (0..entries.count())
+            .filter(|&entry| entries.name(entry).is_some_and(test))
+            .collect::<Vec<_>>()
+    };
+    let Some(name) = name else {
+        if entries.count() > 1 {
+            let names = listed(
+                (0..entries.count())
+                    .filter_map(|entry| entries.name(entry))
+                    .map(quoted),
+            );
+            let problem = format!("has {} entries, and the fit has no name", entries.count());
+            return Err(Error::file(
+                file,
+                None,
+                problem,
+                format!("give `part` or `by`, to choose among {names} or to add one"),
+            ));
+        }
+        return Ok((0..entries.count()).collect());
+    };
+    let (same, wanted) = (those(&|other| other == name), words(name));
+    Ok(if same.is_empty() && !wanted.is_empty() {
+        those(&|other| words(other) == wanted)
+    } else {
+        same
+    })
+}
+
+/// How many of the file's unit make one of the readings'; 1 unless both are stated.
+fn conversion(file: &str, fitted: Option<&str>, own: Option<Measure>) -> Result<f64> {
+    let (Some(fitted), Some(own)) = (fitted, own) else {
+        return Ok(1.0);
+    };
+    let unit = Measure::of(fitted);
+    // "running hours" and "hours" are one unit, but a day of the calendar is not 24 running hours.
+    let is_same = || {
+        Measure::within(fitted)
+            .zip(Measure::within(&own.label))
+            .is_some_and(|(a, b)| a.agrees_with(&b))
+    };
+    unit.in_units_of(&own)
+        .or_else(|| is_same().then_some(1.0))
+        .ok_or_else(|| {
+            let problem = format!(
+                "counts in {}, and the readings in {}",
+                quoted(&own.label),
+                quoted(fitted)
+            );
+            Error::file(
+                file,
+                None,
+                problem,
+                "state one unit in both, or write to another file",
+            )
+        })
+}
+
+/// Sets the estimates, and says what a user should know of that.
+fn insert(
+    entries: &mut dyn Entries,
+    file: &str,
+    estimates: &[WearEstimate],
+) -> Result<Vec<String>> {
+    let (old_count, mut warnings) = (entries.count(), Vec::new());
+    let old_names: Vec<String> = (0..old_count)
+        .filter_map(|entry| entries.name(entry))
+        .map(str::to_owned)
+        .collect();
+    let own_time = entries.time_unit()?;
+    let fitted_time = estimates
+        .iter()
+        .find_map(|estimate| estimate.time_unit.as_ref());
+    let time_unit = own_time
+        .clone()
+        .or(fitted_time.map(|unit| Measure::of(unit.label())));
+    let matches = estimates
+        .iter()
+        .map(|estimate| matching(entries, file, estimate.name.as_deref()));
+    let matches: Vec<Vec<usize>> = matches.collect::<Result<_>>()?;
+    let mut labels: Vec<Option<String>> = vec![None; old_count];
+    for (estimate, mut found) in estimates.iter().zip(matches) {
+        let label = estimate
+            .name
+            .as_deref()
+            .map_or_else(|| "the entry".into(), quoted);
+        if found.is_empty() {
+            found.push(entries.add());
+            labels.push(None);
+            entries.set(
+                found[0],
+                "name",
+                estimate
+                    .name
+                    .clone()
+                    .map_or(Setting::Nothing, Setting::Text),
+            );
+            let known: Vec<&str> = old_names.iter().map(String::as_str).collect();
+            let near = estimate
+                .name
+                .as_deref()
+                .and_then(|name| nearest(name, &known, 0.6));
+            let near = near
+                .map(|near| format!("; did you mean {}?", quoted(near)))
+                .unwrap_or_default();
+            warnings
+                .extend((old_count > 0).then(|| format!("{label} is added as a new entry{near}")));
+        }
+        for entry in found {
+            if let Some(other) = labels[entry].replace(label.clone()) {
+                return Err(Error::file(
+                    file,
+                    None,
+                    format!("has one entry for both {other} and {label}"),
+                    "spell each part's name one way in the readings",
+                ));
+            }
+            let own_unit = entries.wear_unit(entry)?;
+            let per_level = conversion(file, estimate.wear_unit.as_deref(), own_unit.clone())?;
+            let per_time = conversion(
+                file,
+                estimate.time_unit.as_ref().map(TimeMeasure::label),
+                time_unit.clone(),
+            )?;
+            if per_level != 1.0 || per_time != 1.0 {
+                warnings.push(format!(
+                    "the estimates of {label} are converted to the file's units"
+                ));
+            }
+            set_wear(entries, entry, estimate, per_time, per_level)?;
+            if let (None, Some(unit)) = (own_unit, &estimate.wear_unit) {
+                entries.set(entry, "wear_unit", Setting::Text(unit.clone()));
+            }
+            match (
+                estimate.jit_threshold.map(|limit| limit * per_level),
+                entries.number(entry, "jit_threshold")?,
+            ) {
+                (Some(limit), None) => entries.set(entry, "jit_threshold", Setting::Number(limit)),
+                (Some(limit), Some(own)) if (limit - own).abs() > 1e-9 * own => {
+                    warnings.push(format!("{label} keeps its own `jit_threshold`, {own}"))
+                }
+                _ => {}
+            }
+        }
+    }
+    if let (None, Some(unit)) = (own_time, fitted_time) {
+        entries.set_time_unit(unit.label());
+        if (0..old_count).any(|entry| labels[entry].is_none() && entries.has(entry, "shape")) {
+            warnings.push(format!("time is now counted in {unit}, as in the readings; check that the other entries count it so"));
+        }
+    }
+    warnings.extend(lacking(entries, &labels));
+    Ok(warnings)
+}
+
+/// Sets wear whose units of time and level are `per_time` and `per_level` of the entry's.
+fn set_wear(
+    entries: &mut dyn Entries,
+    entry: usize,
+    estimate: &WearEstimate,
+    per_time: f64,
+    per_level: f64,
+) -> Result<()> {
+    let wear = estimate.wear;
+    let rate = wear.rate() / per_level;
+    let rescaled = |known: Uncertainty| {
+        Uncertainty::new(known.age() * per_time, known.errors(), known.correlations())
+    };
+    let (key, value, other) = if entries.takes_scale(entry) {
+        ("scale", rate.recip(), "rate")
+    } else {
+        ("rate", rate, "scale")
+    };
+    let settings = [
+        (
+            "shape",
+            Setting::Number(wear.shape() / per_time.powf(wear.power())),
+        ),
+        (key, Setting::Number(value)),
+        (other, Setting::Nothing),
+        ("power", Setting::unless(wear.power(), 1.0)),
+        ("rate_spread", Setting::unless(wear.rate_spread(), 0.0)),
+        (
+            "uncertainty",
+            estimate.uncertainty.map(rescaled).transpose()?.into(),
+        ),
+    ];
+    settings
+        .into_iter()
+        .for_each(|(key, setting)| entries.set(entry, key, setting));
+    Ok(())
+}
+
+/// A warning of what the entries still need before the system can be solved.
+fn lacking(entries: &dyn Entries, labels: &[Option<String>]) -> Option<String> {
+    let needs = |(entry, label): (usize, &Option<String>)| {
+        let keys = ["shape", "jit_threshold", "jit_cost", "preventive_cost"];
+        let missing: Vec<&str> = keys
+            .into_iter()
+            .filter(|key| !entries.has(entry, key))
+            .collect();
+        let label = entries
+            .name(entry)
+            .map(quoted)
+            .or(label.clone())
+            .unwrap_or_else(|| format!("entry {}", entry + 1));
+        (!missing.is_empty()).then(|| format!("{label} ({})", missing.join(", ")))
+    };
+    let all = listed(labels.iter().enumerate().filter_map(needs));
+    (!all.is_empty()).then(|| format!("still to be filled in: {all}"))
+}

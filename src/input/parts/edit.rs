@@ -1,0 +1,158 @@
+//! Changes the values of a parts list by entry and key, and leaves all else in its place.
+
+use std::collections::BTreeMap;
+
+use super::PartsList;
+use crate::error::Result;
+use crate::input::entry::{Entries, Setting};
+use crate::input::table::{Edits, Measure, Value};
+
+pub(in crate::input) struct Editor<'a> {
+    list: PartsList<'a>,
+    /// The number of each entry's row, with the new ones last.
+    rows: Vec<u32>,
+    /// The column of each key, with the new ones.
+    columns: BTreeMap<&'static str, usize>,
+    edits: Edits,
+}
+
+impl<'a> Editor<'a> {
+    pub fn new(list: PartsList<'a>) -> Self {
+        Self {
+            rows: list.body.rows.iter().map(|row| row.number()).collect(),
+            columns: list
+                .columns
+                .keys
+                .iter()
+                .map(|(&key, heading)| (key, heading.column))
+                .collect(),
+            edits: Edits::new(),
+            list,
+        }
+    }
+
+    pub fn edits(&self) -> &Edits {
+        &self.edits
+    }
+
+    fn column(&mut self, key: &'static str) -> usize {
+        let body = &self.list.body;
+        let used = body
+            .headings
+            .iter()
+            .map(|heading| heading.column)
+            .chain(self.columns.values().copied());
+        let next = used.max().map_or(0, |last| last + 1);
+        *self.columns.entry(key).or_insert_with(|| {
+            self.edits
+                .insert((body.start.number(), next), Value::Text(key.into()));
+            next
+        })
+    }
+}
+
+impl Entries for Editor<'_> {
+    fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn name(&self, entry: usize) -> Option<&str> {
+        self.list.name(*self.list.body.rows.get(entry)?)
+    }
+
+    fn has(&self, entry: usize, key: &str) -> bool {
+        let edit = self
+            .columns
+            .get(key)
+            .and_then(|&column| self.edits.get(&(self.rows[entry], column)));
+        let old = || {
+            self.list
+                .body
+                .rows
+                .get(entry)
+                .is_some_and(|&row| self.list.cell(row, key).is_some())
+        };
+        edit.map_or_else(old, |value| *value != Value::Empty)
+    }
+
+    fn takes_scale(&self, entry: usize) -> bool {
+        self.has(entry, "scale")
+            || self.columns.contains_key("scale") && !self.columns.contains_key("rate")
+    }
+
+    fn number(&self, entry: usize, key: &str) -> Result<Option<f64>> {
+        let cell = self
+            .list
+            .body
+            .rows
+            .get(entry)
+            .and_then(|&row| self.list.cell(row, key));
+        cell.map(|cell| Ok(self.list.body.table.quantity(cell)?.value))
+            .transpose()
+    }
+
+    fn wear_unit(&self, entry: usize) -> Result<Option<Measure>> {
+        match self.list.body.rows.get(entry) {
+            Some(&row) => self.list.wear_unit(row),
+            None => Ok(self
+                .list
+                .columns
+                .keys
+                .get("jit_threshold")
+                .and_then(|heading| heading.measure())),
+        }
+    }
+
+    fn time_unit(&self) -> Result<Option<Measure>> {
+        self.list.time_unit()
+    }
+
+    fn set_time_unit(&mut self, unit: &str) {
+        (0..self.count())
+            .for_each(|entry| self.set(entry, "time_unit", Setting::Text(unit.into())));
+    }
+
+    fn add(&mut self) -> usize {
+        let after = self.rows.last().map_or(0, |last| last.saturating_add(1));
+        self.rows.push(self.list.body.table.next_row().max(after));
+        self.rows.len() - 1
+    }
+
+    fn set(&mut self, entry: usize, key: &'static str, setting: Setting) {
+        let table = self.list.body.table;
+        let old = self
+            .list
+            .body
+            .rows
+            .get(entry)
+            .and_then(|&row| self.list.cell(row, key));
+        let old = old.and_then(|cell| table.quantity(cell).ok());
+        let unit = old.and_then(|old| old.unit);
+        let is_typed = old.is_some_and(|old| !old.is_format);
+        let in_percent =
+            key == "rate_spread" && (is_typed || unit.is_none() && self.list.is_in_percent(key));
+        let value = match setting {
+            Setting::Nothing if !self.has(entry, key) => return,
+            Setting::Nothing => Value::Empty,
+            Setting::Number(number) => {
+                match (if in_percent { 100.0 * number } else { number }, unit) {
+                    (number, _) if old.is_some_and(|old| old.value == number) => return,
+                    (number, Some(unit)) if is_typed => {
+                        Value::Text(format!("{} {unit}", table.written(number)))
+                    }
+                    (number, _) => Value::Number(number),
+                }
+            }
+            Setting::Text(text) => Value::Text(text),
+            Setting::Figures(pairs) => {
+                let pairs: Vec<String> = pairs
+                    .iter()
+                    .map(|(name, value)| format!("{name}={value:?}"))
+                    .collect();
+                Value::Text(pairs.join(" "))
+            }
+        };
+        let column = self.column(key);
+        self.edits.insert((self.rows[entry], column), value);
+    }
+}

@@ -1,0 +1,372 @@
+//! A parts list: a table with one row a component, and the TOML keys as headers.
+
+mod columns;
+mod edit;
+mod units;
+
+use super::entry::{self, Fields};
+use super::table::words::{Summary, Vocabulary, words};
+use super::table::{
+    Aside, Body, Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, listed, place, quoted,
+};
+use crate::error::{Error, Result};
+use crate::model::{Failures, System};
+use columns::{Columns, key_of};
+use units::{COSTS, LEVELS, Money};
+
+pub(super) use edit::Editor;
+
+/// A table whose columns have been matched with keys. It may still lack some.
+pub(super) struct PartsList<'a> {
+    body: Body<'a>,
+    columns: Columns,
+}
+
+/// What a parts list says.
+pub(super) struct Parsed {
+    /// Without failures and schedule.
+    pub system: System,
+    /// The row of each entry.
+    pub places: Vec<String>,
+    /// Which columns were read as what.
+    pub account: String,
+    pub warnings: Vec<String>,
+}
+
+/// The row that has most keys as headers, and those keys.
+fn header(table: &Table) -> Option<(Row<'_>, Vec<&'static str>)> {
+    let keys = |row: Row| {
+        let cells = row
+            .cells()
+            .take(HEADER_COLUMNS)
+            .filter(|cell| !cell.is_number());
+        cells
+            .filter_map(|cell| Some(key_of(&Heading::of(cell))?.0))
+            .collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = table.top().map(|row| (row, keys(row))).collect();
+    rows.into_iter()
+        .rev()
+        .max_by_key(|(_, keys)| keys.len())
+        .filter(|(_, keys)| !keys.is_empty())
+}
+
+/// Whether a table has the headers that only a parts list has.
+pub(super) fn is_parts_list(table: &Table) -> bool {
+    header(table).is_some_and(|(_, keys)| {
+        ["jit_cost", "preventive_cost"]
+            .iter()
+            .all(|key| keys.contains(key))
+    })
+}
+
+fn flag(text: &str) -> Option<bool> {
+    static YES: Vocabulary = Vocabulary::new(
+        "true yes y 1 x ja j wahr oui vrai sí sim verdadero vero waar tak ano evet да 是 はい",
+    );
+    static NO: Vocabulary = Vocabulary::new(
+        "false no n 0 nein falsch non faux não falso nee onwaar nej nei nie ne hayır нет 否 いいえ",
+    );
+    let words = words(text);
+    let is_yes = YES.has_phrase(&words) || ["✓", "✔"].contains(&text);
+    (is_yes || NO.has_phrase(&words)).then_some(is_yes)
+}
+
+/// Whether the unit after a count says no more than that they are pieces.
+fn is_piece(unit: &str) -> bool {
+    static PIECES: Vocabulary = Vocabulary::new(
+        "x pc pcs piece pieces ea each off unit units st stk stück stuks pz pzas uds un szt ks kpl шт 个 個 件",
+    );
+    unit == "×" || PIECES.has_phrase(&words(unit))
+}
+
+impl<'a> PartsList<'a> {
+    pub fn of(table: &'a Table) -> Result<Self> {
+        let is_list = |(row, keys): &(Row, Vec<&str>)| {
+            row.cells().len() == 1 || keys.iter().any(|&key| key != "name")
+        };
+        let Some((header, _)) = header(table).filter(is_list) else {
+            let remedy = "give a table with headers such as shape and jit_threshold, or TOML with [[component]] entries; readings go to `fit`";
+            return Err(table.error(None, "is neither a parts list nor a TOML system", remedy));
+        };
+        let body = Body::under(header)?;
+        if body.rows.len() > crate::model::limits::MAX_ENTRIES * 2 {
+            return Err(body.error(
+                format!("has {} entries", body.rows.len()),
+                "give 1 to 5000, with `count` for identical units",
+            ));
+        }
+        let mut list = Self {
+            columns: Columns::of(&body)?,
+            body,
+        };
+        let asides: Vec<_> = (0..list.body.rows.len())
+            .map(|index| list.aside(index))
+            .collect::<Result<_>>()?;
+        let mut asides = asides.into_iter();
+        list.body.leave_out(|_| asides.next().flatten());
+        Ok(list)
+    }
+
+    /// What a row is, if it is no part.
+    fn aside(&self, index: usize) -> Result<Option<Aside>> {
+        let (body, row) = (&self.body, self.body.rows[index]);
+        let keyed = || {
+            self.columns
+                .keys
+                .values()
+                .filter_map(|heading| row.get(heading.column))
+        };
+        // It only continues the row above, or remarks on it.
+        let is_remark = row.cells().len() == 1
+            && (row.first().text.starts_with(['*', '#']) || row.first().text.contains(": "));
+        if keyed().all(Cell::is_copy) || is_remark {
+            return Ok(Some(Aside::Note));
+        }
+        let label = self.cell(row, "name").unwrap_or(row.first());
+        let summary = Summary::of(label.text).max(Summary::of(row.first().text));
+        let is_last = index + 1 == body.rows.len();
+        if summary == Summary::No && !(is_last && self.cell(row, "name").is_none()) {
+            return Ok(None);
+        }
+        let figures: Vec<Cell> = keyed().filter(|cell| cell.is_quantity()).collect();
+        let is_sum = |cell: &Cell| body.sums_up(*cell, &body.rows[..index]);
+        let lacks = |key| self.columns.keys.contains_key(key) && self.cell(row, key).is_none();
+        let is_partial =
+            lacks("jit_threshold") && (summary == Summary::Surely || figures.iter().any(is_sum));
+        if is_partial || summary != Summary::No && !figures.is_empty() && figures.iter().all(is_sum)
+        {
+            return Ok(Some(Aside::Totals));
+        }
+        if summary == Summary::Surely {
+            let problem =
+                "may start a row that sums up the others, though its figures are not their sums";
+            return Err(body.table.error_in(
+                label,
+                problem,
+                "remove the row, or give the part another name",
+            ));
+        }
+        Ok(None)
+    }
+
+    /// The cell of a key, unless it is empty or marked as missing.
+    fn cell(&self, row: Row<'a>, key: &str) -> Option<Cell<'a>> {
+        let cell = row.get(self.columns.keys.get(key)?.column)?;
+        let is_word =
+            key == "name" || ["fixed", "monitored"].contains(&key) && flag(cell.text).is_some();
+        (is_word || !cell.is_mark()).then_some(cell)
+    }
+
+    /// The name of a row, without the apostrophe that keeps a spreadsheet from calculating it.
+    fn name(&self, row: Row<'a>) -> Option<&'a str> {
+        let text = self.cell(row, "name")?.text;
+        Some(
+            text.strip_prefix('\'')
+                .filter(|rest| rest.starts_with(['=', '+', '-', '@']))
+                .unwrap_or(text),
+        )
+    }
+
+    pub fn parse(&self) -> Result<Parsed> {
+        let (table, rows) = (self.body.table, &self.body.rows);
+        self.columns.check(&self.body)?;
+        self.body.check_filled()?;
+        let (money, time_unit) = (self.money()?, self.time_unit()?);
+        let mut components = Vec::new();
+        for &row in rows {
+            let locate = |key: &str| {
+                let heading = self.columns.keys.get(key);
+                Some(heading.map_or_else(
+                    || row.place(),
+                    |heading| place(row.number(), heading.column),
+                ))
+            };
+            let wear_unit = self.wear_unit(row)?.map(|unit| unit.label);
+            let part = Part {
+                list: self,
+                row,
+                money: &money,
+                wear_unit,
+            };
+            components.push(
+                entry::component(&part).map_err(|error| error.located(table.name(), locate))?,
+            );
+        }
+        let in_file = |error: Error| error.located(table.name(), |_| None);
+        let mut system = System::new(Failures::default(), components).map_err(in_file)?;
+        if let Some(unit) = time_unit.and_then(|unit| unit.time_measure()) {
+            system = system.with_time_unit(unit);
+        }
+        if let Some(unit) = money.unit.as_ref().filter(|_| money.is_complete) {
+            system = system.with_currency(&unit.label).map_err(in_file)?;
+        }
+        let converted = money.unit.filter(|_| money.is_converted).map(|unit| {
+            format!("the costs come in several multiples, and are converted to {}, the unit of all other costs and of the results", quoted(&unit.label))
+        });
+        let warnings = self
+            .columns
+            .unread()
+            .into_iter()
+            .chain(converted)
+            .chain(self.assumptions())
+            .chain(self.body.warnings());
+        Ok(Parsed {
+            system,
+            places: rows.iter().map(|row| row.place()).collect(),
+            account: self.columns.account(),
+            warnings: warnings
+                .map(|warning| format!("{}: {warning}", table.name()))
+                .collect(),
+        })
+    }
+
+    /// Warnings of the defaults that stand in for cells, and of a column that may be another power.
+    fn assumptions(&self) -> impl Iterator<Item = String> {
+        let (rows, keys) = (&self.body.rows, &self.columns.keys);
+        let uncounted = rows
+            .iter()
+            .filter(|&&row| keys.contains_key("count") && self.cell(row, "count").is_none());
+        let uncounted = listed(uncounted.map(|row| row.place()));
+        let marks = rows.iter().flat_map(|&row| {
+            let marked = keys
+                .iter()
+                .filter(move |(key, _)| self.cell(row, key).is_none());
+            marked.filter_map(move |(_, heading)| row.get(heading.column))
+        });
+        let marks = listed(marks.map(|cell| format!("({})", cell.place())));
+        let power = keys.get("power").filter(|heading| heading.text != "power");
+        let lists = [
+            ("an empty count is taken as 1", uncounted),
+            ("marks for \"not known\" are taken as empty cells", marks),
+            (
+                "this column is taken as the power of the age in the wear; rename it if it is another power",
+                power.map(Heading::quoted).unwrap_or_default(),
+            ),
+        ];
+        lists
+            .into_iter()
+            .filter(|(_, list)| !list.is_empty())
+            .map(|(what, list)| format!("{what}: {list}"))
+    }
+
+    /// Whether a header states a share in per cent.
+    fn is_in_percent(&self, key: &str) -> bool {
+        let unit = self.columns.keys.get(key).and_then(Heading::measure);
+        unit.is_some_and(|unit| unit.agrees_with(&Measure::of("%")))
+    }
+}
+
+/// One row, as the fields of a component.
+struct Part<'a> {
+    list: &'a PartsList<'a>,
+    row: Row<'a>,
+    money: &'a Money,
+    wear_unit: Option<String>,
+}
+
+impl Fields for Part<'_> {
+    fn number(&self, key: &str) -> Result<Option<f64>> {
+        let (list, table) = (self.list, self.list.body.table);
+        let Some(cell) = list.cell(self.row, key) else {
+            // A count that is not known is not 1.
+            let mark = list
+                .columns
+                .keys
+                .get(key)
+                .filter(|_| key == "count")
+                .and_then(|heading| self.row.get(heading.column));
+            return mark.map(|cell| table.number(cell)).transpose();
+        };
+        let quantity = table.quantity(cell)?;
+        let typed = quantity.unit.filter(|_| !quantity.is_format);
+        let (above, below) = typed.map(Measure::ratio).unwrap_or_default();
+        let kind = above.as_ref().map(|unit| unit.kind);
+        let factor = match (key, typed) {
+            _ if COSTS.contains(&key)
+                && (typed.is_none_or(|unit| unit == "K")
+                    || matches!(kind, Some(Kind::Money(_) | Kind::Multiple))) =>
+            {
+                let own = list.cost_unit(self.row, key)?;
+                own.zip(self.money.unit.as_ref())
+                    .map_or(1.0, |(own, unit)| own.unit.scale / unit.scale)
+            }
+            ("rate_spread", Some("%")) => 0.01,
+            ("rate_spread", None) if list.is_in_percent(key) && quantity.unit.is_none() => 0.01,
+            (_, None) => 1.0,
+            ("count", Some(unit)) if is_piece(unit) => 1.0,
+            ("shape" | "rate", _) if below.is_some() && above.is_none() => 1.0,
+            _ if (LEVELS.contains(&key) || key == "scale")
+                && matches!(kind, Some(Kind::Physical(_) | Kind::Share)) =>
+            {
+                1.0
+            }
+            _ => {
+                return Err(table.error_in(
+                    cell,
+                    &format!("is not a number in a unit of `{key}`"),
+                    "write a plain number, with any unit in the header",
+                ));
+            }
+        };
+        Ok(Some(quantity.value * factor))
+    }
+
+    fn text(&self, key: &str) -> Result<Option<&str>> {
+        if let Some(cell) = self.list.cell(self.row, key) {
+            self.list.body.table.check_calculated(cell)?;
+        }
+        Ok(match key {
+            "wear_unit" => self.wear_unit.as_deref(),
+            "name" => self.list.name(self.row),
+            _ => self.list.cell(self.row, key).map(|cell| cell.text),
+        })
+    }
+
+    fn flag(&self, key: &str) -> Result<Option<bool>> {
+        let table = self.list.body.table;
+        let read = |cell: Cell| {
+            table.check_calculated(cell)?;
+            flag(cell.text).ok_or_else(|| {
+                table.error_in(cell, "is not true or false", "write true, false, yes or no")
+            })
+        };
+        let cell = self
+            .list
+            .columns
+            .keys
+            .get(key)
+            .and_then(|heading| self.row.get(heading.column));
+        cell.map(read).transpose()
+    }
+
+    fn figures(&self, key: &str) -> Result<Option<Vec<(String, f64)>>> {
+        let pair = |pair: &str| {
+            let (name, value) = pair.split_once('=')?;
+            Some((name.to_owned(), value.parse().ok()?))
+        };
+        let wrong = || {
+            Error::invalid(
+                key,
+                "is not a list such as age=300 wear_below=0.1",
+                "let `fit` write it again, or empty the cell",
+            )
+        };
+        let read = |text: &str| {
+            text.split_whitespace()
+                .map(pair)
+                .collect::<Option<_>>()
+                .ok_or_else(wrong)
+        };
+        self.text(key)?.map(read).transpose()
+    }
+
+    fn how_to_add(&self, key: &str) -> String {
+        let fitted = if key == "shape" {
+            ", or let `fit` estimate it"
+        } else {
+            ""
+        };
+        format!("fill in the cell{fitted}")
+    }
+}

@@ -1,0 +1,291 @@
+//! The units that a parts list states for money, time and wear, and whether they agree.
+
+use super::PartsList;
+use crate::error::{Error, Result};
+use crate::input::table::{Cell, Kind, Measure, Row, SHOWN_AS_PERCENT, quoted};
+
+pub(super) const COSTS: [&str; 3] = ["jit_cost", "preventive_cost", "downtime_cost"];
+pub(super) const LEVELS: [&str; 4] = [
+    "jit_threshold",
+    "preventive_threshold",
+    "min_threshold",
+    "max_threshold",
+];
+
+/// A unit, with the text that states it and its place.
+#[derive(Clone)]
+pub(super) struct Stated {
+    pub unit: Measure,
+    text: String,
+    place: String,
+}
+
+/// What a list's money is counted in.
+pub(super) struct Money {
+    /// The smallest unit that is stated, into which the others are converted.
+    pub unit: Option<Measure>,
+    /// Whether every cost states it.
+    pub is_complete: bool,
+    pub is_converted: bool,
+}
+
+impl<'a> PartsList<'a> {
+    fn conflict(&self, first: &Stated, second: &Stated, remedy: &str) -> Error {
+        let problem = format!(
+            "{} is not in the unit of {} ({})",
+            second.text, first.text, first.place
+        );
+        self.body
+            .table
+            .error(Some(second.place.clone()), problem, remedy)
+    }
+
+    /// The units that the header of `key` and its cell in `row` state, as `part` takes them from
+    /// the text. The flag says that only a number format shows it.
+    fn stated(
+        &self,
+        row: Row<'a>,
+        key: &str,
+        part: impl Fn(&str) -> Option<Measure>,
+    ) -> [Option<(Stated, bool)>; 2] {
+        let in_header = self.columns.keys.get(key).and_then(|heading| {
+            let unit = part(heading.unit.as_ref()?)?;
+            Some((
+                Stated {
+                    unit,
+                    text: heading.quoted(),
+                    place: heading.place(),
+                },
+                false,
+            ))
+        });
+        let in_cell = self.cell(row, key).and_then(|cell| {
+            let quantity = self.body.table.quantity(cell).ok()?;
+            let unit = part(quantity.unit?)?;
+            let text = match (quantity.is_format, unit.label.as_str()) {
+                (true, SHOWN_AS_PERCENT) => format!("{}, shown in %,", cell.quoted()),
+                (true, label) => format!("{}, shown in {},", cell.quoted(), quoted(label)),
+                _ => cell.quoted(),
+            };
+            Some((
+                Stated {
+                    unit,
+                    text,
+                    place: cell.place(),
+                },
+                quantity.is_format,
+            ))
+        });
+        [in_header, in_cell]
+    }
+
+    /// The unit in a column such as `wear_unit`.
+    fn named(&self, row: Row<'a>, key: &str) -> Option<Stated> {
+        let cell: Cell = self.cell(row, key)?;
+        Some(Stated {
+            unit: Measure::of(cell.text),
+            text: cell.quoted(),
+            place: cell.place(),
+        })
+    }
+
+    /// The one unit that all of these state.
+    fn agreed(
+        &self,
+        mut all: impl Iterator<Item = Stated>,
+        remedy: &str,
+    ) -> Result<Option<Stated>> {
+        let Some(first) = all.next() else {
+            return Ok(None);
+        };
+        match all.find(|other| !other.unit.agrees_with(&first.unit)) {
+            Some(other) => Err(self.conflict(&first, &other, remedy)),
+            None => Ok(Some(first)),
+        }
+    }
+
+    /// The unit of wear of one row.
+    pub(super) fn wear_unit(&self, row: Row<'a>) -> Result<Option<Measure>> {
+        let remedy =
+            "give a part's thresholds and its `rate` in one unit of wear, which is not converted";
+        let is_wear = |unit: &Measure| unit.kind != Kind::Time;
+        let of_level = |text: &str| Measure::within(text).filter(is_wear);
+        let of_rate = |text: &str| match Measure::ratio(text) {
+            (Some(_), Some(_)) => Some(Measure::other(text)),
+            (above, below) => above.or(below),
+        };
+        let own = |key, part: &dyn Fn(&str) -> Option<Measure>| match self.stated(row, key, part) {
+            // A cell of 0.7 that is shown as 70% agrees with the header (%).
+            [Some(header), Some((shown, true))]
+                if shown.unit.kind == Kind::Share && header.0.unit.kind == Kind::Share =>
+            {
+                vec![shown]
+            }
+            both => both
+                .into_iter()
+                .flatten()
+                .map(|(stated, _)| stated)
+                .collect(),
+        };
+        let [rate, scale] = [own("rate", &of_rate), own("scale", &of_level)];
+        if let Some(speed) = rate
+            .iter()
+            .find(|stated| stated.unit.kind == Kind::Time || stated.unit.kind == Kind::Other)
+        {
+            let problem = format!(
+                "{} is not per unit of wear, as the gamma process's `rate` is",
+                speed.text
+            );
+            let remedy = "for wear with the mean μ and the variance σ² in a unit of time, give `shape` = μ²/σ² and `rate` = μ/σ²";
+            return Err(self
+                .body
+                .table
+                .error(Some(speed.place.clone()), problem, remedy));
+        }
+        let levels = LEVELS.map(|key| own(key, &of_level));
+        let all = self
+            .named(row, "wear_unit")
+            .into_iter()
+            .chain(levels.concat())
+            .chain(rate)
+            .chain(scale);
+        let Some(stated) = self.agreed(all, remedy)? else {
+            return Ok(None);
+        };
+        // A percentage beside a plain level may be a share of it.
+        let is_plain = |(key, stated): &(&&str, &Vec<Stated>)| {
+            stated.is_empty() && self.cell(row, key).is_some()
+        };
+        let plain = LEVELS.iter().zip(&levels).find(is_plain);
+        if let Some((key, _)) = plain
+            .filter(|_| stated.unit.kind == Kind::Share && self.cell(row, "wear_unit").is_none())
+        {
+            let problem = format!(
+                "{} is in % and `{key}` is not, so one may be a share of the other",
+                stated.text
+            );
+            return Err(self.body.table.error(Some(stated.place), problem, remedy));
+        }
+        Ok(Some(stated.unit).filter(|unit| unit.label != SHOWN_AS_PERCENT))
+    }
+
+    /// The unit of time of the whole list.
+    pub(super) fn time_unit(&self) -> Result<Option<Measure>> {
+        let per = |text: &str| {
+            Measure::ratio(text)
+                .1
+                .filter(|unit| !matches!(unit.kind, Kind::Money(_) | Kind::Multiple))
+        };
+        let of_row = |&row: &Row<'a>| {
+            let stated = ["shape", "downtime_cost"].map(|key| self.stated(row, key, per));
+            let stated = stated
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|(stated, _)| stated);
+            self.named(row, "time_unit").into_iter().chain(stated)
+        };
+        let remedy =
+            "give every `shape` and `downtime_cost` per one unit of time, which is not converted";
+        Ok(self
+            .agreed(self.body.rows.iter().flat_map(of_row), remedy)?
+            .map(|stated| stated.unit))
+    }
+
+    /// The unit of one cost, from its header, its cell and the column `currency`.
+    pub(super) fn cost_unit(&self, row: Row<'a>, key: &str) -> Result<Option<Stated>> {
+        let is_money = |unit: &Measure| matches!(unit.kind, Kind::Money(_) | Kind::Multiple);
+        let of_cost = |text: &str| {
+            let bare = Measure::ratio(if text == "K" { "k" } else { text }).0;
+            bare.filter(is_money)
+        };
+        let [header, cell] = self.stated(row, key, of_cost);
+        let is_format = cell.as_ref().is_some_and(|cell| cell.1);
+        let mut all = [
+            header.map(|pair| pair.0),
+            cell.map(|pair| pair.0),
+            self.named(row, "currency"),
+        ]
+        .into_iter()
+        .flatten();
+        let Some(mut whole) = all.next() else {
+            return Ok(None);
+        };
+        for other in all {
+            match (whole.unit.kind, other.unit.kind) {
+                (Kind::Multiple, kind) | (kind, Kind::Multiple)
+                    if whole.unit.scale == 1.0 || other.unit.scale == 1.0 =>
+                {
+                    let label = format!("{} {}", whole.unit.label, other.unit.label);
+                    whole.unit = Measure {
+                        kind,
+                        scale: whole.unit.scale * other.unit.scale,
+                        label,
+                    };
+                }
+                // A format shows the currency of a column in thousands, but not the thousands.
+                (a, b) if a == b && is_format && other.unit.scale == 1.0 => {}
+                _ if whole.unit.agrees_with(&other.unit) => {}
+                _ => return Err(self.conflict(&whole, &other, "state one unit for this cost")),
+            }
+        }
+        Ok(Some(whole))
+    }
+
+    pub(super) fn money(&self) -> Result<Money> {
+        let (mut stated, mut plain) = (Vec::<Stated>::new(), None);
+        for (&row, key) in self
+            .body
+            .rows
+            .iter()
+            .flat_map(|row| COSTS.map(|key| (row, key)))
+        {
+            let Some(cell) = self.cell(row, key) else {
+                continue;
+            };
+            match self.cost_unit(row, key)? {
+                Some(own)
+                    if stated
+                        .iter()
+                        .all(|other| !other.unit.agrees_with(&own.unit)) =>
+                {
+                    stated.push(own)
+                }
+                None if cell.text != "0" => plain = plain.or(Some(cell)),
+                _ => {}
+            }
+            if let [first, .., last] = &stated[..]
+                && last.unit.in_units_of(&first.unit).is_none()
+            {
+                return Err(self.conflict(
+                    first,
+                    last,
+                    "give all costs in one currency, and in one multiple of it",
+                ));
+            }
+        }
+        if let (Some(scaled), Some(plain)) =
+            (stated.iter().find(|one| one.unit.scale != 1.0), plain)
+        {
+            let problem = format!(
+                "states no unit, while {} ({}) is in a multiple of one",
+                scaled.text, scaled.place
+            );
+            return Err(self.body.table.error_in(
+                plain,
+                &problem,
+                "state the unit of every cost, as in `preventive_cost (€)`",
+            ));
+        }
+        let is_converted = stated.len() > 1;
+        let unit = stated
+            .into_iter()
+            .map(|one| one.unit)
+            .min_by(|a, b| a.scale.total_cmp(&b.scale));
+        Ok(Money {
+            unit,
+            is_complete: plain.is_none(),
+            is_converted,
+        })
+    }
+}

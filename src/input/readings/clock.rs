@@ -1,0 +1,183 @@
+//! From cells of numbers, durations or dates to times.
+
+use super::scale::{Scale, stated_in};
+use super::vocabulary::DATE;
+use crate::error::Result;
+use crate::input::table::{Cell, Heading, Kind, Measure, Table};
+use crate::model::{TimeMeasure, TimeUnit};
+
+/// What the times are.
+#[derive(Clone, Copy)]
+enum Form {
+    Numbers,
+    /// Counted from `origin`, in seconds, so that short intervals keep their digits.
+    Dates {
+        origin: f64,
+        unit: TimeUnit,
+    },
+    /// Dates that a spreadsheet has saved as its count of days.
+    DayNumbers {
+        unit: TimeUnit,
+    },
+}
+
+/// Reads all times of a table the way that the first one is written.
+pub(super) struct Clock<'a> {
+    table: &'a Table,
+    heading: Option<&'a Heading>,
+    stated: Option<TimeUnit>,
+    form: Form,
+    scale: Scale<'a>,
+    /// The unit of plain numbers.
+    plain: Option<&'a str>,
+    /// Whether 51:30 is minutes and seconds.
+    is_minutes: bool,
+}
+
+impl<'a> Clock<'a> {
+    /// From the first few times, of which there is at least one.
+    pub fn new(
+        table: &'a Table,
+        heading: Option<&'a Heading>,
+        sample: &[Cell<'a>],
+        stated: Option<TimeUnit>,
+    ) -> Result<Self> {
+        let first = sample[0];
+        let remedy = "state the unit of time that the model is to have, as in `time_unit = days`";
+        let unit = stated.ok_or_else(|| table.error_in(first, "is a date", remedy));
+        let says_date = heading
+            .is_some_and(|heading| DATE.has_any(&heading.words) && heading.measure().is_none());
+        let form = if sample.iter().all(|cell| cell.compact_date().is_some()) || first.is_date() {
+            let unit = unit?;
+            Form::Dates {
+                origin: moment(table, first)?,
+                unit,
+            }
+        } else if !first.is_quantity() && !first.starts_with_number() {
+            let remedy = "write a number, or a date such as 2026-01-31";
+            return Err(table.error_in(first, "is neither a number nor a date", remedy));
+        } else if !says_date {
+            Form::Numbers
+        } else if (2e4..8e4).contains(&table.number(first)?) {
+            // From 1954 to 2119.
+            Form::DayNumbers { unit: unit? }
+        } else {
+            let remedy = "write it as 2026-01-31, or head a column of plain numbers `time`";
+            return Err(table.error_in(first, "is not a date", remedy));
+        };
+        let (mut plain, mut target) = (None, None);
+        if let Form::Numbers = form {
+            let own = heading.and_then(unit_of);
+            let in_cell = table.quantity(first)?.unit.and_then(Measure::exactly);
+            let counts_time =
+                |unit: &Option<Measure>| unit.as_ref().is_some_and(|unit| unit.kind == Kind::Time);
+            // Only numbers that state their unit themselves are converted to the stated one.
+            target = match (stated.map(Measure::from), heading) {
+                (Some(stated), _) if counts_time(&in_cell) => Some(stated),
+                (Some(stated), Some(heading))
+                    if counts_time(&own)
+                        && !own.as_ref().is_some_and(|own| own.agrees_with(&stated)) =>
+                {
+                    let problem = format!(
+                        "{} names another unit than `time_unit`, and plain numbers are not converted",
+                        heading.quoted()
+                    );
+                    return Err(table.error(
+                        Some(heading.place()),
+                        problem,
+                        "leave out `time_unit`, or convert the column and its header",
+                    ));
+                }
+                _ => own,
+            };
+            plain = heading.and_then(stated_in);
+        }
+        let is_minutes = heading.is_some_and(|heading| {
+            let text = heading.text.to_lowercase();
+            text.contains("m:s") && !text.contains("h:m")
+                || heading
+                    .measure()
+                    .is_some_and(|unit| unit.agrees_with(&TimeUnit::Minutes.into()))
+        });
+        Ok(Self {
+            table,
+            heading,
+            stated,
+            form,
+            scale: Scale::new(table, target),
+            plain,
+            is_minutes,
+        })
+    }
+
+    pub fn is_dated(&self) -> bool {
+        !matches!(self.form, Form::Numbers)
+    }
+
+    /// What the times are counted in, if the options or the table state it.
+    pub fn unit(&self) -> Option<TimeMeasure> {
+        if self.stated.is_some() {
+            return self.stated.map(TimeMeasure::from);
+        }
+        let measure = self.scale.unit()?.time_measure()?;
+        let marks = ["run", "operat", "betrieb", "engine", "service"];
+        let is_use = self.heading.is_some_and(|heading| {
+            marks
+                .iter()
+                .any(|mark| heading.words.concat().contains(mark))
+        });
+        // Running hours say nothing of the calendar.
+        match measure.unit() {
+            Some(TimeUnit::Hours) if is_use => TimeMeasure::new("running hours").ok(),
+            _ => Some(measure),
+        }
+    }
+
+    /// The time in a cell, whose row may state a unit or a time of day.
+    pub fn time(
+        &mut self,
+        cell: Cell<'a>,
+        unit: Option<Cell<'a>>,
+        time_of_day: Option<Cell<'a>>,
+    ) -> Result<f64> {
+        let hours = time_of_day
+            .map(|cell| self.table.quantity(cell))
+            .transpose()?;
+        let later = hours.map_or(0.0, |hours| hours.value * TimeUnit::Hours.seconds());
+        Ok(match self.form {
+            Form::Numbers => {
+                let time = self
+                    .scale
+                    .read(cell, unit.map(|unit| unit.text).or(self.plain))?;
+                if self.is_minutes && cell.text.matches(':').count() == 1 {
+                    time / 60.0
+                } else {
+                    time
+                }
+            }
+            Form::Dates { origin, unit } => {
+                (moment(self.table, cell)? - origin + later) / unit.seconds()
+            }
+            Form::DayNumbers { unit } => {
+                self.scale.read(cell, None)? * (TimeUnit::Days.seconds() / unit.seconds())
+            }
+        })
+    }
+}
+
+fn moment(table: &Table, cell: Cell) -> Result<f64> {
+    cell.compact_date().map_or_else(|| table.date(cell), Ok)
+}
+
+/// The unit that a header states, at its end or as in "Days in service".
+fn unit_of(heading: &Heading) -> Option<Measure> {
+    let word = |word: &String| {
+        let compound = ["stunden", "tage", "uren"]
+            .into_iter()
+            .find(|end| word.ends_with(end));
+        TimeUnit::named(compound.unwrap_or(word)).filter(|_| word.len() > 2)
+    };
+    heading
+        .measure()
+        .or_else(|| heading.words.iter().find_map(word).map(Measure::from))
+}

@@ -1,0 +1,245 @@
+//! What the columns of a table hold, as far as that tells what each is for.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use crate::error::Result;
+use crate::input::table::words::is_ditto;
+use crate::input::table::{Body, Cell, Heading, Measure, place};
+
+/// The cells of a column by which its content is judged.
+const SAMPLE: usize = 200;
+
+/// What most cells of a column are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Content {
+    Nothing,
+    Text,
+    Dates,
+    WholeNumbers,
+    Numbers,
+}
+
+pub(super) struct Column<'a> {
+    pub body: &'a Body<'a>,
+    pub heading: &'a Heading,
+    pub content: Content,
+    /// Its first cells that hold something.
+    pub sample: Vec<Cell<'a>>,
+    labels: OnceCell<Labels<'a>>,
+}
+
+/// A column's distinct texts, and which of them each row has.
+pub(super) struct Labels<'a> {
+    pub names: Vec<&'a str>,
+    /// `None` for an empty cell.
+    pub of_row: Vec<Option<u32>>,
+}
+
+impl<'a> Column<'a> {
+    pub fn all(body: &'a Body<'a>) -> Vec<Self> {
+        let width = body.headings.last().map_or(0, |last| last.column + 1);
+        let mut samples = vec![Vec::new(); width];
+        let (mut unfilled, mut rows) = (body.headings.len(), body.rows.iter());
+        while let Some(row) = rows.next().filter(|_| unfilled > 0) {
+            for cell in row.cells() {
+                let sample: &mut Vec<Cell> = &mut samples[cell.column];
+                if sample.len() < SAMPLE && !cell.is_mark() {
+                    sample.push(cell);
+                    unfilled -= usize::from(sample.len() == SAMPLE);
+                }
+            }
+        }
+        let column = |heading: &'a Heading| {
+            let sample = std::mem::take(&mut samples[heading.column]);
+            Self {
+                body,
+                heading,
+                content: content(&sample),
+                sample,
+                labels: OnceCell::new(),
+            }
+        };
+        body.headings.iter().map(column).collect()
+    }
+
+    pub fn index(&self) -> usize {
+        self.heading.column
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.content, Content::WholeNumbers | Content::Numbers)
+    }
+
+    /// Whether its cells could be names.
+    pub fn is_nominal(&self) -> bool {
+        matches!(self.content, Content::Text | Content::WholeNumbers)
+    }
+
+    /// The unit that its header or else its first cell states.
+    pub fn measure(&self) -> Option<Measure> {
+        let in_cell =
+            || Measure::exactly(self.body.table.quantity(*self.sample.first()?).ok()?.unit?);
+        self.heading.measure().or_else(in_cell)
+    }
+
+    pub fn labels(&self) -> &Labels<'a> {
+        self.labels.get_or_init(|| {
+            let (mut names, mut index, mut last) = (Vec::new(), HashMap::new(), ("", 0));
+            let cells = self.body.rows.iter().map(|row| row.get(self.index()));
+            let label = |cell: Option<Cell<'a>>| {
+                let text = cell?.text;
+                if text != last.0 {
+                    if is_ditto(text) {
+                        return (!names.is_empty()).then_some(last.1);
+                    }
+                    let known = index.entry(text).or_insert_with(|| {
+                        names.push(text);
+                        names.len() as u32 - 1
+                    });
+                    last = (text, *known);
+                }
+                Some(last.1)
+            };
+            let of_row = cells.map(label).collect();
+            Labels { names, of_row }
+        })
+    }
+
+    /// The label of each row, where one that is written once holds for its block.
+    pub fn filled_down(&self) -> Result<Vec<u32>> {
+        let (table, labels) = (self.body.table, self.labels());
+        self.sample
+            .iter()
+            .try_for_each(|&cell| table.check_calculated(cell))?;
+        let written = labels.of_row.iter().flatten().count();
+        let is_in_blocks = 2 * written <= labels.of_row.len() || written == labels.names.len();
+        let mut filled = Vec::with_capacity(labels.of_row.len());
+        for run in labels.of_row.chunk_by(|a, b| a == b) {
+            let above = filled.last().copied();
+            let next = labels
+                .of_row
+                .get(filled.len() + run.len())
+                .copied()
+                .flatten();
+            let Some(label) = run[0].or(above.filter(|_| is_in_blocks || next == above)) else {
+                let place = place(self.body.rows[filled.len()].number(), self.index());
+                let problem = format!("{} is empty", self.heading.quoted());
+                return Err(table.error(Some(place), problem, "fill it in, or remove the row"));
+            };
+            filled.resize(filled.len() + run.len(), label);
+        }
+        Ok(filled)
+    }
+
+    /// The number or date in each row, with NaN for anything else.
+    fn values(&self) -> Vec<f64> {
+        let table = self.body.table;
+        let value = |cell| match self.content {
+            Content::Dates => table.date(cell).ok(),
+            _ => table.quantity(cell).ok().map(|quantity| quantity.value),
+        };
+        let cells = self.body.rows.iter().map(|row| row.get(self.index()));
+        cells
+            .map(|cell| cell.and_then(value).unwrap_or(f64::NAN))
+            .collect()
+    }
+
+    /// Whether it is 1, 2, 3, … down the table, or down each unit.
+    pub fn is_counter(&self, series: &Series) -> bool {
+        if self.content != Content::WholeNumbers {
+            return false;
+        }
+        let values = self.values();
+        let counts = |steps: Vec<f64>| steps.len() > 1 && steps.iter().all(|&step| step == 1.0);
+        counts(values.windows(2).map(|pair| pair[1] - pair[0]).collect())
+            || counts(self.steps(series))
+    }
+
+    /// The change from each row to the next one of its unit.
+    pub fn steps(&self, series: &Series) -> Vec<f64> {
+        let values = self.values();
+        series
+            .pairs
+            .iter()
+            .map(|&(from, to)| values[to] - values[from])
+            .collect()
+    }
+
+    /// Whether it never changes within a unit.
+    pub fn is_constant(&self, series: &Series) -> bool {
+        let of_row = &self.labels().of_row;
+        let mut seen = HashMap::new();
+        let mut written = series
+            .unit_of_row
+            .iter()
+            .zip(of_row)
+            .filter(|pair| pair.1.is_some());
+        !series.pairs.is_empty()
+            && written.all(|(unit, label)| *seen.entry(unit).or_insert(label) == label)
+    }
+}
+
+fn content(sample: &[Cell]) -> Content {
+    let count = |test: &dyn Fn(Cell) -> bool| sample.iter().filter(|&&cell| test(cell)).count();
+    let is_whole = |cell: Cell| {
+        cell.text
+            .trim_end_matches(".0")
+            .bytes()
+            .all(|byte| byte.is_ascii_digit())
+    };
+    let has_fraction = |cell: Cell| cell.starts_with_number() && cell.text.contains(['.', ',']);
+    if sample.is_empty() {
+        Content::Nothing
+    } else if 2 * count(&|cell| cell.is_date()) > sample.len() {
+        Content::Dates
+    } else if count(&is_whole) == sample.len() {
+        Content::WholeNumbers
+    } else if 2 * count(&|cell| cell.is_quantity() || has_fraction(cell)) >= sample.len() {
+        Content::Numbers
+    } else {
+        Content::Text
+    }
+}
+
+/// The rows of a table, sorted into the series of single units.
+pub(super) struct Series {
+    pub unit_of_row: Vec<u32>,
+    /// Each row with the next one of its unit.
+    pairs: Vec<(usize, usize)>,
+}
+
+impl Series {
+    /// By the labels in these columns together. An empty cell continues the label above it.
+    pub fn of(columns: &[&Column], rows: usize) -> Self {
+        let mut unit_of_row = vec![0; rows];
+        for column in columns {
+            let carried = column.labels().of_row.iter().scan(0, |last, label| {
+                *last = label.unwrap_or(*last);
+                Some(*last)
+            });
+            unit_of_row = combined(&unit_of_row, carried);
+        }
+        let mut last = vec![None; rows];
+        let pair = |(row, &unit): (usize, &u32)| Some((last[unit as usize].replace(row)?, row));
+        let pairs = unit_of_row.iter().enumerate().filter_map(pair).collect();
+        Self { unit_of_row, pairs }
+    }
+
+    pub fn units(&self) -> usize {
+        self.unit_of_row.len() - self.pairs.len()
+    }
+}
+
+/// A number for each distinct pair of labels, counted from 0 in order of appearance.
+pub(super) fn combined(first: &[u32], second: impl Iterator<Item = u32>) -> Vec<u32> {
+    let (mut index, mut last) = (HashMap::new(), None);
+    let number = |pair: (u32, u32)| match last {
+        Some((same, number)) if same == pair => number,
+        _ => {
+            let next = index.len() as u32;
+            last.insert((pair, *index.entry(pair).or_insert(next))).1
+        }
+    };
+    first.iter().copied().zip(second).map(number).collect()
+}

@@ -1,0 +1,159 @@
+//! The usual headers of a table of readings. `docs/tables.md` gives users a selection.
+
+use crate::input::table::words::{NUMBERING, Summary, Vocabulary};
+use crate::input::table::{Heading, Kind};
+
+static UNIT: Vocabulary = Vocabulary::new(
+    "unit id serial sn component part item asset specimen sample device machine equipment tag name \
+     unitid serialno serialnumber assetid einheit bauteil teil komponente anlage maschine gerät probe \
+     prüfling seriennummer unité pièce composant équipement échantillon éprouvette nom unidad pieza \
+     componente equipo máquina muestra nombre unidade peça equipamento amostra nome unità pezzo macchina \
+     campione eenheid onderdeel naam enhet enhed yksikkö laite jednostka urządzenie nazwa jednotka díl \
+     birim parça ekipman объект узел деталь агрегат образец оборудование 设备* 部件* 样品* 试样* 单元* \
+     設備* 部品* 機器* 試料* 설비 부품",
+);
+
+/// Things that wear, which head the column of their names.
+static THING: Vocabulary = Vocabulary::new(
+    "pump bearing seal tool cutter blade motor engine wheel tyre tire pipe valve belt liner battery \
+     cell laser turbine vehicle truck batch lot subject path coupon pumpe lager werkzeug pompe bomba \
+     pompa pomp насос 泵",
+);
+
+pub(super) static DATE: Vocabulary = Vocabulary::new(
+    "date dates datetime datum* fecha data dato päivämäärä pvm dátum tarih дата 日期* 日付* 날짜 일자",
+);
+
+static TIME: Vocabulary = Vocabulary::new(
+    "time times timestamp timepoint timepoints age hour hours hrs day days week weeks month months year \
+     years cycle cycles km mileage distance odometer runtime elapsed duration minutes seconds kilocycles \
+     megacycles zeit* stunden* tage betriebstage wochen monate jahre alter zyklen laufleistung kilometer* \
+     dauer* temps heure heures jour jours semaines mois années durée tiempo tempo horas días edad idade \
+     meses semanas ciclos ore giorni mesi cicli età tijd* uren draaiuren dagen tid drifttid timmar dagar \
+     timer dage dager aika tunnit czas godziny dni wiek čas hodiny dny idő zaman süre saat gün время \
+     наработка часы дни сутки пробег 时间* 天数* 小时* 時間* 日数* 시간*",
+);
+
+/// Words that name a time only where nothing else does, or where their column runs like one.
+static PERHAPS_TIME: Vocabulary = Vocabulary::new(
+    "t h hr d std tag dia día min sec woche monat jahr hora mes miles starts revolutions tonnes \
+     tonnage throughput cuts passes shots operations usage period",
+);
+
+static LEVEL: Vocabulary = Vocabulary::new(
+    "level wear degradation depth thickness length increase loss abrasion* erosion* corrosion* crack \
+     cracks damage clearance gap elongation deterioration wastage vb verschleiß* verschleis* abnutzung* \
+     abrieb* abtrag* dicke* stärke* tiefe* länge riss risslänge spiel korrosion* usure épaisseur \
+     profondeur fissure niveau desgaste espesor espessura profundidad profundidade grieta nivel usura \
+     spessore profondità livello slijtage* dikte* diepte slitage* slitasje slid tjocklek tykkelse kuluma \
+     kuluminen paksuus zużycie grubość opotřebení tloušťka kopás aşınma kalınlık износ* толщина глубина \
+     磨损* 厚度* 退化* 裂纹* 摩耗* 厚さ* 劣化* 마모* 두께",
+);
+
+/// Words for any measured figure.
+static FIGURE: Vocabulary = Vocabulary::new(
+    "reading readings value values measurement measurements measured result x y wert messwert messung \
+     valeur mesure valor medida medición medição lectura leitura valore misura waarde meting värde \
+     mätvärde verdi arvo wartość pomiar hodnota değer ölçüm значение замер 测量值* 数值* 測定値* 측정값",
+);
+
+/// What is recorded beside the wear, or worked out from it.
+static BESIDE: Vocabulary = Vocabulary::new(
+    "temperatur* temp load speed rpm pressure humidity limit threshold nominal tolerance allowed \
+     allowable initial original cost price error uncertainty rate per delta increment interval next due \
+     remaining last grenz* toleranz* soll* drehzahl druck limite límite seuil vitesse velocidad 温度*",
+);
+
+/// What sorts units into kinds.
+pub(super) static KIND: Vocabulary = Vocabulary::new(
+    "type kind class category group model material condition family typ* art gruppe* werkstoff \
+     catégorie groupe tipo grupo soort rodzaj tür тип вид группа 类型* 型号* 種類* 종류",
+);
+
+/// What tells repeated measurements of one thing apart, or remarks on them.
+pub(super) static REPEAT: Vocabulary = Vocabulary::new(
+    "rep repeat replicate replication repetition trial attempt inspector operator technician gauge \
+     gage instrument by shift remark remarks comment comments note notes status wiederholung prüfer \
+     bemerkung* kommentar répétition opérateur remarque commentaire repetición operador observaciones",
+);
+
+/// Whether a header names the units: 2 if it says nothing else, 1 among other words.
+pub(super) fn names_unit(heading: &Heading) -> u8 {
+    let words = &heading.words;
+    let is_unit = |word: &String| UNIT.has(word) || THING.has(word);
+    match words
+        .iter()
+        .filter(|word| !NUMBERING.has(word) || is_unit(word))
+    {
+        _ if !words.iter().any(is_unit) || KIND.has_any(words) || REPEAT.has_any(words) => 0,
+        mut rest => 1 + u8::from(rest.all(is_unit)),
+    }
+}
+
+/// Whether a header names a time: 2 if surely, 1 if perhaps.
+pub(super) fn names_time(heading: &Heading) -> u8 {
+    let words = &heading.words;
+    let is_timed = heading
+        .measure()
+        .is_some_and(|unit| matches!(unit.kind, Kind::Time | Kind::Physical("cycles")));
+    let is_sized = heading.measure().is_some() && !is_timed && heading.name != *words;
+    let is_sure = |word: &String| TIME.has(word) || DATE.has(word) && word != "data";
+    if LEVEL.has_any(words) && (!is_timed || !heading.name.iter().any(is_sure)) {
+        0
+    } else if words.iter().any(is_sure) {
+        2
+    } else {
+        u8::from(
+            is_timed
+                || !is_sized
+                    && words.len() < 3
+                    && words.first().is_some_and(|word| PERHAPS_TIME.has(word)),
+        )
+    }
+}
+
+/// Whether a header names a level: 2 by a word for wear, 1 by one for any figure.
+pub(super) fn names_level(heading: &Heading) -> u8 {
+    let words = &heading.words;
+    let is_figure = |word: &String| FIGURE.has(word) && (word.len() > 1 || heading.name.len() == 1);
+    if LEVEL.has_any(words) {
+        2
+    } else {
+        u8::from(words.iter().any(is_figure))
+    }
+}
+
+/// The word by which a header names a level.
+pub(super) fn level_word(heading: &Heading) -> Option<&String> {
+    heading
+        .words
+        .iter()
+        .find(|word| LEVEL.has(word) || FIGURE.has(word))
+}
+
+/// Whether a header names a number that counts or identifies.
+pub(super) fn names_numbering(heading: &Heading) -> bool {
+    NUMBERING.has_any(&heading.words) && heading.measure().is_none()
+}
+
+/// Whether a header names a condition, a limit or a derived figure.
+pub(super) fn names_aside(heading: &Heading) -> bool {
+    BESIDE.has_any(&heading.name)
+}
+
+/// Whether a header names a figure that sums up other columns.
+pub(super) fn names_summary(heading: &Heading) -> bool {
+    Summary::of(&heading.words.join(" ")) != Summary::No
+}
+
+/// Whether headers differ only by a number or a letter, as those of a set of units do.
+pub(super) fn are_alike<'a>(headings: impl Iterator<Item = &'a Heading>) -> bool {
+    let stem = |heading: &'a Heading| {
+        let is_long =
+            |word: &&String| word.chars().count() > 1 && word.starts_with(char::is_alphabetic);
+        heading.words.iter().filter(is_long).collect::<Vec<_>>()
+    };
+    let mut stems = headings.map(stem);
+    let first = stems.next();
+    stems.all(|other| Some(other) == first)
+}

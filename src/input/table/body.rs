@@ -1,0 +1,228 @@
+//! The rows under a header, without those that hold no data.
+
+use super::heading::Heading;
+use super::measure::Measure;
+use super::{Cell, Row, Table, listed};
+use crate::error::{Error, Result};
+
+/// A table's headings and its rows of data.
+pub(crate) struct Body<'a> {
+    pub table: &'a Table,
+    /// One for each column that holds something, from left to right.
+    pub headings: Vec<Heading>,
+    pub rows: Vec<Row<'a>>,
+    /// The row of the header, or the first row where there is none.
+    pub start: Row<'a>,
+    totals: Vec<u32>,
+    notes: Vec<u32>,
+}
+
+impl<'a> Body<'a> {
+    /// The rows under `header`, once it is clear that they line up with it.
+    pub fn under(header: Row<'a>) -> Result<Self> {
+        let table = header.table;
+        let units = header.below().next().filter(|&row| holds_units(row));
+        let repeats = |row: Row, top: Row| {
+            row.first().text == top.first().text
+                && !row.first().is_value()
+                && row
+                    .cells()
+                    .map(|cell| cell.text)
+                    .eq(top.cells().map(|cell| cell.text))
+        };
+        let is_comment = |row: Row| row.cells().len() == 1 && row.first().text.starts_with("# ");
+        let is_data = |&row: &Row| {
+            !(repeats(row, header)
+                || units.is_some_and(|units| row.number() == units.number() || repeats(row, units))
+                || is_comment(row))
+        };
+        let rows: Vec<Row> = header.below().filter(is_data).collect();
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.last().column > header.last().column)
+        {
+            let remedy = match table.separator {
+                Some(b',') => {
+                    "give its column a header; if a decimal comma has split a number, save the file with semicolons"
+                }
+                _ => "give its column a header, or remove it",
+            };
+            return Err(table.error_in(row.last(), "lies beyond the last header", remedy));
+        }
+        let mut body = Self::new(header, rows, Some(header));
+        for heading in &mut body.headings {
+            let Some(cell) = units.and_then(|units| units.get(heading.column)) else {
+                continue;
+            };
+            if cell.is_copy() || cell.is_mark() {
+                continue;
+            }
+            let unit = cell.text.trim_matches(['(', ')', '[', ']']);
+            match (heading.measure(), Measure::within(unit)) {
+                (Some(own), Some(other)) if !own.agrees_with(&other) => {
+                    let problem = format!("is another unit than {} states", heading.quoted());
+                    return Err(table.error_in(cell, &problem, "keep the right one"));
+                }
+                (Some(_), None) => {}
+                _ => heading.unit = Some(unit.to_owned()),
+            }
+        }
+        Ok(body)
+    }
+
+    /// The rows from `first` on, of a table without a header.
+    pub fn from(first: Row<'a>) -> Self {
+        Self::new(
+            first,
+            std::iter::once(first).chain(first.below()).collect(),
+            None,
+        )
+    }
+
+    fn new(start: Row<'a>, rows: Vec<Row<'a>>, header: Option<Row>) -> Self {
+        let width = rows
+            .iter()
+            .chain([&start])
+            .map(|row| row.last().column + 1)
+            .max();
+        let mut is_used = vec![false; width.unwrap_or(0)];
+        for column in rows.iter().chain([&start]).flat_map(|row| row.columns()) {
+            is_used[column] = true;
+        }
+        let heading = |column| match header.and_then(|header| header.get(column)) {
+            Some(cell) => Heading::of(cell),
+            None => Heading::unwritten(start.number(), column),
+        };
+        let headings = (0..is_used.len())
+            .filter(|&column| is_used[column])
+            .map(heading)
+            .collect();
+        let mut body = Self {
+            table: start.table,
+            headings,
+            rows,
+            start,
+            totals: Vec::new(),
+            notes: Vec::new(),
+        };
+        if body.ends_in_bare_totals() {
+            body.totals.extend(body.rows.pop().map(Row::number));
+        }
+        body
+    }
+
+    /// Whether the last row has no label, and each of its numbers is the sum of its column.
+    fn ends_in_bare_totals(&self) -> bool {
+        const MOST_COLUMNS: usize = 50;
+        let [first, .., last] = self.rows[..] else {
+            return false;
+        };
+        last.first().column > first.first().column
+            && last.cells().len() <= MOST_COLUMNS
+            && last
+                .cells()
+                .all(|cell| self.sums_up(cell, &self.rows[..self.rows.len() - 1]))
+    }
+
+    /// Whether a cell is the sum of two or more numbers in its column of `rows`.
+    pub fn sums_up(&self, cell: Cell, rows: &[Row]) -> bool {
+        let value = |cell| {
+            self.table
+                .quantity(cell)
+                .ok()
+                .map(|quantity| quantity.value)
+        };
+        let Some(total) = value(cell) else {
+            return false;
+        };
+        let terms = rows
+            .iter()
+            .filter_map(|row| value(row.get(cell.column)?))
+            .filter(|&term| term != 0.0);
+        let (count, sum) = terms.fold((0, 0.0), |(count, sum), term| (count + 1, sum + term));
+        count > 1 && (sum - total).abs() <= 1e-9 * total.abs()
+    }
+
+    /// An error if there is no data.
+    pub fn check_filled(&self) -> Result<()> {
+        if self.rows.is_empty() {
+            return Err(self.error("the header has no rows under it", "add the data"));
+        }
+        Ok(())
+    }
+
+    /// An error at the header.
+    pub fn error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.table.error(Some(self.start.place()), problem, remedy)
+    }
+
+    /// An error that starts by quoting a heading.
+    pub fn error_in(&self, heading: &Heading, problem: &str, remedy: impl Into<String>) -> Error {
+        let problem = format!("{} {problem}", heading.quoted());
+        self.table.error(Some(heading.place()), problem, remedy)
+    }
+
+    /// Leaves out the rows that `judge` finds to be no data.
+    pub fn leave_out(&mut self, mut judge: impl FnMut(Row<'a>) -> Option<Aside>) {
+        self.rows.retain(|&row| {
+            match judge(row) {
+                Some(Aside::Totals) => self.totals.push(row.number()),
+                Some(Aside::Note) => self.notes.push(row.number()),
+                None => return true,
+            }
+            false
+        });
+    }
+
+    /// What was left out, and what is read although a user may not see it.
+    pub fn warnings(&self) -> Vec<String> {
+        let hidden = self.rows.iter().map(|row| row.number());
+        let hidden = hidden.filter(|row| self.table.hidden_rows.binary_search(row).is_ok());
+        let lists = [
+            (
+                "rows that sum up the others are left out",
+                self.totals.clone(),
+            ),
+            ("rows of text alone are left out", self.notes.clone()),
+            (
+                "rows that are hidden, by a filter or by hand, are read too; delete them to leave them out",
+                hidden.collect(),
+            ),
+        ];
+        let lists = lists.into_iter().filter(|(_, rows)| !rows.is_empty());
+        let told = lists.map(|(what, rows)| {
+            format!(
+                "{what}: {}",
+                listed(rows.iter().map(|row| format!("row {row}")))
+            )
+        });
+        self.table.warnings.iter().cloned().chain(told).collect()
+    }
+}
+
+/// A row among the data that is none.
+#[derive(Clone, Copy)]
+pub(crate) enum Aside {
+    Totals,
+    Note,
+}
+
+/// Whether a row gives the units of the numbers under it.
+pub(crate) fn holds_units(row: Row) -> bool {
+    let is_unit = |cell: Cell| {
+        let is_pattern = ["yy", "jj", "hh:"]
+            .iter()
+            .any(|part| cell.text.to_lowercase().contains(part));
+        let under = row
+            .below()
+            .take(20)
+            .filter_map(|below| below.get(cell.column))
+            .find(|cell| !cell.is_mark());
+        (cell.text.starts_with(['(', '[']) || is_pattern || Measure::exactly(cell.text).is_some())
+            && under.is_some_and(Cell::is_value)
+    };
+    let is_data = |cell: Cell| {
+        cell.is_number() || cell.is_date() || cell.is_value() && !cell.text.starts_with("1/")
+    };
+    !row.cells().any(is_data) && row.cells().take(super::HEADER_COLUMNS).any(is_unit)
+}
