@@ -81,9 +81,12 @@ impl Life for GammaLife {
     }
 
     fn lifetimes(&self) -> Lifetimes {
-        // The clock at the passage of a level z has the mean z + 1/2, and about that variance.
-        let (threshold, limit) = (self.threshold + 0.5, self.threshold + self.gap + 0.5);
-        let variation = limit.recip() + self.spread * self.spread;
+        // About the mean of the clock at the passage of a level z: z + 1/2 if z is large. For a
+        // small z its law is exponential, and hardly depends on the unit's rate.
+        let clock = |z: f64| z + (2.0 + z.recip().ln_1p()).recip();
+        let level = self.threshold + self.gap;
+        let (threshold, limit) = (clock(self.threshold), clock(level));
+        let variation = (level + 1.0).recip() + (self.spread * level / (level + 1.0)).powi(2);
         // Were its law a gamma law, this would be the mean of its power `order`, over its mean's.
         let moment = |order: f64| {
             let k = variation.recip();

@@ -130,7 +130,12 @@ impl Bracket {
         }
         // A size-biased jump is a Beta(1, length) share of the rise, at a uniform time, and what
         // remains is a gamma bridge again.
-        let rest = self.rise * (-exponential(random) / self.length).exp();
+        let share = if self.length == 1.0 {
+            random.random()
+        } else {
+            (-exponential(random) / self.length).exp()
+        };
+        let rest = self.rise * share;
         let cut = self.length * random.random::<f64>();
         if rest == 0.0 || rest.is_nan() {
             return (cut, 0.0, self.rise, 0.0);

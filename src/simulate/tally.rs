@@ -21,12 +21,9 @@ impl Counts {
     /// Counts a replacement that comes `overdue` after the unit reached its limit, or before it if
     /// that is negative.
     pub fn record(&mut self, overdue: f64) {
-        if overdue >= 0.0 {
-            self.jit += 1;
-            self.downtime += overdue;
-        } else {
-            self.preventive += 1;
-        }
+        self.jit += u64::from(overdue >= 0.0);
+        self.preventive += u64::from(overdue < 0.0);
+        self.downtime += overdue.max(0.0);
     }
 }
 

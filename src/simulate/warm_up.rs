@@ -8,8 +8,10 @@ use super::passage::Random;
 use super::tally::Tally;
 use crate::error::Result;
 
-/// The work that a burn-in may take, unless the run itself takes more.
-const BURN_IN_WORK: f64 = 6e7;
+/// A burn-in may take this many times the work of its run, within these bounds, and always as
+/// much as the run.
+const BURN_IN_SHARE: f64 = 10.0;
+const BURN_IN_WORK: (f64, f64) = (6e6, 6e7);
 /// The replacements of a run whose length is not given.
 const DEFAULT_WORK: f64 = 2e7;
 const DEFAULT_VISITS: f64 = 1e6;
@@ -19,9 +21,9 @@ const LONGEST_BURN_IN: f64 = 1e17;
 const SHORTEST_PILOT: u64 = 32;
 /// The machines of a run, where it can afford them.
 const MACHINES: usize = 32;
-/// An entry is slow if its life spans this many visits, times the root of the machine's units.
-/// Its equilibrium start ignores the wait for a visit, which at this ratio moves the replacements
-/// of 32 machines by under a quarter of their standard error.
+/// An entry is slow if its life spans this many visits, times the root of the number of units
+/// that last half as long or more. Its equilibrium start ignores the wait for a visit, which at
+/// this ratio moves the replacements of 32 machines by under a quarter of their standard error.
 const SLOW: f64 = 30.0;
 
 /// The sizes of a run. They depend on the system and the seed, never on the number of threads.
@@ -40,9 +42,24 @@ pub(super) struct Plan {
     pub in_equilibrium: Vec<bool>,
 }
 
-/// Whether the other visits come so often that an entry is nearly a renewal process on its own.
-fn is_slow(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> bool {
-    entry.lifetimes.threshold > SLOW * (dynamics.units as f64).sqrt() * between_visits
+/// For each entry, the time between visits below which it is slow: nearly a renewal process on its
+/// own. Its life must also vary by more than that time, or it could keep in step with the visits.
+fn slow_below(dynamics: &Dynamics) -> Vec<f64> {
+    let lives = dynamics
+        .entries
+        .iter()
+        .map(|entry| entry.lifetimes.threshold);
+    let counts = dynamics.entries.iter().map(|entry| entry.count);
+    let groups: Vec<(f64, u64)> = lives.zip(counts).collect();
+    let bound = |entry: &Entry| {
+        let ages = entry.lifetimes;
+        let alike = groups
+            .iter()
+            .filter(|other| 2.0 * other.0 >= ages.threshold);
+        let units: u64 = alike.map(|other| other.1).sum();
+        ages.threshold / (SLOW * SLOW * units as f64).max(ages.steadiness).sqrt()
+    };
+    dynamics.entries.iter().map(bound).collect()
 }
 
 /// A time after which an entry has forgotten its start.
@@ -53,7 +70,8 @@ fn memory(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> f64 {
     let ages = entry.lifetimes;
     let life = if entry.monitored {
         let interval = dynamics.schedule.map_or(f64::INFINITY, |s| s.interval());
-        let wait = interval.min(dynamics.failure_rate.recip());
+        // The pilot may have seen visits come faster than they will once the units are in step.
+        let wait = (10.0 * between_visits).min(interval.min(dynamics.failure_rate.recip()));
         ages.limit.min(ages.threshold + wait)
     } else {
         ages.threshold + between_visits
@@ -67,23 +85,30 @@ struct Pilot {
     tally: Tally,
     /// The longest memory of an entry that is not slow.
     memory: f64,
+    is_slow: Vec<bool>,
 }
 
 impl Pilot {
     fn run(dynamics: &Dynamics, random: Random, most_work: f64, meter: &Meter) -> Result<Self> {
         let mut machine = Machine::new(dynamics, random, |_| Start::Staggered).at_any_date();
         let mut tally = Tally::new(dynamics);
+        let slow_below = slow_below(dynamics);
         loop {
             machine.advance(1 + tally.visits / 4, &mut tally, meter)?;
             let gap = tally.time / tally.visits as f64;
-            let entries = dynamics.entries.iter();
-            let memories = (entries.filter(|entry| !is_slow(entry, dynamics, gap)))
-                .map(|entry| memory(entry, dynamics, gap));
+            let is_slow: Vec<bool> = slow_below.iter().map(|&bound| gap < bound).collect();
+            let entries = dynamics.entries.iter().zip(&is_slow);
+            let memories =
+                (entries.filter(|pair| !pair.1)).map(|pair| memory(pair.0, dynamics, gap));
             let memory = memories.fold(0.0, f64::max);
             let enough = tally.visits >= SHORTEST_PILOT && tally.time >= memory;
             if enough || tally.work() as f64 >= most_work || tally.visits as f64 >= LONGEST_BURN_IN
             {
-                return Ok(Self { tally, memory });
+                return Ok(Self {
+                    tally,
+                    memory,
+                    is_slow,
+                });
             }
         }
     }
@@ -95,9 +120,12 @@ impl Plan {
         let random = streams(options.seed).next().expect("streams never end");
         let limit = options.work_limit.map_or(f64::INFINITY, |work| work as f64);
         let quiet = options.progress.silent();
-        let pilot_work = BURN_IN_WORK.min(limit) / 64.0;
-        let Pilot { tally, memory } =
-            Pilot::run(dynamics, random, pilot_work, &Meter::new(&quiet, 1.0))?;
+        let pilot_work = BURN_IN_WORK.1.min(limit) / 64.0;
+        let Pilot {
+            tally,
+            memory,
+            is_slow,
+        } = Pilot::run(dynamics, random, pilot_work, &Meter::new(&quiet, 1.0))?;
         let gap = tally.time / tally.visits as f64;
         let needed = (memory / gap).max(SHORTEST_PILOT as f64);
         let work_per_visit = tally.work() as f64 / tally.visits as f64;
@@ -108,7 +136,9 @@ impl Plan {
         // Under a limit the burn-in may take half of it, and the visits that count the other half.
         let half = limit / 2.0 / work_per_visit;
         let visits = wanted.min((half as u64).max(2));
-        let budget = (BURN_IN_WORK / work_per_visit).max(visits as f64).min(half);
+        let (least, most) = BURN_IN_WORK;
+        let work = (BURN_IN_SHARE * visits as f64 * work_per_visit).clamp(least, most);
+        let budget = (work / work_per_visit).max(visits as f64).min(half);
         let fewest = (budget / needed).clamp(8.0, MACHINES as f64);
         let most = (2e6 / dynamics.units as f64).clamp(8.0, 1024.0);
         let machines = (visits as f64 / (8.0 * needed)).max(fewest).min(most);
@@ -117,7 +147,6 @@ impl Plan {
         let longest = (budget / machines as f64).clamp(2.0, LONGEST_BURN_IN);
         // A longer run resolves a smaller bias, so its burn-in grows with it.
         let burn_in = needed.max(visits as f64 / machines as f64 / 16.0);
-        let slow = |entry| is_slow(entry, dynamics, gap);
         Ok(Self {
             visits,
             machines: machines as usize,
@@ -125,7 +154,7 @@ impl Plan {
             longest_burn_in: longest as u64,
             afforded: (longest / needed).min(1.0),
             work_limit_met: visits < wanted,
-            in_equilibrium: dynamics.entries.iter().map(slow).collect(),
+            in_equilibrium: is_slow,
         })
     }
 
