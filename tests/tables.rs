@@ -1,8 +1,14 @@
 //! Files as people save them: encodings, separators, workbooks, parts lists and replications.
 
-use std::io::{Cursor, Write};
+mod tables {
+    mod book;
+    mod fuzz;
+    mod parts;
+    mod readings;
+    mod workbooks;
+    mod writing;
+}
 
-use opportune::fit::{ReadOptions, Readings, TimeUnit, fit};
 use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions, read_replications};
 use opportune::{Result, System};
 
@@ -187,91 +193,4 @@ fn replications_are_one_column() {
     for spoilt in ["NaN", "n/a", "#DIV/0!", "about 3.5", "$3.5"] {
         assert_refused(replications(format!("{spoilt}\n4.25\n")), &["row 1"]);
     }
-}
-
-/// A workbook of sheets, each given by its name and the XML of its rows. Style 1 is a date.
-fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut add = |name: &str, xml: &str| {
-        let options = zip::write::SimpleFileOptions::default();
-        archive.start_file(name, options).unwrap();
-        archive.write_all(xml.as_bytes()).unwrap();
-    };
-    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let (mut list, mut links) = (String::new(), String::new());
-    for (name, rows) in sheets {
-        list += &format!("<sheet name='{name}' r:id='{name}'/>");
-        links +=
-            &format!("<Relationship Id='{name}' Type='{kind}/worksheet' Target='{name}.xml'/>");
-        add(
-            &format!("xl/{name}.xml"),
-            &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
-        );
-    }
-    let root = format!("Id='a' Type='{kind}/officeDocument' Target='xl/workbook.xml'");
-    add(
-        "_rels/.rels",
-        &format!("<Relationships><Relationship {root}/></Relationships>"),
-    );
-    add(
-        "xl/workbook.xml",
-        &format!("<workbook xmlns:r='{kind}'><sheets>{list}</sheets></workbook>"),
-    );
-    add(
-        "xl/_rels/workbook.xml.rels",
-        &format!("<Relationships>{links}</Relationships>"),
-    );
-    add(
-        "xl/styles.xml",
-        "<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/></cellXfs></styleSheet>",
-    );
-    archive.finish().unwrap().into_inner()
-}
-
-fn sheet(csv: &str) -> String {
-    let cell = |text: &str| match text.parse::<f64>() {
-        Ok(_) => format!("<c><v>{text}</v></c>"),
-        Err(_) => format!("<c t='inlineStr'><is><t>{text}</t></is></c>"),
-    };
-    let cells = |line: &str| line.split(',').map(cell).collect::<String>();
-    let row = |line: &str| format!("<row>{}</row>", cells(line));
-    csv.lines().map(row).collect()
-}
-
-#[test]
-fn workbooks_are_tables() {
-    let parts = sheet(PARTS);
-    assert_eq!(
-        system(workbook(&[("Notes", &sheet("Read me")), ("Parts", &parts)])),
-        system(TOML)
-    );
-
-    let two = workbook(&[("Runs", &sheet("1.234\n5")), ("Parts", &parts)]);
-    assert_refused(parse(two.clone()), &["`Runs`, `Parts`", "`sheet`"]);
-    assert_refused(parse(&two[..two.len() / 2]), &["not a readable .xlsx"]);
-    let mut options = TableOptions::default();
-    (options.sheet, options.decimal) = (Some("runs".into()), Some(Decimal::Comma));
-    assert_eq!(
-        read_replications(&Source::new("book", two), &options),
-        Ok(vec![1.234, 5.0])
-    );
-
-    let days = sheet("time,level\n46000,0\n46007,1\n46021,5\n");
-    let dates = workbook(&[("Wear", &days.replace("<c><v>460", "<c s='1'><v>460"))]);
-    let mut options = ReadOptions::default();
-    options.time_unit = Some(TimeUnit::Weeks);
-    let fitted = |bytes: Vec<u8>| {
-        fit(&Readings::parse(&Source::new("book", bytes), &options).unwrap()).unwrap()
-    };
-    assert_eq!(fitted(dates), fitted("time,level\n0,0\n1,1\n3,5\n".into()));
-}
-
-#[test]
-fn a_far_cell_takes_no_room_and_too_many_columns_are_refused() {
-    let far = sheet("1") + "<row r='1048576'><c r='XFD1048576'><v>2</v></c></row>";
-    assert_eq!(
-        replications(workbook(&[("Runs", &far)])),
-        Ok(vec![1.0, 2.0])
-    );
-    assert_refused(parse("1,".repeat(70_000)), &["65536 columns"]);
 }

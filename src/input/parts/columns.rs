@@ -164,7 +164,9 @@ impl Columns {
         };
         let free: Vec<&str> = KEYS.iter().copied().filter(is_absent).collect();
         for heading in &self.others {
-            let meant = nearest(&heading.name.join("_"), &free, 0.7);
+            // A key's own word was found to mean something else here.
+            let name = heading.name.join("_");
+            let meant = nearest(&name, &free, 0.7).filter(|&meant| meant != name);
             if let Some(meant) =
                 meant.filter(|meant| key_of(heading).is_none() && holds(body, heading, meant, 1))
             {

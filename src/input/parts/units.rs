@@ -166,7 +166,7 @@ impl<'a> PartsList<'a> {
             );
             return Err(self.body.table.error(Some(stated.place), problem, remedy));
         }
-        Ok(Some(stated.unit).filter(|unit| unit.label != SHOWN_AS_PERCENT))
+        Ok(Some(stated.unit))
     }
 
     /// The unit of time of the whole list.

@@ -492,15 +492,21 @@ impl<'a> Chooser<'a> {
             ([], &[one]) => return Ok((Layout::Long, vec![one])),
             (_, [_, _, ..]) if layout.is_none() => {
                 let units = if worded.is_empty() { &found } else { &worded };
+                // Under one name, two units of measure are the same wear twice.
+                let is_twice = units[1..].iter().any(|other| {
+                    other.heading.name == units[0].heading.name
+                        && other.measure() != units[0].measure()
+                });
                 let traits = |column: &Column| {
                     (
                         usual::level_word(column.heading).cloned(),
                         column.measure().map(|unit| unit.kind),
                     )
                 };
-                if units
-                    .iter()
-                    .all(|column| traits(column) == traits(units[0]))
+                if !is_twice
+                    && units
+                        .iter()
+                        .all(|column| traits(column) == traits(units[0]))
                 {
                     return wide(units.clone());
                 }

@@ -30,17 +30,20 @@ impl<'a> Scale<'a> {
 
     /// The unit of the results, if anything has stated it.
     pub fn unit(&self) -> Option<&Measure> {
-        self.unit
-            .as_ref()
-            .filter(|unit| unit.label != SHOWN_AS_PERCENT)
+        self.unit.as_ref()
     }
 
     /// The number in a cell. `outside` is the unit that its row or its column states.
     pub fn read(&mut self, cell: Cell<'a>, outside: Option<&'a str>) -> Result<f64> {
         let quantity = self.table.quantity(cell)?;
+        let is_fraction = quantity.unit == Some(SHOWN_AS_PERCENT);
+        if is_fraction && self.last.0.is_empty() && self.bare.is_none() {
+            // A workbook's 0.35 stays 0.35, though it is shown as 35% under the header (%).
+            self.unit = Some(Measure::of(SHOWN_AS_PERCENT));
+        }
         let own = quantity
             .unit
-            .filter(|_| !quantity.is_format || outside.is_none());
+            .filter(|_| is_fraction || !quantity.is_format || outside.is_none());
         let mut value = quantity.value;
         match own.or(outside) {
             Some(unit) if unit == self.last.0 => value *= self.last.1,

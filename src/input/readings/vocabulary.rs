@@ -1,6 +1,6 @@
 //! The usual headers of a table of readings. `docs/tables.md` gives users a selection.
 
-use crate::input::table::words::{NUMBERING, Summary, Vocabulary};
+use crate::input::table::words::{NUMBERING, Summary, Vocabulary, words};
 use crate::input::table::{Heading, Kind};
 
 static UNIT: Vocabulary = Vocabulary::new(
@@ -149,9 +149,9 @@ pub(super) fn names_summary(heading: &Heading) -> bool {
 /// Whether headers differ only by a number or a letter, as those of a set of units do.
 pub(super) fn are_alike<'a>(headings: impl Iterator<Item = &'a Heading>) -> bool {
     let stem = |heading: &'a Heading| {
-        let is_long =
-            |word: &&String| word.chars().count() > 1 && word.starts_with(char::is_alphabetic);
-        heading.words.iter().filter(is_long).collect::<Vec<_>>()
+        let mut words = words(&heading.text);
+        words.retain(|word| word.chars().count() > 1 && word.starts_with(char::is_alphabetic));
+        (words, heading.text.contains('%'))
     };
     let mut stems = headings.map(stem);
     let first = stems.next();

@@ -82,6 +82,7 @@ const PHYSICAL: &[(&str, f64, &str)] = &[
 
 const SHARES: &[(f64, &str)] = &[
     (1e-2, "% ％ pct percent prozent pourcent"),
+    (1.0, "fraction"),
     (1e-3, "‰"),
     (1e-6, "ppm"),
 ];

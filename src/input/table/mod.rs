@@ -37,7 +37,7 @@ const HEADER_ROWS: usize = 100;
 /// Cells of a row by which it is known as the header.
 pub(super) const HEADER_COLUMNS: usize = 256;
 /// The unit of a workbook's 0.7 that is shown as 70%.
-pub(super) const SHOWN_AS_PERCENT: &str = "100%";
+pub(super) const SHOWN_AS_PERCENT: &str = "fraction";
 
 /// What settles a table that can be read in more than one way. The default settles nothing.
 #[derive(Debug, Clone, Default)]
