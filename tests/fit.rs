@@ -1,15 +1,17 @@
 //! Fitting wear to readings: the estimates, their intervals, the warnings and the refusals.
 
+#[path = "../validation/studies.rs"]
+mod studies;
+
 use std::fmt::Write;
 
 use approx::assert_relative_eq;
 use assert_cmd::cargo::cargo_bin_cmd;
-use opportune::fit::{Fit, Layout, ReadOptions, Readings, TimeUnit, fit};
+use opportune::fit::{Fit, Layout, Model, Options, ReadOptions, Readings, Terms, TimeUnit, fit};
 use opportune::input::{DateOrder, Source, SystemFile};
-use rand::{RngExt, SeedableRng};
-use rand_distr::Gamma;
-use rand_xoshiro::Xoshiro256PlusPlus;
+use opportune::{Cancellation, Component, Costs, Error, Progress};
 use statrs::distribution::Continuous;
+use studies::Study;
 
 const SMALL: &str = "unit,time,level\nA,0,0.5\nA,10,1.25\nA,35,2.5\nB,0,0\nB,10,0.25\nB,35,2.75\n";
 
@@ -45,45 +47,26 @@ fn warns(fit: &Fit, words: &str) -> bool {
 /// What multiplies the wear of a unit at a time.
 type Pace = fn(usize, f64) -> f64;
 
-/// A seeded study at rate 2, whose intervals are uniform from 0.3 to 1.7.
-#[derive(Debug, Clone, Copy)]
-struct Study {
-    units: usize,
-    increments: usize,
-    shape: f64,
-    resolution: Option<f64>,
+fn study(units: usize, increments: usize, shape: f64, resolution: Option<f64>) -> Study {
+    let plain = Study::new(units, increments, shape, Terms::NONE).unwrap();
+    Study {
+        resolution,
+        ..plain
+    }
 }
 
-impl Study {
-    const RATE: f64 = 2.0;
+fn read(text: &str) -> Readings {
+    Readings::parse(&Source::new("readings.csv", text), &ReadOptions::default()).unwrap()
+}
 
-    fn new(units: usize, increments: usize, shape: f64, resolution: Option<f64>) -> Self {
-        Self {
-            units,
-            increments,
-            shape,
-            resolution,
-        }
-    }
+fn fit_as(text: &str, options: Options) -> opportune::Result<Fit> {
+    Ok(opportune::fit::fit_with(&read(text), &options)?
+        .groups
+        .remove(0))
+}
 
-    fn fit(self, seed: u64, pace: Pace) -> opportune::Result<Fit> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut text = String::from("unit,time,level\n");
-        for unit in 0..self.units {
-            let (mut time, mut level) = (0.0, 0.0f64);
-            for _ in 0..=self.increments {
-                let read = self
-                    .resolution
-                    .map_or(level, |step| (level / step).round() * step);
-                writeln!(text, "{unit},{time},{read}").unwrap();
-                let interval = random.random_range(0.3..1.7);
-                let law = Gamma::new(self.shape * interval, Self::RATE.recip()).unwrap();
-                level += pace(unit, time) * random.sample(law);
-                time += interval;
-            }
-        }
-        fit_with(&text, |options| options.resolution = self.resolution)
-    }
+fn notes(fit: &Fit, words: &str) -> bool {
+    fit.notes.iter().any(|text| text.contains(words))
 }
 
 #[test]
@@ -146,23 +129,19 @@ fn real_data_give_the_reference_estimates() {
 #[test]
 fn intervals_cover_the_truth_and_false_warnings_are_rare() {
     for (study, runs) in [
-        (Study::new(2, 3, 3.0, None), 2000),
-        (Study::new(8, 8, 1.5, None), 2000),
-        (Study::new(15, 16, 40.0, None), 2000),
-        (Study::new(8, 8, 2.0, Some(0.5)), 500),
-        (Study::new(8, 8, 0.3, Some(0.1)), 500),
+        (study(2, 3, 3.0, None), 2000),
+        (study(8, 8, 1.5, None), 2000),
+        (study(15, 16, 40.0, None), 2000),
+        (study(8, 8, 2.0, Some(0.5)), 500),
+        (study(8, 8, 0.3, Some(0.1)), 500),
     ] {
         let fits: Vec<Fit> = (0..runs)
-            .map(|seed| study.fit(seed, |_, _| 1.0).unwrap())
+            .map(|seed| study.fit(seed, Terms::NONE).unwrap())
             .collect();
         let share = |test: &dyn Fn(&Fit) -> bool| {
             fits.iter().filter(|fit| test(fit)).count() as f64 / runs as f64
         };
-        let covers = |[low, high]: [f64; 2], truth| (low..=high).contains(&truth);
-        let cover = [
-            share(&|fit| covers(fit.shape_interval, study.shape)),
-            share(&|fit| covers(fit.rate_interval, Study::RATE)),
-        ];
+        let cover = [0, 1].map(|key| share(&|fit| study.covered(fit)[key] == Some(true)));
         let alarms = ["different rates", "with age"].map(|words| share(&|fit| warns(fit, words)));
         println!("{study:?}: cover {cover:.3?}, warn {alarms:.3?}");
         assert!(cover.iter().all(|share| (0.92..=0.98).contains(share)));
@@ -173,14 +152,14 @@ fn intervals_cover_the_truth_and_false_warnings_are_rare() {
 #[test]
 fn contradictions_draw_their_own_warning_only() {
     for resolution in [None, Some(0.5)] {
-        let study = Study::new(8, 12, 8.0, resolution);
+        let study = study(8, 12, 8.0, resolution);
         let paces: [(&str, Pace); 3] = [
             ("different rates", |unit, _| 1.0 + 0.2 * unit as f64),
             ("speeds up", |_, time| 1.0 + 0.15 * time),
             ("slows down", |_, time| (-0.1 * time).exp()),
         ];
         for (words, pace) in paces {
-            let got = study.fit(1, pace).unwrap();
+            let got = fit(&study.readings(study.table(1, pace)).unwrap()).unwrap();
             assert!(
                 warns(&got, words) && got.warnings.len() == 1,
                 "{:?}",
@@ -250,7 +229,7 @@ fn flags_name_columns_and_turn_the_signal() {
         options.level_column = Some("Dicke".into());
     };
     assert_refused(fit_with(text, |_| {}), &["--time-column", "`Pumpe`"]);
-    assert_refused(fit_with(text, name), &["row 3, column C", "--falling"]);
+    assert_refused(fit_with(text, name), &["row 3, column C", "`falling`"]);
     let falling = fit_with(text, |options| {
         name(options);
         options.falling = true;
@@ -302,14 +281,14 @@ fn unusable_readings_get_a_clear_error() {
         ("A,0,1\n", &["more than one reading"]),
         ("A,0,1\nA,1,2\n", &["only one increment"]),
         ("A,0,0\nA,1,0.1\nA,3,0.3\nA,7,0.7\n", &["perfectly steady"]),
-        ("A,0,0\nA,1,1\nA,1,2\n", &["row 4", "row 3", "repeats"]),
+        ("A,0,0\nA,1,1\nA,1,2\n", &["row 4", "1 repeated time"]),
         ("A,0,0\nA,1,worn\n", &["row 3, column C", "`worn` is not"]),
         ("A,0,0\nA,1,NaN\n", &["`NaN` is not a number"]),
         ("A,0,0\nA,1,1e300\n", &["`1e300` is outside"]),
         ("A,0,0\n,1,1\n", &["row 3, column A", "empty"]),
         ("A,0,0\nA,1,1,5\n", &["row 3, column D", "decimal comma"]),
-        ("A,0,2\nA,1,2\nA,2,2\n", &["row 3", "row 4", "--resolution"]),
-        ("A,0,0\nA,1,2\nA,2,1.5\n", &["row 4", "to 1.5 from 2"]),
+        ("A,0,2\nA,1,2\nA,2,2\n", &["no wear at all"]),
+        ("A,0,0\nA,1,2\nA,2,1.5\n", &["row 4", "1 backward step"]),
     ];
     for (rows, words) in cases {
         assert_refused(fit_with(&format!("unit,time,level\n{rows}"), |_| {}), words);
@@ -338,6 +317,290 @@ fn what_is_left_out_is_named() {
     let got = fitted(&format!("{SMALL}A,50,\nC,0,1\n"));
     assert_same(&got, &fitted(SMALL));
     assert!(warns(&got, "row 8, column C") && warns(&got, "`C`"));
+}
+
+#[test]
+fn each_model_finds_its_truth_and_auto_finds_the_model() {
+    for model in [
+        "none",
+        "power",
+        "spread",
+        "noise",
+        "power,spread",
+        "power,spread,noise",
+    ] {
+        let Ok(Model::With(terms)) = model.parse() else {
+            panic!("{model}")
+        };
+        let study = Study::new(20, 10, 3.0, terms).unwrap();
+        let got = study.fit(7, Model::Auto).unwrap();
+        assert_eq!(got.with, terms);
+        let best = got
+            .comparison
+            .iter()
+            .max_by(|a, b| a.score.total_cmp(&b.score));
+        assert_eq!(
+            best.map(|model| model.log_likelihood),
+            Some(got.log_likelihood)
+        );
+        let errors = [
+            (
+                got.shape - study.wear.shape(),
+                Some(got.shape_standard_error),
+            ),
+            (got.rate - study.wear.rate(), Some(got.rate_standard_error)),
+            (got.power - study.wear.power(), got.power_standard_error),
+            (
+                got.rate_spread - study.wear.rate_spread(),
+                got.rate_spread_standard_error,
+            ),
+            (got.noise - study.noise, got.noise_standard_error),
+        ];
+        for (miss, error) in errors {
+            assert!(miss.abs() <= 3.5 * error.unwrap_or(0.0), "{got:?}");
+        }
+        let asked = study.fit(7, terms).unwrap();
+        assert_relative_eq!(asked.shape, got.shape, max_relative = 2e-3);
+        assert!(asked.warnings.is_empty(), "{:?}", asked.warnings);
+    }
+}
+
+#[test]
+fn profile_intervals_cover_the_truth() {
+    for (terms, runs, least) in [
+        (Terms::POWER | Terms::SPREAD, 400, 0.92),
+        (Terms::NOISE, 60, 0.85),
+    ] {
+        let study = Study::new(6, 6, 3.0, terms).unwrap();
+        let sets = (0..runs).map(|seed| study.covered(&study.fit(seed, terms).unwrap()));
+        let sets: Vec<_> = sets.collect();
+        for key in (0..5).filter(|&key| sets[0][key].is_some()) {
+            let hits = sets.iter().filter(|set| set[key] == Some(true)).count();
+            let share = hits as f64 / runs as f64;
+            assert!(
+                share >= least && (runs < 100 || share <= 0.98),
+                "{terms} {key}: {share}"
+            );
+        }
+    }
+}
+
+#[test]
+fn readings_that_cannot_be_exact_are_fitted_with_noise() {
+    for (rows, words) in [
+        ("B,40,2.7\n", "1 backward step"),
+        ("B,40,2.75\n", "1 unchanged reading"),
+        ("B,35,2.8\n", "1 repeated time"),
+    ] {
+        let text = format!("{SMALL}{rows}");
+        let got = fitted(&text);
+        assert!(got.with == Terms::NOISE && got.noise > 0.0, "{got:?}");
+        assert!(
+            notes(&got, words) && notes(&got, "row 8"),
+            "{:?}",
+            got.notes
+        );
+        let with_power = fit_as(&text, Options::default().with(Terms::POWER)).unwrap();
+        assert_eq!(with_power.with, Terms::POWER | Terms::NOISE);
+    }
+}
+
+#[test]
+fn a_missing_term_is_named_beside_those_that_are_there() {
+    let all = Terms::POWER | Terms::SPREAD | Terms::NOISE;
+    let study = Study::new(12, 8, 8.0, all).unwrap();
+    let without_power = study.fit(3, Terms::SPREAD | Terms::NOISE).unwrap();
+    assert!(
+        warns(&without_power, "speeds up") && warns(&without_power, "`with = power,spread,noise`")
+    );
+    assert!(warns(
+        &study.fit(3, Terms::POWER).unwrap(),
+        "different rates"
+    ));
+}
+
+#[test]
+fn noise_that_hides_the_scatter_is_said_and_the_fit_stays_usable() {
+    let study = Study {
+        noise: 1000.0,
+        ..study(6, 8, 2000.0, None)
+    };
+    let got = study.fit(2, Terms::NOISE).unwrap();
+    assert!(warns(&got, "cannot tell noise") && got.noise_is_distinct == Some(false));
+    assert_eq!(got.rate_interval[1], f64::INFINITY);
+    assert!(serde_json::to_value(&got).unwrap()["shape_interval"][1].is_null());
+    assert_relative_eq!(got.shape / got.rate, 1000.0, max_relative = 0.15);
+    Component::new(got.wear().unwrap(), 5e4, Costs::new(2.0, 1.0).unwrap()).unwrap();
+}
+
+#[test]
+fn a_limit_gives_the_life_and_keeps_steady_wear_within_the_model() {
+    let table = study(4, 8, 1e5, None).table(1, |_, _| 1.0);
+    let free = fitted(&table);
+    assert!(warns(&free, "give `limit`"));
+    let held = fit_as(&table, Options::default().limit(5e5)).unwrap();
+    assert!(warns(&held, "held at"));
+    Component::new(held.wear().unwrap(), 5e5, Costs::new(2.0, 1.0).unwrap()).unwrap();
+    let life = held.life.unwrap();
+    assert_relative_eq!(life.mean, 5e5 / free.mean_wear_rate, max_relative = 1e-4);
+    assert_relative_eq!(life.p95 - life.p05, 0.0329 * life.mean, max_relative = 1e-2);
+    assert_refused(fit_as(SMALL, Options::default().limit(-1.0)), &["`limit`"]);
+    assert_refused(
+        fit_as(SMALL, Options::default().limit_of("seal", 1.0)),
+        &["`seal`"],
+    );
+}
+
+/// The lives of a study, one after another in a single unit, with ten units of time between them.
+fn in_one_unit(table: &str) -> String {
+    let (mut text, mut start, mut last) = (String::from("unit,time,level\n"), -10.0, 0.0);
+    for row in table.lines().skip(1) {
+        let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        if cells[1] == 0.0 {
+            start += last + 10.0;
+        }
+        last = cells[1];
+        writeln!(text, "pump,{},{}", start + last, cells[2]).unwrap();
+    }
+    text
+}
+
+#[test]
+fn replacements_start_new_lives_and_noise_does_not() {
+    for (increments, terms) in [(3, Terms::NONE), (8, Terms::POWER), (12, Terms::NOISE)] {
+        let study = Study::new(6, increments, 8.0, terms).unwrap();
+        for seed in 0..10 {
+            let table = study.table(seed, |_, _| 1.0);
+            let [apart, joined] = [table.clone(), in_one_unit(&table)]
+                .map(|text| fit_as(&text, Options::default().with(terms)).unwrap());
+            assert!(apart.replacements.is_empty());
+            assert_eq!(
+                (joined.units, joined.replacements.len()),
+                (1, 5),
+                "{terms} {seed}"
+            );
+            assert_relative_eq!(
+                joined.mean_wear_rate,
+                apart.mean_wear_rate,
+                max_relative = 1e-4
+            );
+            assert_relative_eq!(joined.power, apart.power, max_relative = 1e-4);
+        }
+    }
+    let mostly_noise = Study {
+        noise: 3.0,
+        ..study(10, 20, 1.0, None)
+    };
+    assert_eq!(mostly_noise.fit(1, Terms::NOISE).unwrap().replacements, []);
+}
+
+#[test]
+fn one_wrong_reading_is_no_replacement_and_is_named() {
+    for wrong in [0.0, 30.0] {
+        let levels = [0.0, 0.5, 0.9, 1.5, 1.9, 2.5, wrong, 3.4, 4.0, 4.4, 5.0];
+        let rows = levels
+            .iter()
+            .zip(0..)
+            .map(|(level, time)| format!("{time},{level}\n"));
+        let got = fitted(&format!("time,level\n{}", rows.collect::<String>()));
+        assert!(
+            got.replacements.is_empty() && warns(&got, "fall far back"),
+            "{got:?}"
+        );
+    }
+}
+
+#[test]
+fn dates_are_not_ages() {
+    let table = |times: [&str; 4]| {
+        let paths = [("A", [0.0, 0.2, 0.9, 2.4]), ("B", [0.0, 0.3, 1.3, 2.6])];
+        let rows = paths.iter().flat_map(|(unit, levels)| {
+            (times.iter().zip(levels)).map(move |(time, level)| format!("{unit},{time},{level}\n"))
+        });
+        let mut options = ReadOptions::default();
+        options.time_unit = Some(TimeUnit::Days);
+        let source = Source::new(
+            "t",
+            format!("unit,time,level\n{}", rows.collect::<String>()),
+        );
+        let readings = Readings::parse(&source, &options).unwrap();
+        let fits = opportune::fit::fit_with(&readings, &Options::default().with(Terms::POWER));
+        fits.unwrap().groups.remove(0)
+    };
+    let dated = table(["2026-01-05", "2026-01-10", "2026-01-15", "2026-01-20"]);
+    let (from_new, later) = (table(["0", "5", "10", "15"]), table(["4", "9", "14", "19"]));
+    assert!(notes(&dated, "from its first reading") && notes(&later, "taken as ages"));
+    assert_relative_eq!(dated.power, from_new.power, max_relative = 1e-9);
+    assert!(later.power > 1.2 * dated.power);
+}
+
+#[test]
+fn terms_that_the_readings_cannot_show_are_refused() {
+    let with = |text, terms| fit_as(text, Options::default().with(terms));
+    assert_refused(
+        with("t,x\n0,0\n1,1\n2,3\n3,4\n", Terms::SPREAD),
+        &["one unit only"],
+    );
+    let pairs = "unit,t,x\nA,0,0\nA,1,1\nB,0,0\nB,1,2\nC,0,0\nC,1,4\n";
+    assert_refused(with(pairs, Terms::POWER), &["same two ages"]);
+    assert_eq!(
+        fit_as(pairs, Options::default().with(Model::Auto))
+            .unwrap()
+            .power,
+        1.0
+    );
+    assert_refused(
+        with(SMALL, Terms::POWER | Terms::SPREAD | Terms::NOISE),
+        &["needs 5"],
+    );
+    let squares = "t,x\n0,0\n1,1\n2,4\n3,9\n4,16\n5,25\n";
+    assert_refused(with(squares, Terms::POWER), &["perfectly steady"]);
+    for text in ["auto,noise", "nois", "", "power,"] {
+        assert!(text.parse::<Model>().is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_fit_reports_progress_and_stops_when_told() {
+    let table = Study::new(30, 10, 3.0, Terms::NOISE)
+        .unwrap()
+        .table(1, |_, _| 1.0);
+    let limited = fit_as(&table, Options::default().work_limit(2000));
+    assert!(matches!(limited, Err(Error::Unsolved { .. })));
+    let cancellation = Cancellation::default();
+    let switch = cancellation.clone();
+    let progress = Progress::new(move |share| {
+        if share > 0.3 {
+            switch.cancel();
+        }
+    });
+    let options = Options::default().progress(progress.cancelled_by(&cancellation));
+    assert_eq!(fit_as(&table, options), Err(Error::Cancelled));
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.unwrap().install(|| fitted(&table))
+    };
+    assert_eq!(on(1), on(3));
+}
+
+#[test]
+fn the_band_holds_most_readings_of_any_model() {
+    let terms = Terms::POWER | Terms::SPREAD | Terms::NOISE;
+    let study = Study::new(50, 5, 3.0, terms).unwrap();
+    let readings = study.readings(study.table(5, |_, _| 1.0)).unwrap();
+    let picture = study.fit(5, terms).unwrap().picture(&readings).unwrap();
+    let points: Vec<_> = picture.paths.iter().flat_map(|path| &path[1..]).collect();
+    let is_inside = |point: &&&[f64; 2]| {
+        let gap = |edge: &&[f64; 3]| (edge[0] - point[0]).abs();
+        let edge = picture
+            .band
+            .iter()
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+            .unwrap();
+        (edge[1]..=edge[2]).contains(&point[1])
+    };
+    let share = points.iter().filter(is_inside).count() as f64 / points.len() as f64;
+    assert!((0.9..0.99).contains(&share), "{share}");
 }
 
 #[test]

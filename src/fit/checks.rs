@@ -1,78 +1,124 @@
-//! Warnings for readings that contradict the model: one gamma process for all units and ages.
+//! Tests of whether the readings ask for more than the model has.
+
+use std::collections::BTreeMap;
 
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
+use super::choice::{Best, Models};
 use super::exact::scatter;
-use super::increments::{Increment, by_unit, totals};
-use super::rounded::is_whole;
-use super::special::{deviance, deviance_moments};
-use crate::input::{Readings, listed, quoted};
+use super::history::{History, Increment, by_life, totals};
+use super::intervals::Estimate;
+use super::options::Terms;
+use super::process::Process;
+use super::special::{deviance, deviance_moments, normal_below};
+use super::work::Work;
+use crate::error::Result;
+use crate::input::Readings;
 
-/// Each test warns about this share of data sets that do follow the model.
-const LEVEL: f64 = 0.01;
+/// The model's own word on how far like units differ counts as this many lives.
+const PRIOR_LIVES: f64 = 3.0;
 
-pub(super) fn warnings(readings: &Readings, increments: &[Increment], shape: f64) -> Vec<String> {
-    let resolution = readings.options().resolution;
-    let mut warnings = readings.warnings().to_vec();
-    let single = listed(
-        readings
-            .units()
-            .iter()
-            .filter(|unit| unit.readings().len() == 1)
-            .map(|unit| quoted(unit.name())),
-    );
-    if !single.is_empty() {
-        warnings.push(format!(
-            "units with a single reading show no wear and add nothing: {single}"
-        ));
-    }
-    if let Some(step) =
-        resolution.filter(|step| !increments.iter().all(|one| is_whole(one.wear / step)))
-    {
-        warnings.push(format!(
-            "the readings do not differ by whole steps of --resolution {step}; check its value"
-        ));
-    }
-    if let Some(p) = unequal_rates(increments, shape, resolution.is_some()).filter(|&p| p < LEVEL) {
-        let speeds = || {
-            by_unit(increments)
-                .map(|path| (totals(path), path[0].unit))
-                .map(|((time, wear), unit)| (wear / time, unit))
-        };
-        let extremes = [
-            speeds().min_by(|a, b| a.0.total_cmp(&b.0)),
-            speeds().max_by(|a, b| a.0.total_cmp(&b.0)),
-        ];
-        let named = extremes.into_iter().flatten().map(|(speed, unit)| {
-            format!(
-                "{speed:.2e} for {}",
-                quoted(readings.units()[unit as usize].name())
-            )
-        });
-        warnings.push(format!(
-            "the units wear at different rates ({}), from {}; one model for all understates the spread of their lives, so fit like units apart",
-            p_value(p),
-            named.collect::<Vec<_>>().join(" to ")
-        ));
-    }
-    let z = trend(increments, shape, resolution.unwrap_or(0.0));
-    let p = libm::erfc(z.abs() / std::f64::consts::SQRT_2);
-    if p < LEVEL {
-        let change = if z > 0.0 { "speeds up" } else { "slows down" };
-        warnings.push(format!(
-            "wear {change} with age ({}), but the model has one pace; transform the level (by its logarithm, say), or leave out a running-in period",
-            p_value(p)
-        ));
-    }
-    warnings
+/// The evidence for one more term.
+pub(super) struct Lack {
+    /// The terms with that one.
+    pub terms: Terms,
+    pub p: f64,
+    /// The direction of a power; `None` for a spread.
+    pub speeds_up: Option<bool>,
 }
 
-fn p_value(p: f64) -> String {
-    if p < 1e-15 {
-        "p < 1e-15".into()
-    } else {
-        format!("p = {p:.0e}")
+/// For the model without terms, by tests that need no further fit.
+pub(super) fn scores(readings: &Readings, history: &History, shape: f64) -> Vec<Lack> {
+    let (resolution, increments) = (readings.options().resolution, &history.increments);
+    let z = trend(increments, shape, resolution.unwrap_or(0.0));
+    vec![
+        Lack {
+            terms: Terms::SPREAD,
+            p: unequal_rates(increments, shape, resolution.is_some()).unwrap_or(1.0),
+            speeds_up: None,
+        },
+        Lack {
+            terms: Terms::POWER,
+            p: 2.0 * normal_below(-z.abs()),
+            speeds_up: Some(z > 0.0),
+        },
+    ]
+}
+
+/// For any other model, by fitting each missing term too.
+pub(super) fn likelihood_ratios(
+    models: &Models,
+    estimate: &Estimate,
+    work: &Work,
+) -> Result<Vec<Lack>> {
+    let fitted = Best {
+        terms: estimate.terms,
+        process: estimate.process,
+        log_likelihood: estimate.log_likelihood,
+    };
+    let mut lacks = Vec::new();
+    for term in [Terms::SPREAD, Terms::POWER] {
+        let terms = fitted.terms | term;
+        if terms == fitted.terms || models.obstacle(terms).is_some() {
+            continue;
+        }
+        work.next_stage(0.6);
+        let larger = models.best(terms, &[fitted])?;
+        let rise = larger.log_likelihood - fitted.log_likelihood;
+        if rise > models.bar(term) {
+            // A spread can only be above 0, which halves its p-value.
+            let is_power = term == Terms::POWER;
+            lacks.push(Lack {
+                terms,
+                p: normal_below(-(2.0 * rise).sqrt()) * if is_power { 2.0 } else { 1.0 },
+                speeds_up: is_power.then_some(larger.process.power > 1.0),
+            });
+        }
     }
+    Ok(lacks)
+}
+
+/// The p-value of an F test of the lives' wear between groups against that within them, and the
+/// wear per unit of time of each group. `labels` gives the group of each unit.
+pub(super) fn unequal_groups<'a>(
+    history: &History,
+    process: &Process,
+    labels: &'a [String],
+) -> Option<(f64, Vec<(f64, &'a str)>)> {
+    // For each life, its wear over the expected wear, the weight of that, and its time and wear.
+    let mut groups: BTreeMap<&str, Vec<[f64; 4]>> = BTreeMap::new();
+    for life in &history.lives {
+        let (time, wear) = totals(history.steps(life));
+        let mean = process.gain * history.span(life, process.power) / process.rate;
+        let variance = mean / process.rate + 2.0 * process.noise.powi(2);
+        if mean > 0.0 {
+            let figures = [wear / mean, mean * mean / variance, time, wear];
+            groups.entry(&labels[life.unit]).or_default().push(figures);
+        }
+    }
+    let sum =
+        |lives: &[[f64; 4]], term: &dyn Fn(&[f64; 4]) -> f64| lives.iter().map(term).sum::<f64>();
+    let squares = |lives: &[[f64; 4]]| {
+        let mean = sum(lives, &|life| life[0] * life[1]) / sum(lives, &|life| life[1]);
+        sum(lives, &|life| life[1] * (life[0] - mean).powi(2))
+    };
+    let all: Vec<[f64; 4]> = groups.values().flatten().copied().collect();
+    let within: f64 = groups.values().map(|lives| squares(lives)).sum();
+    let (upper, lower) = (
+        groups.len() as f64 - 1.0,
+        (all.len() - groups.len()) as f64 + PRIOR_LIVES,
+    );
+    let ratio = ((squares(&all) - within) / upper) / ((within + PRIOR_LIVES) / lower);
+    let law = FisherSnedecor::new(upper, lower)
+        .ok()
+        .filter(|_| ratio > 1.0 && ratio.is_finite())?;
+    let speeds = groups.iter().map(|(&label, lives)| {
+        (
+            sum(lives, &|life| life[3]) / sum(lives, &|life| life[2]),
+            label,
+        )
+    });
+    Some((law.sf(ratio), speeds.collect()))
 }
 
 /// The p-value of an F test of the scatter between units against that within them: by deviance,
@@ -88,7 +134,7 @@ fn unequal_rates(increments: &[Increment], shape: f64, rounded: bool) -> Option<
         }
     };
     let (mut between, mut within, mut of_units) = (0.0, 0.0, 0.0);
-    for path in by_unit(increments) {
+    for path in by_life(increments) {
         let (time, wear) = totals(path);
         let own = wear / time;
         of_units += freedom(time);
@@ -122,7 +168,7 @@ fn unequal_rates(increments: &[Increment], shape: f64, rounded: bool) -> Option<
 /// Given a unit's total, its increments are Dirichlet, so unequal rates do not disturb the score.
 fn trend(increments: &[Increment], shape: f64, resolution: f64) -> f64 {
     let (mut score, mut variance) = (0.0, 0.0);
-    for path in by_unit(increments) {
+    for path in by_life(increments) {
         let (time, wear) = totals(path);
         let (mut start, mut spread, mut previous, mut jumps) = (-0.5 * time, 0.0, 0.0, 0.0);
         for step in path {

@@ -1,126 +1,260 @@
-//! The estimates, their standard errors and their intervals.
+//! Fits one kind of part: picks the model, finds its estimates, and says what they are worth.
 
-use serde::Serialize;
-
-use super::special::{Z, gamma_quantile};
+use super::choice::{Best, Candidate, Models, too_steady};
+use super::history::{History, totals};
+use super::intervals::{Doubt, Estimate};
+use super::life::Life;
+use super::options::{Model, Terms};
+use super::remarks::Remarks;
+use super::result::Fit;
+use super::special::Z;
+use super::work::Work;
 use super::{checks, exact, rounded};
 use crate::error::{Error, Result};
-use crate::input::{Layout, Readings};
-use crate::model::{TimeUnit, Wear};
+use crate::input::Readings;
+use crate::model::limits::STEADINESS;
+use crate::model::{TimeMeasure, Uncertainty, Wear};
 
-/// A gamma process fitted to readings.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Fit {
-    /// The shape per unit of time, α.
-    pub shape: f64,
-    /// The rate per unit of wear, β.
-    pub rate: f64,
-    /// The maximum: of a density for exact readings, and of a probability for rounded ones.
-    pub log_likelihood: f64,
-    /// The standard error of `shape`.
-    pub shape_standard_error: f64,
-    /// The standard error of `rate`.
-    pub rate_standard_error: f64,
-    /// The 95% confidence interval of `shape`.
-    pub shape_interval: [f64; 2],
-    /// The 95% confidence interval of `rate`.
-    pub rate_interval: [f64; 2],
-    /// The mean wear per unit of time, `shape` / `rate`.
-    pub mean_wear_rate: f64,
-    /// The standard error of `mean_wear_rate`.
-    pub mean_wear_rate_standard_error: f64,
-    /// The number of units that have a reading.
-    pub units: usize,
-    /// The number of readings.
-    pub readings: usize,
-    /// The number of pairs of readings in a row.
-    pub increments: usize,
-    /// How the table was read.
-    pub layout: Layout,
-    /// The unit of time, if one was stated.
-    pub time_unit: Option<TimeUnit>,
-    /// What was not read, and where the readings contradict the model.
-    pub warnings: Vec<String>,
-}
+/// Beyond this many exact increments, `auto` looks for noise in that many first.
+const NOISE_SAMPLE: usize = 5_000;
+/// Where the readings allow wear without any scatter, `rate` × the most wear seen is held to this.
+/// That is a scatter of 3%, and leaves the solver room for a limit of ten times that wear.
+const STEADIEST: f64 = 0.1 * STEADINESS.1;
+/// Exact readings whose mean increment has a shape above this have no scatter.
+const PERFECT: f64 = 1e11;
 
-impl Fit {
-    /// The fitted process, for a [`Component`](crate::Component).
-    pub fn wear(&self) -> Result<Wear> {
-        Wear::new(self.shape, self.rate)
-    }
-
-    /// A `[[component]]` entry for a system file. The keys that readings cannot give are comments.
-    pub fn component_toml(&self) -> String {
-        let unit = self
-            .time_unit
-            .map_or("as in the readings".into(), |unit| format!("in {unit}"));
-        let [shape, rate] =
-            [self.shape, self.rate].map(|value| format!("{value:.6e}").parse().unwrap_or(value));
-        format!(
-            "[[component]]\n\
-             shape = {shape:?}  # time {unit}\n\
-             rate = {rate:?}\n\
-             # jit_threshold =    # the wear, counted from new, that forces a replacement\n\
-             # jit_cost =         # the cost of that replacement, the visit included\n\
-             # preventive_cost =  # the cost of a replacement during another visit\n"
-        )
-    }
-}
-
-/// The maximum of a likelihood in the shape and the mean speed, with the covariance of their logs.
-pub(super) struct Maximum {
-    pub shape: f64,
-    pub speed: f64,
-    pub log_likelihood: f64,
-    pub shape_variance: f64,
-    pub speed_variance: f64,
-    pub covariance: f64,
-}
-
-/// Fits one gamma process to all units.
-///
-/// Repeated times, readings that go the wrong way, equal readings without a resolution, fewer
-/// than two increments and perfectly steady wear are errors.
-pub fn fit(readings: &Readings) -> Result<Fit> {
-    let increments = readings.increments()?;
-    let (best, problem) = match readings.options().resolution {
-        None => (exact::maximise(&increments), "shows perfectly steady wear"),
-        Some(step) => (
-            rounded::maximise(&increments, step),
-            "shows no scatter that rounding to --resolution does not explain",
-        ),
+/// Fits all the readings together.
+pub(super) fn fit_part(
+    readings: &Readings,
+    model: Model,
+    limit: Option<f64>,
+    work: &Work,
+) -> Result<Fit> {
+    let history = History::new(readings)?;
+    let models = Models::new(readings, &history, work);
+    let mut remarks = Remarks::new(readings, &history);
+    work.next_stage(0.15);
+    work.pass(readings.count())?;
+    let is_rounded = history
+        .inexact
+        .as_ref()
+        .is_none_or(|found| found.is_only_flat)
+        && model == Model::default();
+    let (mut estimate, comparison) = match readings.options().resolution {
+        Some(step) if is_rounded => {
+            let best = rounded::maximise(&history.increments, step, work)?;
+            let problem = "shows no scatter that rounding to `resolution` does not explain";
+            let best = best.ok_or_else(|| too_steady(readings, problem))?;
+            (Estimate::plain(&best, &history), Vec::new())
+        }
+        _ => {
+            let (best, comparison) = best_model(&models, model, &mut remarks, work)?;
+            (estimate(&models, &best, work)?, comparison)
+        }
     };
-    let best = best.ok_or_else(|| {
-        let remedy = "a gamma process needs scatter: give measured levels, in more digits or over longer intervals; wear that is truly steady calls for replacement at a fixed age";
-        Error::file(readings.name(), None, problem, remedy)
-    })?;
-    let (shape, rate) = (best.shape, best.shape / best.speed);
-    Wear::new(shape, rate).map_err(|error| error.located(readings.name(), |_| None))?;
+    let shape = estimate.process.shape(&history);
+    if model != Model::Auto && estimate.terms == Terms::NONE {
+        remarks.lacks(checks::scores(readings, &history, shape));
+    } else if model != Model::Auto {
+        remarks.lacks(checks::likelihood_ratios(&models, &estimate, work)?);
+    }
+    remarks.groups_differ(&estimate.process);
+    remarks.judge(&estimate, limit);
+    hold_rate(&mut estimate, &history, limit, &mut remarks);
+    assemble(&estimate, comparison, limit, remarks)
+        .map_err(|error| error.located(readings.name(), |_| None))
+}
 
-    // True α / fitted α is close to Gamma(k (n − 1) / n) / k, with k the information in ln α. For
-    // steady wear that is the χ² law of a variance; it takes out the bias of small samples.
-    let (count, information) = (increments.len() as f64, best.shape_variance.recip());
-    let ln_ratio = |z| (gamma_quantile(information * (count - 1.0) / count, z) / information).ln();
-    let (low, middle, high) = (ln_ratio(-Z), ln_ratio(0.0), ln_ratio(Z));
-    // ln β = ln α − ln speed: each side adds the speed's variance to that side of α's interval.
-    let added = best.speed_variance - 2.0 * best.covariance;
-    let reach = |side: f64| ((side - middle).powi(2) + Z * Z * added).max(0.0).sqrt();
+/// The maximum of the model that was asked for, and the comparison if there was one.
+fn best_model(
+    models: &Models,
+    model: Model,
+    remarks: &mut Remarks,
+    work: &Work,
+) -> Result<(Best, Vec<Candidate>)> {
+    let (readings, history) = (models.readings, models.history);
+    let asked = match model {
+        Model::With(terms) => terms,
+        Model::Auto => Terms::NONE,
+    };
+    let is_exact = history.inexact.is_none() && readings.options().resolution.is_none();
+    let needed = if is_exact {
+        asked
+    } else {
+        asked | Terms::NOISE
+    };
+    if let Some((problem, remedy)) = models.obstacle(asked) {
+        return Err(Error::file(readings.name(), None, problem, remedy));
+    }
+    if let Some((problem, _)) = models.obstacle(needed) {
+        let found = history.inexact.as_ref();
+        let cause = found.map_or("rounding".into(), |found| found.counts.clone());
+        let problem = format!("needs noise for {cause}, but {problem}");
+        let place = found.map(|found| found.place.clone());
+        return Err(Error::file(
+            readings.name(),
+            place,
+            problem,
+            "give more readings, or mend a wrong one",
+        ));
+    }
+    if needed != asked {
+        remarks.adds_noise();
+    }
+    if model != Model::Auto {
+        return Ok((models.best(needed, &[])?, Vec::new()));
+    }
+    let exact = Terms::POWER | Terms::SPREAD;
+    if is_exact && history.increments.len() > NOISE_SAMPLE {
+        let sample = history.sample(NOISE_SAMPLE);
+        let chosen = Models::new(readings, &sample, work).choose(needed, exact | Terms::NOISE);
+        work.progress().check()?;
+        if chosen.is_ok_and(|(best, _)| !best.terms.contains(Terms::NOISE)) {
+            remarks.finds_no_noise_in(NOISE_SAMPLE);
+            return models.choose(needed, exact);
+        }
+    }
+    models.choose(needed, exact | Terms::NOISE)
+}
+
+fn estimate(models: &Models, best: &Best, work: &Work) -> Result<Estimate> {
+    let history = models.history;
+    let steady = || too_steady(models.readings, "shows perfectly steady wear");
+    if best.terms == Terms::NONE {
+        let best = exact::maximise(&history.increments).ok_or_else(steady)?;
+        return Ok(Estimate::plain(&best, history));
+    }
+    let rise = totals(&history.increments).1 / history.increments.len() as f64;
+    if !best.terms.contains(Terms::NOISE) && best.process.rate * rise > PERFECT {
+        return Err(steady());
+    }
+    Estimate::profiled(&models.surface(best.terms), best, work)
+}
+
+/// Lowers a rate that the solver would refuse, and the shape with it, which keeps the mean wear.
+fn hold_rate(
+    estimate: &mut Estimate,
+    history: &History,
+    limit: Option<f64>,
+    remarks: &mut Remarks,
+) {
+    let (free, [least, most]) = (estimate.process.rate, estimate.rate.interval);
+    let mut rate = free;
+    if most.is_infinite() {
+        rate = rate.min((STEADIEST / history.most_wear()).max(1.5 * least));
+    }
+    // A little inside, so that rounding for a file keeps it there.
+    let ceiling = limit.map_or(f64::INFINITY, |limit| 0.999 * STEADINESS.1 / limit);
+    rate = rate.min(ceiling);
+    remarks.holds_rate(free, rate, rate == ceiling);
+    if rate == free {
+        return;
+    }
+    estimate.process.gain *= rate / free;
+    estimate.process.rate = rate;
+    let shape = estimate.process.shape(history);
+    for (doubt, value) in [(&mut estimate.shape, shape), (&mut estimate.rate, rate)] {
+        if most.is_infinite() {
+            doubt.error = (value - doubt.interval[0]).abs() / Z;
+        }
+    }
+}
+
+/// The errors on each side that reach the ends of the intervals, rounded for a file.
+fn uncertainty(estimate: &Estimate, history: &History) -> Result<Uncertainty> {
+    const WIDEST: f64 = 100.0;
+    let process = estimate.process;
+    let digits = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+    let errors = |[low, high]: [f64; 2]| {
+        [-low, high].map(|reach| digits((reach / Z).clamp(0.0, WIDEST)) + 0.0)
+    };
+    let moved = |doubt: Option<Doubt>, by: &dyn Fn(f64) -> f64| {
+        doubt.map_or([0.0; 2], |doubt| doubt.interval.map(by))
+    };
+    let [most, least] = (estimate.rate.interval).map(|rate| (process.rate / rate).sqrt() - 1.0);
+    let errors = [
+        estimate.wear.interval,
+        [least, most],
+        moved(estimate.power, &|power| (power / process.power).ln()),
+        moved(estimate.spread, &|spread| spread - process.spread),
+    ]
+    .map(errors);
+    let age = digits(history.central_age(process.power));
+    // Correlations that were measured pair by pair may need shrinking to be possible together.
+    let shrunk = |factor: f64| {
+        let rounded = |value: f64| (1e3 * factor * value).round() / 1e3 + 0.0;
+        Uncertainty::new(age, errors, estimate.correlations.map(rounded))
+    };
+    let mut tries = (0..20).map(|cuts| shrunk(1.0 - 0.05 * f64::from(cuts)));
+    tries
+        .find(Result::is_ok)
+        .unwrap_or_else(|| Uncertainty::new(age, errors, [0.0; 6]))
+}
+
+fn assemble(
+    estimate: &Estimate,
+    mut comparison: Vec<Candidate>,
+    limit: Option<f64>,
+    remarks: Remarks,
+) -> Result<Fit> {
+    let Remarks {
+        readings,
+        history,
+        notes,
+        warnings,
+    } = remarks;
+    let process = estimate.process;
+    let wear = Wear::new(process.shape(history), process.rate)?
+        .with_power(process.power)?
+        .with_rate_spread(process.spread)?;
+    for chosen in comparison
+        .iter_mut()
+        .filter(|one| one.with == estimate.terms)
+    {
+        chosen.score += estimate.log_likelihood - chosen.log_likelihood;
+        chosen.log_likelihood = estimate.log_likelihood;
+    }
+    let expected = process.gain * history.total_span(process.power) / process.rate;
+    let speed = expected / totals(&history.increments).0;
+    let (error, interval) = (|doubt: Doubt| doubt.error, |doubt: Doubt| doubt.interval);
+    let replacements = history.drops.replacements.iter();
     Ok(Fit {
-        shape,
-        rate,
-        log_likelihood: best.log_likelihood,
-        shape_standard_error: shape * best.shape_variance.sqrt(),
-        rate_standard_error: rate * (best.shape_variance + added).sqrt(),
-        shape_interval: [low, high].map(|side| shape * side.exp()),
-        rate_interval: [-reach(low), reach(high)].map(|side| rate * (middle + side).exp()),
-        mean_wear_rate: best.speed,
-        mean_wear_rate_standard_error: best.speed * best.speed_variance.sqrt(),
+        name: None,
+        with: estimate.terms,
+        shape: wear.shape(),
+        rate: process.rate,
+        power: process.power,
+        rate_spread: process.spread,
+        noise: process.noise,
+        log_likelihood: estimate.log_likelihood,
+        shape_standard_error: estimate.shape.error,
+        rate_standard_error: estimate.rate.error,
+        power_standard_error: estimate.power.map(error),
+        rate_spread_standard_error: estimate.spread.map(error),
+        noise_standard_error: estimate.noise.map(error),
+        shape_interval: estimate.shape.interval,
+        rate_interval: estimate.rate.interval,
+        power_interval: estimate.power.map(interval),
+        rate_spread_interval: estimate.spread.map(interval),
+        noise_interval: estimate.noise.map(interval),
+        noise_is_distinct: estimate.noise.map(|_| estimate.tells_noise_apart()),
+        mean_wear_rate: speed,
+        mean_wear_rate_standard_error: speed * estimate.wear.error,
+        mean_wear_rate_interval: estimate.wear.interval.map(|by| speed * by.exp()),
+        life: limit.map(|limit| Life::new(&wear, limit)).transpose()?,
+        uncertainty: uncertainty(estimate, history)?,
+        comparison,
         units: readings.units().len(),
+        lives: history.lives.len(),
         readings: readings.count(),
-        increments: increments.len(),
+        increments: history.increments.len(),
+        replacements: replacements.map(|drop| drop.described(readings)).collect(),
         layout: readings.layout(),
-        time_unit: readings.options().time_unit,
-        warnings: checks::warnings(readings, &increments, shape),
+        columns: readings.columns().clone(),
+        time_unit: readings.time_unit().and_then(TimeMeasure::unit),
+        time_measure: readings.time_unit().cloned(),
+        wear_unit: readings.wear_unit().map(str::to_owned),
+        notes,
+        warnings,
     })
 }

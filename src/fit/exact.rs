@@ -1,14 +1,62 @@
-//! The maximum of the likelihood of exact readings.
+//! The likelihood of exact readings, and its maximum for the model without terms.
 
 use rayon::prelude::*;
 
-use super::estimate::Maximum;
-use super::increments::{Increment, totals};
-use super::special::{deviance, deviance_moments, ln_density};
+use super::history::{History, Increment, totals};
+use super::process::{Process, sum_over_lives};
+use super::special::{deviance, deviance_moments, ln_density, stirling};
 
 /// Scatter of the wear rate, as half its relative variance, that is only the rounding of doubles
 /// or of a spreadsheet's formula.
-const STEADY: f64 = 1e-13;
+pub(super) const STEADY: f64 = 1e-13;
+
+/// The maximum of a likelihood in the shape and the mean speed, with the covariance of their logs.
+pub(super) struct Maximum {
+    pub shape: f64,
+    pub speed: f64,
+    pub log_likelihood: f64,
+    pub shape_variance: f64,
+    pub speed_variance: f64,
+    pub covariance: f64,
+}
+
+impl Maximum {
+    pub fn process(&self, history: &History) -> Process {
+        Process {
+            gain: self.shape * history.oldest,
+            rate: self.shape / self.speed,
+            power: 1.0,
+            spread: 0.0,
+            noise: 0.0,
+        }
+    }
+}
+
+/// The log of the density of the increments, which are all above zero.
+///
+/// A life with the total gain D and wear Y, whose rate has the shape k, has the density of one at
+/// the mean rate β times k^k Γ(k + D) e^(βY) / (Γ(k) (k + βY)^(k + D)).
+pub(super) fn ln_likelihood(history: &History, process: &Process) -> f64 {
+    sum_over_lives(history, |_, life| {
+        let (mut sum, mut gains, mut wear) = (0.0, 0.0, 0.0);
+        for (step, share) in history
+            .steps(life)
+            .iter()
+            .zip(history.shares(life, process.power))
+        {
+            let gain = process.gain * share;
+            sum += ln_density(step.wear, gain, gain / process.rate);
+            (gains, wear) = (gains + gain, wear + step.wear);
+        }
+        if process.spread == 0.0 {
+            return sum;
+        }
+        let alike = process.spread.powi(-2);
+        let excess = (process.rate * wear - gains) / (alike + gains);
+        sum + stirling(alike) - stirling(alike + gains)
+            + (alike + gains) * (excess - excess.ln_1p())
+    })
+}
 
 /// Σ Δt × deviance(Δx / (speed × Δt)): how far the increments lie from steady wear.
 pub(super) fn scatter(increments: &[Increment], speed: f64) -> f64 {

@@ -8,9 +8,11 @@ use gauss_quad::GaussLegendre;
 use rayon::prelude::*;
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
-use super::estimate::Maximum;
-use super::increments::{Increment, totals};
-use super::special::ln_density;
+use super::exact::Maximum;
+use super::history::{Increment, totals};
+use super::special::{is_whole, ln_density};
+use super::work::Work;
+use crate::error::Result;
 
 /// Where the true scatter of a mean increment is below this many steps, the gauge hides it.
 const HIDDEN: f64 = 0.03;
@@ -129,13 +131,12 @@ impl Likelihood {
     }
 }
 
-/// Whether a number of steps is whole, but for the error of doubles.
-pub(super) fn is_whole(steps: f64) -> bool {
-    (steps - steps.round()).abs() < 1e-6
-}
-
 /// The maximum, unless rounding alone explains the scatter, so that no finite shape is best.
-pub(super) fn maximise(increments: &[Increment], resolution: f64) -> Option<Maximum> {
+pub(super) fn maximise(
+    increments: &[Increment],
+    resolution: f64,
+    work: &Work,
+) -> Result<Option<Maximum>> {
     let likelihood = Likelihood::new(increments, resolution);
     let (time, wear) = totals(increments);
     let (speed, interval) = (wear / time / resolution, time / increments.len() as f64);
@@ -150,8 +151,10 @@ pub(super) fn maximise(increments: &[Increment], resolution: f64) -> Option<Maxi
     let mut value = f64::NEG_INFINITY;
     for _ in 0..100 {
         if point[0] > ceiling {
-            return None;
+            return Ok(None);
         }
+        // The derivatives and the step take seven passes.
+        work.pass(7 * increments.len())?;
         if value == f64::NEG_INFINITY {
             value = likelihood.at(point);
         }
@@ -178,19 +181,19 @@ pub(super) fn maximise(increments: &[Increment], resolution: f64) -> Option<Maxi
             Some(better) => (point, value) = better,
             // A standard error above 5 in ln α is a plateau and no maximum.
             None if concave && c / determinant < 25.0 => {
-                return Some(Maximum {
+                return Ok(Some(Maximum {
                     shape: point[0].exp(),
                     speed: point[1].exp() * resolution,
                     log_likelihood: value,
                     shape_variance: c / determinant,
                     speed_variance: a / determinant,
                     covariance: -b / determinant,
-                });
+                }));
             }
-            None => return None,
+            None => return Ok(None),
         }
     }
-    None
+    Ok(None)
 }
 
 #[cfg(test)]

@@ -1,0 +1,193 @@
+//! The ends of profile-likelihood intervals.
+//!
+//! An end is where r = √(2 × the fall of the maximum over all other variables) reaches a cutoff.
+
+use super::search::{Function, Matrix, Point, Region, SIZE, Summit, climb, solve};
+use crate::error::Result;
+
+/// Each maximum along the way is good to about this.
+const ENOUGH: f64 = 0.01;
+/// From this near the cutoff, the secant's last step needs no check.
+const NEAR: f64 = 0.08;
+/// The first try lies at most this far out, and each further one this many times as far.
+const FIRST_REACH: f64 = 1.5;
+const GROWTH: f64 = 3.0;
+const MAX_TRIES: usize = 16;
+
+/// One end of an interval.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct End {
+    /// The likeliest point that has the variable there.
+    pub point: Point,
+    /// Whether it is only the bound of the region, which the readings do not rule out.
+    pub is_open: bool,
+    /// A point above the summit, if the search met one.
+    pub higher: Option<Point>,
+}
+
+/// A likelihood around its maximum.
+pub(super) struct Profile<'a> {
+    pub f: Function<'a>,
+    pub region: Region,
+    pub top: Summit,
+}
+
+/// A maximum with one variable fixed at some distance from the summit.
+#[derive(Clone, Copy)]
+struct Trial {
+    distance: f64,
+    root: f64,
+    point: Point,
+}
+
+impl Profile<'_> {
+    /// The covariances of one variable with all, where those on a bound stay there.
+    pub fn covariances(&self, index: usize) -> Point {
+        let moves =
+            |&other: &usize| other == index || self.region.is_inside(&self.top.point, other);
+        let among: Vec<usize> = self.region.free().filter(moves).collect();
+        let unit = std::array::from_fn(|other| f64::from(other == index));
+        solve(&self.top.curvature, &among, &unit)
+    }
+
+    /// Where the end would lie if the likelihood were quadratic, for a `cutoff` with a sign.
+    pub fn quadratic_end(&self, index: usize, cutoff: f64) -> Point {
+        let covariances = self.covariances(index);
+        let variance = covariances[index].max(1e-300);
+        let distance = (cutoff * variance.sqrt()).clamp(-FIRST_REACH, FIRST_REACH);
+        std::array::from_fn(|other| {
+            self.top.point[other] + distance * covariances[other] / variance
+        })
+    }
+
+    /// The end below the summit for a `cutoff` below 0, and else that above. The search starts
+    /// from `guess`.
+    pub fn end(&self, index: usize, cutoff: f64, guess: Point) -> Result<End> {
+        let (side, cutoff, centre) = (cutoff.signum(), cutoff.abs(), self.top.point[index]);
+        let bound = if side > 0.0 {
+            self.region.high
+        } else {
+            self.region.low
+        }[index];
+        let room = (bound - centre).abs();
+        let trial = |point: Point, root| Trial {
+            distance: (point[index] - centre).abs(),
+            root,
+            point,
+        };
+        let summit = trial(self.top.point, 0.0);
+        let end = |point, is_open| End {
+            point,
+            is_open,
+            higher: None,
+        };
+        if room == 0.0 {
+            return Ok(end(summit.point, true));
+        }
+        // The point at a distance, on the line through two others.
+        let along = |from: &Trial, to: &Trial, distance: f64| {
+            let share = (distance - from.distance) / (to.distance - from.distance);
+            let mut point: Point = std::array::from_fn(|other| {
+                from.point[other] + share * (to.point[other] - from.point[other])
+            });
+            point[index] = if distance < room {
+                centre + side * distance
+            } else {
+                bound
+            };
+            self.region.nearest(point)
+        };
+        let (mut inner, mut outer, mut previous) = (summit, None, summit);
+        let (mut point, mut curvature) = (self.region.nearest(guess), self.top.curvature);
+        if side * (point[index] - centre) <= 0.0 {
+            point[index] = centre + side * room.min(0.1);
+        }
+        for _ in 0..MAX_TRIES {
+            let found = self.maximum(index, point, &inner.point, curvature)?;
+            let fall = self.top.value - found.value;
+            if fall < -2.0 * ENOUGH {
+                let higher = Some(found.point);
+                return Ok(End {
+                    higher,
+                    ..end(found.point, false)
+                });
+            }
+            let latest = trial(found.point, (2.0 * fall).max(1e-12).sqrt());
+            curvature = found.curvature;
+            if latest.root >= cutoff {
+                outer = Some(latest);
+            } else if found.point[index] == bound {
+                return Ok(end(found.point, true));
+            } else {
+                inner = latest;
+            }
+            // r is taken as a power of the distance: 1 from a summit inside, and ½ from a bound.
+            let exponent =
+                (latest.root / previous.root).ln() / (latest.distance / previous.distance).ln();
+            let exponent = if exponent.is_finite() {
+                exponent.clamp(0.05, 5.0)
+            } else {
+                1.0
+            };
+            let wanted = latest.distance * (cutoff / latest.root).powf(exponent.recip());
+            let is_near = (latest.root - cutoff).abs() < NEAR
+                && (wanted / latest.distance - 1.0).abs() < 0.06;
+            if is_near && wanted < room {
+                return Ok(end(along(&summit, &latest, wanted), false));
+            }
+            point = match &outer {
+                None => along(
+                    &previous,
+                    &latest,
+                    wanted.min(GROWTH * latest.distance).min(room),
+                ),
+                Some(outer) => {
+                    let margin = 0.05 * (outer.distance - inner.distance);
+                    let distance = if inner.distance < wanted && wanted < outer.distance {
+                        wanted.clamp(inner.distance + margin, outer.distance - margin)
+                    } else {
+                        inner.distance.midpoint(outer.distance)
+                    };
+                    along(&inner, outer, distance)
+                }
+            };
+            previous = latest;
+        }
+        Ok(
+            outer.map_or(end(along(&summit, &inner, room), true), |outer| {
+                end(outer.point, false)
+            }),
+        )
+    }
+
+    /// The maximum with the variable `index` as in `start`. Where the readings are impossible
+    /// there, the others start as in `spare`.
+    fn maximum(&self, index: usize, start: Point, spare: &Point, known: Matrix) -> Result<Summit> {
+        let region = self.region.fixing(index, start[index]);
+        let found = climb(self.f, region, start, Some(known), ENOUGH)?;
+        if found.value.is_finite() {
+            return Ok(found);
+        }
+        climb(self.f, region, *spare, Some(known), ENOUGH)
+    }
+}
+
+/// The curvature in other variables, from which `map` leads to the present ones near `at`.
+pub(super) fn carried(curvature: &Matrix, map: impl Fn(&Point) -> Point, at: &Point) -> Matrix {
+    const STEP: f64 = -1e-6;
+    let centre = map(at);
+    let columns: Matrix = std::array::from_fn(|index| {
+        let mut moved = *at;
+        moved[index] += STEP;
+        let moved = map(&moved);
+        std::array::from_fn(|other| (moved[other] - centre[other]) / STEP)
+    });
+    columns.map(|left| {
+        columns.map(|right| {
+            let pairs = (0..SIZE).flat_map(|row| (0..SIZE).map(move |column| (row, column)));
+            pairs
+                .map(|(row, column)| left[row] * curvature[row][column] * right[column])
+                .sum()
+        })
+    })
+}

@@ -1,0 +1,216 @@
+//! The notes and warnings of one fit.
+
+use super::checks::{self, Lack};
+use super::choice::LEVEL;
+use super::history::{History, counted, has_ages, totals};
+use super::intervals::Estimate;
+use super::options::Terms;
+use super::process::Process;
+use super::special::is_whole;
+use crate::input::{Readings, listed};
+use crate::message::quoted;
+use crate::model::limits::{MAX_SPREAD, POWER, STEADINESS};
+
+/// An interval of the mean wear whose ends differ by this factor says little.
+const VAGUE: f64 = 10.0;
+/// A life rests on the form of the power law once the limit is this many times the wear seen.
+const FAR_BEYOND: f64 = 2.0;
+
+pub(super) struct Remarks<'a> {
+    pub readings: &'a Readings,
+    pub history: &'a History,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+fn p_value(p: f64) -> String {
+    if p < 1e-15 {
+        "p < 1e-15".into()
+    } else {
+        format!("p = {p:.0e}")
+    }
+}
+
+/// Such as "2.1e-3 for `A` to 4.0e-3 for `C`", from the least of the speeds to the greatest.
+fn extremes<'a>(speeds: impl Iterator<Item = (f64, &'a str)>) -> String {
+    let speeds: Vec<_> = speeds.filter(|pair| pair.0.is_finite()).collect();
+    let order = |a: &&(f64, &str), b: &&(f64, &str)| a.0.total_cmp(&b.0);
+    let ends = [speeds.iter().min_by(order), speeds.iter().max_by(order)];
+    let named = ends
+        .into_iter()
+        .flatten()
+        .map(|(speed, name)| format!("{speed:.2e} for {}", quoted(name)));
+    named.collect::<Vec<_>>().join(" to ")
+}
+
+impl<'a> Remarks<'a> {
+    /// With what there is to say before any model is fitted.
+    pub fn new(readings: &'a Readings, history: &'a History) -> Self {
+        let (mut notes, mut warnings) = (Vec::new(), readings.warnings().to_vec());
+        let single = readings
+            .units()
+            .iter()
+            .filter(|unit| unit.readings().len() == 1);
+        let single = listed(single.map(|unit| quoted(unit.name())));
+        if !single.is_empty() {
+            warnings.push(format!(
+                "units with a single reading show no wear and add nothing: {single}"
+            ));
+        }
+        let is_off = |step: &f64| {
+            !history
+                .increments
+                .iter()
+                .all(|one| is_whole(one.wear / step))
+        };
+        if let Some(step) = readings.options().resolution.filter(is_off) {
+            warnings.push(format!(
+                "the readings do not differ by whole steps of `resolution = {step}`; check its value"
+            ));
+        }
+        let places = |drops: &[super::replacements::Drop]| {
+            listed(drops.iter().map(|drop| {
+                let drop = drop.described(readings);
+                format!("{} ({})", quoted(&drop.unit), drop.place)
+            }))
+        };
+        let (replaced, strays) = (&history.drops.replacements, &history.drops.strays);
+        if !replaced.is_empty() {
+            notes.push(format!(
+                "each drop to about new is taken as a replacement, and starts a new life: {}",
+                places(replaced)
+            ));
+        }
+        if !strays.is_empty() {
+            warnings.push(format!(
+                "some levels fall far back with no sign of a new life, and are fitted as noise: {}; check those readings and the ones before them, and give a repaired unit a new name",
+                places(strays)
+            ));
+        }
+        Self {
+            readings,
+            history,
+            notes,
+            warnings,
+        }
+    }
+
+    pub fn adds_noise(&mut self) {
+        self.notes.push(match &self.history.inexact {
+            Some(found) => format!(
+                "fitted with noise, since the readings cannot be exact: {}, from {} on",
+                found.counts, found.place
+            ),
+            None => "fitted with noise, which stands for the rounding to `resolution`".into(),
+        });
+    }
+
+    pub fn finds_no_noise_in(&mut self, increments: usize) {
+        self.notes.push(format!(
+            "the first {increments} increments show no noise, so only models without it were compared; `with = noise` fits it to all"
+        ));
+    }
+
+    /// Warns of terms that the readings ask for.
+    pub fn lacks(&mut self, lacks: Vec<Lack>) {
+        for lack in lacks.into_iter().filter(|lack| lack.p < LEVEL) {
+            let (p, terms) = (p_value(lack.p), lack.terms);
+            self.warnings.push(match lack.speeds_up {
+                Some(speeds_up) => format!(
+                    "wear {} with age ({p}), but the model has one pace; give `with = {terms}`",
+                    if speeds_up { "speeds up" } else { "slows down" }
+                ),
+                None => {
+                    let speeds = self.history.lives.iter().map(|life| {
+                        let (time, wear) = totals(self.history.steps(life));
+                        (wear / time, self.readings.units()[life.unit].name())
+                    });
+                    format!(
+                        "the units wear at different rates ({p}), from {}; one rate for all understates the spread of their lives, so give `with = {terms}`, or fit like units apart with `by`",
+                        extremes(speeds)
+                    )
+                }
+            });
+        }
+    }
+
+    /// Warns of each column whose groups of units wear at different rates.
+    pub fn groups_differ(&mut self, process: &Process) {
+        for grouping in self.readings.groupings() {
+            let test = checks::unequal_groups(self.history, process, grouping.labels());
+            if let Some((p, speeds)) = test.filter(|test| test.0 < LEVEL) {
+                self.warnings.push(format!(
+                    "the groups in column {} wear at different rates ({}), from {}, but are fitted together; name that column with `by` to fit them apart",
+                    quoted(grouping.column()),
+                    p_value(p),
+                    extremes(speeds.into_iter())
+                ));
+            }
+        }
+    }
+
+    /// Says what the estimates rest on, and what the readings leave open.
+    pub fn judge(&mut self, estimate: &Estimate, limit: Option<f64>) {
+        if estimate.terms.contains(Terms::POWER) {
+            self.tell_ages();
+            if limit.is_some_and(|limit| limit > FAR_BEYOND * self.history.most_wear()) {
+                self.warn("the limit lies far beyond the wear that was seen, so the life rests on the power holding that far");
+            }
+        }
+        if estimate.noise.is_some() && !estimate.tells_noise_apart() {
+            let finding = if estimate.rate.interval[1].is_infinite() {
+                "perfectly steady wear explains them about as well"
+            } else if estimate.may_be_exact {
+                "a gauge that only rounds explains them about as well"
+            } else {
+                "the rate is uncertain by a factor of ten or more"
+            };
+            self.warn(&format!("the readings cannot tell noise from the scatter of the wear: {finding}; rely on the mean wear rate, and on the intervals of shape and rate more than on their estimates; repeated readings at one time would measure the noise"));
+        }
+        let [least, most] = estimate.wear.interval;
+        if estimate.terms != Terms::NONE && most - least > VAGUE.ln() {
+            self.warn("even the mean wear rate is uncertain by a factor of ten or more; read more units, or for longer");
+        }
+        let is_at = |value: f64, edge: f64| (value / edge - 1.0).abs() < 1e-9;
+        let Process { power, spread, .. } = estimate.process;
+        if is_at(power, POWER.0) || is_at(power, POWER.1) {
+            self.warn(&format!("the power is held at {power:.1}, the end of the model's range, so the model may not follow the readings; look at the picture, and check that time 0 means new"));
+        }
+        if is_at(spread, MAX_SPREAD) {
+            self.warn("the spread is held at 1, the end of the model's range; fit like units apart with `by`");
+        }
+        if !estimate.is_converged {
+            self.warn("the search stopped short of a clear maximum, so the estimates are rough; look for wrong readings, or give `with` fewer terms");
+        }
+    }
+
+    fn tell_ages(&mut self) {
+        let replaced = self.history.drops.replacements.len();
+        self.notes.push(match (has_ages(self.readings), replaced) {
+            (false, _) => "the times are not ages, so each life's age is counted from its first reading; add a reading for the day on which a unit was new, if it came earlier".into(),
+            (true, 0) => "the times are taken as ages, with a new unit at time 0".into(),
+            (true, _) => format!(
+                "the times are taken as ages, with a new unit at time 0; after the {}, age is counted from the new life's first reading",
+                counted(replaced, "replacement")
+            ),
+        });
+    }
+
+    /// Says why the rate is not the `free` estimate, or that the solver may not take it.
+    pub fn holds_rate(&mut self, free: f64, held: f64, is_for_limit: bool) {
+        if is_for_limit {
+            self.warn(&format!("the wear is steadier than the solver takes at this limit, so the rate is held at {held:.4e}, and the shape with it; that keeps the mean wear, and makes lives scatter by 1%"));
+        } else if held * self.history.most_wear() > STEADINESS.1 {
+            self.warn(&format!(
+                "the wear is so steady that the solver takes it only with a `jit_threshold` up to {:.3e}; give `limit` for a fit that it takes",
+                STEADINESS.1 / held
+            ));
+        } else if held < free {
+            self.notes.push("the readings put no upper bound on shape and rate, so they are held at values within their intervals that the solver takes".into());
+        }
+    }
+
+    fn warn(&mut self, text: &str) {
+        self.warnings.push(text.to_owned());
+    }
+}
