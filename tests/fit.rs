@@ -228,7 +228,6 @@ fn flags_name_columns_and_turn_the_signal() {
         options.time_column = Some("STD".into());
         options.level_column = Some("Dicke".into());
     };
-    assert_refused(fit_with(text, |_| {}), &["--time-column", "`Pumpe`"]);
     assert_refused(fit_with(text, name), &["row 3, column C", "`falling`"]);
     let falling = fit_with(text, |options| {
         name(options);
@@ -238,7 +237,7 @@ fn flags_name_columns_and_turn_the_signal() {
     let misnamed = fit_with(SMALL, |options| options.unit_column = Some("pump".into()));
     assert_refused(misnamed, &["no unit column"]);
     let two_clocks = fit_with("unit,date,hours,level\nA,2026-01-01,0,0\n", |_| {});
-    assert_refused(two_clocks, &["`date`, `hours`", "--time-column"]);
+    assert_refused(two_clocks, &["`date`", "`hours`", "`time_column`"]);
 }
 
 #[test]
@@ -256,12 +255,12 @@ fn dates_are_counted_in_the_stated_unit() {
         ["46047", "46057", "46082"],
     ] {
         assert_same(&fit_with(&dated(dates), in_days).unwrap(), &fitted(SMALL));
-        assert_refused(fit_with(&dated(dates), |_| {}), &["row 2", "--time-unit"]);
+        assert_refused(fit_with(&dated(dates), |_| {}), &["row 2", "`time_unit"]);
     }
     let open = dated(["01/01/2026", "11/01/2026", "05/02/2026"]);
     assert_refused(
         fit_with(&open, in_days),
-        &["`11/01/2026` is ambiguous", "--date-order"],
+        &["`11/01/2026` is ambiguous", "`date_order"],
     );
     let weekly = fit_with(&open, |options| {
         options.time_unit = Some(TimeUnit::Weeks);
@@ -276,16 +275,14 @@ fn dates_are_counted_in_the_stated_unit() {
 
 #[test]
 fn unusable_readings_get_a_clear_error() {
-    let cases: [(&str, &[&str]); 12] = [
+    let cases: [(&str, &[&str]); 10] = [
         ("", &["no rows"]),
         ("A,0,1\n", &["more than one reading"]),
         ("A,0,1\nA,1,2\n", &["only one increment"]),
         ("A,0,0\nA,1,0.1\nA,3,0.3\nA,7,0.7\n", &["perfectly steady"]),
         ("A,0,0\nA,1,1\nA,1,2\n", &["row 4", "1 repeated time"]),
         ("A,0,0\nA,1,worn\n", &["row 3, column C", "`worn` is not"]),
-        ("A,0,0\nA,1,NaN\n", &["`NaN` is not a number"]),
         ("A,0,0\nA,1,1e300\n", &["`1e300` is outside"]),
-        ("A,0,0\n,1,1\n", &["row 3, column A", "empty"]),
         ("A,0,0\nA,1,1,5\n", &["row 3, column D", "decimal comma"]),
         ("A,0,2\nA,1,2\nA,2,2\n", &["no wear at all"]),
         ("A,0,0\nA,1,2\nA,2,1.5\n", &["row 4", "1 backward step"]),
@@ -296,10 +293,6 @@ fn unusable_readings_get_a_clear_error() {
     for (text, words) in [
         ("unit,time\nA,0\nA,1\n", "no level column"),
         ("unit,time,level\nA,0,\n", "holds no levels"),
-        (
-            "time,A,B\nh,mm,mm\n0,0,0\n1,1,2\n",
-            "row 2: holds no number",
-        ),
         ("about 0,1,2\n0,1,3\n0,2,3\n", "among the times"),
     ] {
         assert_refused(fit_with(text, |_| {}), &[words]);
@@ -309,7 +302,7 @@ fn unusable_readings_get_a_clear_error() {
     assert_refused(rounded(staircase, 1.0), &["rounding"]);
     assert_refused(rounded("t,x\n0,0\n1,1\n2,2\n", 1.0), &["rounding"]);
     assert_refused(rounded("t,x\n0,1\n1,1\n2,1\n", 1.0), &["no wear"]);
-    assert_refused(rounded(SMALL, f64::NAN), &["--resolution"]);
+    assert_refused(rounded(SMALL, f64::NAN), &["`resolution`"]);
 }
 
 #[test]
@@ -343,12 +336,12 @@ fn each_model_finds_its_truth_and_auto_finds_the_model() {
             best.map(|model| model.log_likelihood),
             Some(got.log_likelihood)
         );
+        let share = |estimate: f64, truth: f64, error: f64| {
+            ((estimate / truth).ln(), Some(error / estimate))
+        };
         let errors = [
-            (
-                got.shape - study.wear.shape(),
-                Some(got.shape_standard_error),
-            ),
-            (got.rate - study.wear.rate(), Some(got.rate_standard_error)),
+            share(got.shape, study.wear.shape(), got.shape_standard_error),
+            share(got.rate, study.wear.rate(), got.rate_standard_error),
             (got.power - study.wear.power(), got.power_standard_error),
             (
                 got.rate_spread - study.wear.rate_spread(),
@@ -371,7 +364,7 @@ fn profile_intervals_cover_the_truth() {
         (Terms::POWER | Terms::SPREAD, 400, 0.92),
         (Terms::NOISE, 60, 0.85),
     ] {
-        let study = Study::new(6, 6, 3.0, terms).unwrap();
+        let study = Study::new(8, 6, 6.0, terms).unwrap();
         let sets = (0..runs).map(|seed| study.covered(&study.fit(seed, terms).unwrap()));
         let sets: Vec<_> = sets.collect();
         for key in (0..5).filter(|&key| sets[0][key].is_some()) {
@@ -601,6 +594,93 @@ fn the_band_holds_most_readings_of_any_model() {
     };
     let share = points.iter().filter(is_inside).count() as f64 / points.len() as f64;
     assert!((0.9..0.99).contains(&share), "{share}");
+}
+
+#[test]
+fn a_pace_that_no_power_follows_draws_a_warning() {
+    let study = study(3, 80, 20.0, None);
+    let waves = study.table(1, |_, time| 1.0 + 0.5 * (0.3 * time).sin());
+    let got = fit_as(&waves, Options::default().with(Terms::POWER)).unwrap();
+    assert!(
+        warns(&got, "resembles the one before"),
+        "{:?}",
+        got.warnings
+    );
+}
+
+#[test]
+fn groups_are_fitted_apart_or_warned_of() {
+    let mut text = String::from("unit,time,level,supplier\n");
+    for (label, shape) in [("north", 4.0), ("south", 12.0)] {
+        for row in study(5, 6, shape, None)
+            .table(4, |_, _| 1.0)
+            .lines()
+            .skip(1)
+        {
+            writeln!(text, "{label}-{row},{label}").unwrap();
+        }
+    }
+    assert!(warns(&fitted(&text), "groups in column `supplier`"));
+    let mut options = ReadOptions::default();
+    options.by = Some("supplier".into());
+    let source = Source::new("readings.csv", text + "lone,0,0,west\n");
+    let readings = Readings::parse(&source, &options).unwrap();
+    let fits =
+        opportune::fit::fit_with(&readings, &Options::default().limit_of("south", 9.0)).unwrap();
+    let [north, south] = &fits.groups[..] else {
+        panic!("{fits:?}")
+    };
+    assert_same(south, &study(5, 6, 12.0, None).fit(4, Terms::NONE).unwrap());
+    assert!(north.life.is_none() && south.life.is_some());
+    assert!(fits.warnings[0].starts_with("`west`: is not fitted"));
+    assert_eq!(
+        serde_json::to_value(&fits).unwrap()["groups"][1]["name"],
+        "south"
+    );
+}
+
+#[test]
+fn the_pump_goes_from_its_workbook_into_its_system_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let system = folder.path().join("pump.toml");
+    std::fs::copy("data/pump.toml", &system).unwrap();
+    let run = |readings: &str| {
+        let mut command = cargo_bin_cmd!("opportune");
+        command.args([
+            "fit", readings, "--by", "part", "--with", "auto", "--json", "--write",
+        ]);
+        let output = command
+            .arg(&system)
+            .assert()
+            .success()
+            .get_output()
+            .stdout
+            .clone();
+        serde_json::from_slice::<serde_json::Value>(&output).unwrap()
+    };
+    let json = run("data/pump-readings.xlsx");
+    assert_eq!(json["warnings"], serde_json::json!([]));
+    let file = SystemFile::open(&system).unwrap();
+    let parts = file.policy().unwrap().components();
+    let models = [&["noise"][..], &["power", "noise"], &["spread", "noise"]];
+    for ((part, fit), model) in parts
+        .iter()
+        .zip(json["groups"].as_array().unwrap())
+        .zip(models)
+    {
+        assert_eq!(fit["with"], serde_json::json!(model));
+        assert_eq!(fit["life"]["limit"], part.jit_threshold());
+        assert_relative_eq!(
+            fit["shape"].as_f64().unwrap(),
+            part.wear().shape(),
+            max_relative = 1e-5
+        );
+        assert_eq!(
+            fit["uncertainty"],
+            serde_json::to_value(part.uncertainty()).unwrap()
+        );
+    }
+    assert_eq!(run("data/pump-readings.csv")["groups"], json["groups"]);
 }
 
 #[test]

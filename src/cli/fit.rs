@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use opportune::Result;
-use opportune::fit::{Fit, Fits, Layout, Options, Terms, fit_with};
+use opportune::fit::{Fit, Fits, Layout, Model, Options, Terms, fit_with};
+use opportune::input::FileFormat;
 
 use super::output::{printable, significant, table};
 use super::outputs::outputs;
@@ -67,7 +68,7 @@ impl Args {
             .write(self.write.clone())
             .work_limit(self.work_limit);
         if let Some(model) = &self.with {
-            options = options.with(model.parse::<opportune::fit::Model>()?);
+            options = options.with(model.parse::<Model>()?);
         }
         Ok(self
             .limit
@@ -80,14 +81,14 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let input = args.readings.file();
-    let [mut picture] = outputs(input, [(&args.svg, "svg")])?;
-    if let Some(path) = &args.write {
-        opportune::OutputFile::new(path)?.apart_from(input)?;
-        picture = picture
-            .map(|picture| picture.apart_from(path))
-            .transpose()?;
-    }
+    let format = args
+        .write
+        .as_ref()
+        .map_or("toml", |path| FileFormat::of(path).ending());
+    let [picture, _] = outputs(
+        args.readings.file(),
+        [(&args.svg, "svg"), (&args.write, format)],
+    )?;
     let (options, readings) = (args.options()?, args.readings.read()?);
     let fits = output::with_progress(|progress| fit_with(&readings, &options.progress(progress)))?;
     fits.notes

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
-use super::choice::{Best, Models};
+use super::choice::{Best, LEVEL, Models};
 use super::exact::scatter;
 use super::history::{History, Increment, by_life, totals};
 use super::intervals::Estimate;
@@ -65,7 +65,7 @@ pub(super) fn likelihood_ratios(
         work.next_stage(0.6);
         let larger = models.best(terms, &[fitted])?;
         let rise = larger.log_likelihood - fitted.log_likelihood;
-        if rise > models.bar(term) {
+        if rise > models.bar(term, LEVEL) {
             // A spread can only be above 0, which halves its p-value.
             let is_power = term == Terms::POWER;
             lacks.push(Lack {
@@ -76,6 +76,32 @@ pub(super) fn likelihood_ratios(
         }
     }
     Ok(lacks)
+}
+
+/// The correlation of each rise with the next, about its own life's speed, and a standard normal
+/// score for it. The model gives 0, or less with noise.
+pub(super) fn persistence(history: &History, process: &Process) -> (f64, f64) {
+    let (mut products, mut squared_products, mut squares, mut count) = (0.0, 0.0, 0.0, 0.0);
+    for life in history
+        .lives
+        .iter()
+        .filter(|life| life.ages[1] > life.ages[0])
+    {
+        let steps = history.steps(life);
+        let speed = totals(steps).1 / history.span(life, process.power);
+        let mut last = 0.0;
+        for (step, share) in steps.iter().zip(history.shares(life, process.power)) {
+            let variance =
+                process.gain * share / process.rate.powi(2) + 2.0 * process.noise.powi(2);
+            let miss = (step.wear - speed * share) / variance.sqrt();
+            products += miss * last;
+            squared_products += (miss * last).powi(2);
+            (squares, count, last) = (squares + miss * miss, count + 1.0, miss);
+        }
+    }
+    // Of two estimates of the variance the larger, since erratic wear can mislead either.
+    let variance = f64::max(squared_products, squares * squares / count);
+    (products / squares, products / variance.sqrt())
 }
 
 /// The p-value of an F test of the lives' wear between groups against that within them, and the

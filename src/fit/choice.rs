@@ -8,7 +8,7 @@ use super::history::{History, gauge_step};
 use super::options::Terms;
 use super::process::Process;
 use super::search::{Point, Summit, climb};
-use super::special::student_cutoff;
+use super::special::{normal_below, root, student_cutoff};
 use super::surface::{Noisy, Surface};
 use super::work::Work;
 use super::{exact, noisy};
@@ -17,9 +17,9 @@ use crate::input::Readings;
 
 /// The chance that one term is taken, or warned of, though it is not there.
 pub(super) const LEVEL: f64 = 0.01;
-/// The rise in log-likelihood with that chance for a spread or a noise, whose absence is on the
-/// edge of its range: half the 98% point of χ² with one degree of freedom.
-const EDGE_BAR: f64 = 2.705_947;
+/// A power or a spread with this p-value is not taken, but may well be there. Tuned against the
+/// coverage of the mean life in `examples/fit_trial.rs`, on other seeds than those of its table.
+const SUSPECTED: f64 = 0.2;
 /// Models are compared once a step promises less than this.
 const ENOUGH: f64 = 2e-3;
 /// Up to this many increments, a search also starts from the second-best kind of start.
@@ -43,6 +43,24 @@ pub(super) struct Best {
     pub terms: Terms,
     pub process: Process,
     pub log_likelihood: f64,
+}
+
+/// The model to report.
+pub(super) struct Choice {
+    pub best: Best,
+    /// A larger one, with a power or a spread for which there is some evidence.
+    pub suspected: Option<Best>,
+    pub comparison: Vec<Candidate>,
+}
+
+impl From<Best> for Choice {
+    fn from(best: Best) -> Self {
+        Self {
+            best,
+            suspected: None,
+            comparison: Vec::new(),
+        }
+    }
 }
 
 /// The models of one history. Each starts from the maxima of those within it.
@@ -180,22 +198,23 @@ impl<'a> Models<'a> {
         })
     }
 
-    /// The rise in log-likelihood that chance gives these terms with the probability [`LEVEL`] each.
-    pub fn bar(&self, terms: Terms) -> f64 {
+    /// The rise in log-likelihood that each of these terms passes with this `chance` if it is absent.
+    pub fn bar(&self, terms: Terms, chance: f64) -> f64 {
         let count = self.history.increments.len() as f64;
-        let power = 0.5 * student_cutoff(count, 2.0, LEVEL).powi(2);
+        let power = 0.5 * student_cutoff(count, 2.0, chance).powi(2);
+        // No spread, or no noise, is on the edge of its range, so only one tail counts.
+        let edge = 0.5 * root(|z| chance - normal_below(-z), 0.0, 10.0).powi(2);
         let bars = [
             (Terms::POWER, power),
-            (Terms::SPREAD, EDGE_BAR),
-            (Terms::NOISE, EDGE_BAR),
+            (Terms::SPREAD, edge),
+            (Terms::NOISE, edge),
         ];
         let held = bars.iter().filter(|pair| terms.contains(pair.0));
         held.map(|pair| pair.1).sum()
     }
 
-    /// The best of the models that have all the terms `needed` and only those `allowed`, and the
-    /// comparison of them all.
-    pub fn choose(&self, needed: Terms, allowed: Terms) -> Result<(Best, Vec<Candidate>)> {
+    /// The best of the models that have all the terms `needed` and only those `allowed`.
+    pub fn choose(&self, needed: Terms, allowed: Terms) -> Result<Choice> {
         let is_open = |terms: &Terms| {
             terms.contains(needed) && allowed.contains(*terms) && self.obstacle(*terms).is_none()
         };
@@ -207,17 +226,34 @@ impl<'a> Models<'a> {
                 .next_stage(((larger.len() - index + 4) as f64).recip());
             found.push(self.best(terms, &found)?);
         }
-        let score = |best: &Best| best.log_likelihood - (self.bar(best.terms) - self.bar(needed));
-        let better = |a: Best, b: &Best| if score(b) > score(&a) { *b } else { a };
+        let score = |best: &Best, chance| {
+            best.log_likelihood - (self.bar(best.terms, chance) - self.bar(needed, chance))
+        };
+        let better = |chance| {
+            move |a: Best, b: &Best| {
+                if score(b, chance) > score(&a, chance) {
+                    *b
+                } else {
+                    a
+                }
+            }
+        };
+        let best = found.iter().fold(found[0], better(LEVEL));
+        let widest = best.terms | Terms::POWER | Terms::SPREAD;
+        let larger = found
+            .iter()
+            .filter(|other| other.terms.contains(best.terms) && widest.contains(other.terms));
         let candidate = |best: &Best| Candidate {
             with: best.terms,
             log_likelihood: best.log_likelihood,
-            score: score(best),
+            score: score(best, LEVEL),
         };
-        Ok((
-            found.iter().fold(found[0], better),
-            found.iter().map(candidate).collect(),
-        ))
+        Ok(Choice {
+            best,
+            suspected: Some(larger.fold(best, better(SUSPECTED)))
+                .filter(|other| other.terms != best.terms),
+            comparison: found.iter().map(candidate).collect(),
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Fits one kind of part: picks the model, finds its estimates, and says what they are worth.
 
-use super::choice::{Best, Candidate, Models, too_steady};
+use super::choice::{Best, Candidate, Choice, Models, too_steady};
 use super::history::{History, totals};
 use super::intervals::{Doubt, Estimate};
 use super::life::Life;
@@ -9,7 +9,7 @@ use super::remarks::Remarks;
 use super::result::Fit;
 use super::special::Z;
 use super::work::Work;
-use super::{checks, exact, rounded};
+use super::{checks, exact, rounded, uncertainty};
 use crate::error::{Error, Result};
 use crate::input::Readings;
 use crate::model::limits::STEADINESS;
@@ -40,38 +40,43 @@ pub(super) fn fit_part(
         .as_ref()
         .is_none_or(|found| found.is_only_flat)
         && model == Model::default();
-    let (mut estimate, comparison) = match readings.options().resolution {
+    let (mut estimate, suspected, comparison) = match readings.options().resolution {
         Some(step) if is_rounded => {
             let best = rounded::maximise(&history.increments, step, work)?;
             let problem = "shows no scatter that rounding to `resolution` does not explain";
             let best = best.ok_or_else(|| too_steady(readings, problem))?;
-            (Estimate::plain(&best, &history), Vec::new())
+            (Estimate::plain(&best, &history), None, Vec::new())
         }
         _ => {
-            let (best, comparison) = best_model(&models, model, &mut remarks, work)?;
-            (estimate(&models, &best, work)?, comparison)
+            let choice = best_model(&models, model, &mut remarks, work)?;
+            let chosen = estimate(&models, &choice.best, work)?;
+            let profiled =
+                |best: Best| Estimate::profiled(&models.surface(best.terms), &best, work);
+            (
+                chosen,
+                choice.suspected.map(profiled).transpose()?,
+                choice.comparison,
+            )
         }
     };
-    let shape = estimate.process.shape(&history);
-    if model != Model::Auto && estimate.terms == Terms::NONE {
-        remarks.lacks(checks::scores(readings, &history, shape));
-    } else if model != Model::Auto {
-        remarks.lacks(checks::likelihood_ratios(&models, &estimate, work)?);
+    let lacks = match (model, estimate.terms) {
+        (Model::Auto, _) => Vec::new(),
+        (_, Terms::NONE) => checks::scores(readings, &history, estimate.process.shape(&history)),
+        _ => checks::likelihood_ratios(&models, &estimate, work)?,
+    };
+    if !remarks.lacks(lacks) {
+        remarks.persists(&estimate.process);
     }
     remarks.groups_differ(&estimate.process);
     remarks.judge(&estimate, limit);
     hold_rate(&mut estimate, &history, limit, &mut remarks);
-    assemble(&estimate, comparison, limit, remarks)
+    uncertainty::of(&estimate, suspected.as_ref(), &history)
+        .and_then(|uncertainty| assemble(&estimate, uncertainty, comparison, limit, remarks))
         .map_err(|error| error.located(readings.name(), |_| None))
 }
 
 /// The maximum of the model that was asked for, and the comparison if there was one.
-fn best_model(
-    models: &Models,
-    model: Model,
-    remarks: &mut Remarks,
-    work: &Work,
-) -> Result<(Best, Vec<Candidate>)> {
+fn best_model(models: &Models, model: Model, remarks: &mut Remarks, work: &Work) -> Result<Choice> {
     let (readings, history) = (models.readings, models.history);
     let asked = match model {
         Model::With(terms) => terms,
@@ -102,14 +107,14 @@ fn best_model(
         remarks.adds_noise();
     }
     if model != Model::Auto {
-        return Ok((models.best(needed, &[])?, Vec::new()));
+        return Ok(models.best(needed, &[])?.into());
     }
     let exact = Terms::POWER | Terms::SPREAD;
     if is_exact && history.increments.len() > NOISE_SAMPLE {
         let sample = history.sample(NOISE_SAMPLE);
         let chosen = Models::new(readings, &sample, work).choose(needed, exact | Terms::NOISE);
         work.progress().check()?;
-        if chosen.is_ok_and(|(best, _)| !best.terms.contains(Terms::NOISE)) {
+        if chosen.is_ok_and(|choice| !choice.best.terms.contains(Terms::NOISE)) {
             remarks.finds_no_noise_in(NOISE_SAMPLE);
             return models.choose(needed, exact);
         }
@@ -160,39 +165,9 @@ fn hold_rate(
     }
 }
 
-/// The errors on each side that reach the ends of the intervals, rounded for a file.
-fn uncertainty(estimate: &Estimate, history: &History) -> Result<Uncertainty> {
-    const WIDEST: f64 = 100.0;
-    let process = estimate.process;
-    let digits = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
-    let errors = |[low, high]: [f64; 2]| {
-        [-low, high].map(|reach| digits((reach / Z).clamp(0.0, WIDEST)) + 0.0)
-    };
-    let moved = |doubt: Option<Doubt>, by: &dyn Fn(f64) -> f64| {
-        doubt.map_or([0.0; 2], |doubt| doubt.interval.map(by))
-    };
-    let [most, least] = (estimate.rate.interval).map(|rate| (process.rate / rate).sqrt() - 1.0);
-    let errors = [
-        estimate.wear.interval,
-        [least, most],
-        moved(estimate.power, &|power| (power / process.power).ln()),
-        moved(estimate.spread, &|spread| spread - process.spread),
-    ]
-    .map(errors);
-    let age = digits(history.central_age(process.power));
-    // Correlations that were measured pair by pair may need shrinking to be possible together.
-    let shrunk = |factor: f64| {
-        let rounded = |value: f64| (1e3 * factor * value).round() / 1e3 + 0.0;
-        Uncertainty::new(age, errors, estimate.correlations.map(rounded))
-    };
-    let mut tries = (0..20).map(|cuts| shrunk(1.0 - 0.05 * f64::from(cuts)));
-    tries
-        .find(Result::is_ok)
-        .unwrap_or_else(|| Uncertainty::new(age, errors, [0.0; 6]))
-}
-
 fn assemble(
     estimate: &Estimate,
+    uncertainty: Uncertainty,
     mut comparison: Vec<Candidate>,
     limit: Option<f64>,
     remarks: Remarks,
@@ -214,10 +189,9 @@ fn assemble(
         chosen.score += estimate.log_likelihood - chosen.log_likelihood;
         chosen.log_likelihood = estimate.log_likelihood;
     }
-    let expected = process.gain * history.total_span(process.power) / process.rate;
-    let speed = expected / totals(&history.increments).0;
+    let speed = process.expected_wear(history) / totals(&history.increments).0;
     let (error, interval) = (|doubt: Doubt| doubt.error, |doubt: Doubt| doubt.interval);
-    let replacements = history.drops.replacements.iter();
+    let replacements = history.falls.replacements.iter();
     Ok(Fit {
         name: None,
         with: estimate.terms,
@@ -242,7 +216,7 @@ fn assemble(
         mean_wear_rate_standard_error: speed * estimate.wear.error,
         mean_wear_rate_interval: estimate.wear.interval.map(|by| speed * by.exp()),
         life: limit.map(|limit| Life::new(&wear, limit)).transpose()?,
-        uncertainty: uncertainty(estimate, history)?,
+        uncertainty,
         comparison,
         units: readings.units().len(),
         lives: history.lives.len(),

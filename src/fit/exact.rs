@@ -3,12 +3,16 @@
 use rayon::prelude::*;
 
 use super::history::{History, Increment, totals};
-use super::process::{Process, sum_over_lives};
+use super::process::Process;
 use super::special::{deviance, deviance_moments, ln_density, stirling};
 
 /// Scatter of the wear rate, as half its relative variance, that is only the rounding of doubles
 /// or of a spreadsheet's formula.
 pub(super) const STEADY: f64 = 1e-13;
+/// More shares than this are pooled by their leading bits, in bins under 1% wide, down to 2⁻⁶⁴.
+/// Two nodes keep the mean and variance of a bin, which leaves an error under 1e-8 an increment.
+const BINS: usize = 64 << 7;
+const BIN_SHIFT: u32 = 52 - 7;
 
 /// The maximum of a likelihood in the shape and the mean speed, with the covariance of their logs.
 pub(super) struct Maximum {
@@ -32,30 +36,89 @@ impl Maximum {
     }
 }
 
-/// The log of the density of the increments, which are all above zero.
-///
-/// A life with the total gain D and wear Y, whose rate has the shape k, has the density of one at
-/// the mean rate β times k^k Γ(k + D) e^(βY) / (Γ(k) (k + βY)^(k + D)).
-pub(super) fn ln_likelihood(history: &History, process: &Process) -> f64 {
-    sum_over_lives(history, |_, life| {
-        let (mut sum, mut gains, mut wear) = (0.0, 0.0, 0.0);
-        for (step, share) in history
-            .steps(life)
+/// All that the likelihood needs of the increments, at one power. They are all above zero.
+pub(super) struct Summary {
+    pub power: f64,
+    /// Shares and their weights, which stand for all shares in a sum of a smooth function.
+    nodes: Vec<(f64, f64)>,
+    /// The sum of the shares, the wear per share, and Σ share × deviance about that.
+    span: f64,
+    speed: f64,
+    scatter: f64,
+    ln_wears: f64,
+    /// The span and the wear of each life.
+    lives: Vec<(f64, f64)>,
+}
+
+impl Summary {
+    pub fn new(history: &History, power: f64) -> Self {
+        let life = |life| (history.span(life, power), totals(history.steps(life)).1);
+        let lives: Vec<(f64, f64)> = history.lives.iter().map(life).collect();
+        let span = history.total_span(power);
+        let speed = totals(&history.increments).1 / span;
+        // Each bin holds the count of its shares, and the sums of their excess and its square.
+        let is_many = history.increments.len() > BINS;
+        let mut bins = vec![[0.0; 3]; if is_many { BINS } else { 0 }];
+        let top = 1f64.to_bits() >> BIN_SHIFT;
+        let edge = |bin: usize| f64::from_bits((top - bin as u64) << BIN_SHIFT);
+        let (mut nodes, mut scatter) = (Vec::new(), 0.0);
+        for life in &history.lives {
+            let mut own = 0.0;
+            for (step, share) in history.steps(life).iter().zip(history.shares(life, power)) {
+                own += share * deviance(step.wear / (speed * share));
+                let bin = top.wrapping_sub(share.to_bits() >> BIN_SHIFT) as usize;
+                if let Some(sums) = bins.get_mut(bin) {
+                    let excess = share - edge(bin);
+                    *sums = [sums[0] + 1.0, sums[1] + excess, sums[2] + excess * excess];
+                } else {
+                    nodes.push((share, 1.0));
+                }
+            }
+            scatter += own;
+        }
+        for (bin, &[count, sum, squares]) in bins.iter().enumerate().filter(|bin| bin.1[0] > 0.0) {
+            let mean = sum / count;
+            let deviation = (squares / count - mean * mean).max(0.0).sqrt();
+            nodes
+                .extend([-deviation, deviation].map(|side| (edge(bin) + mean + side, 0.5 * count)));
+        }
+        Self {
+            power,
+            nodes,
+            span,
+            speed,
+            scatter,
+            ln_wears: history.ln_wears(),
+            lives,
+        }
+    }
+
+    /// The log of the density of the increments.
+    ///
+    /// A life with the total gain D and wear Y, whose rate has the shape k, has the density of one
+    /// at the mean rate β times k^k Γ(k + D) e^(βY) / (Γ(k) (k + βY)^(k + D)).
+    pub fn ln_likelihood(&self, process: &Process) -> f64 {
+        let Process {
+            gain, rate, spread, ..
+        } = *process;
+        let constants = self
+            .nodes
             .iter()
-            .zip(history.shares(life, process.power))
-        {
-            let gain = process.gain * share;
-            sum += ln_density(step.wear, gain, gain / process.rate);
-            (gains, wear) = (gains + gain, wear + step.wear);
+            .map(|(share, weight)| weight * stirling(gain * share));
+        let misfit = self.scatter + self.span * deviance(self.speed * rate / gain);
+        let at_one_rate = constants.sum::<f64>() - gain * misfit - self.ln_wears;
+        if spread == 0.0 {
+            return at_one_rate;
         }
-        if process.spread == 0.0 {
-            return sum;
-        }
-        let alike = process.spread.powi(-2);
-        let excess = (process.rate * wear - gains) / (alike + gains);
-        sum + stirling(alike) - stirling(alike + gains)
-            + (alike + gains) * (excess - excess.ln_1p())
-    })
+        let alike = spread.powi(-2);
+        let constant = stirling(alike);
+        let own_rate = |&(span, wear): &(f64, f64)| {
+            let shape = alike + gain * span;
+            let excess = (rate * wear - gain * span) / shape;
+            constant - stirling(shape) + shape * (excess - excess.ln_1p())
+        };
+        at_one_rate + self.lives.iter().map(own_rate).sum::<f64>()
+    }
 }
 
 /// Σ Δt × deviance(Δx / (speed × Δt)): how far the increments lie from steady wear.
@@ -106,4 +169,37 @@ pub(super) fn maximise(increments: &[Increment]) -> Option<Maximum> {
         speed_variance: (shape * time).recip(),
         covariance: 0.0,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::input::{ReadOptions, Readings, Source};
+
+    #[test]
+    fn pooled_shares_give_the_sum_over_all() {
+        let row = |index: usize| {
+            let x = index as f64;
+            format!("{},{}\n", x + 0.4 * x.sin(), x + 0.4 * (3.0 * x).cos())
+        };
+        let table = format!("time,level\n{}", (0..2 * BINS).map(row).collect::<String>());
+        let readings = Readings::parse(&Source::new("test", table), &ReadOptions::default());
+        let history = History::new(&readings.unwrap()).unwrap();
+        let process = Process {
+            gain: 5e4,
+            rate: 3.0,
+            power: 1.2,
+            spread: 0.0,
+            noise: 0.0,
+        };
+        let steps = history
+            .increments
+            .iter()
+            .zip(history.shares(&history.lives[0], 1.2));
+        let each = steps.map(|(step, share)| ln_density(step.wear, 5e4 * share, 5e4 * share / 3.0));
+        let pooled = Summary::new(&history, 1.2).ln_likelihood(&process);
+        assert_abs_diff_eq!(pooled, each.sum::<f64>(), epsilon = 1e-5);
+    }
 }

@@ -1,8 +1,9 @@
 //! The readings as lives, each a run of increments of wear, and the faults that leave no fit.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::replacements::{self, Drops};
+use super::replacements::{self, Falls};
 use super::special::is_whole;
 use crate::error::{Error, Result};
 use crate::input::{Reading, Readings, listed};
@@ -43,11 +44,12 @@ pub(super) struct Life {
 pub(super) struct History {
     pub lives: Vec<Life>,
     pub increments: Vec<Increment>,
-    pub drops: Drops,
+    pub falls: Falls,
     /// The greatest age.
     pub oldest: f64,
     /// Why the readings cannot be exact, if they cannot.
     pub inexact: Option<Inexact>,
+    ln_wears: OnceLock<f64>,
 }
 
 /// The pairs of readings in a row that no gamma process gives.
@@ -94,15 +96,15 @@ pub(super) fn gauge_step(readings: &Readings) -> f64 {
 
 impl History {
     pub fn new(readings: &Readings) -> Result<Self> {
-        let drops = if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0) {
+        let falls = if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0) {
             replacements::find(readings, gauge_step(readings))
         } else {
-            Drops::default()
+            Falls::default()
         };
         let has_ages = has_ages(readings);
         let (mut lives, mut increments) = (Vec::new(), Vec::with_capacity(readings.count()));
         let (mut faults, mut first_fault) = ([0_usize; 3], None);
-        let mut replaced = drops.replacements.iter().peekable();
+        let mut replaced = falls.replacements.iter().peekable();
         for (unit, path) in readings.units().iter().enumerate() {
             let (path, mut start) = (path.readings(), 0);
             while start < path.len() {
@@ -139,7 +141,8 @@ impl History {
             inexact: first_fault.map(|reading| Inexact::new(faults, reading)),
             lives,
             increments,
-            drops,
+            falls,
+            ln_wears: OnceLock::new(),
         };
         history.check_direction(readings)?;
         history.check_amount(readings)?;
@@ -212,9 +215,10 @@ impl History {
         Self {
             lives: begun.map(cut).collect(),
             increments: self.increments[..count].to_vec(),
-            drops: Drops::default(),
+            falls: Falls::default(),
             oldest: self.oldest,
             inexact: None,
+            ln_wears: OnceLock::new(),
         }
     }
 
@@ -261,6 +265,12 @@ impl History {
         let moments = self.lives.iter().map(|life| life.ages.map(moment));
         let sum: f64 = moments.map(|[first, last]| last - first).sum();
         self.oldest * (sum / self.total_span(power)).exp()
+    }
+
+    /// The sum of the logarithms of the increments' wear.
+    pub fn ln_wears(&self) -> f64 {
+        let sum = || self.increments.iter().map(|step| step.wear.ln()).sum();
+        *self.ln_wears.get_or_init(sum)
     }
 
     /// The most wear that one life shows.

@@ -212,7 +212,11 @@ impl<'a> Survey<'a> {
             WEAR | POWER => mean(seen, means),
             SCATTER => variance_cutoffs(seen, means),
             SPREAD => variance_cutoffs(lives, 1.0),
-            _ => [-Z, Z],
+            // What the scatter lacks in a small sample, the noise has too much.
+            _ => [
+                -variance_cutoffs(seen, means)[1],
+                variance_cutoffs(count, means)[1],
+            ],
         }
     }
 

@@ -43,6 +43,8 @@ mod rounded;
 mod search;
 mod special;
 mod surface;
+mod target;
+mod uncertainty;
 mod work;
 
 pub use crate::input::{Layout, ReadOptions, Readings};

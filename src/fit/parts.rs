@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 use super::estimate::fit_part;
 use super::options::{Model, Options};
 use super::result::Fit;
+use super::target::Target;
 use super::work::Work;
 use crate::error::{Error, Result};
 use crate::input::{ColumnsRead, Readings, listed};
@@ -78,7 +79,20 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
         }
     };
     let names: Vec<Option<&str>> = parts.iter().map(|part| part.0).collect();
-    let limits = limits(options, &names)?;
+    let given = limits(options, &names)?;
+    let target = options
+        .write
+        .as_deref()
+        .map(|path| Target::new(path, readings))
+        .transpose()?;
+    let filed = match &target {
+        Some(target) => target.limits(&names)?,
+        None => vec![None; names.len()],
+    };
+    let limits = given
+        .iter()
+        .zip(filed)
+        .map(|(given, filed)| given.or(filed));
     let work = Work::new(&options.progress, options.work_limit);
     let mut fits = Fits {
         by: readings
@@ -129,6 +143,14 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
     }
     if let Some(error) = first_failure.filter(|_| fits.groups.is_empty()) {
         return Err(error);
+    }
+    if let Some(target) = target {
+        options.progress.check()?;
+        let warnings = target.write(&fits.groups)?;
+        if fits.by.is_none() {
+            fits.groups[0].warnings.extend_from_slice(&warnings);
+        }
+        fits.warnings.extend(warnings);
     }
     options.progress.report(1.0);
     Ok(fits)

@@ -18,6 +18,8 @@ const MAX_POINTS: usize = 200;
 const MAX_PANELS: usize = 24;
 /// Paths with more readings than this are drawn without dots.
 const MAX_DOTS: usize = 60;
+/// The band is cut off at this many times the highest reading, so that it does not dwarf them.
+const HEADROOM: f64 = 2.0;
 /// The times at which the band is found, and the errors over which each of its points is averaged.
 const TIMES: u32 = 40;
 const ERRORS: i32 = 16;
@@ -170,13 +172,27 @@ impl Picture {
     fn chart(&self) -> Chart {
         let pairs =
             |points: &[[f64; 2]]| points.iter().map(|&point| point.into()).collect::<Vec<_>>();
-        let band = self.band.iter().map(|&point| point.into());
+        let readings = self.paths.iter().flatten().map(|point| point[1]);
+        let top = HEADROOM
+            * readings
+                .chain(self.centre.iter().map(|point| point[1]))
+                .fold(0.0, f64::max);
+        let band = self
+            .band
+            .iter()
+            .map(|&[time, low, high]| (time, low, high.min(top)));
+        let is_cut = self.band.iter().any(|point| point[2] > top);
+        let label = if is_cut {
+            "95% of readings, fitted (cut off above)"
+        } else {
+            "95% of readings, fitted"
+        };
         let mut chart = Chart::new(
             &self.title,
             Axis::linear(&self.x_label),
             Axis::linear(&self.y_label),
         )
-        .with(Series::band("95% of readings, fitted", band).colour(5));
+        .with(Series::band(label, band).colour(5));
         let has_dots = self.paths.iter().all(|path| path.len() <= MAX_DOTS);
         for (index, path) in self.paths.iter().enumerate() {
             let style = if has_dots {

@@ -1,11 +1,6 @@
-//! The parameters that a likelihood takes, and sums over lives.
+//! The parameters that a likelihood takes.
 
-use rayon::prelude::*;
-
-use super::history::{History, Life};
-
-/// Fewer increments than this are not worth a second thread.
-const SHARED_FROM: usize = 256;
+use super::history::History;
 
 /// A model's parameters, with ages as shares of the history's oldest.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,19 +15,13 @@ pub(super) struct Process {
 }
 
 impl Process {
+    /// The wear of all the lives together, at the mean rate.
+    pub fn expected_wear(&self, history: &History) -> f64 {
+        self.gain * history.total_span(self.power) / self.rate
+    }
+
     /// The shape at age 1, in the readings' unit of time.
     pub fn shape(&self, history: &History) -> f64 {
         self.gain / history.oldest.powf(self.power)
     }
-}
-
-/// Σ `term` over the lives, each with its index. The order of the sum is fixed, so the digits do
-/// not depend on the number of threads.
-pub(super) fn sum_over_lives(history: &History, term: impl Fn(usize, &Life) -> f64 + Sync) -> f64 {
-    let term = |(index, life)| term(index, life);
-    if history.increments.len() < SHARED_FROM {
-        return history.lives.iter().enumerate().map(term).sum();
-    }
-    let terms: Vec<f64> = history.lives.par_iter().enumerate().map(term).collect();
-    terms.iter().sum()
 }

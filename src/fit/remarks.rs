@@ -6,6 +6,7 @@ use super::history::{History, counted, has_ages, totals};
 use super::intervals::Estimate;
 use super::options::Terms;
 use super::process::Process;
+use super::replacements::Fall;
 use super::special::is_whole;
 use crate::input::{Readings, listed};
 use crate::message::quoted;
@@ -13,6 +14,9 @@ use crate::model::limits::{MAX_SPREAD, POWER, STEADINESS};
 
 /// An interval of the mean wear whose ends differ by this factor says little.
 const VAGUE: f64 = 10.0;
+/// A correlation of successive rises that matters, and a normal score that chance passes once in
+/// a thousand.
+const PERSISTENT: (f64, f64) = (0.2, 3.1);
 /// A life rests on the form of the power law once the limit is this many times the wear seen.
 const FAR_BEYOND: f64 = 2.0;
 
@@ -68,23 +72,21 @@ impl<'a> Remarks<'a> {
                 "the readings do not differ by whole steps of `resolution = {step}`; check its value"
             ));
         }
-        let places = |drops: &[super::replacements::Drop]| {
-            listed(drops.iter().map(|drop| {
-                let drop = drop.described(readings);
-                format!("{} ({})", quoted(&drop.unit), drop.place)
-            }))
+        let place = |drop: &Fall| {
+            let drop = drop.described(readings);
+            format!("{} ({})", quoted(&drop.unit), drop.place)
         };
-        let (replaced, strays) = (&history.drops.replacements, &history.drops.strays);
+        let (replaced, strays) = (&history.falls.replacements, &history.falls.strays);
         if !replaced.is_empty() {
             notes.push(format!(
-                "each drop to about new is taken as a replacement, and starts a new life: {}",
-                places(replaced)
+                "found {}: a drop to about new starts a new life",
+                counted(replaced.len(), "replacement")
             ));
         }
         if !strays.is_empty() {
             warnings.push(format!(
                 "some levels fall far back with no sign of a new life, and are fitted as noise: {}; check those readings and the ones before them, and give a repaired unit a new name",
-                places(strays)
+                listed(strays.iter().map(place))
             ));
         }
         Self {
@@ -111,9 +113,10 @@ impl<'a> Remarks<'a> {
         ));
     }
 
-    /// Warns of terms that the readings ask for.
-    pub fn lacks(&mut self, lacks: Vec<Lack>) {
-        for lack in lacks.into_iter().filter(|lack| lack.p < LEVEL) {
+    /// Warns of terms that the readings ask for, and returns whether a power is among them.
+    pub fn lacks(&mut self, mut lacks: Vec<Lack>) -> bool {
+        lacks.retain(|lack| lack.p < LEVEL);
+        for lack in &lacks {
             let (p, terms) = (p_value(lack.p), lack.terms);
             self.warnings.push(match lack.speeds_up {
                 Some(speeds_up) => format!(
@@ -131,6 +134,17 @@ impl<'a> Remarks<'a> {
                     )
                 }
             });
+        }
+        lacks.iter().any(|lack| lack.speeds_up.is_some())
+    }
+
+    /// Warns of wear that keeps its pace from one reading to the next, as no model here does.
+    pub fn persists(&mut self, process: &Process) {
+        let (correlation, score) = checks::persistence(self.history, process);
+        if correlation > PERSISTENT.0 && score > PERSISTENT.1 {
+            self.warnings.push(format!(
+                "each rise resembles the one before (correlation {correlation:.2}), so the readings are smoothed, or the pace changes in a way that the model cannot follow; the band and the intervals are then too narrow, so look at the picture, and fit readings that lie further apart, or one phase of the wear"
+            ));
         }
     }
 
@@ -185,7 +199,7 @@ impl<'a> Remarks<'a> {
     }
 
     fn tell_ages(&mut self) {
-        let replaced = self.history.drops.replacements.len();
+        let replaced = self.history.falls.replacements.len();
         self.notes.push(match (has_ages(self.readings), replaced) {
             (false, _) => "the times are not ages, so each life's age is counted from its first reading; add a reading for the day on which a unit was new, if it came earlier".into(),
             (true, 0) => "the times are taken as ages, with a new unit at time 0".into(),

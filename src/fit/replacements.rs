@@ -42,13 +42,13 @@ pub struct Replacement {
 
 /// A backward step, to the reading `index` of a unit.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Drop {
+pub(super) struct Fall {
     pub unit: usize,
     pub index: usize,
     size: f64,
 }
 
-impl Drop {
+impl Fall {
     pub fn described(&self, readings: &Readings) -> Replacement {
         let unit = &readings.units()[self.unit];
         let (from, to) = (unit.readings()[self.index - 1], unit.readings()[self.index]);
@@ -64,10 +64,10 @@ impl Drop {
 
 /// The backward steps that noise does not explain, each list in the order of the units.
 #[derive(Default)]
-pub(super) struct Drops {
-    pub replacements: Vec<Drop>,
+pub(super) struct Falls {
+    pub replacements: Vec<Fall>,
     /// Those that do not lead to a new life: slips of the pen, or repairs.
-    pub strays: Vec<Drop>,
+    pub strays: Vec<Fall>,
 }
 
 /// How the levels rise from one reading to the next.
@@ -108,7 +108,7 @@ impl Rises {
 }
 
 /// Sorts the backward steps of readings whose gauge has this `step`.
-pub(super) fn find(readings: &Readings, step: f64) -> Drops {
+pub(super) fn find(readings: &Readings, step: f64) -> Falls {
     let rises = Rises::of(readings);
     let (mut to_new, mut others, mut lone) = (Vec::new(), Vec::new(), Vec::new());
     for (unit, path) in readings.units().iter().enumerate() {
@@ -125,7 +125,7 @@ pub(super) fn find(readings: &Readings, step: f64) -> Drops {
             let is_dip = index + 1 < path.len() && leaps(index + 1);
             let worn = (level(index - 1) - new).max(0.0);
             let allowed = (ABOUT_NEW.0 * worn + expected(index)).min(ABOUT_NEW.1 * worn);
-            let drop = Drop { unit, index, size };
+            let drop = Fall { unit, index, size };
             if size > STRAY * rises.deviation && (is_peak || is_dip) {
                 lone.push(drop);
             } else if level(index) - new <= allowed {
@@ -137,7 +137,7 @@ pub(super) fn find(readings: &Readings, step: f64) -> Drops {
         }
     }
     let least = (SIZEABLE * rises.range).max(2.5 * step);
-    // Drops that prove to be noise add to what is known of it, which may unmask further ones.
+    // Falls that prove to be noise add to what is known of it, which may unmask further ones.
     loop {
         let sizes = others.iter().map(|drop| drop.size);
         let mut noise = BEYOND_NOISE * quantile(sizes.collect(), 0.9);
@@ -154,7 +154,7 @@ pub(super) fn find(readings: &Readings, step: f64) -> Drops {
     others.append(&mut lone);
     others.retain(|drop| drop.size > least.max(STRAY * rises.deviation));
     others.sort_by_key(|drop| (drop.unit, drop.index));
-    Drops {
+    Falls {
         replacements: to_new,
         strays: others,
     }

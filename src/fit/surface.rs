@@ -5,6 +5,8 @@
 //! as ln(1 + v / v₀): a logarithm where they matter, and linear at 0, where the likelihood has a
 //! slope in v and none in ln v.
 
+use std::cell::RefCell;
+
 use super::history::{History, by_life, totals};
 use super::options::Terms;
 use super::process::Process;
@@ -50,6 +52,8 @@ pub(super) struct Surface<'a> {
     pub terms: Terms,
     pub region: Region,
     noisy: Option<&'a Noisy<'a>>,
+    /// For exact readings, at the powers that were tried last.
+    summaries: RefCell<Vec<exact::Summary>>,
     work: &'a Work,
     guess: Guess,
     /// v₀ of each variable that is a variance.
@@ -88,6 +92,7 @@ impl<'a> Surface<'a> {
                 high: [0.0; 5],
             },
             noisy,
+            summaries: RefCell::default(),
             work,
             guess,
             scales,
@@ -136,15 +141,8 @@ impl<'a> Surface<'a> {
 
     /// The point of the region that is nearest to these parameters.
     pub fn point(&self, process: &Process) -> Point {
-        let Process {
-            gain,
-            rate,
-            power,
-            spread,
-            noise,
-        } = *process;
-        let wear = gain * self.history.total_span(power) / rate;
-        let point = self.variables(wear, rate.recip(), power, spread, noise);
+        let (wear, scatter) = (process.expected_wear(self.history), process.rate.recip());
+        let point = self.variables(wear, scatter, process.power, process.spread, process.noise);
         self.region.nearest(point)
     }
 
@@ -172,7 +170,7 @@ impl<'a> Surface<'a> {
         let process = self.process(point);
         let value = match self.noisy {
             Some(noisy) => noisy.likelihood.at(&process, self.work.progress()),
-            None => exact::ln_likelihood(self.history, &process),
+            None => self.exact_at(&process),
         };
         let readings = self.history.increments.len() + self.history.lives.len();
         self.work.pass(readings)?;
@@ -181,6 +179,18 @@ impl<'a> Surface<'a> {
         } else {
             f64::NEG_INFINITY
         })
+    }
+
+    fn exact_at(&self, process: &Process) -> f64 {
+        /// A curvature takes three powers.
+        const KEPT: usize = 3;
+        let mut summaries = self.summaries.borrow_mut();
+        if let Some(known) = summaries.iter().find(|known| known.power == process.power) {
+            return known.ln_likelihood(process);
+        }
+        summaries.truncate(KEPT - 1);
+        summaries.insert(0, exact::Summary::new(self.history, process.power));
+        summaries[0].ln_likelihood(process)
     }
 
     /// Points to start from, from the least noise to the most.

@@ -19,5 +19,5 @@ pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings
 pub use replications::read_replications;
 pub use source::Source;
 pub use system_file::SystemFile;
+pub(crate) use table::listed;
 pub use table::{DateOrder, Decimal, TableOptions, Value, Written};
-pub(crate) use table::{listed, quoted};

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::lattice::{Convolution, Lattice};
+use super::convolution::Convolution;
+use super::lattice::Lattice;
 use super::{Track, guide};
 use crate::progress::Progress;
 
@@ -124,7 +125,7 @@ pub(super) fn ln_likelihood(
         // Only the nodes that some step reaches.
         let from = possible.start.saturating_sub(held - 1);
         moved.resize(count.min(possible.end) - from, 0.0);
-        let offset = (from + held - 1 - possible.start) as isize;
+        let offset = from + held - 1 - possible.start;
         convolution.fill(&mut moved, offset, &law.weights, &steps[possible]);
         std::mem::swap(&mut law.weights, &mut moved);
         law.origin = drifted + (first + from as f64) * cell;

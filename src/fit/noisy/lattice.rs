@@ -8,8 +8,8 @@
 //!
 //! A large gain has a density that the grid resolves, and is sampled as it is.
 
+use super::convolution::Convolution;
 use crate::fit::special::ln_density;
-use crate::numerics::dense::combine_strided;
 
 /// The Poisson difference is cut off at this many cells, which leaves out under 1e-5 of it.
 const REACH: usize = 5;
@@ -81,8 +81,7 @@ impl Lattice {
         }
         let scale = self.negative_binomial(gain, first - REACH as f64, out.len() + 2 * REACH);
         let blur = poisson_difference(gain * self.lack[1], gain * self.lack[2]);
-        self.convolution
-            .fill(out, 2 * REACH as isize, &blur, &self.jumps);
+        self.convolution.fill(out, 2 * REACH, &blur, &self.jumps);
         if blend <= 0.0 {
             return scale;
         }
@@ -185,36 +184,6 @@ fn poisson_difference(variance: f64, mean: f64) -> [f64; 2 * REACH + 1] {
     }
     let factor = law.iter().sum::<f64>().recip();
     law.map(|weight| weight * factor)
-}
-
-/// Room for convolutions.
-#[derive(Default)]
-pub(super) struct Convolution {
-    reversed: Vec<f64>,
-    padded: Vec<f64>,
-}
-
-impl Convolution {
-    /// outᵢ = Σⱼ leftⱼ × right₍first + i − j₎, where both are 0 beyond their ends.
-    pub fn fill(&mut self, out: &mut [f64], first: isize, left: &[f64], right: &[f64]) {
-        let (short, long) = if left.len() <= right.len() {
-            (left, right)
-        } else {
-            (right, left)
-        };
-        self.reversed.clear();
-        self.reversed.extend(short.iter().rev());
-        self.padded.clear();
-        self.padded.resize(out.len() + short.len() - 1, 0.0);
-        let start = first + 1 - short.len() as isize;
-        let source = long.iter().skip(start.max(0) as usize);
-        let slots = self.padded.iter_mut().skip((-start).max(0) as usize);
-        slots.zip(source).for_each(|(slot, value)| *slot = *value);
-        crate::numerics::vectorized(
-            #[inline(always)]
-            || combine_strided(out, &self.reversed, &self.padded, 1),
-        );
-    }
 }
 
 #[cfg(test)]

@@ -4,14 +4,20 @@
 //! a grid, where the wear moves by the steps of `lattice`. `guide` says where to lay that
 //! grid, and `spread` integrates over a unit's own rate.
 
+mod convolution;
 mod filter;
 mod guide;
 mod lattice;
 mod spread;
 
-use super::history::History;
-use super::process::{Process, sum_over_lives};
+use rayon::prelude::*;
+
+use super::history::{History, Life};
+use super::process::Process;
 use crate::progress::Progress;
+
+/// Fewer increments than this are not worth a second thread.
+const SHARED_FROM: usize = 256;
 
 /// One life's readings, as the filter takes them.
 struct Track {
@@ -58,17 +64,23 @@ impl<'a> Likelihood<'a> {
 
     /// The log of the density of the rises. It means nothing once `progress` is cancelled.
     pub fn at(&self, process: &Process, progress: &Progress) -> f64 {
-        sum_over_lives(self.history, |index, life| {
+        let term = |(life, track): (&Life, &Track)| {
             let shares = self.history.shares(life, process.power);
             let gains: Vec<f64> = shares.map(|share| process.gain * share).collect();
-            let track = &self.tracks[index];
             let at = |rate| filter::ln_likelihood(track, &gains, rate, process.noise, progress);
             if process.spread == 0.0 {
                 at(process.rate)
             } else {
                 spread::ln_mixture(track, &gains, process, at)
             }
-        })
+        };
+        let lives = &self.history.lives;
+        if self.history.increments.len() < SHARED_FROM {
+            return lives.iter().zip(&self.tracks).map(term).sum();
+        }
+        // Summed in order, so that the digits do not depend on the number of threads.
+        let terms: Vec<f64> = lives.par_iter().zip(&self.tracks).map(term).collect();
+        terms.iter().sum()
     }
 }
 
@@ -133,7 +145,7 @@ mod tests {
                 noise: 1e-5,
                 ..exact
             };
-            let expected = exact::ln_likelihood(&history, &exact);
+            let expected = exact::Summary::new(&history, 1.3).ln_likelihood(&exact);
             assert_abs_diff_eq!(at(&history, noisy), expected, epsilon = 1e-3);
         }
     }
