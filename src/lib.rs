@@ -43,6 +43,7 @@ pub mod fit;
 mod grid;
 pub mod input;
 mod kernel;
+mod life;
 mod message;
 mod model;
 mod numerics;
@@ -61,8 +62,9 @@ pub use error::{Error, Result};
 pub use model::{
     Component, Costs, Failures, Schedule, System, TimeMeasure, TimeUnit, Uncertainty, Wear,
 };
+pub use outcome::{CostSplit, VisitRates};
 pub use progress::{Cancellation, Progress};
 pub use render::OutputFile;
 pub use solve::{
-    CostSplit, Evaluation, Options, Rates, Representation, Work, evaluate, evaluate_with,
+    CrossCheck, Evaluation, Options, Rates, Representation, Work, evaluate, evaluate_with,
 };

@@ -1,5 +1,8 @@
 //! Properties of seeded random systems, over the whole range that the solver is meant for.
 
+mod machines;
+mod trials;
+
 use approx::assert_relative_eq;
 use opportune::{Component, Costs, Evaluation, Failures, System, Wear, evaluate};
 use proptest::prelude::*;

@@ -1,6 +1,7 @@
 //! The solver against reference values and closed forms.
 
 mod cases;
+mod closed_forms;
 
 use approx::assert_relative_eq;
 use cases::Case;
@@ -112,6 +113,118 @@ fn table_1_and_larger_fleets_hold_too() {
             _ => 1e-7,
         };
         holds(&case, tolerance);
+    }
+}
+
+#[test]
+fn schedules_and_other_lives_hold() {
+    let machines = cases::machines();
+    for case in &machines.schedules {
+        [1e-5, 1e-9]
+            .into_iter()
+            .for_each(|tolerance| holds(case, tolerance));
+    }
+    for case in machines
+        .lives
+        .iter()
+        .chain(&machines.scheduled_lives)
+        .filter(|case| !case.simulated)
+    {
+        [1e-4, 1e-7]
+            .into_iter()
+            .for_each(|tolerance| holds(case, tolerance));
+    }
+}
+
+#[test]
+fn plants_hold() {
+    let machines = cases::machines();
+    let all = machines
+        .plants
+        .iter()
+        .chain(&machines.scheduled_plants)
+        .chain(&machines.lives);
+    all.filter(|case| case.simulated)
+        .for_each(|case| holds(case, 3e-3));
+}
+
+/// Each slope against central differences of the cost. A fleet that only the mixture takes
+/// tests that solver too.
+#[test]
+fn slopes_match_differences_for_schedules_and_other_lives() {
+    let machines = cases::machines();
+    let all = machines
+        .schedules
+        .iter()
+        .chain(&machines.lives)
+        .chain(&machines.scheduled_lives);
+    let mut systems: Vec<_> = all
+        .filter(|case| !case.simulated)
+        .map(|case| (case.system(), 1e-9, 2e-6))
+        .collect();
+    let watched = machines
+        .schedules
+        .iter()
+        .find(|case| case.name == "watched-and-inspected")
+        .unwrap()
+        .system();
+    let many = watched
+        .components()
+        .iter()
+        .map(|entry| entry.clone().with_count(7).unwrap());
+    systems.push((watched.with_components(many.collect()).unwrap(), 1e-5, 4e-3));
+    for (system, tolerance, allowed) in systems {
+        let step = if tolerance < 1e-8 { 3e-4 } else { 2e-2 };
+        let result = evaluate_with(
+            &system,
+            &Options::default().tolerance(tolerance).gradient(true),
+        )
+        .unwrap();
+        let assert_slope = |slope: f64, at: f64, moved: &dyn Fn(f64) -> opportune::System| {
+            let [more, less] = [step, -step].map(|step| {
+                evaluate(&moved(at * (1.0 + step)), tolerance)
+                    .unwrap()
+                    .cost_rate
+            });
+            let miss = slope * at - (more - less) / (2.0 * step);
+            assert!(
+                miss.abs() <= allowed * result.cost_rate,
+                "{miss:e}: {system:?}"
+            );
+        };
+        let levels = system.thresholds().unwrap();
+        let last = levels.len() - 1;
+        let with_last = |level| {
+            system
+                .with_thresholds(&[&levels[..last], &[level]].concat())
+                .unwrap()
+        };
+        assert_slope(
+            result.gradient.as_ref().unwrap()[last].unwrap(),
+            levels[last],
+            &with_last,
+        );
+        if let Some(schedule) = system.schedule() {
+            assert_slope(
+                result.interval_gradient.unwrap(),
+                schedule.interval(),
+                &|interval| system.with_interval(interval).unwrap(),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cancelled_solve_ends_with_an_error() {
+    let cancellation = opportune::Cancellation::default();
+    let switch = cancellation.clone();
+    let progress = opportune::Progress::new(move |_| switch.cancel()).cancelled_by(&cancellation);
+    for system in [
+        named("mixed-5").system(),
+        cases::machines().plants[0].system(),
+    ] {
+        let result = evaluate_with(&system, &Options::default().progress(progress.clone()));
+        assert_eq!(result, Err(opportune::Error::Cancelled));
     }
 }
 

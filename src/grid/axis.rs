@@ -10,12 +10,10 @@
 
 use ndarray::{Array1, Array2, Array3, Axis as Dim, s};
 
-use super::levels::Levels;
-use super::passage::{passage_points, unpassed};
-use super::{Decay, steepness};
+use crate::life::{Life, steepness};
+use crate::numerics::Decay;
 use crate::numerics::chebyshev::{Points, Series};
 use crate::numerics::dense::{self, product};
-use crate::numerics::gamma::{self, Law};
 use crate::numerics::low_rank::leading_directions;
 
 /// What the basis must represent besides the kernel.
@@ -38,57 +36,62 @@ struct Basis {
     coordinates: Series,
 }
 
-/// An axis [0, μ) for a unit that causes a visit at ℓ ≥ μ. Laws are rows of coordinates, and
-/// functions of the level are columns.
+/// The states of a unit that is below μ. Laws are rows of coordinates, and functions of the state
+/// are columns.
 #[derive(Clone)]
 pub(crate) struct Axis {
-    threshold: f64,
+    life: Life,
     /// `None` for μ = 0, where the only state is the new unit.
     basis: Option<Basis>,
-    /// For each basis measure, the chance of not having reached ℓ after a further age.
-    survival: Series,
+    /// For each basis measure, the chance of not having reached ℓ after a delay.
+    pub survival: Series,
+    /// μ times its derivative in μ, if the gradient is wanted and 0 < μ < ℓ. With no delay that
+    /// is μ times the density at μ.
+    pub edge_survival: Option<Series>,
     /// The new unit, e.
     pub new: Vec<f64>,
     /// The constant function 1.
     pub mass: Vec<f64>,
-    /// For each coordinate, minus the logarithm of its size beside the first.
-    pub fading: Vec<f64>,
+    /// For each coordinate, minus the logarithm of its singular value over the first.
+    pub exponents: Vec<f64>,
 }
 
 impl Axis {
-    /// The axis for μ = `threshold` and ℓ = μ + `gap`, with about `visits` visits in a unit of age.
-    pub fn new(
-        threshold: f64,
-        gap: f64,
-        visits: f64,
-        decay: Decay,
-        extras: Extras,
-    ) -> Option<Self> {
+    /// The axis of a unit that meets about `visit_rate` visits in a unit of time.
+    pub fn new(life: &Life, visit_rate: f64, decay: Decay, extras: Extras) -> Option<Self> {
+        let (threshold, limit) = (life.limits.threshold, life.limits.limit());
+        let decay = life.for_its_tail(decay);
         if threshold == 0.0 {
+            let delays = life.delays(decay);
+            let chances = delays.nodes.iter().map(|&delay| life.below(delay, limit));
             return Some(Self {
-                threshold,
+                life: *life,
                 basis: None,
-                survival: unpassed(gap, decay),
+                survival: delays.fit_one(chances.collect()),
+                edge_survival: None,
                 new: vec![1.0],
                 mass: vec![1.0],
-                fading: vec![0.0],
+                exponents: vec![0.0],
             });
         }
         let fine = decay.plus(FINER_THAN_CUT);
-        let ages = age_points(threshold, fine, extras);
-        // A small gap adds a steep term to the survival, but one only as large as the gap.
-        let kink = steepness(gap) * (1.0 - steepness(gap) / fine.0);
-        let delays = passage_points(threshold + gap, kink, fine);
-        let masses: Vec<f64> = ages
-            .nodes
-            .iter()
-            .map(|&a| gamma::below(a, threshold))
-            .collect();
-        let survivals = survivals(threshold, gap, &ages, &masses, &delays, fine);
+        let least = if extras == Extras::Distribution {
+            LEAST_SHARE
+        } else {
+            1.0
+        };
+        let (ages, delays) = (life.ages(least * threshold, fine), life.delays(fine));
+        let masses: Vec<f64> = (ages.nodes.iter().map(|&age| life.below(age, threshold))).collect();
+        let survivals = life.survivals(&ages.nodes, &delays.nodes, fine);
+        let edge = (extras == Extras::Density && life.limits.gap > 0.0).then(|| {
+            let delays = life.edge_delays(fine);
+            (life.edge_survivals(&ages.nodes, &delays.nodes), delays)
+        });
 
-        let age_roots = root_weights(&ages, threshold);
-        let mut tests = survivals.clone();
-        tests *= &root_weights(&delays, threshold + gap).insert_axis(Dim(1));
+        let roots =
+            |points: &Points, level: f64| Array1::from(life.weights(points, level)).mapv(f64::sqrt);
+        let age_roots = roots(&ages, threshold);
+        let mut tests = &survivals * &roots(&delays, limit).insert_axis(Dim(1));
         let mut stays = ages
             .fit_one(masses.clone())
             .at(&sums(&ages.nodes, &ages.nodes));
@@ -97,12 +100,26 @@ impl Axis {
             .ok()?;
         stays *= &age_roots.view().insert_axis(Dim(1));
         tests.append(Dim(0), stays.view()).ok()?;
-        for extra in extra_tests(threshold, &ages, extras) {
-            tests.push_row(Array1::from(extra).view()).ok()?;
+        if let Some((values, delays)) = &edge {
+            let peak = (threshold + (1.0 + steepness(threshold)).powi(-2)).sqrt();
+            // A unit that is at μ has one future, unless its age or its rate is hidden in it.
+            let rows = if life.is_stationary() {
+                1
+            } else {
+                values.nrows()
+            };
+            let weighted =
+                values * &roots(delays, limit).insert_axis(Dim(1)) * (EDGE_WEIGHT / peak);
+            tests.append(Dim(0), weighted.slice(s![..rows, ..])).ok()?;
+        }
+        if extras == Extras::Distribution {
+            for extra in distribution_tests(life, &ages) {
+                tests.push_row(Array1::from(extra).view()).ok()?;
+            }
         }
 
         // A unit is new after one visit of its life, and found at an even spread of ages after the others.
-        let mut typical = Array1::from(ages.weights()) * visits;
+        let mut typical = Array1::from(ages.weights(|age| age)) * visit_rate;
         typical[0] += 1.0;
         let masses = Array1::from(masses);
         typical /= typical.dot(&masses);
@@ -111,12 +128,10 @@ impl Axis {
         tests *= &age_roots;
         let length = |vector: &Array1<f64>| vector.dot(vector).sqrt();
         let scale = length(&(&masses * &age_roots));
-        let cut = decay
-            .error()
-            .max(LEAST_CUT * (1.0 + 0.1 * (threshold + gap).sqrt()));
+        let cut = decay.error().max(LEAST_CUT * (1.0 + 0.1 * limit.sqrt()));
         let (directions, shares) = leading_directions(tests, scale * length(&means), cut)?;
 
-        // Balanced scaling: laws and functions fade alike along the basis.
+        // Balanced scaling: laws and functions shrink alike along the basis.
         let balance =
             Array1::from_iter(shares.iter().map(|share| scale * share.sqrt())).insert_axis(Dim(1));
         let mut deviations = &directions * &age_roots / &balance;
@@ -129,9 +144,11 @@ impl Axis {
         let mut new = coordinates.column(0).to_vec();
         let total = dense::dot(&new, &mass);
         dense::scale(&mut new, total.recip());
-        let fading = shares.iter().map(|share| -share.min(1.0).ln());
+        let exponents = shares.iter().map(|share| -share.min(1.0).ln());
         Some(Self {
-            threshold,
+            life: *life,
+            edge_survival: edge
+                .map(|(values, delays)| delays.fit(product(values.view(), mixtures.t()).view())),
             survival: delays.fit(survivals.view()),
             basis: Some(Basis {
                 coordinates: ages.fit(coordinates.t()),
@@ -140,12 +157,13 @@ impl Axis {
             }),
             new,
             mass,
-            fading: std::iter::once(0.0).chain(fading).collect(),
+            exponents: std::iter::once(0.0).chain(exponents).collect(),
         })
     }
 
     /// About how many coordinates `new` will keep, fitted to measured ranks.
-    pub fn expected_rank(threshold: f64, decay: Decay, extras: Extras) -> f64 {
+    pub fn expected_rank(life: &Life, decay: Decay, extras: Extras) -> f64 {
+        let (threshold, decay) = (life.effective_threshold(decay), life.for_its_tail(decay));
         if threshold == 0.0 {
             return 1.0;
         }
@@ -161,16 +179,6 @@ impl Axis {
     /// The number of coordinates, r.
     pub fn rank(&self) -> usize {
         self.mass.len()
-    }
-
-    /// u: a row for each of `delays`.
-    pub fn survival(&self, delays: &[f64]) -> Array2<f64> {
-        self.survival.at(delays)
-    }
-
-    /// d = −u′: a row for each of `delays`.
-    pub fn passage_density(&self, delays: &[f64]) -> Array2<f64> {
-        self.survival.decline().at(delays)
     }
 
     /// S: for each of `delays`, the matrix that ages a law and drops what passes μ.
@@ -202,38 +210,25 @@ impl Axis {
             .collect()
     }
 
-    /// The functional that gives μ times a law's density at μ > 0. Needs [`Extras::Density`].
-    pub fn edge_density(&self) -> Vec<f64> {
-        self.function(|age| edge_density(age, self.threshold))
-    }
-
     /// The indicator of levels up to `share` × μ > 0. Needs [`Extras::Distribution`].
     pub fn indicator(&self, share: f64) -> Vec<f64> {
-        self.function(|age| gamma::below(age, share * self.threshold))
+        self.function(|age| self.life.below(age, share * self.life.limits.threshold))
     }
 
     /// The level as a share of μ > 0. Needs [`Extras::Distribution`].
     pub fn level_share(&self) -> Vec<f64> {
-        self.function(|age| level_share(age, self.threshold))
+        self.function(|age| self.life.mean_share(age))
     }
 
-    /// The matrix that takes functions on this axis, as rows, to `other`, a different resolution
-    /// of it. Constants stay exactly constant.
-    pub fn transfer(&self, other: &Self) -> Array2<f64> {
-        let (Some(from), Some(to)) = (&self.basis, &other.basis) else {
-            return Array2::eye(1);
+    /// The law of a unit that was new `age` ago, after a visit.
+    pub fn aged(&self, age: f64) -> Vec<f64> {
+        let mut law = match &self.basis {
+            Some(basis) => dense::flat(&basis.coordinates.at(&[age])).to_vec(),
+            None => vec![0.0],
         };
-        let mut matrix = product(from.coordinates.at(&to.ages.nodes).t(), to.mixtures.t());
-        let mut miss = vec![0.0; other.rank()];
-        dense::combine_rows(&mut miss, &self.mass, dense::flat(&matrix));
-        dense::add_scaled(&mut miss, -1.0, &other.mass);
-        for (row, new) in dense::flat_mut(&mut matrix)
-            .chunks_mut(other.rank())
-            .zip(&self.new)
-        {
-            dense::add_scaled(row, -new, &miss);
-        }
-        matrix
+        let replaced = 1.0 - dense::dot(&law, &self.mass);
+        dense::add_scaled(&mut law, replaced, &self.new);
+        law
     }
 }
 
@@ -243,23 +238,11 @@ const FINER_THAN_CUT: f64 = 3.0;
 const LEAST_CUT: f64 = 3e-15;
 /// The least share of μ at which [`Extras::Distribution`] is resolved.
 const LEAST_SHARE: f64 = 1e-4;
-
-fn age_points(threshold: f64, decay: Decay, extras: Extras) -> Points {
-    let span = gamma::vanishing_shape(threshold, decay.0);
-    let rate = match extras {
-        Extras::Distribution => 2.0 + steepness(LEAST_SHARE * threshold),
-        // Under steady wear every feature in the age is √μ wide, wherever it lies.
-        _ => (0.1 + span / (2.0 * threshold)).min(2.0) + steepness(threshold),
-    };
-    Points::new(span, decay.degree(span * rate))
-}
-
-/// The roots of the weights in the SVD: time in passages over `distance`, and 1 more at 0.
-fn root_weights(points: &Points, distance: f64) -> Array1<f64> {
-    let mut weights = Array1::from(points.weights()) / gamma::rough_passage_time(distance);
-    weights[0] += 1.0;
-    weights.mapv(f64::sqrt)
-}
+/// The weight of the density at μ among the tests. A full one would raise the rank of every axis,
+/// for a digit that a slope does not need.
+const EDGE_WEIGHT: f64 = 0.1;
+/// The weight of each indicator among the tests.
+const INDICATOR_WEIGHT: f64 = 0.2;
 
 /// Takes `amounts[k]` × `vector` from row k.
 fn take_out(rows: &mut Array2<f64>, amounts: &Array1<f64>, vector: &Array1<f64>) {
@@ -287,77 +270,15 @@ fn sums(outer: &[f64], inner: &[f64]) -> Vec<f64> {
     sums
 }
 
-fn edge_density(age: f64, threshold: f64) -> f64 {
-    Law::new(age).log_scale_density(threshold, threshold.ln())
-}
-
-fn level_share(age: f64, threshold: f64) -> f64 {
-    // P(a + 1, μ) / μ loses its digits for a small μ, where its series needs two terms only.
-    if threshold < 1e-6 {
-        return edge_density(age, threshold) / (age + 1.0) * (1.0 + threshold / (age + 2.0));
-    }
-    age * gamma::below(age + 1.0, threshold) / threshold
-}
-
-fn extra_tests(threshold: f64, ages: &Points, extras: Extras) -> Vec<Vec<f64>> {
+/// The indicators of many levels, and the level itself, as functions of the age.
+fn distribution_tests(life: &Life, ages: &Points) -> Vec<Vec<f64>> {
     let sample = |of_age: &dyn Fn(f64) -> f64| ages.nodes.iter().map(|&age| of_age(age)).collect();
-    match extras {
-        Extras::None => Vec::new(),
-        Extras::Density => {
-            let peak = (threshold + (1.0 + steepness(threshold)).powi(-2)).sqrt();
-            // A full weight would slow the fading of every axis, for a digit that a slope does not need.
-            vec![sample(&|age| 0.1 * edge_density(age, threshold) / peak)]
-        }
-        Extras::Distribution => {
-            let count = ages.nodes.len();
-            let even = (1..count).map(|k| (k as f64 / count as f64).powi(2));
-            let shares = even.chain((1..=8).map(|k| LEAST_SHARE.powf(f64::from(k) / 8.0)));
-            let indicators =
-                shares.map(|share| sample(&|age| 0.2 * gamma::below(age, share * threshold)));
-            indicators
-                .chain([sample(&|age| level_share(age, threshold))])
-                .collect()
-        }
-    }
-}
-
-/// The chance of being below μ at age a and below ℓ a time s later: a row for each s in `delays`,
-/// a column for each a in `ages`, by quadrature on the level grid.
-fn survivals(
-    threshold: f64,
-    gap: f64,
-    ages: &Points,
-    masses: &[f64],
-    delays: &Points,
-    decay: Decay,
-) -> Array2<f64> {
-    let grid = Levels::new(threshold, decay);
-    // Level 0 comes first, with whatever weight makes the mass exact: that removes mₐ's singularity.
-    let width = grid.levels.len() + 1;
-    let mut measures = Array2::zeros((ages.nodes.len(), width));
-    for ((row, &age), mass) in dense::flat_mut(&mut measures)
-        .chunks_mut(width)
-        .zip(&ages.nodes)
-        .zip(masses)
-    {
-        let law = Law::new(age);
-        for (q, weight) in row[1..].iter_mut().enumerate() {
-            *weight =
-                grid.log_weights[q] * law.log_scale_density(grid.levels[q], grid.log_levels[q]);
-        }
-        row[0] = mass - row[1..].iter().sum::<f64>();
-    }
-    let distances: Vec<f64> = std::iter::once(&threshold)
-        .chain(&grid.gaps)
-        .map(|left| left + gap)
-        .collect();
-    let logs: Vec<f64> = distances.iter().map(|distance| distance.ln()).collect();
-    let mut chances = Array2::zeros((delays.nodes.len(), width));
-    for (row, &delay) in dense::flat_mut(&mut chances)
-        .chunks_mut(width)
-        .zip(&delays.nodes)
-    {
-        Law::new(delay).below_each(&distances, &logs, row);
-    }
-    product(chances.view(), measures.t())
+    let (count, threshold) = (ages.nodes.len(), life.limits.threshold);
+    let even = (1..count).map(|k| (k as f64 / count as f64).powi(2));
+    let shares = even.chain((1..=8).map(|k| LEAST_SHARE.powf(f64::from(k) / 8.0)));
+    let indicators =
+        shares.map(|share| sample(&|age| INDICATOR_WEIGHT * life.below(age, share * threshold)));
+    indicators
+        .chain([sample(&|age| life.mean_share(age))])
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! The products of basis measures that matter.
 //!
-//! Along each axis the coordinates of laws and of functions fade, so a product of them adds about
-//! exp(−Σ fading) to any result. Those within a given depth form a simplex, about m! times smaller
+//! Along each axis the coordinates of laws and of functions shrink, so a product of them adds about
+//! exp(−Σ exponent) to any result. Those within a given depth form a simplex, about m! times smaller
 //! than the box around it.
 
 /// A set of multi-indices that holds every lower one with each, in lexicographic order.
@@ -16,15 +16,15 @@ pub(crate) struct Cross {
 pub(super) type Fibres = Vec<Vec<u32>>;
 
 impl Cross {
-    /// The multi-indices whose fadings add up to at most `depth`, or `None` if there are more than
-    /// `most`. The fading of each axis rises from 0.
-    pub fn new(fadings: &[&[f64]], depth: f64, most: usize) -> Option<Self> {
-        let (axes, mut indices) = (fadings.len(), Vec::new());
+    /// The multi-indices whose exponents add up to at most `depth`, or `None` if there are more than
+    /// `most`. The exponents of each axis rise from 0.
+    pub fn new(exponents: &[&[f64]], depth: f64, most: usize) -> Option<Self> {
+        let (axes, mut indices) = (exponents.len(), Vec::new());
         let (mut index, mut used) = (vec![0_u16; axes], vec![0.0; axes + 1]);
         while indices.len() < most * axes {
             indices.extend(&index);
             let raised = |axis: usize| {
-                let total = used[axis] + fadings[axis].get(usize::from(index[axis]) + 1)?;
+                let total = used[axis] + exponents[axis].get(usize::from(index[axis]) + 1)?;
                 (total <= depth).then_some((axis, total))
             };
             let Some((axis, total)) = (0..axes).rev().find_map(raised) else {
@@ -38,15 +38,15 @@ impl Cross {
     }
 
     /// About the size of a cross, without listing it.
-    pub fn count<'a>(fadings: impl Iterator<Item = &'a [f64]>, depth: f64) -> f64 {
+    pub fn count<'a>(exponents: impl Iterator<Item = &'a [f64]>, depth: f64) -> f64 {
         const BINS: usize = 128;
         let mut counts = [0.0; BINS + 1];
         counts[0] = 1.0;
-        for fading in fadings {
+        for axis in exponents {
             let before = std::mem::replace(&mut counts, [0.0; BINS + 1]);
-            for shift in fading
+            for shift in axis
                 .iter()
-                .map(|fading| (fading / depth * BINS as f64).round() as usize)
+                .map(|exponent| (exponent / depth * BINS as f64).round() as usize)
             {
                 for (count, before) in counts.iter_mut().skip(shift).zip(&before) {
                     *count += before;
@@ -68,17 +68,8 @@ impl Cross {
         &self.indices[place * self.axes..][..self.axes]
     }
 
-    /// The entries whose index on `axis` is 0.
-    pub fn face(&self, axis: usize) -> Self {
-        let kept = self.entries().filter(|entry| entry[axis] == 0);
-        Self {
-            axes: self.axes,
-            indices: kept.flatten().copied().collect(),
-        }
-    }
-
-    /// Calls `visit` with the places of each fibre along `axis`, in the order of [`Self::face`].
-    pub(super) fn each_fibre(&self, axis: usize, mut visit: impl FnMut(&[u32])) {
+    /// Calls `visit` with the places of each fibre along `axis`.
+    fn each_fibre(&self, axis: usize, mut visit: impl FnMut(&[u32])) {
         let (mut fibre, mut next) = (Vec::new(), Vec::new());
         let mut start = 0;
         while start < self.size() {
@@ -128,14 +119,14 @@ mod tests {
 
     #[test]
     fn fibres_cover_the_simplex_once() {
-        let fadings: [&[f64]; 3] = [&[0.0, 1.0, 2.0, 4.0], &[0.0], &[0.0, 0.5, 3.0]];
-        let cross = Cross::new(&fadings, 4.0, 100).unwrap();
+        let exponents: [&[f64]; 3] = [&[0.0, 1.0, 2.0, 4.0], &[0.0], &[0.0, 0.5, 3.0]];
+        let cross = Cross::new(&exponents, 4.0, 100).unwrap();
         assert_eq!(cross.size(), 9);
-        assert_eq!(Cross::count(fadings.into_iter(), 4.0), 9.0);
-        assert!(Cross::new(&fadings, 4.0, 8).is_none());
+        assert_eq!(Cross::count(exponents.into_iter(), 4.0), 9.0);
+        assert!(Cross::new(&exponents, 4.0, 8).is_none());
         for axis in 0..3 {
-            let (face, mut seen) = (cross.face(axis), Vec::new());
-            let mut heads = face.entries();
+            let mut seen = Vec::new();
+            let mut heads = cross.entries().filter(|entry| entry[axis] == 0);
             cross.each_fibre(axis, |fibre| {
                 let mut entry = heads.next().unwrap().to_vec();
                 for &place in fibre {

@@ -1,10 +1,14 @@
-//! The kernel Q of the chain of levels just after a visit, as a time integral of one-unit factors:
+//! The kernel Q of the chain of states just after a visit, as a time integral over lanes:
 //!
 //! Q = ∫ exp(−λt) [ λ ⊗ᵢ Kᵢ(t) + Σⱼ dⱼ(t) eⱼ ⊗ᵢ≠ⱼ Kᵢ(t) ] dt
+//!
+//! Each unit is a [`Lane`], and so is the [`Clock`] of a schedule.
 
+mod clock;
 mod cross;
-mod factors;
+mod events;
 mod fleet;
+mod lane;
 mod paths;
 mod sweep;
 mod tensor;
@@ -12,75 +16,103 @@ mod time_rule;
 
 use rayon::prelude::*;
 
+pub(crate) use clock::{Clock, Phase, Timing, Window};
 pub(crate) use cross::Cross;
-pub(crate) use factors::Factors;
+pub(crate) use events::{Chances, Events, Prices};
 pub(crate) use fleet::{Fleet, Group, Unit};
-pub(crate) use paths::Paths;
+pub(crate) use lane::Lane;
+pub(crate) use paths::{Paths, leave_one_out};
 pub(crate) use sweep::{Side, Sweeper};
 pub(crate) use tensor::{Outcomes, Tensor};
 use time_rule::TIMES;
 pub(crate) use time_rule::TimeRule;
 
-use crate::grid::{Axis, Decay, Extras};
+use crate::grid::{Axis, Extras};
+use crate::numerics::Decay;
+use crate::progress::Progress;
 
-/// The time rule and every group's factors, at one resolution.
+/// The time rule and every lane, at one resolution.
 pub(crate) struct Kernel<'a> {
     pub fleet: &'a Fleet,
     pub decay: Decay,
     pub rule: TimeRule,
-    pub factors: Vec<Factors>,
+    /// The axis of each group.
+    pub axes: Vec<Axis>,
+    /// The lane of each group, and then the clock's.
+    pub lanes: Vec<Lane>,
+    phase: Phase,
 }
 
 impl<'a> Kernel<'a> {
-    /// `None` if a factorisation fails.
-    pub fn new(fleet: &'a Fleet, decay: Decay, extras: Extras) -> Option<Self> {
-        let rule = TimeRule::new(fleet, Self::time_decay(fleet, decay));
+    /// `None` if a factorisation fails, or the caller cancels.
+    pub fn new(
+        fleet: &'a Fleet,
+        decay: Decay,
+        extras: Extras,
+        phase: Phase,
+        progress: &Progress,
+    ) -> Option<Self> {
         let visit_rate = fleet.visit_rate();
-        let factors = fleet
-            .groups
-            .par_iter()
-            .map(|group| Factors::new(&group.unit, visit_rate, &rule.times, decay, extras));
-        Some(Self {
-            factors: factors.collect::<Option<_>>()?,
+        let axis = |group: &Group| {
+            progress.check().ok()?;
+            Axis::new(&group.unit.life, visit_rate, decay, extras)
+        };
+        let axes = fleet.groups.par_iter().map(axis).collect::<Option<_>>()?;
+        Some(Self::on(
+            fleet,
+            decay,
+            TimeRule::new(fleet, decay),
+            axes,
+            phase,
+        ))
+    }
+
+    fn on(fleet: &'a Fleet, decay: Decay, rule: TimeRule, axes: Vec<Axis>, phase: Phase) -> Self {
+        let groups = fleet.groups.par_iter().zip(&axes);
+        let mut lanes: Vec<Lane> = groups
+            .map(|(group, axis)| Lane::of_unit(&group.unit, axis, &rule.times))
+            .collect();
+        lanes.extend(
+            fleet
+                .clock
+                .map(|clock| clock.lane(fleet, &rule, decay, phase)),
+        );
+        Self {
             fleet,
             decay,
             rule,
-        })
+            axes,
+            lanes,
+            phase,
+        }
     }
 
-    /// About the work of `new`, as a budget counts it.
-    pub fn work(fleet: &Fleet, decay: Decay) -> f64 {
-        let times = TimeRule::size(fleet, Self::time_decay(fleet, decay)).1 as f64;
-        let axis = |group: &Group| {
-            let rank = Axis::expected_rank(group.unit.threshold, decay, Extras::None);
-            let delays = decay.degree(2.0 * group.unit.limit() + 60.0) as f64;
-            6e3 * delays * rank + 30.0 * times * rank.powi(3)
-        };
-        fleet.groups.iter().map(axis).sum()
+    /// The kernel for an interval `factor` times as long, in the same coordinates: a phase is a
+    /// share of the interval.
+    pub fn stretched(&self, factor: f64) -> Self {
+        let rule = self.rule.stretched(factor);
+        Self::on(self.fleet, self.decay, rule, self.axes.clone(), self.phase)
     }
 
-    /// About the numbers that `new` holds.
-    pub fn numbers(fleet: &Fleet, decay: Decay) -> f64 {
-        let times = TimeRule::size(fleet, Self::time_decay(fleet, decay)).1 as f64;
-        let rank = |group: &Group| Axis::expected_rank(group.unit.threshold, decay, Extras::None);
-        fleet
-            .groups
-            .iter()
-            .map(|group| times * (rank(group) + 2.0).powi(2))
-            .sum()
+    /// M times the derivative in M of a group's lane, where the axes have it.
+    pub fn contrast(&self, group: usize) -> Option<(Lane, Vec<f64>)> {
+        let unit = &self.fleet.groups[group].unit;
+        self.lanes[group].contrast(unit, &self.axes[group], &self.rule.times)
     }
 
-    /// The accuracy needed of anything whose error recurs at every visit.
-    pub fn time_decay(fleet: &Fleet, decay: Decay) -> Decay {
-        decay.plus(1.0 + fleet.memory().ln())
-    }
-
-    /// The factors of a unit of `group` that stands at its threshold, for the gradient.
-    pub fn at_threshold(&self, group: usize) -> Option<Factors> {
-        Factors::at_threshold(
-            &self.fleet.groups[group].unit,
-            &self.rule.times,
-            self.decay.plus(3.0),
-        )
+    /// About the work of `new`, as a budget counts it, and the numbers that it holds.
+    pub fn size(fleet: &Fleet, decay: Decay) -> (f64, f64) {
+        let times = TimeRule::size(fleet, decay).1 as f64;
+        let (mut work, mut numbers) = (0.0, 0.0);
+        for group in &fleet.groups {
+            let life = &group.unit.life;
+            let (rank, points) = (
+                Axis::expected_rank(life, decay, Extras::None),
+                life.expected_points(decay),
+            );
+            work += points * rank * (6e3 + points * (30.0 + 3.0 * times));
+            numbers += times * (rank + 2.0).powi(2);
+        }
+        (work, numbers)
     }
 }

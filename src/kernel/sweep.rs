@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use super::cross::Fibres;
-use super::{Factors, Paths, TIMES, Tensor};
+use super::{Lane, Paths, TIMES, Tensor};
 use crate::numerics::dense::add_scaled;
-use crate::numerics::{Wide, has_fused_multiply_add, vectorized};
+use crate::numerics::{Ring, Wide, has_fused_multiply_add, vectorized};
 
 /// One number for each time node of a batch.
 type Timed = Wide<TIMES>;
@@ -31,10 +31,10 @@ struct Stage {
 }
 
 impl Stage {
-    fn new(axis: &Factors, nodes: [usize; TIMES], side: Side) -> Self {
+    fn new(axis: &Lane, nodes: [usize; TIMES], side: Side) -> Self {
         let (rank, steps) = (axis.rank(), nodes.map(|node| axis.step(node)));
-        let passage = (0..rank).map(|k| Wide(nodes.map(|node| axis.passage[(node, k)])));
-        let new = axis.axis.new.iter().map(|&value| Wide([value; TIMES]));
+        let passage = (0..rank).map(|k| Wide(nodes.map(|node| axis.passage(node)[k])));
+        let new = axis.new.iter().map(|&value| Wide([value; TIMES]));
         let (source, landing, strides) = match side {
             Side::Law => (passage.collect(), new.collect(), (rank, 1)),
             Side::Function => (new.collect(), passage.collect(), (1, rank)),
@@ -62,21 +62,21 @@ struct Share {
 struct Room {
     failure_rate: f64,
     /// (y, z) between two axes, and on the fibre at hand.
-    paths: Vec<Paths<TIMES>>,
-    held: Vec<Paths<TIMES>>,
+    paths: Vec<Paths<Timed>>,
+    held: Vec<Paths<Timed>>,
     total: Vec<f64>,
 }
 
 /// Multiplies by Q from one side, again and again, without allocating.
-pub(crate) struct Sweeper {
+pub(crate) struct Sweeper<'a> {
     /// For each axis, its place among a batch's stages and its fibres.
-    axes: Vec<(usize, Fibres)>,
+    axes: Vec<(usize, &'a Fibres)>,
     shares: Vec<Share>,
     /// The work of one product.
     pub work: f64,
 }
 
-impl Sweeper {
+impl<'a> Sweeper<'a> {
     /// The numbers that a sweeper and its tensor hold for each coordinate.
     pub fn numbers(axes: f64) -> f64 {
         2.0 * (2 * TIMES + 1) as f64 + 0.75 * axes
@@ -89,19 +89,16 @@ impl Sweeper {
         4.0 * size * times * (lengths * (axes - 1.0).max(0.5) / axes + traffic * axes)
     }
 
-    pub fn new(tensor: &Tensor, side: Side) -> Self {
+    pub fn new(tensor: &'a Tensor, side: Side) -> Self {
         /// Below this a product is quicker than waking a thread.
         const SHARED_FROM: f64 = 2e7;
         let (size, rule) = (tensor.size(), &tensor.kernel.rule);
-        let (mut kinds, mut axes) = (Vec::<&Factors>::new(), Vec::new());
-        for (axis, &factors) in tensor.axes.iter().enumerate() {
-            if kinds
-                .last()
-                .is_none_or(|&last| !std::ptr::eq(last, factors))
-            {
-                kinds.push(factors);
+        let (mut kinds, mut axes) = (Vec::<&Lane>::new(), Vec::new());
+        for (axis, &lane) in tensor.lanes.iter().enumerate() {
+            if kinds.last().is_none_or(|&last| !std::ptr::eq(last, lane)) {
+                kinds.push(lane);
             }
-            axes.push((kinds.len() - 1, tensor.cross.fibres(axis)));
+            axes.push((kinds.len() - 1, tensor.fibres(axis)));
         }
         let classes = axes.iter().flat_map(|axis| axis.1.iter().enumerate());
         let lengths: usize = classes.map(|(length, places)| length * places.len()).sum();
@@ -156,7 +153,7 @@ impl Sweeper {
 }
 
 impl Share {
-    fn sweep<const FUSED: bool>(&mut self, x: &[f64], axes: &[(usize, Fibres)]) {
+    fn sweep<const FUSED: bool>(&mut self, x: &[f64], axes: &[(usize, &Fibres)]) {
         let room = &mut self.room;
         room.total.fill(0.0);
         for (weights, stages) in &self.batches {
@@ -200,7 +197,7 @@ impl<const FUSED: bool, const FIRST: bool, const LAST: bool> Pass<FUSED, FIRST, 
     }
 
     #[inline(always)]
-    fn read(paths: &[Paths<TIMES>], place: u32, x: &[f64], weights: Timed) -> Paths<TIMES> {
+    fn read(paths: &[Paths<Timed>], place: u32, x: &[f64], weights: Timed) -> Paths<Timed> {
         if FIRST {
             Paths::start(weights * x[place as usize], 0.0)
         } else {
@@ -218,7 +215,7 @@ impl<const FUSED: bool, const FIRST: bool, const LAST: bool> Pass<FUSED, FIRST, 
         weights: Timed,
     ) {
         for fibre in places.as_chunks::<N>().0 {
-            let (mut held, mut taken) = ([Paths::ONE; N], Wide::ZERO);
+            let (mut held, mut taken) = ([Paths::ONE; N], Timed::ZERO);
             for k in 0..N {
                 held[k] = Self::read(&room.paths, fibre[k], x, weights);
                 taken = taken.plus_product::<FUSED>(held[k].quiet, stage.source[k]);
@@ -241,7 +238,7 @@ impl<const FUSED: bool, const FIRST: bool, const LAST: bool> Pass<FUSED, FIRST, 
         weights: Timed,
     ) {
         for fibre in places.chunks_exact(length) {
-            let mut taken = Wide::ZERO;
+            let mut taken = Timed::ZERO;
             for ((held, &place), &source) in room.held.iter_mut().zip(fibre).zip(&stage.source) {
                 *held = Self::read(&room.paths, place, x, weights);
                 taken = taken.plus_product::<FUSED>(held.quiet, source);
@@ -262,11 +259,11 @@ impl<const FUSED: bool, const FIRST: bool, const LAST: bool> Pass<FUSED, FIRST, 
     /// `N` coordinates of (y K, z K), from `start` on.
     #[inline(always)]
     fn product<const N: usize>(
-        held: &[Paths<TIMES>],
+        held: &[Paths<Timed>],
         stage: &Stage,
         start: usize,
-    ) -> [Paths<TIMES>; N] {
-        let mut sums = [Paths::start(Wide::ZERO, 0.0); N];
+    ) -> [Paths<Timed>; N] {
+        let mut sums = [Paths::<Timed>::ZERO; N];
         for (from, held) in held.iter().enumerate() {
             let row = &stage.matrix[from * stage.source.len() + start..][..N];
             for k in 0..N {
@@ -282,7 +279,7 @@ impl<const FUSED: bool, const FIRST: bool, const LAST: bool> Pass<FUSED, FIRST, 
     }
 
     #[inline(always)]
-    fn write(room: &mut Room, place: u32, mut sum: Paths<TIMES>, taken: Timed, landing: Timed) {
+    fn write(room: &mut Room, place: u32, mut sum: Paths<Timed>, taken: Timed, landing: Timed) {
         if FIRST {
             sum = Paths::start(sum.quiet, room.failure_rate);
         }

@@ -1,19 +1,24 @@
 //! Laws and functions on the product of the axes.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::cross::Cross;
-use super::{Factors, Kernel, Paths, TIMES};
-use crate::numerics::{Wide, vectorized};
+use super::cross::{Cross, Fibres};
+use super::{Chances, Events, Kernel, Lane, Paths, TIMES, leave_one_out};
+use crate::numerics::{Ring, Wide, vectorized};
 
-/// The product space, with an axis for each unit and a coordinate for each entry of a [`Cross`].
+/// The product space, with an axis for each unit and the clock, and a coordinate for each entry of
+/// a [`Cross`].
+#[derive(Clone)]
 pub(crate) struct Tensor<'a> {
     pub(super) kernel: &'a Kernel<'a>,
-    pub(super) cross: Cross,
+    cross: Arc<Cross>,
+    fibres: Arc<[Fibres]>,
     depth: f64,
-    pub axes: Vec<&'a Factors>,
-    /// The group of each axis.
-    pub groups: Vec<usize>,
+    pub lanes: Vec<&'a Lane>,
+    /// For each axis, the place of its lane in the kernel.
+    pub places: Vec<usize>,
 }
 
 /// What comes of the next visit.
@@ -21,9 +26,8 @@ pub(crate) struct Outcomes {
     /// The time to it and its cost, as functions of the state.
     pub time: Vec<f64>,
     pub cost: Vec<f64>,
-    /// Under a law: for each axis the chances that it is replaced just in time and preventively,
-    /// and the chance that all are replaced.
-    pub replaced: Vec<[f64; 2]>,
+    /// Under a law: the events of each axis, and the chance that all units are replaced.
+    pub events: Vec<Events<f64>>,
     pub renewal: f64,
 }
 
@@ -38,33 +42,44 @@ impl Outcomes {
 impl<'a> Tensor<'a> {
     /// `None` if it has more than `most` coordinates.
     pub fn new(kernel: &'a Kernel, depth: f64, most: usize) -> Option<Self> {
-        let counts = kernel.fleet.groups.iter().map(|group| group.count as usize);
-        let groups: Vec<usize> = counts
+        let counts = kernel.fleet.lanes().map(|(count, _)| count as usize);
+        let places: Vec<usize> = counts
             .enumerate()
-            .flat_map(|(g, count)| std::iter::repeat_n(g, count))
+            .flat_map(|(place, count)| std::iter::repeat_n(place, count))
             .collect();
-        let axes: Vec<&Factors> = groups.iter().map(|&g| &kernel.factors[g]).collect();
-        let fadings: Vec<&[f64]> = axes.iter().map(|own| own.axis.fading.as_slice()).collect();
+        let lanes: Vec<&Lane> = places.iter().map(|&place| &kernel.lanes[place]).collect();
+        let exponents: Vec<&[f64]> = lanes.iter().map(|lane| lane.exponents.as_slice()).collect();
+        let cross = Cross::new(&exponents, depth, most)?;
         Some(Self {
             kernel,
-            cross: Cross::new(&fadings, depth, most)?,
+            fibres: (0..lanes.len()).map(|axis| cross.fibres(axis)).collect(),
+            cross: Arc::new(cross),
             depth,
-            axes,
-            groups,
+            lanes,
+            places,
         })
     }
 
-    /// The space that [`Self::contract`] leads to, with the one-state axis `only` for `axis`.
-    pub fn face(&self, axis: usize, only: &'a Factors) -> Self {
-        let mut axes = self.axes.clone();
-        axes[axis] = only;
+    /// The same space under another kernel with the same coordinates.
+    pub fn under(&self, kernel: &'a Kernel) -> Self {
         Self {
-            kernel: self.kernel,
-            cross: self.cross.face(axis),
-            depth: self.depth,
-            axes,
-            groups: self.groups.clone(),
+            kernel,
+            lanes: self
+                .places
+                .iter()
+                .map(|&place| &kernel.lanes[place])
+                .collect(),
+            ..self.clone()
         }
+    }
+
+    /// The first axis of the lane at `place` in the kernel.
+    pub fn first_axis(&self, place: usize) -> usize {
+        self.places.partition_point(|&other| other < place)
+    }
+
+    pub(super) fn fibres(&self, axis: usize) -> &Fibres {
+        &self.fibres[axis]
     }
 
     /// The number of unknowns.
@@ -78,11 +93,11 @@ impl<'a> Tensor<'a> {
         const WIDTH: f64 = 0.5;
         let mut layers = [0.0; 20];
         for ((entry, law), function) in self.cross.entries().zip(law).zip(function).skip(1) {
-            let fadings = entry
+            let exponents = entry
                 .iter()
-                .zip(&self.axes)
-                .map(|(&k, own)| own.axis.fading[usize::from(k)]);
-            let height = self.depth - fadings.sum::<f64>();
+                .zip(&self.lanes)
+                .map(|(&k, own)| own.exponents[usize::from(k)]);
+            let height = self.depth - exponents.sum::<f64>();
             if let Some(layer) = layers.get_mut((height / WIDTH) as usize) {
                 *layer += (law * function).abs();
             }
@@ -96,8 +111,8 @@ impl<'a> Tensor<'a> {
     }
 
     /// ⊗ᵢ of one vector for each axis.
-    pub fn outer(&self, vector: impl Fn(&Factors) -> &[f64]) -> Vec<f64> {
-        let vectors: Vec<&[f64]> = self.axes.iter().map(|axis| vector(axis)).collect();
+    pub fn outer(&self, vector: impl Fn(&Lane) -> &[f64]) -> Vec<f64> {
+        let vectors: Vec<&[f64]> = self.lanes.iter().map(|axis| vector(axis)).collect();
         let product = |entry: &[u16]| {
             let factors = entry.iter().zip(&vectors);
             factors.map(|(&k, vector)| vector[usize::from(k)]).product()
@@ -105,24 +120,14 @@ impl<'a> Tensor<'a> {
         self.cross.entries().map(product).collect()
     }
 
-    /// `tensor` with `axis` summed against `vector`.
-    pub fn contract(&self, tensor: &[f64], axis: usize, vector: &[f64]) -> Vec<f64> {
-        let mut out = Vec::new();
-        self.cross.each_fibre(axis, |fibre| {
-            let terms = fibre.iter().zip(vector);
-            out.push(terms.map(|(&place, v)| tensor[place as usize] * v).sum());
-        });
-        out
-    }
-
     /// The law of the axes in `kept`, the first one slowest.
     pub fn marginal(&self, law: &[f64], kept: &[usize]) -> Vec<f64> {
-        let mut out = vec![0.0; kept.iter().map(|&axis| self.axes[axis].rank()).product()];
+        let mut out = vec![0.0; kept.iter().map(|&axis| self.lanes[axis].rank()).product()];
         for (entry, value) in self.cross.entries().zip(law) {
             let index = |axis: usize| usize::from(entry[axis]);
-            let summed = (0..self.axes.len()).filter(|axis| !kept.contains(axis));
-            let mass: f64 = summed.map(|k| self.axes[k].axis.mass[index(k)]).product();
-            let place = (kept.iter()).fold(0, |place, &k| place * self.axes[k].rank() + index(k));
+            let summed = (0..self.lanes.len()).filter(|axis| !kept.contains(axis));
+            let mass: f64 = summed.map(|k| self.lanes[k].mass[index(k)]).product();
+            let place = (kept.iter()).fold(0, |place, &k| place * self.lanes[k].rank() + index(k));
             out[place] += value * mass;
         }
         out
@@ -131,8 +136,9 @@ impl<'a> Tensor<'a> {
     pub fn outcomes(&self, law: &[f64]) -> Outcomes {
         /// The entries of one job. The order of the sums depends on this, and not on the threads.
         const BATCH: usize = 4096;
-        let tables: Vec<Vec<Vec<Chances>>> = (self.kernel.rule.batches())
-            .map(|nodes| self.axes.iter().map(|axis| chances(axis, nodes)).collect())
+        let table = |lane: &Lane, nodes| (0..lane.rank()).map(|k| lane.chances(k, nodes)).collect();
+        let tables: Vec<Vec<Table>> = (self.kernel.rule.batches())
+            .map(|nodes| self.lanes.iter().map(|lane| table(lane, nodes)).collect())
             .collect();
         let batch = |(first, law): (usize, &[f64])| {
             vectorized(
@@ -144,8 +150,8 @@ impl<'a> Tensor<'a> {
         let merge = |mut all: Outcomes, batch: Outcomes| {
             all.time.extend(batch.time);
             all.cost.extend(batch.cost);
-            for (sum, part) in all.replaced.iter_mut().zip(batch.replaced) {
-                *sum = [sum[0] + part[0], sum[1] + part[1]];
+            for (sum, part) in all.events.iter_mut().zip(batch.events) {
+                sum.add_scaled(1.0, part);
             }
             all.renewal += batch.renewal;
             all
@@ -157,45 +163,39 @@ impl<'a> Tensor<'a> {
         Outcomes {
             time: Vec::new(),
             cost: Vec::new(),
-            replaced: vec![[0.0; 2]; self.axes.len()],
+            events: vec![Events::NONE; self.lanes.len()],
             renewal: 0.0,
         }
     }
 
-    /// The share of the entries from `first` on. Products from both ends leave out each axis in turn.
+    /// The share of the entries from `first` on.
     #[inline(always)]
-    fn batch_outcomes(&self, tables: &[Vec<Vec<Chances>>], first: usize, law: &[f64]) -> Outcomes {
+    fn batch_outcomes(&self, tables: &[Vec<Table>], first: usize, law: &[f64]) -> Outcomes {
         let (fleet, rule) = (self.kernel.fleet, &self.kernel.rule);
-        let starts: Vec<Paths<TIMES>> = (rule.batches())
+        let starts: Vec<Paths<Wide<TIMES>>> = (rule.batches())
             .map(|nodes| Paths::start(rule.weights_of(nodes), fleet.failure_rate))
             .collect();
         let mut out = self.no_outcomes();
-        let mut before = vec![Paths::ONE; self.axes.len()];
-        let mut replaced = vec![[Wide::ZERO; 2]; self.axes.len()];
+        let mut others = vec![Paths::ONE; self.lanes.len()];
+        let mut events = vec![Events::NONE; self.lanes.len()];
         for (entry, &weight) in self.cross.entries().skip(first).zip(law) {
             let (mut time, mut renewal) = (Wide::ZERO, Wide::ZERO);
-            replaced.fill([Wide::ZERO; 2]);
+            events.fill(Events::NONE);
             for (table, &start) in tables.iter().zip(&starts) {
-                let (mut all, mut renewed, mut after) = (start, start, Paths::ONE);
-                for ((before, axis), &k) in before.iter_mut().zip(table).zip(entry) {
-                    let (own, quiet) = axis[usize::from(k)];
-                    (*before, all) = (all, all.times(own));
-                    renewed = renewed.times(Paths { quiet, ..own });
+                let own = |axis: usize| &table[axis][usize::from(entry[axis])];
+                let mut renewed = start;
+                time = time + leave_one_out(start, |axis| (own(axis).paths, 1), &mut others).quiet;
+                for (axis, (events, &others)) in events.iter_mut().zip(&others).enumerate() {
+                    events.add(own(axis), others);
+                    renewed = renewed * own(axis).renewing();
                 }
-                (time, renewal) = (time + all.quiet, renewal + renewed.caused);
-                for (axis, sums) in replaced.iter_mut().enumerate().rev() {
-                    let (own, preventive) = table[axis][usize::from(entry[axis])];
-                    let others = before[axis].times(after);
-                    sums[0] = sums[0] + others.quiet * own.caused;
-                    sums[1] = sums[1] + others.caused * preventive;
-                    after = after.times(own);
-                }
+                renewal = renewal + renewed.caused;
             }
             let mut cost = fleet.failure_rate * fleet.failure_cost * time.sum();
-            for ((sums, own), &group) in out.replaced.iter_mut().zip(&replaced).zip(&self.groups) {
-                let (unit, [jit, preventive]) = (&fleet.groups[group].unit, own.map(Wide::sum));
-                cost += unit.jit_cost * jit + unit.preventive_cost * preventive;
-                *sums = [sums[0] + weight * jit, sums[1] + weight * preventive];
+            for ((sums, own), lane) in out.events.iter_mut().zip(&events).zip(&self.lanes) {
+                let own = own.summed();
+                cost += own.cost(lane.prices);
+                sums.add_scaled(weight, own);
             }
             out.time.push(time.sum());
             out.cost.push(cost);
@@ -205,14 +205,5 @@ impl<'a> Tensor<'a> {
     }
 }
 
-/// u and d of one basis measure, then its p.
-type Chances = (Paths<TIMES>, Wide<TIMES>);
-
-fn chances(axis: &Factors, nodes: [usize; TIMES]) -> Vec<Chances> {
-    let of_measure = |k: usize| {
-        let [quiet, caused, preventive] = [&axis.survival, &axis.passage, &axis.preventive]
-            .map(|factor| Wide(nodes.map(|node| factor[(node, k)])));
-        (Paths { quiet, caused }, preventive)
-    };
-    (0..axis.rank()).map(of_measure).collect()
-}
+/// The chances of each coordinate of a lane, at a batch of nodes.
+type Table = Vec<Chances<Wide<TIMES>>>;

@@ -88,12 +88,7 @@ pub(crate) fn scale(vector: &mut [f64], factor: f64) {
 /// out = Σᵢ weightsᵢ × (row i of `rows`), whose rows are as long as `out`.
 #[inline(always)]
 pub(crate) fn combine_rows(out: &mut [f64], weights: &[f64], rows: &[f64]) {
-    combine_strided(out, weights, rows, out.len());
-}
-
-/// The same for rows that start `stride` apart.
-#[inline(always)]
-pub(crate) fn combine_strided(out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize) {
+    let stride = out.len();
     match out.len() {
         0..4 => combine_blocks::<1>(out, weights, rows, stride),
         4..8 => combine_blocks::<4>(out, weights, rows, stride),

@@ -1,150 +1,148 @@
-//! SVD, LU and QR: through faer, or through ndarray-linalg with the `lapack` feature.
-
-#[cfg(not(feature = "lapack"))]
-pub(crate) use with_faer::{left_singular, pivot_rows};
-#[cfg(feature = "lapack")]
-pub(crate) use with_lapack::{left_singular, pivot_rows};
+//! SVD and least squares: through faer, or the SVD through ndarray-linalg with the `lapack` feature.
+//!
+//! faer is told its parallelism in every call, as its default is a global that any crate can set.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_scratch as reflect_scratch;
 use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect;
-use faer::linalg::solvers::Qr;
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use faer::linalg::qr::no_pivoting::factor::{
+    qr_in_place, qr_in_place_scratch, recommended_block_size,
+};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
-use faer::{Conj, Mat, MatRef, Par};
-use ndarray::ArrayView2;
+use faer::{Conj, Mat, Par};
+use ndarray::{Array2, ArrayView2};
 
 use super::dense::as_faer;
 
+/// The left singular vectors, a column each, and the falling singular values of a matrix that
+/// is no taller than wide.
 #[cfg(not(feature = "lapack"))]
-mod with_faer {
-    use ndarray::{Array2, ArrayView2};
-
-    use super::as_faer;
-
-    /// The left singular vectors, a column each, and the falling singular values of a matrix that
-    /// is no taller than wide.
-    pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec<f64>)> {
-        let svd = as_faer(matrix).thin_svd().ok()?;
-        let vectors = Array2::from_shape_fn(svd.U().shape(), |(i, j)| svd.U()[(i, j)]);
-        Some((vectors, svd.S().column_vector().iter().copied().collect()))
-    }
-
-    /// The rows of a tall matrix that partial pivoting picks, in order, with the size of each pivot.
-    pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<(usize, f64)> {
-        let lu = as_faer(matrix).partial_piv_lu();
-        let rows = lu.P().arrays().0.iter().take(matrix.ncols());
-        rows.enumerate()
-            .map(|(k, &row)| (row, lu.U()[(k, k)].abs()))
-            .collect()
-    }
+pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec<f64>)> {
+    use faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
+    let (rows, columns) = matrix.dim();
+    let (mut vectors, mut values) = (Mat::zeros(rows, rows), faer::diag::Diag::zeros(rows));
+    let (left, right) = (ComputeSvdVectors::Thin, ComputeSvdVectors::No);
+    let room = svd_scratch::<f64>(rows, columns, left, right, Par::Seq, Default::default());
+    svd(
+        as_faer(matrix),
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        None,
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(room)),
+        Default::default(),
+    )
+    .ok()?;
+    let vectors = Array2::from_shape_fn((rows, rows), |place| vectors[place]);
+    Some((vectors, values.column_vector().iter().copied().collect()))
 }
 
+/// The same through LAPACK.
 #[cfg(feature = "lapack")]
-mod with_lapack {
-    use ndarray::{Array2, ArrayView2};
-    use ndarray_linalg::{Lapack, MatrixLayout, SVD};
-
-    pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec<f64>)> {
-        let (vectors, values, _) = matrix.svd(true, false).ok()?;
-        Some((vectors?.as_standard_layout().into_owned(), values.to_vec()))
-    }
-
-    pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<(usize, f64)> {
-        let (rows, columns) = matrix.dim();
-        let layout = MatrixLayout::F {
-            col: columns as i32,
-            lda: rows as i32,
-        };
-        let mut entries: Vec<f64> = matrix.t().iter().copied().collect();
-        // LAPACK keeps its pivots to itself when one is exactly zero; a jitter far below rounding
-        // of the leading ones rules that out.
-        for (k, entry) in entries.iter_mut().enumerate() {
-            *entry += 1e-16 * (k as f64).sin();
-        }
-        let mut order: Vec<usize> = (0..rows).collect();
-        let swaps = f64::lu(layout, &mut entries).unwrap_or_default();
-        let pick = |(k, &swap): (usize, &i32)| {
-            order.swap(k, swap as usize - 1);
-            (order[k], entries[k * rows + k].abs())
-        };
-        swaps.iter().enumerate().map(pick).collect()
-    }
+pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec<f64>)> {
+    let (vectors, values, _) = ndarray_linalg::SVD::svd(&matrix, true, false).ok()?;
+    Some((vectors?.as_standard_layout().into_owned(), values.to_vec()))
 }
 
-/// The QR factors of a tall matrix [A b], which solve least squares with any leading columns of A.
+/// The rows of a tall matrix that partial pivoting picks, in order: each is the least like those
+/// before it.
+pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<usize> {
+    let (rows, columns) = matrix.dim();
+    let (mut order, mut inverse) = (vec![0_usize; rows], vec![0; rows]);
+    let room = lu_in_place_scratch::<usize, f64>(rows, columns, Par::Seq, Default::default());
+    let (mut factors, mut room) = (as_faer(matrix).to_owned(), MemBuffer::new(room));
+    lu_in_place(
+        factors.as_mut(),
+        &mut order,
+        &mut inverse,
+        Par::Seq,
+        MemStack::new(&mut room),
+        Default::default(),
+    );
+    order.truncate(columns);
+    order
+}
+
+/// The least squares of A x − b, with a penalty (`ridge`ₖ xₖ)² on each unknown, by QR factors.
 /// A column that depends on earlier ones, to rounding, is left out.
-pub(crate) struct Reflected {
-    factors: Qr<f64>,
+pub(crate) struct LeastSquares {
+    /// The Householder vectors below the diagonal, and their block factors.
+    factors: Mat<f64>,
+    blocks: Mat<f64>,
     /// The columns of A that are used, and their part of R.
     kept: Vec<usize>,
     triangle: Mat<f64>,
+    pub solution: Vec<f64>,
 }
 
-impl Reflected {
-    /// The last column of `matrix` is the right-hand side.
-    pub fn new(matrix: ArrayView2<f64>) -> Self {
-        let factors = as_faer(matrix).qr();
-        let r = factors.thin_R();
+impl LeastSquares {
+    /// The last column of `matrix` is b, and the others are A.
+    pub fn new(matrix: ArrayView2<f64>, ridge: &[f64]) -> Self {
+        let (given, last) = (matrix.nrows(), ridge.len());
+        let (rows, columns) = (given + last, last + 1);
+        let mut r = Mat::zeros(rows, columns);
+        r.subrows_mut(0, given).copy_from(as_faer(matrix));
+        (ridge.iter().enumerate()).for_each(|(k, &ridge)| r[(given + k, k)] = ridge);
+        let block = recommended_block_size::<f64>(rows, columns);
+        let mut blocks = Mat::zeros(block, columns);
+        let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default());
+        let mut room = MemBuffer::new(room);
+        qr_in_place(
+            r.as_mut(),
+            blocks.as_mut(),
+            Par::Seq,
+            MemStack::new(&mut room),
+            Default::default(),
+        );
         // faer spends no row on a dependent column, so R is a staircase. The column that a row
         // was spent on is the last one before the next row starts.
-        let last = r.ncols() - 1;
         let pivot = |row: usize| {
-            let below = (row + 1..last).find(|&k| row + 1 < r.nrows() && r[(row + 1, k)] != 0.0);
+            let below = (row + 1..last).find(|&k| r[(row + 1, k)] != 0.0);
             (row..below.unwrap_or(last)).rfind(|&k| r[(row, k)] != 0.0)
         };
-        let mut kept: Vec<usize> = (0..r.nrows()).map_while(pivot).collect();
+        let mut kept: Vec<usize> = (0..last).map_while(pivot).collect();
         // Only the right-hand side shows whether the last of them got its row.
-        if kept.len() < r.nrows() && r[(kept.len(), last)] == 0.0 && kept.len() > 1 {
+        if r[(kept.len(), last)] == 0.0 && kept.len() > 1 {
             kept.pop();
         }
+        let entry = |row: usize, k: usize| if row <= k { r[(row, kept[k])] } else { 0.0 };
+        let triangle = Mat::from_fn(kept.len(), kept.len(), entry);
+        let mut used = Mat::from_fn(kept.len(), 1, |k, _| r[(k, last)]);
+        solve_upper_triangular_in_place(triangle.as_ref(), used.as_mut(), Par::Seq);
+        let mut solution = vec![0.0; last];
+        (kept.iter().zip(used.col(0).iter()))
+            .for_each(|(&column, &value)| solution[column] = value);
         Self {
-            triangle: Mat::from_fn(kept.len(), kept.len(), |row, k| r[(row, kept[k])]),
+            factors: r,
+            blocks,
             kept,
-            factors,
+            triangle,
+            solution,
         }
     }
 
-    /// The part of R for those of the first `columns` columns that are used.
-    fn triangle(&self, columns: usize) -> MatRef<'_, f64> {
-        let count = self.kept.partition_point(|&column| column < columns);
-        self.triangle.submatrix(0, 0, count, count)
-    }
-
-    /// The x that makes |A x − b| least, over the first `columns` columns of A.
-    pub fn solve(&self, columns: usize) -> Vec<f64> {
-        let (r, triangle) = (self.factors.thin_R(), self.triangle(columns));
-        let mut used = Mat::from_fn(triangle.nrows(), 1, |k, _| r[(k, r.ncols() - 1)]);
-        solve_upper_triangular_in_place(triangle, used.as_mut(), Par::Seq);
-        let mut x = vec![0.0; columns];
-        for (&column, &value) in self.kept.iter().zip(used.col(0).iter()) {
-            x[column] = value;
-        }
-        x
-    }
-
-    /// The shortest w with wᵀA = (1, 0, …, 0) over the first `columns` columns: wᵀb is `solve`'s x₀.
-    pub fn first_weights(&self, columns: usize) -> Vec<f64> {
-        let (basis, blocks) = (self.factors.Q_basis(), self.factors.Q_coeff());
-        let triangle = self.triangle(columns);
-        let mut w = Mat::zeros(basis.nrows(), 1);
-        w[(0, 0)] = 1.0;
-        solve_lower_triangular_in_place(
-            triangle.transpose(),
-            w.as_mut().subrows_mut(0, triangle.nrows()),
-            Par::Seq,
-        );
-        let mut scratch = MemBuffer::new(reflect_scratch::<f64>(basis.nrows(), blocks.nrows(), 1));
+    /// The weights w of the rows for which wᵀb is `target` · x, whatever b is.
+    pub fn weights(&self, target: &[f64]) -> Vec<f64> {
+        let rows = self.factors.nrows();
+        let mut w = Mat::from_fn(rows, 1, |k, _| {
+            self.kept.get(k).map_or(0.0, |&column| target[column])
+        });
+        let head = w.as_mut().subrows_mut(0, self.kept.len());
+        solve_lower_triangular_in_place(self.triangle.transpose(), head, Par::Seq);
+        let mut room = MemBuffer::new(reflect_scratch::<f64>(rows, self.blocks.nrows(), 1));
+        let (basis, blocks) = (self.factors.as_ref(), self.blocks.as_ref());
         reflect(
             basis,
             blocks,
             Conj::No,
             w.as_mut(),
             Par::Seq,
-            MemStack::new(&mut scratch),
+            MemStack::new(&mut room),
         );
-        w.col(0).iter().copied().collect()
+        w.col(0).iter().copied().take(rows - target.len()).collect()
     }
 }
 
@@ -164,19 +162,12 @@ mod tests {
             3 | 60 | 61 | 119 => entry(row, 1) - 0.3 * entry(row, 2),
             _ => entry(row, column),
         });
-        let (factors, b) = (Reflected::new(matrix.view()), matrix.column(120));
-        for columns in [4, 61, 120] {
-            let (a, x) = (
-                matrix.slice(s![.., ..columns]),
-                Array1::from(factors.solve(columns)),
-            );
-            let normal = a.t().dot(&(a.dot(&x) - b));
-            assert!(normal.iter().all(|value| value.abs() < 1e-10), "{normal}");
-            assert_abs_diff_eq!(
-                Array1::from(factors.first_weights(columns)).dot(&b),
-                x[0],
-                epsilon = 1e-12
-            );
-        }
+        let fit = LeastSquares::new(matrix.view(), &[0.0; 120]);
+        let (a, b) = (matrix.slice(s![.., ..120]), matrix.column(120));
+        let x = Array1::from(fit.solution.clone());
+        let normal = a.t().dot(&(a.dot(&x) - b));
+        assert!(normal.iter().all(|value| value.abs() < 1e-10), "{normal}");
+        let weights = Array1::from(fit.weights(&a.row(5).to_vec()));
+        assert_abs_diff_eq!(weights.dot(&b), a.row(5).dot(&x), epsilon = 1e-12);
     }
 }

@@ -17,6 +17,15 @@ const NEGLIGIBLE: f64 = 1e-19;
 /// Above the shape, a leading term below this is the far upper tail.
 const FAR_TAIL: f64 = 1e-4;
 
+/// ln Γ(a + 1) − ln(√(2πa) (a / e)ᵃ), for a > 0.
+pub(super) fn stirling_error(a: f64) -> f64 {
+    if a < STIRLING_FROM {
+        return (libm::tgamma(a + 1.0) * a.exp() / (a.powf(a) * (TAU * a).sqrt())).ln();
+    }
+    let x = a.powi(-2);
+    (1.0 / 12.0 - x * (1.0 / 360.0 - x * (1.0 / 1260.0 - x * (1.0 / 1680.0 - x / 1188.0)))) / a
+}
+
 /// The gamma law of one shape a ≥ 0. Shape 0 is the unit mass at 0.
 #[derive(Clone, Copy)]
 pub(crate) struct Law {
@@ -30,10 +39,7 @@ impl Law {
         let scale = if shape < STIRLING_FROM {
             libm::tgamma(shape + 1.0).recip()
         } else {
-            let x = shape.powi(-2);
-            let series = 1.0 / 12.0
-                - x * (1.0 / 360.0 - x * (1.0 / 1260.0 - x * (1.0 / 1680.0 - x / 1188.0)));
-            (-series / shape).exp() / (TAU * shape).sqrt()
+            (-stirling_error(shape)).exp() / (TAU * shape).sqrt()
         };
         Self { shape, scale }
     }
@@ -44,6 +50,8 @@ impl Law {
         let a = self.shape;
         let exponent = if a < STIRLING_FROM {
             a * log_level - level
+        } else if (level - a).abs() < 0.5 * a {
+            a * ((level - a) / a).ln_1p() + (a - level)
         } else {
             a * (level / a).ln() + (a - level)
         };

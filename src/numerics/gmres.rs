@@ -19,9 +19,9 @@ pub(crate) struct Solved {
     pub converged: bool,
 }
 
-/// Solves A x = b, where `apply(x, out)` sets out = A x.
+/// Solves A x = b, where `apply(x, out)` sets out = A x and says whether to go on.
 pub(crate) fn gmres(
-    mut apply: impl FnMut(&[f64], &mut [f64]),
+    mut apply: impl FnMut(&[f64], &mut [f64]) -> bool,
     b: &[f64],
     limits: Limits,
 ) -> Solved {
@@ -56,7 +56,7 @@ pub(crate) fn gmres(
 /// One Arnoldi cycle, which adds its correction to `solution`. Returns its steps and the
 /// residual's length.
 fn cycle(
-    apply: &mut impl FnMut(&[f64], &mut [f64]),
+    apply: &mut impl FnMut(&[f64], &mut [f64]) -> bool,
     mut next: Vec<f64>,
     solution: &mut [f64],
     target: f64,
@@ -69,7 +69,9 @@ fn cycle(
     while left.abs() > target && basis.len() < room {
         dense::scale(&mut next, size.recip());
         let mut image = vec![0.0; next.len()];
-        apply(&next, &mut image);
+        if !apply(&next, &mut image) {
+            return (basis.len(), f64::INFINITY);
+        }
         basis.push(std::mem::replace(&mut next, image));
         // The second pass keeps the basis orthogonal down to rounding.
         let mut column = vec![0.0; basis.len()];
@@ -106,6 +108,7 @@ mod tests {
     fn solves_across_restarts_and_admits_a_miss() {
         let apply = |x: &[f64], out: &mut [f64]| {
             (0..x.len()).for_each(|k| out[k] = 2.0 * x[k] - x[(k + 1) % x.len()]);
+            true
         };
         let b: Vec<f64> = (0..80).map(|k| f64::from(k).sin()).collect();
         let limits = Limits {

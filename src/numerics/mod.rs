@@ -1,15 +1,20 @@
 //! Special functions, series, dense algebra and GMRES. Nothing here knows the model.
 
+pub(crate) mod beta;
 pub(crate) mod chebyshev;
+mod decay;
 pub(crate) mod dense;
 mod factorize;
 pub(crate) mod gamma;
 pub(crate) mod gmres;
 pub(crate) mod low_rank;
+pub(crate) mod rule;
 mod wide;
 
-pub(crate) use factorize::{Reflected, left_singular, pivot_rows};
-pub(crate) use wide::Wide;
+pub(crate) use decay::Decay;
+pub(crate) use factorize::{LeastSquares, left_singular, pivot_rows};
+pub(crate) use rule::Rule;
+pub(crate) use wide::{Real, Ring, Wide};
 
 /// Runs `job` compiled for the widest vector instructions of this processor. Only code that is
 /// inlined into `job` gains.

@@ -113,7 +113,7 @@ impl<'a> Sampler<'a> {
     fn solve(&self, thresholds: &[f64], z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
         let solved = || -> Result<Point> {
             let system = self.space.system.with_thresholds(thresholds)?;
-            let found = sample(&system, digits, slopes)?;
+            let found = sample(&system, digits, slopes, &self.progress)?;
             Ok(Point {
                 z: z.to_vec(),
                 cost: found.cost_rate,

@@ -56,7 +56,6 @@ pub(crate) fn in_steps(system: &System, time_step: f64, options: &Options) -> Re
 }
 
 /// A short run with a fixed seed and little burn-in, to catch a gross error of the solver.
-#[allow(dead_code)]
 pub(crate) fn guard(system: &System, visits: u64, progress: &Progress) -> Result<Simulation> {
     let options = Options::default().seed(GUARD_SEED);
     brief(system, visits, &options.progress(progress.clone()))

@@ -1,12 +1,29 @@
 //! The limit on work, counted in operations so that no result depends on the clock.
 
+use crate::error::{Error, Result};
 use crate::progress::Progress;
+
+/// The work allowed without a tolerance or a limit.
+pub(crate) const DEFAULT_WORK: f64 = 8e11;
+
+/// A caller's limit on work, or an error if it leaves no room for any solve.
+pub(crate) fn checked_work_limit(limit: Option<u64>) -> Result<Option<f64>> {
+    const LEAST: u64 = 100_000_000;
+    match limit {
+        Some(limit) if limit < LEAST => Err(Error::invalid(
+            "work_limit",
+            format!("is {limit}"),
+            format!("give {LEAST} operations or more; a second takes about 60000000000"),
+        )),
+        limit => Ok(limit.map(|limit| limit as f64)),
+    }
+}
 
 /// Work is in floating-point operations of a matrix product; slower kinds of work are weighted.
 pub(crate) struct Budget {
     total: f64,
     spent: f64,
-    progress: Progress,
+    pub progress: Progress,
 }
 
 impl Budget {
@@ -21,7 +38,11 @@ impl Budget {
         }
     }
 
+    /// None is left once the caller has cancelled.
     pub fn left(&self) -> f64 {
+        if self.progress.is_cancelled() {
+            return 0.0;
+        }
         (self.total - self.spent).max(0.0)
     }
 

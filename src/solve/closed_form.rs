@@ -1,49 +1,57 @@
-//! The policy that never replaces preventively, under which the units are independent.
+//! The policy that never replaces preventively, under which monitored units are independent.
 
-use super::solution::{Bounded, Cycle, Representation, Solution, unseen_error};
-use crate::kernel::Fleet;
-use crate::numerics::gamma::{below, vanishing_shape};
+use super::solution::{Bounded, Cycle, Representation, Slopes, Solution, unseen_error};
+use crate::kernel::{Events, Fleet, Group, Timing};
 
-/// ∫ P(s, limit) ds, the mean life at shape 1, with the quadrature's own estimate of its error.
-fn mean_life(limit: f64) -> (f64, f64) {
-    // Pieces, so that the steep fall of a steady unit is not stepped over.
-    const PIECES: u32 = 8;
-    let start = (limit - 9.0 * limit.sqrt()).max(0.0);
-    let width = (vanishing_shape(limit, 40.0) - start) / f64::from(PIECES);
-    (0..PIECES).fold((start, 0.0), |(sum, error), piece| {
-        let from = start + width * f64::from(piece);
-        let part = quadrature::integrate(|s| below(s, limit), from, from + width, 1e-15 * width);
-        (sum + part.integral, error + part.error_estimate)
-    })
-}
-
-/// The solution if every M equals its L.
+/// The solution if every unit is monitored and has M = L, and no schedule waits for their visits.
 pub(super) fn solve(fleet: &Fleet) -> Option<Bounded> {
-    if fleet.groups.iter().any(|group| group.unit.gap > 0.0) {
+    let is_coupled = |group: &Group| group.unit.life.limits.gap > 0.0 || !group.unit.is_monitored;
+    let restarts = fleet
+        .clock
+        .is_some_and(|clock| clock.timing == Timing::Restart);
+    if restarts || fleet.groups.iter().any(is_coupled) {
         return None;
     }
-    let (mut visit_rate, mut worst, mut jit) = (fleet.failure_rate, 0.0_f64, Vec::new());
-    for group in &fleet.groups {
-        let (life, error) = mean_life(group.unit.limit());
-        jit.push(group.unit.shape / life);
-        visit_rate += group.count as f64 * group.unit.shape / life;
-        worst = worst.max(error / life);
-    }
+    let lives: Vec<(f64, f64)> = fleet
+        .groups
+        .iter()
+        .map(|group| group.unit.life.mean_life())
+        .collect();
+    let waits = lives
+        .iter()
+        .map(|life| life.0)
+        .chain(fleet.clock.map(|clock| clock.interval));
+    let rates: Vec<f64> = waits.map(f64::recip).collect();
+    let causes = fleet
+        .lanes()
+        .zip(&rates)
+        .map(|((count, _), rate)| count as f64 * rate);
+    let time = (fleet.failure_rate + causes.sum::<f64>()).recip();
+    let events = |rate: &f64| Events {
+        caused: rate * time,
+        ..Events::NONE
+    };
     let cycle = Cycle {
-        time: visit_rate.recip(),
-        preventive: vec![0.0; jit.len()],
+        time,
+        events: rates.iter().map(events).collect(),
         renewal: if fleet.units() == 1 {
-            jit[0] / visit_rate
+            rates[0] * time
         } else {
             0.0
         },
-        jit: jit.iter().map(|rate| rate / visit_rate).collect(),
     };
+    let error = lives.iter().map(|life| life.1).fold(0.0, f64::max);
     Some(Bounded {
-        bound: Some(unseen_error(fleet, cycle.cost_rate(fleet), worst)),
+        bound: Some(unseen_error(fleet, cycle.cost_rate(fleet), error)),
+        is_statistical: false,
         solution: Solution {
             cycle,
-            slopes: vec![None; jit.len()],
+            slopes: Slopes {
+                thresholds: vec![None; lives.len()],
+                interval: fleet
+                    .clock
+                    .map(|clock| -clock.cost / clock.interval.powi(2)),
+            },
             marginals: None,
             representation: Representation::ClosedForm,
             unknowns: 0,

@@ -2,10 +2,12 @@
 
 use serde::Serialize;
 
+use super::cross_check::CrossCheck;
 use super::solution::{Bounded, Representation};
 use crate::error::{Error, Result};
-use crate::kernel::Fleet;
+use crate::kernel::{Events, Fleet, Prices};
 use crate::model::System;
+use crate::outcome::{CostSplit, VisitRates};
 use crate::progress::Progress;
 
 /// How to evaluate a policy.
@@ -13,6 +15,7 @@ use crate::progress::Progress;
 pub struct Options {
     pub(crate) tolerance: Option<f64>,
     pub(crate) gradient: bool,
+    pub(crate) work_limit: Option<u64>,
     pub(crate) progress: Progress,
 }
 
@@ -25,14 +28,22 @@ impl Options {
         self
     }
 
-    /// Whether to find the derivative of the cost rate in each threshold too.
+    /// Whether to find the derivative of the cost rate in each threshold, and in the interval, too.
     #[must_use]
     pub fn gradient(mut self, wanted: bool) -> Self {
         self.gradient = wanted;
         self
     }
 
-    /// Reports the share of the work budget that is spent.
+    /// Plans for at most about this many [operations](Work::operations), in place of the default
+    /// budget. The result is the best that they allow.
+    #[must_use]
+    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
+        self.work_limit = operations.into();
+        self
+    }
+
+    /// Reports the share of the work budget that is spent, and lets the caller cancel.
     #[must_use]
     pub fn progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
@@ -66,22 +77,13 @@ pub struct Rates {
     pub name: String,
     /// Its number of units.
     pub count: u64,
-    /// Just-in-time replacements.
+    /// Replacements at `jit_threshold` or, if it is not monitored, past it.
     pub jit_rate: f64,
     /// Preventive replacements.
     pub preventive_rate: f64,
-}
-
-/// The parts of the cost rate.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct CostSplit {
-    /// Failures of the parts that are not monitored.
-    pub failures: f64,
-    /// Just-in-time replacements.
-    pub jit: f64,
-    /// Preventive replacements.
-    pub preventive: f64,
+    /// If it is not monitored, the share of time that one unit spends past `jit_threshold`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub downtime_share: Option<f64>,
 }
 
 /// What an evaluation took.
@@ -106,6 +108,12 @@ pub struct Evaluation {
     pub cost_rate: f64,
     /// An absolute bound on the error of `cost_rate`, or `None` if none can be trusted.
     pub error_estimate: Option<f64>,
+    /// Whether the bound is a statistical one: five standard errors of a mean over a fixed walk
+    /// of laws, and more for what that walk may have missed.
+    pub statistical_bound: bool,
+    /// The simulation that guarded a statistical bound.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cross_check: Option<CrossCheck>,
     /// Whether the bound is inside the tolerance that was asked for or, if none was, inside 5%.
     pub converged: bool,
     /// Whether no tolerance was asked for and the solver settled for less than 1e-9.
@@ -116,12 +124,17 @@ pub struct Evaluation {
     pub cost_split: CostSplit,
     /// The mean time between visits.
     pub mean_cycle_time: f64,
+    /// The rate of each kind of visit.
+    pub visit_rates: VisitRates,
     /// The replacement rates of each entry, in the system's order.
     pub components: Vec<Rates>,
     /// If asked for, ∂`cost_rate`/∂M for each entry, all its units moving together; `None` where
     /// M is 0 or L.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gradient: Option<Vec<Option<f64>>>,
+    /// If the gradient is asked for and there is a schedule, ∂`cost_rate`/∂`interval`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval_gradient: Option<f64>,
     /// What the evaluation took.
     pub work: Work,
     /// What is allowed in the system, but probably not meant.
@@ -139,35 +152,63 @@ impl Evaluation {
         let solution = &result.solution;
         // A chance that is truly 0 comes out within the error of it, on either side.
         let rate = |chance: f64| (chance / solution.cycle.time).max(0.0);
-        let rates = |(index, &group): (usize, &usize)| Rates {
-            name: system.label(index),
-            count: system.components()[index].count(),
-            jit_rate: rate(solution.cycle.jit[group]),
-            preventive_rate: if fleet.groups[group].unit.gap > 0.0 {
-                rate(solution.cycle.preventive[group])
-            } else {
-                0.0
-            },
+        let events = &solution.cycle.events;
+        let rates = |(index, &group): (usize, &usize)| {
+            let (unit, events) = (&fleet.groups[group].unit, events[group]);
+            Rates {
+                name: system.label(index),
+                count: system.components()[index].count(),
+                jit_rate: rate(events.caused + events.overdue),
+                preventive_rate: if unit.life.limits.gap > 0.0 {
+                    rate(events.preventive)
+                } else {
+                    0.0
+                },
+                downtime_share: (!unit.is_monitored).then(|| rate(events.downtime).min(1.0)),
+            }
+        };
+        let total = |each: fn(Events<f64>, Prices) -> f64| {
+            let groups = fleet.groups.iter().zip(events);
+            rate(
+                groups
+                    .map(|(group, &events)| group.count as f64 * each(events, group.unit.prices))
+                    .sum(),
+            )
+        };
+        let visit_rates = VisitRates {
+            failures: fleet.failure_rate,
+            jit: total(|events, _| events.caused),
+            scheduled: events
+                .get(fleet.groups.len())
+                .map_or(0.0, |clock| rate(clock.caused)),
+        };
+        let cost_split = CostSplit {
+            failures: fleet.failure_rate * fleet.failure_cost,
+            jit: total(|events, prices| {
+                events.caused * prices.caused + events.overdue * prices.overdue
+            }),
+            preventive: total(|events, prices| events.preventive * prices.preventive),
+            scheduled: visit_rates.scheduled * fleet.clock.map_or(0.0, |clock| clock.cost),
+            downtime: total(|events, prices| events.downtime * prices.downtime),
         };
         let cost_rate = solution.cycle.cost_rate(fleet).max(0.0);
-        let [failures, jit, preventive] = solution.cycle.split(fleet).map(|part| part.max(0.0));
         let reached = result.meets(options.tolerance.unwrap_or(DEFAULT_TOLERANCE), fleet);
         let settled =
             !reached && options.tolerance.is_none() && result.meets(LOOSEST_SETTLED, fleet);
         Self {
             cost_rate,
             error_estimate: result.bound,
+            statistical_bound: result.is_statistical,
+            cross_check: None,
             converged: reached || settled,
             settled,
             remedy: (!reached)
                 .then(|| remedy(result.bound.map(|bound| bound / cost_rate), settled)),
-            cost_split: CostSplit {
-                failures,
-                jit,
-                preventive,
-            },
+            cost_split,
+            visit_rates,
             mean_cycle_time: solution.cycle.time,
             components: fleet.group_of.iter().enumerate().map(rates).collect(),
+            interval_gradient: solution.slopes.interval.filter(|_| options.gradient),
             gradient: options
                 .gradient
                 .then(|| super::entry_gradient(system, fleet, solution)),
@@ -185,13 +226,13 @@ impl Evaluation {
 fn remedy(relative_bound: Option<f64>, settled: bool) -> String {
     match relative_bound {
         Some(bound) if settled => format!(
-            "settled for a relative error of {bound:.1e}, short of {DEFAULT_TOLERANCE:e}; an explicit --tol gets four times the work budget"
+            "settled for a relative error of {bound:.1e}, short of {DEFAULT_TOLERANCE:e}; an explicit `tolerance` gets four times the work budget"
         ),
         Some(bound) if bound < 0.5 => format!(
-            "rounding or the work budget stopped the solver at a relative error of {bound:.1e}; ask for --tol {:.0e} or more, or check the value with `opportune simulate`",
+            "rounding or the work budget stopped the solver at a relative error of {bound:.1e}; ask for `tolerance = {:.0e}` or more, or check the value with `simulate`",
             2.0 * bound
         ),
-        Some(_) => "the error bound is as large as the cost rate; use it as an absolute bound, or use `opportune simulate`".into(),
-        None => "no error estimate can be trusted within the work budget; use `opportune simulate`".into(),
+        Some(_) => "the error bound is as large as the cost rate; use it as an absolute bound, or use `simulate`".into(),
+        None => "no error estimate can be trusted within the work budget; use `simulate`".into(),
     }
 }

@@ -46,10 +46,11 @@ impl Law {
     /// The chance that a unit of `entry` is at level 0.
     pub fn atom(&self, entry: usize) -> f64 {
         let (group, unit) = self.unit(entry);
-        if unit.threshold == 0.0 {
+        if unit.threshold() == 0.0 {
             1.0
         } else {
-            (self.cycle.jit[group] + self.cycle.preventive[group]).clamp(0.0, 1.0)
+            let events = self.cycle.events[group];
+            (events.caused + events.preventive + events.overdue).clamp(0.0, 1.0)
         }
     }
 
@@ -80,7 +81,7 @@ impl Law {
     /// The mean level of a unit of `entry`.
     pub fn mean(&self, entry: usize) -> f64 {
         let (group, unit) = self.unit(entry);
-        if unit.threshold == 0.0 {
+        if unit.threshold() == 0.0 {
             return 0.0;
         }
         unit.level

@@ -2,16 +2,16 @@
 
 mod budget;
 mod closed_form;
+mod cross_check;
 mod evaluation;
 mod law;
 mod mixture;
 mod product;
 mod solution;
 mod strategy;
-#[cfg(test)]
-mod trials;
 
-pub use evaluation::{CostSplit, Evaluation, Options, Rates, Work};
+pub use cross_check::CrossCheck;
+pub use evaluation::{Evaluation, Options, Rates, Work};
 pub(crate) use evaluation::{LOOSEST_SETTLED, checked_tolerance};
 pub(crate) use law::Law;
 pub use solution::Representation;
@@ -19,9 +19,12 @@ pub use solution::Representation;
 use crate::error::Result;
 use crate::kernel::Fleet;
 use crate::model::System;
+use crate::numerics::Decay;
+use crate::progress::Progress;
 use budget::Budget;
+pub(crate) use budget::{DEFAULT_WORK, checked_work_limit};
 use solution::{Solution, Want};
-use strategy::{DEFAULT_WORK, unsolved};
+use strategy::unsolved;
 
 /// The long-run cost rate of a system's policy, to a relative `tolerance`.
 ///
@@ -48,17 +51,21 @@ fn solve_for(
     options: &Options,
 ) -> Result<(Evaluation, Solution)> {
     let tolerance = checked_tolerance(options.tolerance)?;
-    let work = if options.tolerance.is_some() {
-        4.0 * DEFAULT_WORK
-    } else {
-        DEFAULT_WORK
-    };
+    let usual = DEFAULT_WORK
+        * if options.tolerance.is_some() {
+            4.0
+        } else {
+            1.0
+        };
+    let work = checked_work_limit(options.work_limit)?.unwrap_or(usual);
     let mut budget = Budget::new(work, options.progress.clone());
-    let result = strategy::refine(fleet, tolerance, want, &mut budget)?;
-    Ok((
-        Evaluation::new(system, fleet, options, &result, budget.spent()),
-        result.solution,
-    ))
+    let mut result = strategy::refine(fleet, tolerance, want, &mut budget)?;
+    let cross_check = cross_check::guard(system, fleet, &mut result, &mut budget)?;
+    let evaluation = Evaluation {
+        cross_check,
+        ..Evaluation::new(system, fleet, options, &result, budget.spent())
+    };
+    Ok((evaluation, result.solution))
 }
 
 /// The cost rate from one solve, with no check of its error: for searches that need many.
@@ -66,21 +73,30 @@ pub(crate) struct Sample {
     pub cost_rate: f64,
     /// As [`Evaluation::gradient`]; empty unless asked for.
     pub gradient: Vec<Option<f64>>,
+    /// As [`Evaluation::interval_gradient`].
+    pub interval_gradient: Option<f64>,
     /// About the absolute error of `cost_rate`: differences below it mean nothing.
     pub noise: f64,
-    /// The operations it took; a second is about 3e10.
+    /// The operations it took.
     pub work: f64,
 }
 
 /// One solve that aims for about `digits` digits of the cost rate. A large fleet gets fewer.
-pub(crate) fn sample(system: &System, digits: f64, gradient: bool) -> Result<Sample> {
+pub(crate) fn sample(
+    system: &System,
+    digits: f64,
+    gradient: bool,
+    progress: &Progress,
+) -> Result<Sample> {
     let fleet = Fleet::new(system)?;
     let want = if gradient {
         Want::Gradient
     } else {
         Want::Rates
     };
-    let (solution, noise, work) = strategy::sample(&fleet, digits, want)?;
+    let mut budget = Budget::new(DEFAULT_WORK, progress.silent());
+    let (solution, noise) =
+        strategy::sample(&fleet, Decay::from_digits(digits), want, &mut budget)?;
     Ok(Sample {
         cost_rate: solution.cycle.cost_rate(&fleet),
         gradient: if gradient {
@@ -88,14 +104,15 @@ pub(crate) fn sample(system: &System, digits: f64, gradient: bool) -> Result<Sam
         } else {
             Vec::new()
         },
+        interval_gradient: solution.slopes.interval,
         noise,
-        work,
+        work: budget.spent(),
     })
 }
 
 fn entry_gradient(system: &System, fleet: &Fleet, solution: &Solution) -> Vec<Option<f64>> {
     let entries = system.components().iter().zip(&fleet.group_of);
-    let slope = |group: usize| solution.slopes.get(group).copied().flatten();
+    let slope = |group: usize| solution.slopes.thresholds.get(group).copied().flatten();
     // Beside M = 0 the true slope can exceed every float.
     entries
         .map(|(entry, &group)| {

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::grid::{Axis, Extras};
-use crate::kernel::Fleet;
+use crate::kernel::{Events, Fleet, Kernel, Timing};
 
 /// What a solve must give besides the rates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,49 +24,58 @@ impl Want {
     }
 }
 
-/// Means over the time to one visit. The chances are those of one unit of each group.
+/// Means over the time to one visit.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Cycle {
     pub time: f64,
-    pub jit: Vec<f64>,
-    pub preventive: Vec<f64>,
+    /// Those of one unit of each group, and then the clock's.
+    pub events: Vec<Events<f64>>,
     /// The chance that the visit renews every unit.
     pub renewal: f64,
 }
 
 impl Cycle {
-    /// The cost rates of failures, of just-in-time work and of preventive work.
-    pub fn split(&self, fleet: &Fleet) -> [f64; 3] {
-        let mut split = [fleet.failure_rate * fleet.failure_cost, 0.0, 0.0];
-        for (g, group) in fleet.groups.iter().enumerate() {
-            let units = group.count as f64 / self.time;
-            split[1] += units * group.unit.jit_cost * self.jit[g];
-            split[2] += units * group.unit.preventive_cost * self.preventive[g];
-        }
-        split
-    }
-
     pub fn cost_rate(&self, fleet: &Fleet) -> f64 {
-        self.split(fleet).iter().sum()
+        let lanes = fleet.lanes().zip(&self.events);
+        let costs = lanes.map(|((count, prices), events)| count as f64 * events.cost(prices));
+        fleet.failure_rate * fleet.failure_cost + costs.sum::<f64>() / self.time
     }
 
     /// The difference in cost rate if none of the differences in its terms cancelled.
     pub fn distance(&self, other: &Self, fleet: &Fleet) -> f64 {
-        let apart = |ours: f64, theirs: f64| (ours / self.time - theirs / other.time).abs();
-        let groups = fleet.groups.iter().enumerate();
-        groups
-            .map(|(g, group)| {
-                let jit = group.unit.jit_cost * apart(self.jit[g], other.jit[g]);
-                let preventive =
-                    group.unit.preventive_cost * apart(self.preventive[g], other.preventive[g]);
-                group.count as f64 * (jit + preventive)
+        let lanes = fleet.lanes().zip(self.events.iter().zip(&other.events));
+        lanes
+            .map(|((count, prices), (ours, theirs))| {
+                let (ours, theirs) = (ours.to_array(), theirs.to_array());
+                let apart = |k: usize| (ours[k] / self.time - theirs[k] / other.time).abs();
+                count as f64 * Events::from_array(std::array::from_fn(apart)).cost(prices)
             })
             .sum()
     }
 
     pub fn is_finite(&self) -> bool {
-        let mut chances = self.jit.iter().chain(&self.preventive);
-        self.time.is_finite() && self.time > 0.0 && chances.all(|chance| chance.is_finite())
+        let mut events = self.events.iter().flat_map(|events| events.to_array());
+        self.time.is_finite() && self.time > 0.0 && events.all(f64::is_finite)
+    }
+}
+
+/// The derivatives of the cost rate.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Slopes {
+    /// In the M of one unit of each group, where 0 < M < L.
+    pub thresholds: Vec<Option<f64>>,
+    pub interval: Option<f64>,
+}
+
+impl Slopes {
+    /// The derivative in the interval, from `residual`: the mean of cost − C × time + Q V under a
+    /// kernel, over the mean time, with C, V and π held. Central differences on the same grids
+    /// keep about eight digits.
+    pub fn in_interval(kernel: &Kernel, residual: impl Fn(&Kernel) -> f64) -> Option<f64> {
+        const STEP: f64 = 1e-4;
+        let interval = kernel.fleet.clock?.interval;
+        let [longer, shorter] = [STEP, -STEP].map(|step| residual(&kernel.stretched(1.0 + step)));
+        Some((longer - shorter) / (2.0 * STEP * interval))
     }
 }
 
@@ -94,8 +103,8 @@ pub enum Representation {
 
 pub(crate) struct Solution {
     pub cycle: Cycle,
-    /// For each group, ∂(cost rate)/∂M of one unit, where 0 < M < L. Empty unless wanted.
-    pub slopes: Vec<Option<f64>>,
+    /// Empty unless wanted.
+    pub slopes: Slopes,
     pub marginals: Option<Marginals>,
     pub representation: Representation,
     pub unknowns: usize,
@@ -106,6 +115,8 @@ pub(crate) struct Solution {
 pub(crate) struct Bounded {
     pub solution: Solution,
     pub bound: Option<f64>,
+    /// Whether the bound is a multiple of a standard error.
+    pub is_statistical: bool,
 }
 
 impl Bounded {
@@ -128,10 +139,17 @@ impl Bounded {
 /// relative error `nominal` may leave, and rounding. The factors are tuned, with a margin,
 /// against the seeded random systems of the validation suite.
 pub(crate) fn unseen_error(fleet: &Fleet, cost_rate: f64, nominal: f64) -> f64 {
-    let monitored = fleet.total(|unit| unit.jit_cost.max(unit.preventive_cost) / unit.lifetime());
     let variable = (cost_rate - fleet.failure_rate * fleet.failure_cost)
         .abs()
-        .max(monitored);
-    let recurring = 60.0 + 4.0 * fleet.memory() + 10.0 * fleet.most(|unit| unit.limit().sqrt());
-    nominal * variable + f64::EPSILON * (4.0 * cost_rate.abs() + recurring * variable)
+        .max(fleet.turnover());
+    let recurring = 60.0 + 4.0 * fleet.memory() + fleet.most(|unit| unit.life.rounding());
+    // Random visits differ from distant regular ones where two fall within the fleet's memory.
+    let distant = (fleet
+        .clock
+        .filter(|clock| clock.timing == Timing::Memoryless))
+    .map_or(0.0, |clock| {
+        (fleet.mixing_time() + fleet.most(|unit| unit.lifetime())) / clock.interval
+    });
+    (nominal + 4.0 * distant * distant) * variable
+        + f64::EPSILON * (4.0 * cost_rate.abs() + recurring * variable)
 }

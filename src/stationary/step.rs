@@ -10,7 +10,7 @@ use super::figures::{Figures, LevelLaw};
 use super::rows::{Row, Rows};
 use super::time_panels::{self, Panels};
 use crate::error::{Error, Result};
-use crate::grid::steepness;
+use crate::life::steepness;
 use crate::numerics::dense::{add_scaled, dot};
 use crate::numerics::gamma::{self, below, crossing, vanishing_shape};
 use crate::progress::Progress;

@@ -1,175 +1,209 @@
-//! The choice of a few hundred states and tests from a walk's thousands.
+//! The tests that the relative value V is a sum of.
+//!
+//! Every coordinate of every unit is a test alone, and on a calendar also times each harmonic of
+//! the phase. The others are products ⊗φᵢ: the likelihood of the rest of a walk, with each factor
+//! shrunk toward the constant, φᵢ ← 1 + γ (φᵢ − 1). Such a product is 1, plus γ times terms in one
+//! unit, plus γ² times terms in two, and so on, much as V is.
 
-use ndarray::Array2;
-use rayon::prelude::*;
+use std::f64::consts::TAU;
 
-use super::entries::pairings;
 use super::space::Space;
-use super::tiles::Tile;
-use super::walk::Walk;
-use crate::numerics::pivot_rows;
+use super::thinning::{Moments, Thinning};
+use super::tiles::Tiles;
+use super::walker::{Step, Walker};
+use crate::kernel::Clock;
+use crate::numerics::dense::{self, add_scaled, dot};
 
-/// Everything that a basis is chosen from.
-pub(super) struct Pool {
-    states: Vec<Vec<f64>>,
-    tests: Vec<Vec<f64>>,
-    /// Tests of one unit alone.
-    simple: Vec<Vec<f64>>,
+// The constants are tuned against the residuals of the reference plants.
+
+/// The γ of the products in turn: no one value suits every machine.
+const SHRINKING: [f64; 4] = [0.7, 0.3, -0.1, -0.3];
+/// The deviations, in intervals, of the bump that a product has about its own phase.
+const BUMPS: [f64; 3] = [0.1, 0.15, 0.3];
+/// In a fleet of more units than this, γ falls with the root of their number.
+const SHRUNK_FROM: f64 = 40.0;
+/// The visits between two products.
+const SPACING: f64 = 4.0;
+/// On a calendar, the tests in one unit that are worth having beside no products, and for each.
+const PHASED: [usize; 2] = [250, 2];
+/// Above this deviation, and at these rates of visits, single precision will do.
+const ROUGH: f64 = 3e-4;
+const ORDINARY_RATES: std::ops::Range<f64> = 1e-12..1e12;
+
+/// A test in one unit, added over the units of its group.
+#[derive(Clone, Copy)]
+pub(super) struct Single {
+    /// Its place among the coordinates of a product test.
+    pub coordinate: usize,
+    /// The function of the phase that it is multiplied by; 0 is the constant.
+    pub harmonic: usize,
+    /// About the greatest weight that it has in V.
+    pub size: f64,
 }
 
-pub(super) struct Basis<'a> {
-    /// The extreme states, then evenly spaced ones.
-    pub states: Vec<&'a [f64]>,
-    pub extremes: usize,
-    /// In falling order of importance.
-    pub tests: Vec<&'a [f64]>,
-    /// What makes the largest value of each test about 1.
-    pub scales: Vec<f64>,
-    pub work: f64,
+pub(super) struct Basis {
+    pub single: Vec<Single>,
+    /// The functions of the phase that those have.
+    pub harmonics: usize,
+    pub tiles: Tiles,
+    pub products: usize,
 }
 
-/// Up to `count` evenly spaced indices below `length`, starting `phase` of a space in.
-pub(super) fn places(length: usize, count: usize, phase: f64) -> impl Iterator<Item = usize> {
-    let count = count.min(length);
-    (0..count).map(move |k| ((k as f64 + phase) * length as f64 / count as f64) as usize)
-}
-
-/// The `items` at those places.
-pub(super) fn spaced(items: &[Vec<f64>], count: usize, phase: f64) -> Vec<&[f64]> {
-    places(items.len(), count, phase)
-        .map(|place| items[place].as_slice())
-        .collect()
-}
-
-impl Pool {
-    pub fn new(space: &Space, walk: Walk) -> Self {
+impl Basis {
+    /// For a fit that leaves about `deviation`, on a fleet that forgets its state in `memory`
+    /// visits. It has no tests in one unit if there are more than `most_single`. Returns its work too.
+    pub fn new(
+        space: &Space,
+        [products, most_single]: [usize; 2],
+        deviation: f64,
+        memory: f64,
+    ) -> (Self, f64) {
         let fleet = space.kernel.fleet;
-        // The cost of one life of every unit scatters by about this much.
-        let scatter = fleet
-            .total(|unit| unit.jit_cost.max(unit.preventive_cost).powi(2))
-            .sqrt();
-        let tilt = if scatter > 0.0 { scatter.recip() } else { 0.0 };
-        let passes: Vec<Vec<Vec<f64>>> = [tilt, -tilt]
-            .into_par_iter()
-            .enumerate()
-            .map(|(k, tilt)| walk.tests(space, tilt, 2, k))
-            .collect();
-        Self {
-            tests: passes.into_iter().flatten().collect(),
-            simple: simple_tests(space, &walk.states),
-            states: walk.states,
-        }
-    }
-
-    /// The most tests that a basis can have.
-    pub fn capacity(&self) -> usize {
-        (self.states.len() / 3).min(self.tests.len())
-    }
-
-    /// Up to `size` tests, and twice as many states. The tests are the pivots of an LU of the pool
-    /// against evenly spaced states, and the extreme states the pivots against those tests.
-    pub fn choose(&self, space: &Space, size: usize) -> Basis<'_> {
-        /// Pivots below this share of a test's largest value are rounding.
-        const ROUNDING: f64 = 2e-15;
-        /// The entries of the largest LU.
-        const MOST_ENTRIES: usize = 30_000_000;
-        let mut tests = spaced(&self.tests, 2 * size, 0.0);
-        if self.simple.len() <= size {
-            tests.extend(self.simple.iter().map(Vec::as_slice));
-        }
-        let mut pivots = pivot_rows(
-            scaled_pairings(space, &spaced(&self.states, size, 0.5), &tests)
-                .0
-                .t(),
-        );
-        // Past the numerical rank a test adds only noise; one small pivot alone does not show that.
-        let finite = pivots
+        let coordinates = space.factors[..fleet.groups.len()]
             .iter()
-            .take_while(|pivot| pivot.1 > 0.0 && pivot.1.is_finite())
-            .count();
-        let rank = pivots[..finite]
-            .iter()
-            .rposition(|pivot| pivot.1 > ROUNDING)
-            .map_or(0, |last| last + 1);
-        pivots.truncate(rank);
-        let tests: Vec<&[f64]> = pivots.iter().map(|&(row, _)| tests[row]).collect();
-
-        // Fleets in lockstep have rare states that matter, so steady wear is searched more widely.
-        let breadth = 4 + (space.kernel.fleet.most(|unit| unit.limit() / 10.0) as usize).min(10);
-        let candidates = spaced(
-            &self.states,
-            (breadth * size).min(MOST_ENTRIES / size.max(1)),
-            0.0,
-        );
-        let (values, scales) = scaled_pairings(space, &candidates, &tests);
-        let mut states: Vec<&[f64]> = pivot_rows(values.view())
-            .iter()
-            .map(|&(row, _)| candidates[row])
-            .collect();
-        let (extremes, pairs) = (states.len(), ((candidates.len() + 2 * size) * size) as f64);
-        states.extend(spaced(&self.states, size + 30, 0.37));
-        Basis {
-            states,
-            extremes,
-            tests,
-            scales,
-            work: pairs * (space.entry_work() + 1.5 * size as f64 + 300.0),
-        }
-    }
-}
-
-/// The pairings with each test scaled to a largest value of 1, and those scales. A test that
-/// overflows is scaled to 0.
-fn scaled_pairings(space: &Space, states: &[&[f64]], tests: &[&[f64]]) -> (Array2<f64>, Vec<f64>) {
-    let mut values = pairings(
-        space,
-        states,
-        &Tile::pack(space, tests, &vec![1.0; tests.len()]),
-        tests.len(),
-    );
-    let mut largest = vec![0.0_f64; tests.len()];
-    for row in values.outer_iter() {
-        for (largest, value) in largest.iter_mut().zip(row) {
-            *largest = if value.is_finite() {
-                largest.max(value.abs())
-            } else {
-                f64::INFINITY
-            };
-        }
-    }
-    // Its value in its own state is 1, whether or not that state is among these.
-    let scales: Vec<f64> = largest
-        .iter()
-        .map(|&largest| {
-            if largest < 1e150 {
-                largest.max(1.0).recip()
-            } else {
-                0.0
-            }
-        })
-        .collect();
-    for mut row in values.outer_iter_mut() {
-        row.iter_mut()
-            .zip(&scales)
-            .for_each(|(value, &scale)| *value = if scale > 0.0 { *value * scale } else { 0.0 });
-    }
-    (values, scales)
-}
-
-/// The constant, and 1 + a coordinate of one group; none where they would crowd out all others.
-fn simple_tests(space: &Space, states: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    const MOST: usize = 600;
-    let mut tests = vec![space.constant()];
-    for lane in space.lanes.iter().filter(|_| space.width <= MOST) {
-        for place in lane.law.clone() {
-            let largest = states
+            .map(|factor| factor.len() - 1)
+            .sum::<usize>();
+        // The phase takes as many harmonics as the other tests are worth.
+        let affordable = ((PHASED[0] + PHASED[1] * products).min(most_single) / (coordinates + 1))
+            .saturating_sub(1)
+            / 2;
+        let harmonics = 1 + 2 * if space.window.is_some() {
+            affordable.min(Clock::HARMONICS)
+        } else {
+            0
+        };
+        let mut single = Vec::new();
+        for harmonic in (0..harmonics).filter(|_| coordinates <= most_single) {
+            for ((group, lane), factor) in fleet
+                .groups
                 .iter()
-                .map(|state| state[place].abs())
-                .fold(f64::MIN_POSITIVE, f64::max);
-            let mut test = tests[0].clone();
-            test[place] += 0.5 / (largest * f64::from(lane.count));
-            tests.push(test);
+                .zip(&space.kernel.lanes)
+                .zip(&space.factors)
+            {
+                // The first coordinate is the constant, which only the phase can make vary.
+                let skipped = usize::from(harmonic == 0 || factor.start > 0);
+                let tests = factor.clone().zip(&lane.exponents).skip(skipped);
+                let scale = group
+                    .unit
+                    .dearest()
+                    .max(fleet.turnover() * group.unit.lifetime().min(fleet.visit_rate().recip()));
+                single.extend(tests.map(|(coordinate, exponent)| Single {
+                    coordinate,
+                    harmonic,
+                    size: scale * (-0.5 * exponent).exp(),
+                }));
+            }
+        }
+        let (tests, work) = product_tests(&space.with(space.kernel, 1), products, memory);
+        let is_ordinary = ORDINARY_RATES.contains(&fleet.visit_rate());
+        let basis = Self {
+            single,
+            harmonics,
+            tiles: Tiles::new(space, &tests, is_ordinary && deviation > ROUGH),
+            products: tests.len(),
+        };
+        (basis, work)
+    }
+
+    /// C and the weights of the tests.
+    pub fn unknowns(&self) -> usize {
+        1 + self.single.len() + self.products
+    }
+}
+
+/// Up to `count` product tests along a walk, and their work. The space has one cohort a lane.
+fn product_tests(space: &Space, count: usize, memory: f64) -> (Vec<Vec<f64>>, f64) {
+    if count == 0 {
+        return (Vec::new(), 0.0);
+    }
+    let (stride, margin) = (SPACING, (2.0 * memory).min(500.0) as usize + 5);
+    let (mut walker, mut seen) = (Walker::new(space, u64::MAX), Moments::new(space));
+    // Each visit, with the state before it if a test is taken there.
+    let mut steps: Vec<(Step, Option<Vec<f64>>)> = Vec::new();
+    for _ in 0..margin + (stride as usize * count / 2) {
+        walker.explore(memory);
+        seen.add(space, &walker.state);
+    }
+    let thinning = Thinning::new(space, &seen, stride);
+    let (mut credit, mut taken, mut after) = (0.0, 0, 0);
+    while after < margin {
+        credit += thinning.chance(&seen).max(0.1 / stride);
+        let state = (credit >= 1.0 && taken < count).then(|| walker.state.clone());
+        (credit, taken) = (credit.fract(), taken + usize::from(state.is_some()));
+        after += usize::from(taken == count);
+        walker.explore(memory);
+        seen.add(space, &walker.state);
+        steps.push((walker.last.clone(), state));
+    }
+    let lanes = space.kernel.lanes.iter();
+    let mut test: Vec<f64> = lanes.flat_map(|lane| lane.mass.iter().copied()).collect();
+    let (mut earlier, mut tests) = (test.clone(), Vec::new());
+    for (step, state) in steps.iter().rev() {
+        step_back(space, step, &test, &mut earlier);
+        std::mem::swap(&mut test, &mut earlier);
+        if let Some(state) = state {
+            tests.push(shrunk(space, &test, state, tests.len()));
         }
     }
-    tests
+    (tests, 3.0 * walker.work)
+}
+
+/// Takes each factor back through a visit: φ ← (1 − s) Kφ / νu + s d (eφ) / νd, up to its scale,
+/// where s is a unit's share in the hazard of that visit.
+fn step_back(space: &Space, step: &Step, test: &[f64], earlier: &mut [f64]) {
+    let per_hazard = step.hazards.iter().sum::<f64>().recip();
+    for (cohort, hazard) in space.cohorts.iter().zip(&step.hazards) {
+        let lane = space.lane(cohort);
+        let (old, new) = (&test[cohort.law.clone()], &mut earlier[cohort.law.clone()]);
+        let kept = 1.0 - per_hazard * hazard / f64::from(cohort.count);
+        for (new, row) in new
+            .iter_mut()
+            .zip(lane.step(step.node).chunks_exact(old.len()))
+        {
+            *new = kept * dot(row, old);
+        }
+        add_scaled(
+            new,
+            per_hazard * dot(&lane.new, old),
+            lane.passage(step.node),
+        );
+        let size = dot(new, new).sqrt();
+        if size.is_normal() {
+            dense::scale(new, size.recip());
+        } else {
+            new.copy_from_slice(&lane.mass);
+        }
+    }
+}
+
+/// Test number `index`: each factor has the mean 1, is shrunk, and is cut to its leading
+/// coordinates. A calendar's factor is a bump about the phase of the test's own `state`.
+fn shrunk(space: &Space, test: &[f64], state: &[f64], index: usize) -> Vec<f64> {
+    let mut out = Vec::with_capacity(space.test_width());
+    let crowding = (space.kernel.fleet.units() as f64 / SHRUNK_FROM).max(1.0);
+    let gamma = SHRINKING[index % SHRINKING.len()] / crowding.sqrt();
+    for cohort in &space.cohorts[..space.units()] {
+        // The first coordinate is the mean, and the factor's length is 1.
+        let factor = &test[cohort.law.clone()];
+        let scale = if factor[0] > 1e-3 {
+            gamma / factor[0]
+        } else {
+            0.0
+        };
+        out.extend(
+            factor[..cohort.factor.len()]
+                .iter()
+                .map(|value| scale * value),
+        );
+        out[cohort.factor.start] = 1.0;
+    }
+    if let Some(clock) = space.calendar() {
+        let width = BUMPS[index % BUMPS.len()] * TAU / Clock::PERIOD;
+        let height = |k: usize| {
+            (-0.5 * (width * k.div_ceil(2) as f64).powi(2)).exp() / if k == 0 { 2.0 } else { 1.0 }
+        };
+        let harmonics = state[clock.law.clone()].iter().enumerate();
+        out.extend(harmonics.map(|(k, value)| width * height(k) * value));
+    }
+    out
 }

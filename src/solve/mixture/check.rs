@@ -1,147 +1,305 @@
-//! The Bellman residual ρ = cost − C × time + (Q − I) V on fresh states.
+//! The mean of the Bellman residual ρ over fresh states, and a bound on the error of that mean.
 //!
-//! For any C and V, the true cost rate is C + E[ρ] / E[time] under π. The check runs on finer axes
-//! and a finer time rule than the solve, so their errors show in ρ too.
+//! Where ρ is small everywhere, the mean of |ρ| bounds the error. Otherwise the bound is a
+//! statistical one, from the scatter of independent walks. Neither can see states that no walk
+//! meets, so excursions through rare visits look for a larger ρ there.
 
-use ndarray::Array2;
+use rand::RngExt;
+use rayon::prelude::*;
 
-use super::basis::{Basis, places, spaced};
-use super::entries::{PREPARING, bellman};
+use super::bellman::Rows;
+use super::fit::Fit;
 use super::space::Space;
-use super::tiles::Tile;
-use super::walk::Walk;
-use crate::numerics::dense::{self, combine_rows, dot};
+use super::tally::Tally;
+use super::walker::Walker;
+use super::walks::{WALKS, Walks};
+use crate::solve::budget::Budget;
+use crate::solve::solution::Want;
 
-/// For the states that even the detours miss; tuned on seeded fleets that the product solves too.
-const MARGIN: f64 = 2.0;
+/// The standard errors in a statistical bound.
+pub(super) const DEVIATIONS: f64 = 5.0;
 
-pub(super) struct Checker<'a> {
+// The margins are tuned against the errors on seeded random machines.
+
+/// The factor on the mean of |ρ|; and that where the walks do not follow π, as units share a law
+/// or the start is not forgotten.
+const MARGIN: [f64; 2] = [2.0, 8.0];
+/// The factor on the largest term of the mean, for larger ones that were not met.
+const TAIL_MARGIN: f64 = 2.0;
+/// How often an event may be expected in the walks, and yet not come.
+const UNMET: f64 = 3.0;
+/// The fewest states of a check, and of a calendar's interval.
+const FEWEST_STATES: f64 = 320.0;
+const FEWEST_PER_INTERVAL: f64 = 20.0;
+/// The states for each excursion.
+const STATES_PER_EXCURSION: f64 = 12.0;
+/// The most work between two looks at the bound.
+const ROUND_WORK: f64 = 4e10;
+
+/// The sums of one walk, over its states with their weights.
+#[derive(Clone)]
+struct Sums {
+    tally: Tally,
+    /// Σ w |ρ| and Σ (w ρ)², and the largest w |ρ| and |ρ|.
+    sizes: f64,
+    squares: f64,
+    largest_term: f64,
+    largest: f64,
+    /// Σ w time, Σ w, and the number of states.
+    time: f64,
+    visits: f64,
+    states: f64,
+}
+
+pub(super) struct Check<'a> {
+    fit: &'a Fit<'a>,
     space: &'a Space<'a>,
-    walk: Walk,
-    /// For each group, from the solve's axis to the check's.
-    transfers: Vec<Array2<f64>>,
+    want: Want,
+    walks: Vec<Sums>,
+    excursions: Vec<Excursion>,
+    follows_pi: bool,
+    work: f64,
 }
 
-/// The Bellman equations of a basis on the fresh states.
-pub(super) struct Check {
-    rows: Array2<f64>,
-    weights: Vec<f64>,
-    margin: f64,
-    pub work: f64,
-}
-
-impl<'a> Checker<'a> {
-    pub fn new(solved_on: &Space, space: &'a Space, walk: Walk) -> Self {
-        let axes = solved_on.kernel.factors.iter().zip(&space.kernel.factors);
-        Self {
-            transfers: axes
-                .map(|(from, to)| from.axis.transfer(&to.axis))
-                .collect(),
-            space,
-            walk,
-        }
-    }
-
-    /// Whether its states can stand for π.
-    pub fn is_trusted(&self) -> bool {
-        self.walk.mixed
-    }
-
-    pub fn check(&self, solved_on: &Space, basis: &Basis) -> Check {
-        /// The work spent on more states than the least, where they are cheap; more for steady wear.
-        const CHEAP: f64 = 5e8;
-        /// Units that share a lane hide part of the residual: up to a factor 4 has been seen.
-        const SHARED_LANE: f64 = 4.0;
-        let transfer = |test: &&[f64]| {
-            let mut moved = vec![0.0; self.space.test_width()];
-            for ((from, to), matrix) in solved_on
-                .factors
-                .iter()
-                .zip(&self.space.factors)
-                .zip(&self.transfers)
-            {
-                combine_rows(
-                    &mut moved[to.clone()],
-                    &test[from.clone()],
-                    dense::flat(matrix),
-                );
-            }
-            moved
+impl<'a> Check<'a> {
+    /// On the states of `space`, which has the fit's tests.
+    pub fn new(fit: &'a Fit<'a>, space: &'a Space<'a>, want: Want) -> Self {
+        let sums = Sums {
+            tally: Tally::new(space, want),
+            sizes: 0.0,
+            squares: 0.0,
+            largest_term: 0.0,
+            largest: 0.0,
+            time: 0.0,
+            visits: 0.0,
+            states: 0.0,
         };
-        let tests: Vec<Vec<f64>> = basis.tests.iter().map(transfer).collect();
-        let tiles = Tile::pack(self.space, &spaced(&tests, tests.len(), 0.0), &basis.scales);
-        let cheap = CHEAP * if self.space.is_steady() { 4.0 } else { 1.0 }
-            / (self.space.entry_work() * (self.space.nodes() * (tests.len() + PREPARING)) as f64);
-        let count = (cheap as usize).max((tests.len() / 2 + 160).min(640));
-        let states: Vec<&[f64]> = spaced(&self.walk.states, count, 0.0);
-        let (rows, work) = bellman(self.space, &states, &tiles, tests.len());
-        let weights = places(self.walk.weights.len(), count, 0.0)
-            .map(|place| self.walk.weights[place])
-            .collect();
-        let shared = self.space.lanes.iter().any(|lane| lane.count > 1);
-        Check {
-            rows,
-            weights,
-            work,
-            margin: if shared { MARGIN * SHARED_LANE } else { MARGIN },
+        Self {
+            fit,
+            space,
+            want,
+            walks: vec![sums; WALKS],
+            excursions: Vec::new(),
+            follows_pi: !space.is_lumped(),
+            work: 0.0,
         }
+    }
+
+    fn total(&self, part: impl Fn(&Sums) -> f64) -> f64 {
+        self.walks.iter().map(part).sum()
+    }
+
+    fn most(&self, part: impl Fn(&Sums) -> f64) -> f64 {
+        self.walks.iter().map(part).fold(0.0, f64::max)
+    }
+
+    fn row_work(&self) -> f64 {
+        self.fit.row_work * self.space.width() as f64 / self.fit.space.width() as f64
+    }
+
+    /// The work of a state, with the walk up to it.
+    fn state_work(&self) -> f64 {
+        match self.total(|sums| sums.states) {
+            0.0 => self.row_work() * self.fit.walking,
+            states => self.work / states,
+        }
+    }
+
+    /// The part of the bound that more states lower, times the root of their number; and the rest.
+    fn outlook(&self) -> (f64, f64) {
+        let (states, deviation) = (
+            self.total(|sums| sums.states),
+            self.fit.deviation * self.fit.cost_rate().abs(),
+        );
+        match (self.follows_pi, states > 0.0) {
+            (true, true) => (self.statistical_bound() * states.sqrt(), 0.0),
+            (true, false) => (DEVIATIONS * deviation, 0.0),
+            (false, true) => (0.0, self.residual_bound()),
+            (false, false) => (0.0, MARGIN[1] * deviation),
+        }
+    }
+
+    /// About the bound that this much more `work` would give.
+    pub fn reach(&self, work: f64) -> f64 {
+        let (falling, fixed) = self.outlook();
+        fixed
+            + falling
+                / ((self.work + work) / self.state_work())
+                    .max(FEWEST_STATES)
+                    .sqrt()
+    }
+
+    /// About the further work that the bound `target` takes.
+    pub fn work_to(&self, target: f64) -> f64 {
+        let (falling, fixed) = self.outlook();
+        if fixed > target {
+            return f64::INFINITY;
+        }
+        (falling / target).powi(2) * self.state_work() - self.work
+    }
+
+    /// Whether this much more `work` would lower the bound by enough to matter.
+    pub fn is_worth(&self, work: f64) -> bool {
+        self.follows_pi && work > 0.1 * self.work
+    }
+
+    /// Takes about as many more states as `target` needs, as far as one round goes.
+    pub fn extend(&mut self, walks: &mut Walks, target: f64, budget: &mut Budget) {
+        let (fit, space, start) = (self.fit, self.space, budget.spent());
+        self.follows_pi &= walks.is_mixed;
+        let clock = space.kernel.fleet.clock.filter(|_| space.window.is_some());
+        let fewest = FEWEST_STATES.max(clock.map_or(0.0, |clock| {
+            FEWEST_PER_INTERVAL * clock.interval / walks.wait
+        }));
+        // The first round tells how good the fit really is.
+        let most = ROUND_WORK.max(0.2 * self.work).min(budget.left()) / self.state_work();
+        let (done, wanted) = (
+            self.total(|sums| sums.states),
+            1.05 * self.work_to(target) / self.state_work(),
+        );
+        let states = match done {
+            0.0 if self.follows_pi => (0.7 * wanted).min(most).min(8.0 * fewest).max(fewest),
+            0.0 => 4.0 * fewest,
+            done => wanted.max(0.15 * done).min(4.0 * done).min(most),
+        };
+        let stride = walks.stride(self.row_work());
+        let take = |(rows, sums): &mut (Rows, Sums), state: &[f64], weight: f64| {
+            let work = rows.fill(&fit.basis, state);
+            let size = fit.residual(&rows.row).abs();
+            sums.tally.add(&rows.visit, state, &rows.row, weight);
+            sums.sizes += weight * size;
+            sums.squares += (weight * size).powi(2);
+            sums.largest_term = sums.largest_term.max(weight * size);
+            sums.largest = sums.largest.max(size);
+            (sums.time, sums.visits) = (sums.time + weight * rows.visit.time, sums.visits + weight);
+            sums.states += 1.0;
+            work
+        };
+        let empty = Self::new(fit, space, self.want).walks.swap_remove(0);
+        let room = || (Rows::new(space, &fit.basis), empty.clone());
+        let found = walks.run(
+            (stride * states / WALKS as f64).ceil() as usize,
+            stride,
+            room,
+            take,
+            budget,
+        );
+        (self.walks.iter_mut().zip(found)).for_each(|(sums, (_, more))| sums.merge(&more));
+
+        // An excursion is as long as a few rows' walks, or as the fleet's memory if that is short.
+        let longest = (4.0 * walks.memory + 2.0).min(30.0 * stride + 30.0);
+        let count = (states / STATES_PER_EXCURSION / WALKS as f64 / (1.0 + done / 4000.0).sqrt())
+            .ceil() as usize;
+        let trips = |walker: &mut Walker| {
+            let mut rows = Rows::new(space, &fit.basis);
+            (0..count)
+                .map(|_| excursion(walker, longest, fit, &mut rows))
+                .collect::<Vec<_>>()
+        };
+        for trip in walks
+            .walkers
+            .par_iter_mut()
+            .flat_map_iter(trips)
+            .collect::<Vec<_>>()
+        {
+            budget.spend(trip.work);
+            self.excursions.push(trip);
+        }
+        self.work += budget.spent() - start;
+    }
+
+    /// The standard error of the mean of ρ over the mean time: that between the walks, and no less
+    /// than independent states would give.
+    fn standard_error(&self) -> f64 {
+        let residual = |sums: &Sums| {
+            if sums.states > 0.0 {
+                self.fit.residual(&sums.tally.rows)
+            } else {
+                0.0
+            }
+        };
+        let time = self.total(|sums| sums.time);
+        let mean = self.total(residual) / time;
+        let between = self.total(|sums| (residual(sums) - mean * sums.time).powi(2)) * WALKS as f64
+            / (WALKS - 1) as f64;
+        between.max(self.total(|sums| sums.squares)).sqrt() / time
+    }
+
+    /// What the excursions found beyond the largest |ρ| of the walks, over the mean time.
+    fn rare(&self) -> f64 {
+        let largest = self.most(|sums| sums.largest);
+        let visits = self.total(|sums| sums.visits) / self.excursions.len() as f64;
+        // An event that the walks have not met is expected in them a few times at most.
+        let excess = |trip: &Excursion| {
+            (trip.weight * visits).min(UNMET) * trip.visits * (trip.size - largest).max(0.0)
+        };
+        self.excursions.iter().map(excess).sum::<f64>() / self.total(|sums| sums.time)
+    }
+
+    fn statistical_bound(&self) -> f64 {
+        let tail = TAIL_MARGIN * self.most(|sums| sums.largest_term) / self.total(|sums| sums.time);
+        DEVIATIONS * self.standard_error() + tail + self.rare()
+    }
+
+    fn residual_bound(&self) -> f64 {
+        let mean = self.total(|sums| sums.sizes) / self.total(|sums| sums.time);
+        MARGIN[usize::from(!self.follows_pi)] * mean + self.statistical_bound()
+    }
+
+    /// The absolute bound, and whether it is a statistical one. It is not if `target` allows.
+    pub fn bound(&self, target: f64) -> (f64, bool) {
+        match self.residual_bound() {
+            bound if bound <= target || !self.follows_pi => (bound, false),
+            _ => (self.statistical_bound(), true),
+        }
+    }
+
+    /// The sums over all its states.
+    pub fn tally(&self) -> Tally {
+        let mut tally = Tally::new(self.space, self.want);
+        self.walks.iter().for_each(|sums| tally.merge(&sums.tally));
+        tally
     }
 }
 
-impl Check {
-    /// The bound on the error of C = `unknowns[0]`, where the others weigh the leading tests into V:
-    /// the mean of |ρ| over the mean time, by the kind of detour that finds it larger.
-    pub fn bound(&self, unknowns: &[f64]) -> f64 {
-        let rows = dense::flat(&self.rows).chunks(self.rows.ncols());
-        let sizes: Vec<f64> = rows
-            .zip(&self.weights)
-            .map(|(row, weight)| {
-                weight * (row[row.len() - 1] - dot(&row[..unknowns.len()], unknowns)).abs()
-            })
-            .collect();
-        let (long, bold) = sizes.split_at(sizes.len() / 2);
-        let time = dot(&self.rows.column(0).to_vec(), &self.weights) / sizes.len() as f64;
-        let bounds = [long, bold].map(|sizes| self.margin * cautious_mean(sizes) / time);
-        if bounds.iter().all(|&bound| bound >= 0.0) {
-            bounds[0].max(bounds[1])
-        } else {
-            f64::INFINITY
-        }
+impl Sums {
+    fn merge(&mut self, other: &Self) {
+        self.tally.merge(&other.tally);
+        self.sizes += other.sizes;
+        self.squares += other.squares;
+        self.largest_term = self.largest_term.max(other.largest_term);
+        self.largest = self.largest.max(other.largest);
+        self.time += other.time;
+        self.visits += other.visits;
+        self.states += other.states;
     }
 }
 
-/// The mean, raised by six of its standard errors. That adds little unless a few states carry the
-/// mean, and then others like them may have been missed.
-fn cautious_mean(sizes: &[f64]) -> f64 {
-    /// Neighbouring states are alike, so the standard error comes from runs of them.
-    const RUNS: usize = 16;
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let runs: Vec<f64> = sizes
-        .chunks(sizes.len().div_ceil(RUNS).max(1))
-        .map(mean)
-        .collect();
-    let (centre, count) = (mean(sizes), runs.len() as f64);
-    let squares: f64 = runs.iter().map(|run| (run - centre).powi(2)).sum();
-    centre + 6.0 * (squares / (count * (count - 1.0))).sqrt()
+struct Excursion {
+    /// |ρ| at its end.
+    size: f64,
+    /// The true chance of its rare visit over the one that it was drawn with.
+    weight: f64,
+    /// The visits after that one that its end stands for.
+    visits: f64,
+    work: f64,
 }
 
-/// A cost rate, and the bound that the check gave it.
-pub(super) struct Claim {
-    pub cost_rate: f64,
-    pub bound: f64,
-}
-
-/// The factor by which every bound must be raised. Claims that agree prove nothing, but two that
-/// differ by much of their bounds show that the check is blind to states that matter. `unseen` is
-/// the error that is allowed for elsewhere.
-pub(super) fn blindness(claims: &[Claim], unseen: f64) -> f64 {
-    let pairs = claims
-        .iter()
-        .flat_map(|a| claims.iter().map(move |b| (a, b)));
-    let apart = |(a, b): (&Claim, &Claim)| {
-        (a.cost_rate - b.cost_rate).abs() / (a.bound + b.bound + 4.0 * unseen)
-    };
-    let worst = MARGIN * pairs.map(apart).fold(0.0, f64::max);
-    // Up to 1, the mean of |ρ| alone covers the difference.
-    if worst > 1.0 { 3.0 * worst } else { 1.0 }
+/// One rare visit from where `walker` stands, and then up to `longest` plain ones, since a rare
+/// visit can put steady units out of step for many lives.
+fn excursion(walker: &mut Walker, longest: f64, fit: &Fit, rows: &mut Rows) -> Excursion {
+    walker.work = 0.0;
+    walker.advance();
+    let resumed = walker.state.clone();
+    let weight = walker.advance_rarely();
+    // The length is even in its logarithm.
+    let length = longest.powf(walker.numbers.random());
+    (1..length as usize).for_each(|_| walker.advance());
+    let work = rows.fill(&fit.basis, &std::mem::replace(&mut walker.state, resumed));
+    Excursion {
+        size: fit.residual(&rows.row).abs(),
+        weight,
+        visits: length * longest.ln(),
+        work: work + walker.work,
+    }
 }

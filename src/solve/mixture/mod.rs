@@ -1,259 +1,237 @@
 //! The solver for many units: π is a mixture of product states, and V a sum of product tests.
+//!
+//! For any C and V, the true cost rate is C + E[ρ] / E[time] under π, where
+//! ρ = cost − C × time + (Q − I) V is the Bellman residual. A [`Fit`] makes ρ small, and a
+//! [`Check`] takes its mean over fresh states that follow π. More tests lower ρ, more states
+//! sharpen its mean, and this file balances the two.
 
 mod basis;
+mod bellman;
 mod check;
-mod entries;
+mod extremes;
 mod fit;
 mod gradient;
+mod resolution;
 mod space;
+mod tally;
+mod thinning;
 mod tiles;
-mod walk;
+mod visit;
 mod walker;
+mod walks;
 
 use super::budget::Budget;
-use super::solution::{Bounded, Marginals, Representation, Solution, Want, unseen_error};
-use crate::grid::{Decay, Extras};
-use crate::kernel::{Fleet, Kernel};
-use basis::Pool;
-use check::{Checker, blindness};
+use super::solution::{Bounded, Solution, Want};
+use crate::kernel::Fleet;
+use crate::numerics::Decay;
+use check::{Check, DEVIATIONS};
 use fit::Fit;
+pub(super) use resolution::check_size;
+use resolution::{FIRST_DEVIATION, Resolution};
 use space::Space;
-use walk::{Plan, Purpose, Walk};
+use tally::Tally;
+use walks::Walks;
 
-/// What the check is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scrutiny {
-    /// An error bound to report.
-    Bound,
-    /// Only to size the basis: identical units share a lane, and a short walk will do.
-    Guide,
+// The constants are tuned against the times of the reference plants and groups.
+
+/// The numbers of product tests that are tried in turn.
+const SIZES: [usize; 7] = [0, 64, 160, 384, 896, 1600, 2400];
+/// The largest groups whose units are followed one by one, in a fit and in a check.
+const SEPARATE: [u64; 2] = [8, 200];
+/// A larger basis is tried if it takes less than this share of the work that a check would. A
+/// third of it applies once a larger basis has lowered the deviation by less than `LEAST_GAIN`.
+const GROWTH_SHARE: f64 = 0.3;
+const LEAST_GAIN: f64 = 1.25;
+/// The share of the budget that is used: a bound falls only with the root of the work.
+const USED: f64 = 0.6;
+
+/// How far the solver has come.
+struct Course<'a> {
+    fleet: &'a Fleet,
+    tolerance: f64,
+    want: Want,
+    /// The place in [`SIZES`] of the next fit, and the deviation that it should have.
+    size: usize,
+    expected: f64,
+    /// The deviation of the last fit of a smaller size.
+    before: Option<f64>,
+    best: Option<Bounded>,
 }
 
-/// How much finer the check's axes and time rule are than the solve's.
-const FINER: f64 = 2.5;
-/// The most tests in a basis; the matrices then take about 700 MB.
-const MOST_TESTS: usize = 2600;
-
-/// The resolution of the axes. Many different groups never reach the digits that fine axes allow.
-fn decay(fleet: &Fleet, tolerance: f64) -> Decay {
-    let most = 12.0 + 40.0 / (fleet.groups.len() as f64).sqrt();
-    Decay((4.0 - tolerance.ln()).clamp(13.0, most.clamp(13.0, 30.0)))
-}
-
-/// Whether the axes alone leave enough of `work`, and of the memory, to solve with.
-pub(super) fn fits(fleet: &Fleet, work: f64) -> bool {
-    let decay = decay(fleet, f64::MIN_POSITIVE).plus(FINER);
-    Kernel::work(fleet, decay) < 0.2 * work && Kernel::numbers(fleet, decay) < Budget::NUMBERS / 5.0
-}
-
-/// Solves on ever larger bases until the Bellman residual is inside `tolerance`, stops falling, or
+/// Fits ever more tests, and checks on ever more states, until the bound is inside `tolerance` or
 /// the budget ends.
 pub(super) fn refine(
     fleet: &Fleet,
     tolerance: f64,
     want: Want,
-    scrutiny: Scrutiny,
     budget: &mut Budget,
 ) -> Option<Bounded> {
-    refine_on(
+    let mut course = Course {
         fleet,
-        decay(fleet, tolerance),
         tolerance,
         want,
-        scrutiny,
-        budget,
-    )
+        size: 0,
+        expected: FIRST_DEVIATION,
+        before: None,
+        best: None,
+    };
+    let mut resolution = Some(Resolution::first(fleet, tolerance, budget));
+    budget.within(USED * budget.left(), |budget| {
+        while let Some(next) = resolution {
+            resolution = course.go_on(next, budget);
+        }
+    });
+    course.best
 }
 
-/// As [`refine`], and once more on the finest axes if that falls short with most of the budget left.
-/// The error of coarse axes adds up over a life of very many visits.
-pub(super) fn persist(
-    fleet: &Fleet,
-    tolerance: f64,
-    want: Want,
-    budget: &mut Budget,
-) -> Option<Bounded> {
-    let (before, finest) = (budget.left(), decay(fleet, f64::MIN_POSITIVE));
-    let first = refine(fleet, tolerance, want, Scrutiny::Bound, budget);
-    let met = first
-        .as_ref()
-        .is_some_and(|first| first.meets(tolerance, fleet));
-    if met || budget.left() < 0.5 * before || finest < decay(fleet, tolerance).plus(FINER) {
-        return first;
+impl Course<'_> {
+    /// Goes on at one resolution, and returns a finer one if that is what it takes next.
+    fn go_on(&mut self, resolution: Resolution, budget: &mut Budget) -> Option<Resolution> {
+        let kernel = resolution.kernel(self.fleet, self.want, budget)?;
+        let space = Space::new(&kernel, SEPARATE[0], resolution.depth());
+        let unlumped = space.is_lumped().then(|| space.with(&kernel, SEPARATE[1]));
+        let unlumped = unlumped.filter(|unlumped| unlumped.width() > space.width());
+        let (mut walks, mut fresh) = (Walks::new(&space, 0, budget), None);
+        loop {
+            let fit = Fit::new(&mut walks, SIZES[self.size], self.expected, budget)?;
+            let cost_rate = fit.cost_rate().abs();
+            let unseen = resolution.error(self.fleet, cost_rate) + fit.rounding();
+            let target = (self.tolerance * cost_rate - unseen).max(0.5 * unseen);
+            let mut check = Check::new(&fit, unlumped.as_ref().unwrap_or(&space), self.want);
+
+            let gain = self
+                .before
+                .map_or(3.0, |before| (before / fit.deviation).clamp(1.0, 300.0));
+            let larger = SIZES
+                .get(self.size + 1)
+                .map_or(f64::INFINITY, |&size| fit.work_with(size));
+            let share = GROWTH_SHARE / if gain < LEAST_GAIN { 3.0 } else { 1.0 };
+            let grows = |check: &Check, budget: &Budget| {
+                larger < share * check.work_to(target).min(budget.left())
+            };
+
+            // What this fit, or the next, could reach tells the resolution that it calls for.
+            let will_grow = grows(&check, budget);
+            let ahead = if will_grow { gain.powf(1.5) } else { 1.0 };
+            let reach = self
+                .tolerance
+                .max(check.reach(budget.left()) / (ahead * cost_rate));
+            let refit = if will_grow {
+                larger
+            } else {
+                fit.work_with(SIZES[self.size])
+            };
+            let finer = resolution
+                .finer(
+                    reach,
+                    fit.deviation / ahead,
+                    will_grow,
+                    unseen > 0.5 * self.tolerance * cost_rate,
+                )
+                .filter(|finer| {
+                    refit < 0.4 * budget.left()
+                        && finer.is_affordable(self.fleet, 0.2 * budget.left())
+                });
+
+            if !will_grow && finer.is_none() {
+                let walks = match &unlumped {
+                    Some(space) => fresh.get_or_insert_with(|| Walks::new(space, 1, budget)),
+                    None => &mut walks,
+                };
+                let is_done = |check: &Check, budget: &Budget| {
+                    check.bound(target).0 <= target || !check.is_worth(budget.left())
+                };
+                check.extend(walks, target, budget);
+                while !is_done(&check, budget) && !grows(&check, budget) {
+                    check.extend(walks, target, budget);
+                }
+                let (bound, is_statistical) = check.bound(target);
+                let result =
+                    solution(&fit, Some(&check.tally()), self.want, budget).map(|solution| {
+                        Bounded {
+                            bound: Some(bound + unseen).filter(|bound| bound.is_finite()),
+                            is_statistical,
+                            solution,
+                        }
+                    });
+                self.best = Bounded::better(self.best.take(), result);
+                if bound <= target || !grows(&check, budget) {
+                    return None;
+                }
+            }
+            if will_grow || finer.is_none() {
+                (self.size, self.before) = (self.size + 1, Some(fit.deviation));
+                self.expected = (fit.deviation / gain).min(FIRST_DEVIATION);
+            }
+            if finer.is_some() {
+                return finer;
+            }
+        }
     }
-    let second = refine_on(fleet, finest, tolerance, want, Scrutiny::Bound, budget);
-    Bounded::better(first, second)
 }
 
-fn refine_on(
+/// One fit, sized for the error `decay` as far as little work allows, with about the absolute
+/// error of its cost rate. Its own states stand for π, and nothing checks it.
+pub(super) fn sample(
     fleet: &Fleet,
     decay: Decay,
-    tolerance: f64,
     want: Want,
-    scrutiny: Scrutiny,
     budget: &mut Budget,
-) -> Option<Bounded> {
-    let (kernel, fine) = rayon::join(
-        || Kernel::new(fleet, decay, want.extras()),
-        || Kernel::new(fleet, decay.plus(FINER), Extras::None),
-    );
-    let (kernel, fine) = (kernel?, fine?);
-    budget.spend(Kernel::work(fleet, decay.plus(FINER)));
-    let separate = if scrutiny == Scrutiny::Bound {
-        separate_units(fleet)
+) -> Option<(Solution, f64)> {
+    /// The work after which no larger basis is tried, for each digit beyond the third.
+    const WORK_PER_DIGIT: f64 = 4e9;
+    let allowed = WORK_PER_DIGIT * (decay.0 / std::f64::consts::LN_10 - 3.0).clamp(0.2, 3.0);
+    let few_groups = fleet.groups.len() <= 3;
+    let aim = if few_groups {
+        decay.error()
     } else {
-        1
+        decay.error().max(1e-4)
     };
-    let (space, fine_space) = (Space::new(&kernel, 0), Space::new(&fine, separate));
-    let (pool, checker) = walk(&space, &fine_space, budget);
-
-    let trusted = checker.is_trusted() || scrutiny == Scrutiny::Guide;
-    let unseen = |fit: &Fit| unseen_error(fleet, fit.cost_rate, fine.decay.error());
-    let (mut best, mut size, mut stalls): (Option<Fit>, usize, u32) =
-        (None, 40.min(pool.capacity()), 0);
-    let (mut last, mut claims, mut doubt) = ((0, f64::INFINITY), Vec::new(), 1.0);
-    loop {
-        let basis = pool.choose(&space, size);
-
-        let Some(mut fit) = Fit::new(&space, basis, &checker) else {
-            break;
-        };
-        budget.spend(fit.work);
-        claims.append(&mut fit.claims);
-        doubt = blindness(&claims, unseen(&fit));
-        let target = (tolerance * fit.cost_rate - unseen(&fit)).max(unseen(&fit)) / doubt;
-        // The gradient takes about as long as the solve that it follows.
-        let affordable = budget.left() / fit.work / if want == Want::Gradient { 2.0 } else { 1.0 };
-        let next = next_size(last, (size, fit.bound), target, affordable)
-            .min(pool.capacity())
-            .min(MOST_TESTS);
-        last = (size, fit.bound);
-        let known = best.as_ref().map_or(f64::INFINITY, |best| best.bound);
-        stalls = if fit.bound < 0.8 * known {
-            0
-        } else {
-            stalls + 1
-        };
-        if fit.bound < known {
-            best = Some(fit);
+    let resolution = Resolution::new(10.0 * aim, (30.0 * aim).min(FIRST_DEVIATION));
+    let kernel = resolution.kernel(fleet, want, budget)?;
+    let space = Space::new(&kernel, SEPARATE[0], resolution.depth());
+    let (mut walks, mut deviation) = (Walks::new(&space, 0, budget), FIRST_DEVIATION);
+    for (place, &size) in SIZES.iter().enumerate() {
+        let fit = Fit::new(&mut walks, size, deviation, budget)?;
+        let noise = fit.noise() + 0.15 * resolution.error(fleet, fit.cost_rate());
+        let is_last = SIZES
+            .get(place + 1)
+            .is_none_or(|&next| fit.work_with(next) > allowed);
+        if is_last || noise <= DEVIATIONS * decay.error() * fit.cost_rate() {
+            return Some((solution(&fit, None, want, budget)?, noise));
         }
-        if last.1 <= target || stalls == 2 || 5 * next < 6 * size || !trusted {
-            break;
-        }
-        size = next;
+        deviation = fit.deviation / 3.0;
     }
+    None
+}
 
-    let fit = best?;
-    let cycle = fit.cycle(&space);
-    let bound = doubt * fit.bound + (cycle.cost_rate(fleet) - fit.cost_rate).abs() + unseen(&fit);
-    let mut solution = Solution {
-        slopes: Vec::new(),
-        marginals: None,
-        representation: Representation::Mixture,
-        unknowns: fit.values.len() + 1,
-        time_nodes: space.nodes(),
-        cycle,
+/// The solution for the π of the `fresh` states, or else of the fit's own. The slopes always come
+/// from the fit's own.
+fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -> Option<Solution> {
+    let (space, fleet) = (fit.space, fit.space.kernel.fleet);
+    let mut own = fit.corrections(&fit.sums);
+    (own.iter_mut().zip(&fit.states)).for_each(|(weight, state)| *weight += state.weight);
+    let (tally, time) = match fresh {
+        Some(fresh) => {
+            let time = *fresh.rows.first()?;
+            let mut tally = Tally::over(space, &fit.states, &fit.corrections(&fresh.rows), want);
+            tally.merge(fresh);
+            (tally, time)
+        }
+        None => (Tally::over(space, &fit.states, &own, want), fit.sums[0]),
     };
-    let bound = trusted.then_some(bound);
-    match want {
-        Want::Rates => {}
-        Want::Gradient => {
-            solution.slopes = gradient::slopes(&space, &fit, solution.cycle.time);
-            budget.spend(
-                3.0 * space.entry_work()
-                    * (fit.weights.len() * solution.unknowns * space.nodes()) as f64,
-            );
-        }
-        Want::Marginals(pair) => {
-            solution.marginals = Some(Marginals {
-                laws: (0..fleet.groups.len())
-                    .map(|group| fit.marginal(&space, group))
-                    .collect(),
-                joint: pair.map(|pair| fit.joint(&space, pair)),
-                axes: kernel
-                    .factors
-                    .iter()
-                    .map(|factors| factors.axis.clone())
-                    .collect(),
-            });
-        }
+    let mut solution = tally.solution(space, time, fit.basis.unknowns(), want)?;
+    let rows = fit.states.len() as f64;
+    budget.spend(rows * (fit.row_work - fit.basis.products as f64 * fit.test_work));
+    if want == Want::Gradient {
+        let rates: Vec<f64> = own.iter().map(|weight| weight / fit.sums[0]).collect();
+        solution.slopes = gradient::slopes(
+            fit,
+            &rates,
+            solution.cycle.cost_rate(fleet),
+            &budget.progress,
+        );
+        budget.spend(rows * fit.row_work * if fleet.clock.is_some() { 5.0 } else { 3.0 });
     }
-    solution
-        .cycle
-        .is_finite()
-        .then_some(Bounded { solution, bound })
-}
-
-/// The largest group whose units the check follows one by one.
-fn separate_units(fleet: &Fleet) -> u64 {
-    const EXTRA_LANES: u64 = 120;
-    let fits = |most: &u64| {
-        fleet
-            .groups
-            .iter()
-            .filter(|group| group.count <= *most)
-            .map(|group| group.count - 1)
-            .sum::<u64>()
-            <= EXTRA_LANES
-    };
-
-    (1..=EXTRA_LANES).take_while(fits).last().unwrap_or(1)
-}
-
-/// The two walks: one to choose from, and one to check on.
-fn walk<'a>(space: &Space, fine: &'a Space, budget: &mut Budget) -> (Pool, Checker<'a>) {
-    /// The numbers that the pool's states may take, and its tests too.
-    const POOL_NUMBERS: usize = 12_000_000;
-    /// Its states; twice as many under steady wear.
-    const POOL_STATES: usize = 4 * MOST_TESTS;
-    let groups = space.lanes.len() as f64;
-    let choosing = Plan {
-        seed: 1,
-        // Tuned on the reference fleets: the more groups, the smoother the states should be.
-        purity: groups.powi(-2),
-        states: (POOL_STATES * (1 + usize::from(space.is_steady())))
-            .min(POOL_NUMBERS / space.width),
-        work: (0.03 * budget.left()).min(1.5e10),
-        most_work: 0.15 * budget.left(),
-        purpose: Purpose::Choosing,
-    };
-    let checking = Plan {
-        seed: 2,
-        purity: 1.0,
-        states: (400_000 / fine.width).clamp(640, if fine.is_steady() { 4000 } else { 1280 }),
-        most_work: 0.3 * budget.left(),
-        purpose: Purpose::Checking,
-        ..choosing
-    };
-    let pool = || {
-        let walk = Walk::new(space, choosing);
-        (1.5 * walk.work, Pool::new(space, walk))
-    };
-    let ((work, pool), fresh) = rayon::join(pool, || Walk::new(fine, checking));
-    budget.spend(work.max(fresh.work));
-    (pool, Checker::new(space, fine, fresh))
-}
-
-/// The size that should reach `target` if the bound goes on falling as a power of the size, within
-/// `affordable` times the work of the last one.
-fn next_size(before: (usize, f64), now: (usize, f64), target: f64, affordable: f64) -> usize {
-    let order = (before.1 / now.1).ln() / (now.0 as f64 / before.0 as f64).ln();
-    // The order rises with the size, unless it is low; and to fall just short doubles the work.
-    let needed = if order > 3.0 {
-        (now.1 / target).powf((1.1 * order).recip()) * 1.08
-    } else if order > 0.5 {
-        (now.1 / target).powf(order.recip()) * 1.2
-    } else {
-        4.0
-    };
-    // Work grows between the square and the cube of the size.
-    let most = affordable.powf(1.0 / 2.6);
-    let stride = if now.0 < 200 { 4.0 } else { 2.5 };
-    // If only one more size is affordable, it is the largest.
-    let growth = if most < 1.4 * stride {
-        needed.max(1.25)
-    } else {
-        needed.clamp(1.25, stride)
-    };
-    (now.0 as f64 * growth.min(most)) as usize
+    Some(solution)
 }

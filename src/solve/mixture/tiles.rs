@@ -1,66 +1,117 @@
-//! Product tests packed side by side, so that a state meets a vector of them at a time.
+//! Product tests packed side by side, so that a state meets a few vector registers of them at once.
 
 use super::space::Space;
 use crate::numerics::dense::dot;
+use crate::numerics::{Real, Ring, Wide, has_fused_multiply_add, vectorized};
 
-/// Tests in one tile: four AVX registers.
-pub(super) const TILE: usize = 16;
-
-/// One number for each test of a tile.
-pub(super) type Wide = crate::numerics::Wide<TILE>;
-pub(super) type Paths = crate::kernel::Paths<TILE>;
-
-/// Up to [`TILE`] tests, each with a factor in front. Unused places have the factor 0.
-pub(super) struct Tile {
-    pub scales: Wide,
-    pub coordinates: Vec<Wide>,
-    /// For each group, eφ.
-    pub at_new: Vec<Wide>,
+/// Up to `N` product tests.
+pub(super) struct Tile<T, const N: usize> {
+    pub coordinates: Vec<Wide<N, T>>,
+    /// For each lane, eφ.
+    pub at_new: Vec<Wide<N, T>>,
 }
 
-impl Tile {
-    /// The tiles of `scales`ₖ × `tests`ₖ.
-    pub fn pack(space: &Space, tests: &[&[f64]], scales: &[f64]) -> Vec<Self> {
-        let pack = |(tests, scales): (&[&[f64]], &[f64])| {
-            let mut tile = Self {
-                scales: Wide::ZERO,
-                coordinates: vec![Wide::ZERO; tests[0].len()],
-                at_new: vec![Wide::ZERO; space.factors.len()],
-            };
-            tile.scales.0[..scales.len()].copy_from_slice(scales);
-            for (place, test) in tests.iter().enumerate() {
-                tile.coordinates
-                    .iter_mut()
-                    .zip(*test)
-                    .for_each(|(wide, &value)| wide.0[place] = value);
-                for (g, factor) in space.factors.iter().enumerate() {
-                    tile.at_new[g].0[place] = dot(space.new_unit(g), &test[factor.clone()]);
-                }
-            }
-            tile
+impl<T: Real, const N: usize> Tile<T, N> {
+    fn new(space: &Space, tests: &[Vec<f64>]) -> Self {
+        let side_by_side = |value: &dyn Fn(&[f64]) -> f64| {
+            Wide(std::array::from_fn(|k| {
+                T::of(tests.get(k).map_or(0.0, |test| value(test)))
+            }))
         };
-        tests
-            .chunks(TILE)
-            .zip(scales.chunks(TILE))
-            .map(pack)
-            .collect()
-    }
-
-    /// The coordinates of one group's factors.
-    #[inline(always)]
-    pub fn factor(&self, space: &Space, group: usize) -> &[Wide] {
-        &self.coordinates[space.factors[group].clone()]
+        let lanes = space.kernel.lanes.iter().zip(&space.factors);
+        Self {
+            coordinates: (0..space.test_width())
+                .map(|k| side_by_side(&|test| test[k]))
+                .collect(),
+            at_new: lanes
+                .map(|(lane, factor)| {
+                    side_by_side(&|test| dot(&lane.new[..factor.len()], &test[factor.clone()]))
+                })
+                .collect(),
+        }
     }
 
     /// ∏ (νᵢ φᵢ)ⁿⁱ: the value of each test in `state`.
     #[inline(always)]
-    pub fn pair(&self, space: &Space, state: &[f64]) -> Wide {
-        let mut product = self.scales;
-        for lane in &space.lanes {
-            product = product
-                * Wide::combine(&state[lane.law.clone()], self.factor(space, lane.group))
-                    .power(lane.count);
+    pub fn pair(&self, space: &Space, state: &[f64]) -> Wide<N, T> {
+        let mut product = Wide::ONE;
+        for cohort in &space.cohorts {
+            let own = Wide::combine(
+                &state[cohort.law.clone()],
+                &self.coordinates[cohort.factor.clone()],
+            );
+            product = product * own.power(cohort.count);
         }
         product
+    }
+}
+
+/// Work on tiles of any precision. `run` must be inlined to gain from vector instructions.
+pub(super) trait Job {
+    type Output;
+    fn run<T: Real, const N: usize, const FUSED: bool>(self, tiles: &[Tile<T, N>]) -> Self::Output;
+}
+
+/// Tiles of four AVX registers.
+pub(super) enum Tiles {
+    Double(Vec<Tile<f64, 16>>),
+    /// Twice as quick, where the residual is far above their rounding.
+    Single(Vec<Tile<f32, 32>>),
+}
+
+impl Tiles {
+    pub fn new(space: &Space, tests: &[Vec<f64>], is_rough: bool) -> Self {
+        if is_rough && has_fused_multiply_add() {
+            Self::Single(
+                tests
+                    .chunks(32)
+                    .map(|tests| Tile::new(space, tests))
+                    .collect(),
+            )
+        } else {
+            Self::Double(
+                tests
+                    .chunks(16)
+                    .map(|tests| Tile::new(space, tests))
+                    .collect(),
+            )
+        }
+    }
+
+    /// The relative rounding of one operation, and its work.
+    pub fn precision(&self) -> (f64, f64) {
+        match self {
+            Self::Double(_) => (f64::EPSILON, 1.0),
+            Self::Single(_) => (f64::from(f32::EPSILON), 0.55),
+        }
+    }
+
+    pub fn run<J: Job>(&self, job: J) -> J::Output {
+        match self {
+            Self::Single(tiles) => vectorized(
+                #[inline(always)]
+                || job.run::<_, _, true>(tiles),
+            ),
+            Self::Double(tiles) if has_fused_multiply_add() => vectorized(
+                #[inline(always)]
+                || job.run::<_, _, true>(tiles),
+            ),
+            Self::Double(tiles) => job.run::<_, _, false>(tiles),
+        }
+    }
+
+    /// Sets the value of each test in `state`.
+    pub fn pair(&self, space: &Space, state: &[f64], values: &mut [f64]) {
+        struct Pairing<'a>(&'a Space<'a>, &'a [f64], &'a mut [f64]);
+        impl Job for Pairing<'_> {
+            type Output = ();
+            #[inline(always)]
+            fn run<T: Real, const N: usize, const FUSED: bool>(self, tiles: &[Tile<T, N>]) {
+                for (values, tile) in self.2.chunks_mut(N).zip(tiles) {
+                    tile.pair(self.0, self.1).write(values);
+                }
+            }
+        }
+        self.run(Pairing(space, state, values));
     }
 }

@@ -1,223 +1,355 @@
-//! From one product state to the next, by the time and the cause of a visit.
+//! A fixed sequence of visits through the product states.
+//!
+//! Given the times and causes of past visits the units are independent, so each visit takes a
+//! product state to another, and in the long run those states make up π. No wear is ever drawn.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::space::Space;
+use super::space::{BLOCK, Block, Space};
+use crate::kernel::{Clock, Paths};
 use crate::numerics::dense::{combine_rows, dot};
-use crate::numerics::{Wide, vectorized};
+use crate::numerics::{Ring, vectorized};
 
-/// The time nodes in a cache line.
-const BLOCK: usize = 8;
-type Block = Wide<BLOCK>;
-
-/// What a test needs to be taken back through one visit.
+/// When and why a visit came.
+#[derive(Clone, Default)]
 pub(super) struct Step {
+    pub time: f64,
+    /// The time node that it came at, or the next one.
     pub node: usize,
-    /// The weight of d beside K in every lane, and what the lane that caused the visit adds to it.
-    pub shared: f64,
-    pub cause: Option<(usize, f64)>,
+    /// The cohort that caused it; none for a failure.
+    pub cause: Option<usize>,
+    /// The hazard of all the units of each cohort, and then of failures.
+    pub hazards: Vec<f64>,
 }
 
 pub(super) struct Walker<'a> {
     space: &'a Space<'a>,
-    purity: f64,
-    /// The least chance that a daring draw favours.
-    rarest: f64,
-    numbers: Xoshiro256PlusPlus,
+    pub numbers: Xoshiro256PlusPlus,
     pub state: Vec<f64>,
-    pub time: f64,
-    /// The true chance of the visits so far over the chance with which they were drawn.
-    pub weight: f64,
-    /// For each lane, the share of units that the last visit did not replace just in time.
-    pub kept: Vec<f32>,
-    /// The work done so far.
+    pub last: Step,
+    /// The work of its visits, as a budget counts it.
     pub work: f64,
-    /// For each block of nodes, u and d of every group's coordinates, in the order of their use.
-    table: Vec<[Block; 2]>,
-    /// For each block of nodes, the hazard of one unit of every lane.
-    hazards: Vec<Block>,
-    /// At every node, the hazard of all units.
-    total: Vec<f64>,
-    stepped: Vec<f64>,
+    /// For each block of nodes, u and d of every cohort.
+    paths: Vec<Paths<Block>>,
+    /// At each node, the chance of the visit, and that of none before it.
     chances: Vec<f64>,
+    waiting: Vec<f64>,
+    /// The Lagrange polynomials at the time of a visit between the nodes, and K there.
+    between: Vec<f64>,
+    step: Vec<f64>,
+    stepped: Vec<f64>,
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(space: &'a Space, seed: u64, purity: f64, rarest: f64) -> Self {
+    /// With an even `seed` it starts from a new system, and otherwise from scattered ages: if the
+    /// start is not forgotten, walkers disagree.
+    pub fn new(space: &'a Space, seed: u64) -> Self {
+        let (mut numbers, kernel) = (Xoshiro256PlusPlus::seed_from_u64(seed), space.kernel);
+        let mut state = Vec::with_capacity(space.width());
+        for cohort in &space.cohorts {
+            let (lane, share): (_, f64) = (space.lane(cohort), numbers.random());
+            match kernel.axes.get(cohort.lane) {
+                None if space.window.is_some() => state.extend(Clock::harmonics(share)),
+                Some(_) if seed % 2 == 1 && cohort.count > 1 => state.extend(&lane.mass),
+                Some(axis) if seed % 2 == 1 => {
+                    state.extend(axis.aged(share * kernel.fleet.groups[cohort.lane].unit.stay()));
+                }
+                _ => state.extend(&lane.new),
+            }
+        }
+        let rank = kernel
+            .lanes
+            .iter()
+            .map(|lane| lane.rank())
+            .max()
+            .unwrap_or(1);
         Self {
             space,
-            purity,
-            // Chances within the axes' error of 0 are no events at all.
-            rarest: rarest.max(space.kernel.decay.error()),
-            numbers: Xoshiro256PlusPlus::seed_from_u64(seed),
-            state: space
-                .lanes
-                .iter()
-                .flat_map(|lane| space.new_unit(lane.group).iter().copied())
-                .collect(),
-            time: 0.0,
-            weight: 1.0,
-
+            numbers,
+            state,
+            last: Step {
+                hazards: vec![0.0; space.cohorts.len() + 1],
+                ..Step::default()
+            },
             work: 0.0,
-            chances: vec![0.0; space.nodes().max(space.lanes.len() + 1)],
-            kept: vec![1.0; space.lanes.len()],
-            table: table(space),
-            hazards: vec![Block::ZERO; space.lanes.len() * space.nodes().div_ceil(BLOCK)],
-            total: vec![0.0; space.nodes()],
-
-            stepped: vec![0.0; space.width],
+            paths: vec![Paths::ONE; space.cohorts.len() * space.weights.len()],
+            chances: Vec::new(),
+            waiting: Vec::new(),
+            between: vec![0.0; space.nodes()],
+            step: vec![0.0; rank * rank],
+            stepped: vec![0.0; rank],
         }
     }
 
-    /// Makes one visit. With the chance `daring` its time and cause are drawn so as to favour rare ones.
-    pub fn advance(&mut self, daring: f64) -> Step {
+    /// Makes one visit, whose time and cause have their true chances.
+    pub fn advance(&mut self) {
         vectorized(
             #[inline(always)]
             || {
-                let node = self.next_node(daring);
-                self.visit(node, daring)
+                let share: f64 = self.numbers.random();
+                if self.space.window.is_some() {
+                    self.visit_on_calendar(share);
+                } else {
+                    self.look_ahead(share);
+                    let node = pick(&self.chances, share).unwrap_or_else(|| {
+                        // The rule has missed a little of the chance, so it is drawn again.
+                        let total: f64 = self.chances.iter().sum();
+                        pick(&self.chances, total * self.numbers.random::<f64>()).unwrap_or(0)
+                    });
+                    self.come_at(node);
+                    self.last.cause = self.draw_cause(|chance| chance).0;
+                }
+                self.apply(self.space.window.is_some());
             },
-        )
+        );
     }
 
-    /// The time node of the next visit, by its chance in this state. In a large fleet only the
-    /// first few nodes can be reached.
-    #[inline(always)]
-    fn next_node(&mut self, daring: f64) -> usize {
-        let (space, rule) = (self.space, &self.space.kernel.rule);
-        let (rare, mut count) = (1e-2 * space.kernel.decay.error(), 0);
-        let blocks = self.table.chunks(space.test_width());
-        for (table, hazards) in blocks.zip(self.hazards.chunks_mut(space.lanes.len())) {
-            let mut reach = Block::ONE;
-            let mut total = Block::ONE * space.kernel.fleet.failure_rate;
-            for (lane, hazard) in space.lanes.iter().zip(hazards) {
-                let (mut survival, mut passage) = (Block::ZERO, Block::ZERO);
-                let rows = &table[space.factors[lane.group].clone()];
-                for (&weight, row) in self.state[lane.law.clone()].iter().zip(rows) {
-                    (survival, passage) = (survival + row[0] * weight, passage + row[1] * weight);
-                }
-                // The compressed axis can leave a vanishing chance slightly negative.
-                for k in 0..BLOCK {
-                    survival.0[k] = survival.0[k].clamp(1e-30, 1.0);
-                    hazard.0[k] = passage.0[k].max(0.0) / survival.0[k];
-                }
-                total = total + *hazard * f64::from(lane.count);
-                reach = reach * survival.power(lane.count);
-            }
-            for (k, weight) in rule.weights[count..].iter().take(BLOCK).enumerate() {
-                self.total[count] = total.0[k];
-                self.chances[count] = weight * reach.0[k] * total.0[k];
-                count += 1;
-            }
-            if reach.0[BLOCK - 1] < rare {
-                break;
-            }
-        }
-        // Fitted to measured times: the factors at each node, the draw, and then K.
-        let (width, lanes) = (space.width as f64, space.lanes.len() as f64);
-        self.work +=
-            count as f64 * (16.0 * width + 60.0 * lanes + 600.0) + 50.0 * width * width / lanes;
-        self.draw(count, daring)
-    }
-
-    /// An index into the first `count` of `chances`, which need not add to 1.
-    #[inline(always)]
-    fn draw(&mut self, count: usize, daring: f64) -> usize {
-        let chances = &self.chances[..count];
-        let total: f64 = chances.iter().sum();
-        let least = self.rarest * total;
-        let flattened = |chance: f64| {
+    /// Makes one visit with an importance tilt toward rare times and causes, and returns its true
+    /// chance over the one that it was drawn with.
+    pub fn advance_rarely(&mut self) -> f64 {
+        // Chances within the axes' error of 0 are no events at all.
+        let least = self.space.kernel.decay.error();
+        let tilt = |chance: f64| {
             if chance > least {
                 chance.sqrt().sqrt()
             } else {
                 0.0
             }
         };
-        let flat_total: f64 = if daring > 0.0 {
-            chances.iter().map(|&chance| flattened(chance)).sum()
-        } else {
-            1.0
+        self.look_ahead(f64::INFINITY);
+        let reachable = self
+            .space
+            .kernel
+            .rule
+            .times
+            .partition_point(|&time| time <= self.time_left());
+        let tilted: Vec<f64> = self
+            .chances
+            .iter()
+            .take(reachable)
+            .copied()
+            .map(tilt)
+            .collect();
+        let total: f64 = tilted.iter().sum();
+        let Some(node) = pick(&tilted, total * self.numbers.random::<f64>()) else {
+            return 0.0;
         };
-        let drawn = |chance: f64| {
-            (1.0 - daring) * chance / total
-                + if daring > 0.0 {
-                    daring * flattened(chance) / flat_total
-                } else {
-                    0.0
-                }
-        };
-        let mut left: f64 = self.numbers.random();
-        let index = chances.iter().position(|&chance| {
-            left -= drawn(chance);
-            left < 0.0
-        });
-        let Some(index) = index else { return 0 };
-        self.weight *= chances[index] / total / drawn(chances[index]);
-        index
+        self.come_at(node);
+        let (cause, weight) = self.draw_cause(tilt);
+        self.last.cause = cause;
+        self.apply(false);
+        weight * self.chances[node] * total / tilted[node]
     }
 
-    /// Draws the cause of a visit at `node`, and makes the visit.
-    #[inline(always)]
-    fn visit(&mut self, node: usize, daring: f64) -> Step {
-        /// A law that survives with less than this chance is mostly truncation error.
-        const LEAST_MASS: f64 = 1e-7;
-        let (space, total) = (self.space, self.total[node]);
-        let first = node / BLOCK * space.lanes.len();
-        for (k, lane) in space.lanes.iter().enumerate() {
-            self.chances[k] = f64::from(lane.count) * self.hazards[first + k].0[node % BLOCK];
+    /// Makes one visit, and a rare one about once in the fleet's `memory`.
+    pub fn explore(&mut self, memory: f64) {
+        let is_rare = self.numbers.random::<f64>() * (1.5 + memory) < 1.0;
+        if !is_rare || self.advance_rarely() == 0.0 {
+            self.advance();
         }
-        self.chances[space.lanes.len()] = space.kernel.fleet.failure_rate;
-        let cause = self.draw(space.lanes.len() + 1, daring);
-        let mut step = Step {
-            node,
-            shared: (1.0 - self.purity) / total,
-            cause: None,
-        };
-        for (k, lane) in space.lanes.iter().enumerate() {
-            let (factors, hazard, count) = (
-                &space.kernel.factors[lane.group],
-                self.hazards[first + k].0[node % BLOCK],
-                f64::from(lane.count),
-            );
-            let mut replaced = step.shared * hazard;
-            if k == cause {
-                replaced += self.purity / count;
-                step.cause = Some((k, self.purity / (count * hazard)));
+    }
+
+    /// The time until a calendar fires.
+    fn time_left(&self) -> f64 {
+        match self.space.calendar() {
+            Some(clock) => {
+                self.space.kernel.rule.interval
+                    * (1.0 - Clock::phase(&self.state[clock.law.clone()]))
             }
-            let (law, stepped) = (
-                &mut self.state[lane.law.clone()],
-                &mut self.stepped[..lane.law.len()],
+            None => f64::INFINITY,
+        }
+    }
+
+    /// Finds the chances of the first nodes, until they add up to `enough`.
+    #[inline(always)]
+    fn look_ahead(&mut self, enough: f64) {
+        let (space, mut total) = (self.space, 0.0);
+        self.chances.clear();
+        self.waiting.clear();
+        for (block, paths) in self.paths.chunks_mut(space.cohorts.len()).enumerate() {
+            let mut all = Paths::start(space.weights[block], space.kernel.fleet.failure_rate);
+            for (cohort, own) in space.cohorts.iter().zip(paths) {
+                let rows = &space.tables[cohort.lane].paths[block * cohort.law.len()..];
+                let mut sum = Paths::ZERO;
+                for (&weight, row) in self.state[cohort.law.clone()].iter().zip(rows) {
+                    sum = sum + *row * weight;
+                }
+                *own = sum;
+                all = all
+                    * if cohort.count == 1 {
+                        sum
+                    } else {
+                        sum.power(cohort.count)
+                    };
+            }
+            // The compressed axes can leave a vanishing chance slightly negative.
+            let chances = all.caused.0.map(|chance| chance.max(0.0));
+            self.chances.extend(chances);
+            self.waiting.extend(all.quiet.0);
+            self.work += (50 * space.width() + 250 * space.cohorts.len() + 500) as f64;
+            total += chances.iter().sum::<f64>();
+            if total > enough {
+                break;
+            }
+        }
+    }
+
+    /// Sets the time and the hazards of a visit at a node.
+    #[inline(always)]
+    fn come_at(&mut self, node: usize) {
+        let (space, step) = (self.space, &mut self.last);
+        (step.node, step.time) = (node, space.kernel.rule.times[node]);
+        let paths = &self.paths[node / BLOCK * space.cohorts.len()..];
+        for ((hazard, cohort), own) in step.hazards.iter_mut().zip(&space.cohorts).zip(paths) {
+            *hazard = f64::from(cohort.count)
+                * ratio(own.caused.0[node % BLOCK], own.quiet.0[node % BLOCK]);
+        }
+        step.hazards[space.cohorts.len()] = space.kernel.fleet.failure_rate;
+    }
+
+    /// Sets the time and the cause of a visit on a calendar. A scheduled one comes between the
+    /// nodes, so all do: when the chance of having had none falls to `share`.
+    #[inline(always)]
+    fn visit_on_calendar(&mut self, share: f64) {
+        /// The steps of false position between two nodes.
+        const STEPS: usize = 3;
+        let (space, rule, left) = (self.space, &self.space.kernel.rule, self.time_left());
+        self.look_ahead(f64::INFINITY);
+        self.waiting.truncate(space.nodes());
+        (self.waiting.iter_mut().enumerate())
+            .for_each(|(node, chance)| *chance /= rule.width(node));
+        let (places, waiting, between) = (&rule.rule.nodes, &self.waiting, &mut self.between);
+        let mut excess = |place: f64| {
+            rule.rule.interpolation(place, between);
+            (place, dot(between, waiting) - share)
+        };
+        let mut late = excess(rule.span.place(left).min(1.0));
+        let (is_scheduled, mut place) = (left <= rule.span.end && late.1 >= 0.0, late.0);
+        if late.1 < 0.0 {
+            let mut early = (0.0, 1.0 - share);
+            for (&node, chance) in places
+                .iter()
+                .zip(waiting)
+                .take_while(|(node, _)| **node < place)
+            {
+                if *chance < share {
+                    late = (node, chance - share);
+                    break;
+                }
+                early = (node, chance - share);
+            }
+            for _ in 0..STEPS {
+                let next = excess(early.0 + (late.0 - early.0) * early.1 / (early.1 - late.1));
+                place = next.0;
+                *if next.1 < 0.0 { &mut late } else { &mut early } = next;
+            }
+        }
+        self.last.time = rule.span.point(place);
+        self.last.node = places
+            .partition_point(|&node| node < place)
+            .min(places.len() - 1);
+        let count = space.cohorts.len();
+        // A density is a polynomial in the rule's variable, and not in the time.
+        let slopes: Vec<f64> = (self.between.iter().zip(places))
+            .map(|(weight, &node)| weight * rule.span.slope(node))
+            .collect();
+        for (k, cohort) in space.cohorts.iter().enumerate() {
+            let (mut survival, mut passage) = (0.0, 0.0);
+            for (block, (plain, slopes)) in self
+                .between
+                .chunks(BLOCK)
+                .zip(slopes.chunks(BLOCK))
+                .enumerate()
+            {
+                let own = &self.paths[block * count + k];
+                survival += dot(plain, &own.quiet.0[..plain.len()]);
+                passage += dot(slopes, &own.caused.0[..plain.len()]);
+            }
+            self.last.hazards[k] = f64::from(cohort.count) * ratio(passage, survival);
+        }
+        self.last.hazards[count] = space.kernel.fleet.failure_rate * rule.span.slope(place);
+        self.last.cause = if is_scheduled {
+            Some(count - 1)
+        } else {
+            self.draw_cause(|chance| chance).0
+        };
+    }
+
+    /// A cause by the `tilt` of its chance, with its true chance over that.
+    #[inline(always)]
+    fn draw_cause(&mut self, tilt: impl Fn(f64) -> f64) -> (Option<usize>, f64) {
+        let hazards = &self.last.hazards;
+        let scale = hazards.iter().sum::<f64>().recip();
+        let total: f64 = hazards.iter().map(|hazard| tilt(hazard * scale)).sum();
+        let mut left = total * self.numbers.random::<f64>();
+        let cause = hazards.iter().position(|hazard| {
+            left -= tilt(hazard * scale);
+            left < 0.0
+        });
+        let weight = cause.map_or(0.0, |k| {
+            hazards[k] * scale * total / tilt(hazards[k] * scale)
+        });
+        (cause.filter(|&k| k + 1 < hazards.len()), weight)
+    }
+
+    /// Takes each law through the visit.
+    #[inline(always)]
+    fn apply(&mut self, is_between_nodes: bool) {
+        let (space, mut interpolated) = (self.space, usize::MAX);
+        for (k, cohort) in space.cohorts.iter().enumerate() {
+            let (lane, law) = (space.lane(cohort), &mut self.state[cohort.law.clone()]);
+            let is_cause = self.last.cause == Some(k);
+            if k == space.units() {
+                let phase = Clock::phase(law) + self.last.time / space.kernel.rule.interval;
+                let harmonics = Clock::harmonics(if is_cause { 0.0 } else { phase });
+                law.iter_mut()
+                    .zip(harmonics)
+                    .for_each(|(law, value)| *law = value);
+                continue;
+            }
+            let (stepped, step) = (
+                &mut self.stepped[..law.len()],
+                &mut self.step[..law.len().pow(2)],
             );
-            combine_rows(stepped, law, factors.step(node));
-            let mass = dot(stepped, &factors.axis.mass);
-            let kept = if mass > LEAST_MASS && replaced < 1.0 {
-                1.0 - replaced
-            } else {
-                0.0
-            };
+            if is_between_nodes && std::mem::replace(&mut interpolated, cohort.lane) != cohort.lane
+            {
+                combine_rows(step, &self.between, lane.steps());
+                self.work += 8.0 * lane.steps().len() as f64;
+            }
+            self.work += (10 * step.len() + 600) as f64 * space.slowness().powi(2);
+            combine_rows(
+                stepped,
+                law,
+                if is_between_nodes {
+                    step
+                } else {
+                    lane.step(self.last.node)
+                },
+            );
+            // A law that survives with a chance near the axis's error is mostly that error.
+            let mass = dot(stepped, &lane.mass);
+            let kept = f64::from(mass > space.kernel.decay.error())
+                * (1.0 - f64::from(is_cause) / f64::from(cohort.count));
             let scale = if kept > 0.0 { kept / mass } else { 0.0 };
-            for ((law, stepped), new) in law.iter_mut().zip(stepped).zip(&factors.axis.new) {
+            for ((law, stepped), new) in law.iter_mut().zip(stepped).zip(&lane.new) {
                 *law = scale * *stepped + (1.0 - kept) * new;
             }
-            self.kept[k] = kept as f32;
         }
-        self.time += space.kernel.rule.times[node];
-        step
     }
 }
 
-fn table(space: &Space) -> Vec<[Block; 2]> {
-    let mut table = Vec::new();
-    for first in (0..space.nodes()).step_by(BLOCK) {
-        let nodes: [usize; BLOCK] = std::array::from_fn(|k| (first + k).min(space.nodes() - 1));
-        for own in &space.kernel.factors {
-            let both = |k: usize| {
-                [&own.survival, &own.passage]
-                    .map(|factor| Wide(nodes.map(|node| factor[(node, k)])))
-            };
-            table.extend((0..own.rank()).map(both));
-        }
-    }
-    table
+/// The hazard d / u.
+#[inline(always)]
+fn ratio(passage: f64, survival: f64) -> f64 {
+    passage.max(0.0) / survival.max(1e-30)
+}
+
+/// The first of `chances` by which they add up to more than `share`.
+#[inline(always)]
+fn pick(chances: &[f64], mut share: f64) -> Option<usize> {
+    chances.iter().position(|chance| {
+        share -= chance;
+        share < 0.0
+    })
 }

@@ -3,12 +3,12 @@
 use ndarray::Array2;
 
 use super::gradient::slopes;
-use crate::grid::Decay;
-use crate::kernel::{Fleet, Kernel, Outcomes, Side, Sweeper, Tensor};
+use crate::kernel::{Events, Fleet, Kernel, Outcomes, Phase, Side, Sweeper, Tensor};
+use crate::numerics::Decay;
 use crate::numerics::dense::dot;
 use crate::numerics::gmres::{Limits, Solved, gmres};
 use crate::solve::budget::Budget;
-use crate::solve::solution::{Cycle, Marginals, Representation, Solution, Want};
+use crate::solve::solution::{Cycle, Marginals, Representation, Slopes, Solution, Want};
 
 /// The work of taking one entry of one vector out of another, which is bound by memory.
 pub(super) const ORTHOGONALIZING: f64 = 40.0;
@@ -27,7 +27,7 @@ pub(in crate::solve) struct Attempt {
 /// which makes their deep coordinates larger. Tuned on random systems.
 pub(super) fn depth(fleet: &Fleet, decay: Decay) -> f64 {
     decay.0
-        + (fleet.second_most(|unit| unit.threshold) / 6.0)
+        + (fleet.second_most(|unit| unit.threshold()) / 6.0)
             .ln()
             .clamp(0.0, 3.5)
 }
@@ -40,11 +40,17 @@ pub(in crate::solve) fn solve(
     budget: &mut Budget,
 ) -> Option<Attempt> {
     let start = budget.spent();
-    let kernel = Kernel::new(fleet, decay, want.extras())?;
-    budget.spend(Kernel::work(fleet, decay));
+    let kernel = Kernel::new(
+        fleet,
+        decay,
+        want.extras(),
+        Phase::Gridded,
+        &budget.progress,
+    )?;
+    budget.spend(Kernel::size(fleet, decay).0);
     let most = Budget::NUMBERS / (Sweeper::numbers(fleet.units() as f64) + 20.0);
     let tensor = Tensor::new(&kernel, depth(fleet, decay), most as usize)?;
-    let new = tensor.outer(|factors| &factors.axis.new);
+    let new = tensor.outer(|lane| &lane.new);
     let Solved {
         solution: law,
         mut converged,
@@ -58,7 +64,7 @@ pub(in crate::solve) fn solve(
     let excess = outcomes.excess(cycle.cost_rate(fleet));
     let remainder = tensor.remainder(&law, &excess) / cycle.time;
     let mut solution = Solution {
-        slopes: Vec::new(),
+        slopes: Slopes::default(),
         marginals: None,
         representation: Representation::Product,
         unknowns: tensor.size(),
@@ -70,23 +76,19 @@ pub(in crate::solve) fn solve(
         Want::Gradient => {
             let value = invert(&kernel, &tensor, Side::Function, &excess, budget);
             converged &= value.converged;
-            solution.slopes = slopes(&kernel, &tensor, &law, &value.solution, &solution.cycle)?;
+            solution.slopes = slopes(&kernel, &tensor, &law, &value.solution, &solution.cycle);
         }
         Want::Marginals(pair) => {
-            let first = |group: usize| tensor.groups.partition_point(|&g| g < group);
+            let first = |group: usize| tensor.first_axis(group);
             let laws = (0..fleet.groups.len())
                 .map(|g| tensor.marginal(&law, &[first(g)]))
                 .collect();
             let joint = pair.and_then(|(g, h)| {
                 let (a, b) = (first(g), first(h) + usize::from(g == h));
-                let shape = (tensor.axes[a].rank(), tensor.axes[b].rank());
+                let shape = (tensor.lanes[a].rank(), tensor.lanes[b].rank());
                 Array2::from_shape_vec(shape, tensor.marginal(&law, &[a, b])).ok()
             });
-            let axes = kernel
-                .factors
-                .into_iter()
-                .map(|factors| factors.axis)
-                .collect();
+            let axes = kernel.axes.clone();
             solution.marginals = Some(Marginals { axes, laws, joint });
         }
     }
@@ -102,8 +104,8 @@ pub(in crate::solve) fn solve(
 fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut Budget) -> Solved {
     const MOST_STEPS: f64 = 6000.0;
     let (new, mass) = (
-        tensor.outer(|factors| &factors.axis.new),
-        tensor.outer(|factors| &factors.axis.mass),
+        tensor.outer(|lane| &lane.new),
+        tensor.outer(|lane| &lane.mass),
     );
     let (read, written) = if side == Side::Law {
         (&mass, &new)
@@ -111,7 +113,7 @@ fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut 
         (&new, &mass)
     };
     let size = tensor.size() as f64;
-    let memory = (Budget::NUMBERS / size - Sweeper::numbers(tensor.axes.len() as f64) - 6.0)
+    let memory = (Budget::NUMBERS / size - Sweeper::numbers(tensor.lanes.len() as f64) - 6.0)
         .clamp(10.0, 1500.0);
     // The steps n at which n × sweep + n² × per_pair / 2 uses up the budget.
     let mut sweeper = Sweeper::new(tensor, side);
@@ -132,6 +134,7 @@ fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut 
         }
         step += 1.0;
         budget.spend(sweep + per_pair * (step % memory));
+        !budget.progress.is_cancelled()
     };
     gmres(apply, b, limits)
 }
@@ -139,14 +142,12 @@ fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut 
 fn cycle(fleet: &Fleet, tensor: &Tensor, law: &[f64], outcomes: &Outcomes) -> Cycle {
     let mut cycle = Cycle {
         time: dot(law, &outcomes.time),
-        jit: vec![0.0; fleet.groups.len()],
-        preventive: vec![0.0; fleet.groups.len()],
+        events: fleet.lanes().map(|_| Events::NONE).collect(),
         renewal: outcomes.renewal,
     };
-    for ([jit, preventive], &group) in outcomes.replaced.iter().zip(&tensor.groups) {
-        let count = fleet.groups[group].count as f64;
-        cycle.jit[group] += jit / count;
-        cycle.preventive[group] += preventive / count;
+    let counts: Vec<u64> = fleet.lanes().map(|(count, _)| count).collect();
+    for (&events, &place) in outcomes.events.iter().zip(&tensor.places) {
+        cycle.events[place].add_scaled((counts[place] as f64).recip(), events);
     }
     cycle
 }

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::equations::{ORTHOGONALIZING, depth};
 use super::{STEP, first_decay};
-use crate::grid::{Axis, Decay};
-use crate::kernel::{Cross, Fleet, Kernel, Sweeper, TimeRule, Unit};
+use crate::grid::Axis;
+use crate::kernel::{Cross, Fleet, Sweeper, TimeRule, Unit};
+use crate::numerics::Decay;
 use crate::solve::budget::Budget;
 use crate::solve::solution::Want;
 
@@ -14,10 +15,17 @@ const MOST_UNITS: u64 = 24;
 /// Up to this many coordinates in the whole box, a rough size will do.
 const SMALL_BOX: f64 = 1e5;
 
+/// A tolerance that the product should reach, and about the work of its first two solves.
+#[derive(Clone, Copy)]
+pub(in crate::solve) struct Offer {
+    pub tolerance: f64,
+    pub work: f64,
+}
+
 pub(in crate::solve) struct Forecast<'a> {
     fleet: &'a Fleet,
-    /// The fading of each group's axis; empty where a rough size will do.
-    fadings: Vec<Vec<f64>>,
+    /// The exponents of each group's axis; empty where a rough size will do.
+    exponents: Vec<Vec<f64>>,
 }
 
 impl<'a> Forecast<'a> {
@@ -26,14 +34,15 @@ impl<'a> Forecast<'a> {
         if fleet.units() > MOST_UNITS {
             return None;
         }
-        let mut fadings = Vec::new();
+        let mut exponents = Vec::new();
         if box_size(fleet, finest, want) > SMALL_BOX {
             let visit_rate = fleet.visit_rate();
-            let axes = (fleet.groups.par_iter())
-                .map(|group| Some(group.unit.axis(visit_rate, finest, want.extras())?.fading));
-            fadings = axes.collect::<Option<_>>()?;
+            let axes = (fleet.groups.par_iter()).map(|group| {
+                Some(Axis::new(&group.unit.life, visit_rate, finest, want.extras())?.exponents)
+            });
+            exponents = axes.collect::<Option<_>>()?;
         }
-        Some(Self { fleet, fadings })
+        Some(Self { fleet, exponents })
     }
 
     /// For the solves that reach `tolerance`, or a looser one.
@@ -41,42 +50,55 @@ impl<'a> Forecast<'a> {
         Self::new(fleet, first_decay(fleet, tolerance).plus(STEP), want)
     }
 
-    fn size(&self, decay: Decay, want: Want) -> f64 {
+    fn size(&self, decay: Decay, want: Want, clock: &[f64]) -> f64 {
         let fleet = self.fleet;
-        if self.fadings.is_empty() {
-            return box_size(fleet, decay, want).powf(0.85);
+        if self.exponents.is_empty() {
+            return box_size(fleet, decay, want).powf(0.85) * (clock.len() as f64).powf(0.9);
         }
-        let groups = self.fadings.iter().zip(&fleet.groups);
-        let axes = groups.flat_map(|(fading, group)| {
-            let kept = fading.partition_point(|&fading| fading < decay.0);
-            std::iter::repeat_n(&fading[..kept], group.count as usize)
+        let groups = self.exponents.iter().zip(&fleet.groups);
+        let axes = groups.flat_map(|(exponents, group)| {
+            let kept = exponents.partition_point(|&exponent| exponent < decay.0);
+            std::iter::repeat_n(&exponents[..kept], group.count as usize)
         });
-        Cross::count(axes, depth(fleet, decay))
+        Cross::count(axes.chain([clock]), depth(fleet, decay))
     }
 
     /// About the work of one solve, or `None` if it does not fit in memory.
     pub fn work(&self, decay: Decay, want: Want) -> Option<f64> {
-        let (fleet, size) = (self.fleet, self.size(decay, want));
-        let axes = fleet.units() as f64;
-        let ranks = fleet.total(|unit| Axis::expected_rank(unit.threshold, decay, want.extras()));
+        let fleet = self.fleet;
+        let clock = (fleet.clock).map_or(vec![0.0], |clock| clock.exponents(fleet, decay));
+        let (size, phases) = (self.size(decay, want, &clock), clock.len() as f64);
+        let axes = fleet.units() as f64 + f64::from(fleet.clock.is_some());
+        let ranks = fleet.total(|unit| Axis::expected_rank(&unit.life, decay, want.extras()));
+        let ranks = ranks + if fleet.clock.is_some() { phases } else { 0.0 };
         let lengths = axes + 2.4 * (ranks - axes) / (axes + 1.0);
-        let times = TimeRule::size(fleet, Kernel::time_decay(fleet, decay)).1;
+        let times = TimeRule::size(fleet, decay).1;
         let sweep = Sweeper::work_for(size, lengths, axes, times as f64);
-        let steps = expected_steps(fleet, decay).min(size);
+        let steps = (expected_steps(fleet, decay) + phases - 1.0).min(size);
+        let clock_numbers = 4.0 * times as f64 * phases * phases;
         let solves = if want == Want::Gradient { 2.0 } else { 1.0 };
-        (size * (Sweeper::numbers(axes) + 30.0) <= Budget::NUMBERS)
-            .then_some((sweep + ORTHOGONALIZING * size * steps / 2.0) * steps * solves)
+        (size * (Sweeper::numbers(axes) + 30.0) + clock_numbers <= Budget::NUMBERS).then_some(
+            (sweep + ORTHOGONALIZING * size * steps / 2.0) * steps * solves
+                + clock_numbers * phases,
+        )
     }
 
-    /// About the work of reaching `tolerance`, or `None` if that does not fit in memory.
-    pub fn work_to(&self, tolerance: f64, want: Want) -> Option<f64> {
-        let coarse = first_decay(self.fleet, tolerance);
-        Some(self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?)
+    /// The tightest tolerance from `tolerance` up that the budget affords.
+    pub fn offer(&self, tolerance: f64, want: Want, budget: &Budget) -> Option<Offer> {
+        /// The share of the budget that is planned for, as forecasts can be low.
+        const PLANNED: f64 = 0.7;
+        let doubled = std::iter::successors(Some(tolerance), |tolerance| Some(2.0 * tolerance));
+        let mut tried = doubled.take_while(|&looser| looser == tolerance || looser < 1e-2);
+        tried.find_map(|tolerance| {
+            let coarse = first_decay(self.fleet, tolerance);
+            let work = self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?;
+            (work < PLANNED * budget.left()).then_some(Offer { tolerance, work })
+        })
     }
 }
 
 fn box_size(fleet: &Fleet, decay: Decay, want: Want) -> f64 {
-    let rank = |unit: &Unit| Axis::expected_rank(unit.threshold, decay, want.extras());
+    let rank = |unit: &Unit| Axis::expected_rank(&unit.life, decay, want.extras());
     fleet.total(|unit| rank(unit).ln()).exp()
 }
 
@@ -84,12 +106,12 @@ fn box_size(fleet: &Fleet, decay: Decay, want: Want) -> f64 {
 /// many steps as its rank; two or more make the chain's slow modes multiply.
 pub(in crate::solve) fn stiffness(fleet: &Fleet) -> f64 {
     let visit_rate = fleet.visit_rate();
-    fleet.second_most(|unit| (unit.stay() * visit_rate).min(10.0 * unit.threshold.sqrt() - 20.0))
+    fleet.second_most(|unit| (unit.stay() * visit_rate).min(10.0 * unit.threshold().sqrt() - 20.0))
 }
 
 /// About the steps of GMRES, fitted to random systems.
 fn expected_steps(fleet: &Fleet, decay: Decay) -> f64 {
-    let steadiness = fleet.most(|unit| unit.threshold.sqrt());
+    let steadiness = fleet.most(|unit| unit.threshold().sqrt());
     decay.0
         * (0.3
             + 0.1 * fleet.memory().sqrt().min(20.0)

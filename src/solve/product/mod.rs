@@ -6,11 +6,12 @@ mod gradient;
 
 use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want, unseen_error};
-use crate::grid::Decay;
 use crate::kernel::Fleet;
+use crate::numerics::Decay;
+use equations::Attempt;
 
-pub(super) use equations::{Attempt, solve};
-pub(super) use forecast::{Forecast, stiffness};
+pub(super) use equations::solve;
+pub(super) use forecast::{Forecast, Offer, stiffness};
 
 /// How much finer the solve that is reported is than the one that checks it: about 30 times.
 const STEP: f64 = 3.4;
@@ -27,12 +28,11 @@ fn first_decay(fleet: &Fleet, tolerance: f64) -> Decay {
 }
 
 /// Solves at two resolutions that share no grid, rule, cut or residual, and at finer ones until
-/// the last two agree within `tolerance` or the budget ends. `work` is the forecast for the first two.
+/// the last two agree within the tolerance or the budget ends.
 pub(super) fn refine(
     fleet: &Fleet,
-    tolerance: f64,
+    Offer { tolerance, work }: Offer,
     want: Want,
-    work: f64,
     budget: &mut Budget,
 ) -> Option<Bounded> {
     // A forecast can be ten times too low. Starting a step lower then still leaves a bound.
@@ -57,6 +57,7 @@ pub(super) fn refine(
         return coarse.map(|coarse| Bounded {
             solution: coarse.solution,
             bound: None,
+            is_statistical: false,
         });
     };
     let coarse = coarse.filter(|coarse| coarse.converged);
@@ -96,5 +97,6 @@ fn compare(fleet: &Fleet, coarse: Option<&Solution>, fine: Attempt, decay: Decay
             .filter(|_| fine.converged)
             .map(|coarse| cycle.distance(&coarse.cycle, fleet) + left_out + unseen),
         solution: fine.solution,
+        is_statistical: false,
     }
 }

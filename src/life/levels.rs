@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Decay;
+use crate::numerics::Decay;
 
 /// Tanh-sinh nodes x = μ / (1 + exp(−π sinh τ)), which resolve the singularities at both ends.
 #[derive(Default)]

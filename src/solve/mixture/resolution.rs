@@ -1,0 +1,113 @@
+//! How fine the axes, the time rule and the tests of a mixture are.
+
+use crate::error::{Error, Result};
+use crate::kernel::{Fleet, Kernel, Phase};
+use crate::numerics::Decay;
+use crate::solve::budget::Budget;
+use crate::solve::solution::{Want, unseen_error};
+
+// The constants are tuned against the times of the reference plants, and against the errors on
+// seeded random machines.
+
+/// The deviation of ρ that a first fit is made for, as a share of the cost of a visit, and the
+/// tightest tolerance.
+pub(super) const FIRST_DEVIATION: f64 = 1e-2;
+const FIRST_TOLERANCE: f64 = 3e-4;
+/// The axes and the time rule are finer than the tolerance by this exponent, and never coarser
+/// than `COARSEST`. They leave at most `AXES_ERROR` times their nominal error.
+const FINER: f64 = 3.0;
+const COARSEST: f64 = 9.0;
+const AXES_ERROR: f64 = 2.0;
+/// Tests have the coordinates down to this power of the deviation.
+const DEPTH: f64 = 1.27;
+
+#[derive(Clone, Copy)]
+pub(super) struct Resolution {
+    decay: Decay,
+    /// About the deviation of ρ that its fits will have.
+    deviation: f64,
+}
+
+impl Resolution {
+    pub fn new(tolerance: f64, deviation: f64) -> Self {
+        Self {
+            decay: Decay(0.0).plus((FINER - tolerance.ln()).max(COARSEST)),
+            deviation: deviation.min(FIRST_DEVIATION),
+        }
+    }
+
+    /// For a first fit, which shows how far finer ones could get.
+    pub fn first(fleet: &Fleet, tolerance: f64, budget: &Budget) -> Self {
+        let wanted = Self::new(tolerance.max(FIRST_TOLERANCE), FIRST_DEVIATION);
+        if wanted.is_affordable(fleet, 0.2 * budget.left()) {
+            wanted
+        } else {
+            Self::new(1.0, FIRST_DEVIATION)
+        }
+    }
+
+    /// The one for `tolerance` and `deviation`, if it is so much finer as to be worth new axes.
+    /// Deeper tests are only for a fit that is `made_anyway`, and a little is enough if this one
+    /// `is_in_the_way` of the tolerance.
+    pub fn finer(
+        self,
+        tolerance: f64,
+        deviation: f64,
+        made_anyway: bool,
+        is_in_the_way: bool,
+    ) -> Option<Self> {
+        let mut next = Self::new(tolerance, deviation.min(self.deviation));
+        next.decay.0 = next.decay.0.max(self.decay.0);
+        let is_deeper = made_anyway && next.depth() > self.depth() + 1.0;
+        (is_deeper || next.decay.0 > self.decay.0 + if is_in_the_way { 0.2 } else { 1.0 })
+            .then_some(next)
+    }
+
+    /// The largest exponent of a coordinate that V needs.
+    pub fn depth(self) -> f64 {
+        (-DEPTH * self.deviation.ln()).min(self.decay.0 + 2.0)
+    }
+
+    /// The absolute error that the axes and the time rule may leave.
+    pub fn error(self, fleet: &Fleet, cost_rate: f64) -> f64 {
+        unseen_error(fleet, cost_rate, AXES_ERROR * self.decay.error())
+    }
+
+    pub fn kernel<'a>(
+        self,
+        fleet: &'a Fleet,
+        want: Want,
+        budget: &mut Budget,
+    ) -> Option<Kernel<'a>> {
+        budget.spend(Kernel::size(fleet, self.decay).0);
+        Kernel::new(
+            fleet,
+            self.decay,
+            want.extras(),
+            Phase::Exact,
+            &budget.progress,
+        )
+    }
+
+    /// Whether its kernel takes less than `work`, and leaves enough of the memory.
+    pub fn is_affordable(self, fleet: &Fleet, work: f64) -> bool {
+        let (needed, numbers) = Kernel::size(fleet, self.decay);
+        needed < work && numbers < Budget::NUMBERS / 3.0
+    }
+}
+
+/// An error if the coarsest axes alone would take most of the budget or of the memory.
+pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()> {
+    if Resolution::new(1.0, FIRST_DEVIATION).is_affordable(fleet, 0.5 * budget.left()) {
+        return Ok(());
+    }
+    budget.progress.check()?;
+    Err(Error::invalid(
+        "component",
+        format!(
+            "has {} different entries, more than the solver takes at these values of `rate` × `jit_threshold`, `power` and `rate_spread`",
+            fleet.groups.len()
+        ),
+        "merge similar entries into groups with `count`, raise `work_limit`, or use `simulate`",
+    ))
+}

@@ -1,0 +1,101 @@
+//! Which states of a walk are worth a row of Bellman's equation.
+//!
+//! A step of a walk is far cheaper than a row, and the residual is largest in unusual states. So a
+//! state is taken with a chance that grows with its distance from the mean state, and weighted by
+//! the inverse of that chance. Means over the walk stay unbiased.
+
+use super::space::Space;
+use crate::numerics::dense::add_scaled;
+
+/// Sums over the states of a walk, for each coordinate that tests see.
+#[derive(Clone)]
+pub(super) struct Moments {
+    count: f64,
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+    /// The last state: each lane's law, added over its units.
+    last: Vec<f64>,
+}
+
+impl Moments {
+    pub fn new(space: &Space) -> Self {
+        let zeros = vec![0.0; space.test_width()];
+        Self {
+            count: 0.0,
+            sums: zeros.clone(),
+            squares: zeros.clone(),
+            last: zeros,
+        }
+    }
+
+    pub fn add(&mut self, space: &Space, state: &[f64]) {
+        self.last.fill(0.0);
+        for cohort in &space.cohorts {
+            add_scaled(
+                &mut self.last[cohort.factor.clone()],
+                f64::from(cohort.count),
+                &state[cohort.law.clone()],
+            );
+        }
+        self.count += 1.0;
+        for ((sum, square), value) in self.sums.iter_mut().zip(&mut self.squares).zip(&self.last) {
+            (*sum, *square) = (*sum + value, *square + value * value);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        add_scaled(&mut self.sums, 1.0, &other.sums);
+        add_scaled(&mut self.squares, 1.0, &other.squares);
+    }
+}
+
+/// The chances with which states are taken.
+pub(super) struct Thinning {
+    means: Vec<f64>,
+    /// The weight of each squared deviation, and the chance of the mean state.
+    weights: Vec<f64>,
+    least: f64,
+}
+
+impl Thinning {
+    /// For about one state in `stride`, on walks like those `seen`.
+    pub fn new(space: &Space, seen: &Moments, stride: f64) -> Self {
+        /// The share of the states that is taken evenly. Tuned against `fifteen-lasers`.
+        const EVEN: f64 = 0.2;
+        /// A coordinate varies by at least this share of its usual size, squared.
+        const LEAST_VARIANCE: f64 = 1e-5;
+        let means: Vec<f64> = seen
+            .sums
+            .iter()
+            .map(|sum| sum / seen.count.max(1.0))
+            .collect();
+        let lanes = space.kernel.lanes.iter().zip(&space.factors);
+        let exponents = lanes.flat_map(|(lane, factor)| &lane.exponents[..factor.len()]);
+        let (mut weights, mut total) = (Vec::new(), 0.0);
+        for ((square, mean), exponent) in seen.squares.iter().zip(&means).zip(exponents) {
+            let variance = (square / seen.count.max(1.0) - mean * mean).max(0.0);
+            let weight = (variance + LEAST_VARIANCE * (-exponent).exp()).recip();
+            weights.push(weight);
+            total += weight * variance;
+        }
+        let uneven = (1.0 - EVEN) * total.min(1.0);
+        weights
+            .iter_mut()
+            .for_each(|weight| *weight *= (1.0 - EVEN) / (total.max(1.0) * stride));
+        Self {
+            means,
+            weights,
+            least: (1.0 - uneven) / stride,
+        }
+    }
+
+    /// The chance of taking the last state of `moments`.
+    pub fn chance(&self, moments: &Moments) -> f64 {
+        let terms = moments.last.iter().zip(&self.means).zip(&self.weights);
+        let distance: f64 = terms
+            .map(|((value, mean), weight)| weight * (value - mean).powi(2))
+            .sum();
+        (self.least + distance).min(1.0)
+    }
+}

@@ -1,0 +1,124 @@
+//! Several independent walks that have forgotten their start, and so follow π.
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::space::Space;
+use super::thinning::{Moments, Thinning};
+use super::walker::Walker;
+use crate::solve::budget::Budget;
+
+/// The number of walks. Their disagreement gives the standard error of a mean.
+pub(super) const WALKS: usize = 16;
+/// The fleet's mixing times that a walk takes to forget its start, and the fewest visits.
+const BURN_IN: f64 = 4.0;
+const FEWEST_VISITS: usize = 30;
+/// The share of the budget that forgetting may take.
+const BURN_IN_SHARE: f64 = 0.3;
+/// The work of walking over that of the rows, and the most visits between two rows over the
+/// fleet's memory. Tuned against the times of the reference plants.
+const WALKING: f64 = 0.5;
+const LONGEST_STRIDE: f64 = 20.0;
+
+pub(super) struct Walks<'a> {
+    pub space: &'a Space<'a>,
+    pub walkers: Vec<Walker<'a>>,
+    pub seen: Moments,
+    /// Whether the budget let them forget their start.
+    pub is_mixed: bool,
+    /// The visits in the fleet's mixing time.
+    pub memory: f64,
+    /// The mean time to a visit, and the work of making one.
+    pub wait: f64,
+    pub step_work: f64,
+}
+
+impl<'a> Walks<'a> {
+    /// Walks of different `series` share no numbers.
+    pub fn new(space: &'a Space<'a>, series: u64, budget: &mut Budget) -> Self {
+        let seeds = (0..WALKS as u64).map(|walk| series * WALKS as u64 + walk);
+        let mut walks = Self {
+            space,
+            walkers: seeds.map(|seed| Walker::new(space, seed)).collect(),
+            seen: Moments::new(space),
+            is_mixed: false,
+            memory: 0.0,
+            wait: 0.0,
+            step_work: 0.0,
+        };
+        let (limit, mut done, mut next) = (
+            budget.spent() + BURN_IN_SHARE * budget.left(),
+            0,
+            FEWEST_VISITS,
+        );
+        while next > 0 {
+            // The earliest states say little of the later ones.
+            walks.seen = Moments::new(space);
+            walks.run(next, f64::INFINITY, || (), |(), _, _| 0.0, budget);
+            done += next;
+            let wanted = (BURN_IN * walks.memory) as usize;
+            let affordable =
+                (limit - budget.spent()).min(budget.left()) / (WALKS as f64 * walks.step_work);
+            walks.is_mixed = 10 * done >= 9 * wanted;
+            next = if walks.is_mixed {
+                0
+            } else {
+                (wanted - done).min(8 * done).min(affordable as usize)
+            };
+            next *= usize::from(4 * next > done.min(wanted / 4));
+        }
+        walks
+    }
+
+    /// The visits between two states that are taken, if each takes `row_work`. Neighbouring states
+    /// are alike, so the walk gets a fair share of the work.
+    pub fn stride(&self, row_work: f64) -> f64 {
+        (WALKING * row_work / self.step_work)
+            .min(LONGEST_STRIDE * (self.memory + 5.0))
+            .max(1.0)
+    }
+
+    /// Makes `steps` visits on each walk. About one state in `stride` goes to `take` with its
+    /// weight, and `take` returns its work. Each walk has a `room` of its own.
+    pub fn run<T: Send>(
+        &mut self,
+        steps: usize,
+        stride: f64,
+        room: impl Fn() -> T + Sync,
+        take: impl Fn(&mut T, &[f64], f64) -> f64 + Sync,
+        budget: &mut Budget,
+    ) -> Vec<T> {
+        let (space, thinning) = (self.space, Thinning::new(self.space, &self.seen, stride));
+        let walk = |walker: &mut Walker| {
+            let (mut room, mut seen) = (room(), Moments::new(space));
+            let (mut credit, mut time, mut work) = (walker.numbers.random::<f64>(), 0.0, 0.0);
+            walker.work = 0.0;
+            for _ in (0..steps).take_while(|_| !budget.progress.is_cancelled()) {
+                walker.advance();
+                time += walker.last.time;
+                seen.add(space, &walker.state);
+                // Systematic sampling: each state is taken with its chance, at even intervals.
+                let chance = thinning.chance(&seen);
+                credit += chance;
+                if credit >= 1.0 {
+                    credit -= 1.0;
+                    work += take(&mut room, &walker.state, chance.recip());
+                }
+            }
+            (room, seen, [time, walker.work, work])
+        };
+        let done: Vec<_> = self
+            .walkers
+            .par_iter_mut()
+            .with_max_len(1)
+            .map(walk)
+            .collect();
+        let total = |part: usize| done.iter().map(|walk| walk.2[part]).sum::<f64>();
+        let visits = (WALKS * steps) as f64;
+        (self.wait, self.step_work) = (total(0) / visits, total(1) / visits);
+        self.memory = space.kernel.fleet.mixing_time() / self.wait;
+        budget.spend(total(1) + total(2));
+        done.iter().for_each(|walk| self.seen.merge(&walk.1));
+        done.into_iter().map(|walk| walk.0).collect()
+    }
+}

@@ -1,0 +1,170 @@
+//! The error bounds of `evaluate` on seeded random machines, against far tighter solves and
+//! against simulation.
+//!
+//! `SEEDS=1000..1200` chooses the seeds of the long trials, and `--nocapture` shows each result.
+
+use std::ops::Range;
+
+use opportune::{Evaluation, Options, System, evaluate, evaluate_with, simulate};
+
+use super::machines::{machine, scheduled, with_other_lives};
+
+/// What a trial may spend on each machine: operations on a tried solve and on the tight one, and
+/// simulated visits times units.
+#[derive(Clone, Copy)]
+struct Effort {
+    tried: u64,
+    tight: u64,
+    unit_visits: u64,
+}
+
+const QUICK: Effort = Effort {
+    tried: 3_000_000_000,
+    tight: 10_000_000_000,
+    unit_visits: 500_000,
+};
+const THOROUGH: Effort = Effort {
+    tried: 20_000_000_000,
+    tight: 120_000_000_000,
+    unit_visits: 4_000_000,
+};
+
+fn solve(system: &System, tolerance: f64, work: u64) -> Evaluation {
+    evaluate_with(
+        system,
+        &Options::default().tolerance(tolerance).work_limit(work),
+    )
+    .unwrap()
+}
+
+/// Holds each machine's solves at `tolerances` within their bounds, and returns how many met each.
+fn trial(
+    family: fn(u64) -> System,
+    seeds: Range<u64>,
+    tolerances: &[f64],
+    effort: Effort,
+) -> Vec<usize> {
+    let (mut converged, mut margins, mut wrong) =
+        (vec![0; tolerances.len()], Vec::new(), Vec::new());
+    for seed in seeds.clone() {
+        let system = family(seed);
+        let bound = |result: &Evaluation| result.error_estimate.expect("every solve has a bound");
+        let tight = solve(
+            &system,
+            0.01 * tolerances[tolerances.len() - 1],
+            effort.tight,
+        );
+        let units: u64 = system.components().iter().map(|entry| entry.count()).sum();
+        let run = simulate::simulate(
+            &system,
+            &simulate::Options::default().visits(effort.unit_visits / (units + 2)),
+        )
+        .unwrap();
+        let deviations = ((run.cost_rate - tight.cost_rate).abs() - bound(&tight))
+            / run.standard_error.max(1e-5 * run.cost_rate);
+        let mut line = format!(
+            "{seed}: {units} units, tight bound {:.1e}, {deviations:.1} from simulation",
+            bound(&tight) / tight.cost_rate
+        );
+        let mut is_right = deviations <= 4.5;
+        for (converged, &tolerance) in converged.iter_mut().zip(tolerances) {
+            let result = solve(&system, tolerance, effort.tried);
+            let error = (result.cost_rate - tight.cost_rate).abs();
+            is_right &= error <= bound(&result) + bound(&tight);
+            *converged += usize::from(result.converged);
+            // The tight solve shows the true error only where it is far tighter.
+            margins.extend((bound(&result) > 5.0 * bound(&tight)).then(|| bound(&result) / error));
+            let (kind, share) = (result.work.representation, error / bound(&result));
+            line += &format!(
+                "; {kind:?} {:.1e}, error {share:.2} of it",
+                bound(&result) / result.cost_rate
+            );
+        }
+        println!("{line}{}", if is_right { "" } else { "; WRONG" });
+        wrong.extend((!is_right).then_some(seed));
+    }
+    margins.sort_by(f64::total_cmp);
+    if let Some(least) = margins.first() {
+        let (count, median) = (margins.len(), margins[margins.len() / 2]);
+        println!(
+            "of seeds {seeds:?}, {converged:?} met {tolerances:?}; in {count} solves the bound was {median:.1} times the error in the median, and {least:.2} at least"
+        );
+    }
+    assert!(wrong.is_empty(), "wrong beyond a bound: {wrong:?}");
+    converged
+}
+
+fn long_trial(family: fn(u64) -> System, usual: Range<u64>, tolerances: &[f64]) {
+    let chosen = std::env::var("SEEDS").ok().map(|text| {
+        let (from, to) = text.split_once("..").expect("SEEDS is a range");
+        from.parse().unwrap()..to.parse().unwrap()
+    });
+    trial(family, chosen.unwrap_or(usual), tolerances, THOROUGH);
+}
+
+#[test]
+fn a_few_machines_are_right_within_their_bounds() {
+    assert!(trial(machine, 0..10, &[3e-3], QUICK)[0] >= 7);
+    assert!(trial(with_other_lives, 0..8, &[1e-3], QUICK)[0] >= 6);
+    assert!(trial(scheduled, 0..12, &[3e-3], QUICK)[0] >= 9);
+}
+
+#[test]
+#[ignore = "takes a quarter of an hour"]
+fn many_machines_are_right_within_their_bounds() {
+    long_trial(machine, 1000..1200, &[1e-2, 1e-3]);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_other_lives_are_right_within_their_bounds() {
+    long_trial(with_other_lives, 1000..1080, &[1e-3, 1e-5, 1e-7]);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_schedules_are_right_within_their_bounds() {
+    long_trial(scheduled, 1000..1100, &[1e-3, 1e-6]);
+}
+
+#[test]
+fn the_mixture_gives_the_same_digits_on_any_number_of_threads() {
+    for system in [machine(2), scheduled(3)] {
+        let [one, two, three] = [1, 2, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
+            let options = Options::default().gradient(true).work_limit(QUICK.tight);
+            pool.install(|| evaluate_with(&system, &options)).unwrap()
+        });
+        assert!(
+            one.statistical_bound && one.cross_check.is_some_and(|check| check.agrees),
+            "{one:?}"
+        );
+        assert!(one == two && one == three);
+    }
+}
+
+/// The large terms of units in lockstep lie far apart, so two depths can leave out the same one.
+#[test]
+fn the_bound_holds_in_lockstep() {
+    use opportune::{Component, Costs, Failures, Wear};
+    let unit = Component::new(
+        Wear::new(80.0, 100.0).unwrap(),
+        1.0,
+        Costs::new(8.0, 1.0).unwrap(),
+    );
+    let units = unit
+        .and_then(|unit| unit.with_preventive_threshold(0.6)?.with_count(3))
+        .unwrap();
+    let system = System::new(Failures::new(0.0, 0.0).unwrap(), vec![units]).unwrap();
+    let truth = evaluate(&system, 1e-11).unwrap();
+    for power in 7..19 {
+        let result = evaluate(&system, (-f64::from(power)).exp()).unwrap();
+        assert!(
+            (result.cost_rate - truth.cost_rate).abs() <= result.error_estimate.unwrap(),
+            "{result:?}"
+        );
+    }
+}
