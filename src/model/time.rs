@@ -59,6 +59,8 @@ const SPELLINGS: [(TimeUnit, &str); 7] = [
 ];
 
 impl TimeUnit {
+    pub(crate) const SPELLINGS: [(Self, &str); 7] = SPELLINGS;
+
     /// The unit that a lowercase word stands for.
     pub(crate) fn named(word: &str) -> Option<Self> {
         let spelt = |(_, words): &&(Self, &str)| words.split(' ').any(|other| other == word);

@@ -51,6 +51,8 @@ fn keys_have_other_words() {
         "QTY.",
         "Quantity (pcs)",
         "No. of units",
+        "Qty per machine",
+        "Number off",
         "Anzahl",
         "Stück",
         "Qté",
@@ -87,7 +89,7 @@ fn a_column_that_may_be_the_count_is_never_dropped() {
         "n",
         "How many",
         "Multiplicity",
-        "Qty required",
+        "Number on skid",
         "Kiekis",
         "#",
     ] {
@@ -118,6 +120,7 @@ fn money_is_converted_or_queried() {
     for (jit, preventive) in [
         ("(k€)", "(€)"),
         ("[TEUR]", "[EUR]"),
+        ("(kSEK)", "(SEK)"),
         ("in thousand euros", "in euros"),
         ("(€ '000)", "€"),
         ("_keur", "_eur"),
@@ -171,6 +174,21 @@ fn money_is_converted_or_queried() {
         ),
         (edited(&[("4200", "£4200"), ("6500", "$6500")]), ["£", "$"]),
         (with_column("currency", ["EUR", "USD"]), ["EUR", "USD"]),
+        (
+            edited(&[
+                ("jit_cost", "jit_cost (NGN)"),
+                ("ive_cost", "ive_cost (KES)"),
+            ]),
+            ["NGN", "KES"],
+        ),
+        (
+            edited(&[("ive_cost", "ive_cost (% of JIT)")]),
+            ["%", "states no unit"],
+        ),
+        (
+            edited(&[("jit_cost", "jit_cost (€/h)"), ("ive_cost", "ive_cost (€)")]),
+            ["€/h", "one currency"],
+        ),
         (edited(&[("4200", "4200 mm")]), ["row 2", "mm"]),
     ] {
         assert_refused(parse(text), &words);
@@ -204,6 +222,8 @@ fn units_of_wear_and_time_must_agree() {
         ("", "(%)"),
         ("(mm)", "(% of limit)"),
         ("[bar]", "[psi]"),
+        ("(V)", "(mV)"),
+        ("(mm)", "(days)"),
         ("in mm", "(in)"),
     ] {
         let text = with_column(&format!("preventive_threshold {preventive}"), ["1", "0.2"]);

@@ -128,6 +128,14 @@ fn a_counter_or_a_condition_is_not_the_level() {
             "North,M1,{u},{t},{x},Kim",
         ),
         ("Part,Days,Wear,Unit", "{u},{t},{x},mm"),
+        (
+            "Widget,ID,Days,Wear (mm),Currency",
+            "{u},R-{u}{n},{t},{x},EUR",
+        ),
+        (
+            "Unit,Days since last overhaul,Remaining thickness",
+            "{u},{t},{x}",
+        ),
     ] {
         usual(&filled(header, pattern));
     }
@@ -154,6 +162,12 @@ fn two_candidates_draw_a_question() {
             "{u},{t},{x},{s},{y}",
             "level_column",
         ),
+        (
+            "Unit,Days,Scar (mm),Oil level",
+            "{u},{t},{x},{y}",
+            "level_column",
+        ),
+        ("Unit,Days,Scar,Level", "{u},{t},{x},{n}", "level_column"),
         ("Unit,Days,Wear,Cycles", "{u},{t},{x},{s}", "time_column"),
         ("Unit,Days,Wear,Std", "{u},{t},{x},{s}", "time_column"),
         (
@@ -179,6 +193,10 @@ fn two_candidates_draw_a_question() {
     assert_refused(
         read("Days,Wear (mm),Wear (%)\n0,0,0\n5,1,10\n"),
         &["level_column"],
+    );
+    assert_refused(
+        read(filled("Widget,Sample no,Days,Wear", "{u},{n},{t},{x}")),
+        &["unit_column"],
     );
     assert_refused(
         read("Days,Wear,Thickness\n0,0,9\n5,1.5,7.5\n"),
@@ -290,6 +308,9 @@ fn a_name_holds_for_its_block() {
         move |u: &str, t, x| format!("{},{t},{x}", if t == 0.0 { u } else { mark })
     };
     usual(&table("Unit,Days,Wear", once("")));
+    usual(
+        &filled("Unit,Days,Wear", "Pump {u},{t},{x}").replace(" B,15,0.5", "\u{a0}B,１５,０．５"),
+    );
     usual(&table("Unit,Days,Wear", once("〃")));
     usual(&table("Unit,Days,Wear", |u, t, x| {
         if t == 0.0 {
@@ -381,6 +402,8 @@ fn dates_are_read_in_any_order_or_queried() {
 fn columns_may_be_set_off_by_spaces_or_bars() {
     for text in [
         filled("unit days wear", "{u} {t} {x}"),
+        filled("unit days wear", "Pump {u} {t} {x}"),
+        filled("# unit days wear", "{u} {t} {x}"),
         filled("unit days wear (mm)", "\"Pump {u}\" {t} {x}"),
         filled("Wear of 2 pumps\n\nunit days wear", "{u} {t} {x}").replace('.', ","),
         table(

@@ -99,7 +99,12 @@ fn a_formula_needs_its_value() {
         &["A2"],
     );
 
-    let mixed = with(",4200,900", ",=4200,=0").unwrap();
+    assert_refused(with(",4200,900", ",=4200,=0"), &["G2"]);
+    let mixed = parse(book(
+        &PARTS.replace(",900", ",=0").replace("1800", "=1800"),
+        &[],
+    ))
+    .unwrap();
     assert!(
         mixed
             .warnings()

@@ -64,6 +64,16 @@ static THRESHOLD: Vocabulary =
 static COST: Vocabulary = Vocabulary::new("cost costs price kosten* coût coste costo custo");
 static FILLER: Vocabulary = Vocabulary::new("replacement maintenance wear of de per unit each");
 
+/// "Qty per machine" and "Number of parts" are made of these.
+static COUNT: Vocabulary = Vocabulary::new(
+    "count qty quantity pcs anzahl menge stück quantité qté cantidad quantidade quantità aantal antal",
+);
+static NUMBER: Vocabulary = Vocabulary::new("no nr nb num number nummer nombre número");
+static COUNTED: Vocabulary = Vocabulary::new(
+    "of off per pro je par por de part parts unit units item items component components pieces machine \
+     system set assembly installed fitted required used in use service maschine anlage teile",
+);
+
 /// Words of a header over numbers that may count the units.
 static COUNTING: Vocabulary = Vocabulary::new(
     "count qty quantity pcs pieces units amount many anzahl* menge* stück* quantité cantidad",
@@ -92,6 +102,18 @@ pub(super) fn key_of(heading: &Heading) -> Option<(&'static str, usize)> {
         |list: &Vocabulary| list.has_phrase(&heading.words) || list.has_phrase(&heading.name);
     if let Some(index) = SYNONYMS.iter().position(|(_, list)| is_listed(list)) {
         return Some((SYNONYMS[index].0, index + 1));
+    }
+    let is_count = |word: &String| COUNT.has(word);
+    let is_number_of = heading.words.len() > 1
+        && NUMBER.has(&heading.words[0])
+        && !heading.words[1..].iter().any(|word| NUMBER.has(word));
+    if (is_number_of || heading.words.iter().any(is_count))
+        && heading
+            .words
+            .iter()
+            .all(|word| is_count(word) || NUMBER.has(word) || COUNTED.has(word))
+    {
+        return Some(("count", SYNONYMS.len()));
     }
     let phrase = heading.name.join(" ").replace("just in time", "jit");
     let words: Vec<&str> = phrase.split(' ').filter(|word| !FILLER.has(word)).collect();
@@ -271,9 +293,8 @@ fn may_be_count(body: &Body, heading: &Heading) -> bool {
     let counts_rows = values.is_sorted_by(|a, b| a + 1.0 == *b)
         && (is_first || values.len() > 2)
         && values.len() > 1;
-    let is_bare = words.len() == 1
-        && ["no", "nr", "num", "number", "nummer"].contains(&words[0].as_str())
-        || words.contains(&"of".into());
+    // "Part no" identifies, but "No" and "No fitted" may count.
+    let is_bare = words.first().is_some_and(|first| NUMBER.has(first));
     let is_other = OTHER_NUMBERS.has_any(words)
         || NUMBERING.has_any(words) && !is_bare
         || heading

@@ -2,6 +2,7 @@
 
 use super::PartsList;
 use crate::error::{Error, Result};
+use crate::input::table::words::{Vocabulary, fold};
 use crate::input::table::{Cell, Kind, Measure, Row, SHOWN_AS_PERCENT, quoted};
 
 pub(super) const COSTS: [&str; 3] = ["jit_cost", "preventive_cost", "downtime_cost"];
@@ -11,6 +12,11 @@ pub(super) const LEVELS: [&str; 4] = [
     "min_threshold",
     "max_threshold",
 ];
+
+/// What stands in brackets after a threshold, and is no unit.
+static REMARKS: Vocabulary = Vocabulary::new(
+    "l m li mi θ min max now new old today best opt jit pm cm limit level wear abs hard soft alarm",
+);
 
 /// A unit, with the text that states it and its place.
 #[derive(Clone)]
@@ -27,6 +33,22 @@ pub(super) struct Money {
     /// Whether every cost states it.
     pub is_complete: bool,
     pub is_converted: bool,
+}
+
+/// A code such as NGN or kNGN.
+fn unlisted_currency(text: &str) -> Option<Measure> {
+    let (scale, code) = text
+        .strip_prefix('k')
+        .map_or((1.0, text), |code| (1e3, code));
+    let is_code = code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase());
+    (is_code && !["JIT", "VAT", "NET"].contains(&code)).then(|| Measure {
+        scale,
+        ..Measure::other(text)
+    })
+}
+
+fn is_money(unit: &Measure) -> bool {
+    matches!(unit.kind, Kind::Money(_)) || unlisted_currency(&unit.label).is_some()
 }
 
 impl<'a> PartsList<'a> {
@@ -108,10 +130,15 @@ impl<'a> PartsList<'a> {
     pub(super) fn wear_unit(&self, row: Row<'a>) -> Result<Option<Measure>> {
         let remedy =
             "give a part's thresholds and its `rate` in one unit of wear, which is not converted";
-        let is_wear = |unit: &Measure| unit.kind != Kind::Time;
-        let of_level = |text: &str| Measure::within(text).filter(is_wear);
+        let of_level = |text: &str| {
+            // A short word is a unit, though an unknown one, unless it is a symbol or a remark.
+            let is_unit = text.chars().count() <= 5 && text.chars().all(char::is_alphabetic);
+            let unit = Measure::within(text).or(is_unit.then(|| Measure::other(text)));
+            unit.filter(|_| !text.is_empty() && !REMARKS.has(&fold(text)))
+        };
         let of_rate = |text: &str| match Measure::ratio(text) {
-            (Some(_), Some(_)) => Some(Measure::other(text)),
+            (Some(_), Some(below)) if below.kind == Kind::Time => Some(below),
+            (Some(_), Some(_)) => None,
             (above, below) => above.or(below),
         };
         let own = |key, part: &dyn Fn(&str) -> Option<Measure>| match self.stated(row, key, part) {
@@ -128,10 +155,7 @@ impl<'a> PartsList<'a> {
                 .collect(),
         };
         let [rate, scale] = [own("rate", &of_rate), own("scale", &of_level)];
-        if let Some(speed) = rate
-            .iter()
-            .find(|stated| stated.unit.kind == Kind::Time || stated.unit.kind == Kind::Other)
-        {
+        if let Some(speed) = rate.iter().find(|stated| stated.unit.kind == Kind::Time) {
             let problem = format!(
                 "{} is not per unit of wear, as the gamma process's `rate` is",
                 speed.text
@@ -194,10 +218,12 @@ impl<'a> PartsList<'a> {
 
     /// The unit of one cost, from its header, its cell and the column `currency`.
     pub(super) fn cost_unit(&self, row: Row<'a>, key: &str) -> Result<Option<Stated>> {
-        let is_money = |unit: &Measure| matches!(unit.kind, Kind::Money(_) | Kind::Multiple);
-        let of_cost = |text: &str| {
-            let bare = Measure::ratio(if text == "K" { "k" } else { text }).0;
-            bare.filter(is_money)
+        let of_cost = |text: &str| match Measure::ratio(if text == "K" { "k" } else { text }) {
+            (Some(_), Some(per)) if per.kind == Kind::Time && key != "downtime_cost" => {
+                Some(Measure::other(text))
+            }
+            (Some(unit), _) => Some(unit),
+            _ => unlisted_currency(text),
         };
         let [header, cell] = self.stated(row, key, of_cost);
         let is_format = cell.as_ref().is_some_and(|cell| cell.1);
@@ -255,7 +281,7 @@ impl<'a> PartsList<'a> {
                 _ => {}
             }
             if let [first, .., last] = &stated[..]
-                && last.unit.in_units_of(&first.unit).is_none()
+                && (last.unit.in_units_of(&first.unit).is_none() || !is_money(&first.unit))
             {
                 return Err(self.conflict(
                     first,
@@ -264,11 +290,14 @@ impl<'a> PartsList<'a> {
                 ));
             }
         }
-        if let (Some(scaled), Some(plain)) =
-            (stated.iter().find(|one| one.unit.scale != 1.0), plain)
-        {
+        if let (Some(scaled), Some(plain)) = (
+            stated
+                .iter()
+                .find(|one| one.unit.scale != 1.0 || !is_money(&one.unit)),
+            plain,
+        ) {
             let problem = format!(
-                "states no unit, while {} ({}) is in a multiple of one",
+                "states no unit, while {} ({}) may be in another",
                 scaled.text, scaled.place
             );
             return Err(self.body.table.error_in(

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::clock::Clock;
-use super::column::{Column, combined};
+use super::column::{Column, Content, combined};
 use super::header::is_time;
 use super::options::{Layout, ReadOptions};
 use super::roles::Roles;
@@ -280,8 +280,10 @@ pub(super) fn times_across<'a>(body: &Body<'a>, columns: &[Column]) -> Result<Ve
         match header.get(column.index()) {
             Some(cell) if is_time(table, cell) => {}
             Some(cell) => {
-                let is_spoilt =
-                    cell.text.contains(|c: char| c.is_numeric() || c == '!') && column.is_numeric();
+                let is_spoilt = column.is_numeric()
+                    && (cell.text.contains(|c: char| c.is_numeric() || c == '!')
+                        || column.content == Content::Numbers
+                            && (cell.is_mark() || cell.text.parse::<f64>().is_ok()));
                 if is_spoilt || span.contains(&cell.column) {
                     return Err(table.error_in(
                         cell,

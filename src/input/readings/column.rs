@@ -1,5 +1,6 @@
 //! What the columns of a table hold, as far as that tells what each is for.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
@@ -93,7 +94,7 @@ impl<'a> Column<'a> {
                     if is_ditto(text) {
                         return (!names.is_empty()).then_some(last.1);
                     }
-                    let known = index.entry(text).or_insert_with(|| {
+                    let known = index.entry(evenly_spaced(text)).or_insert_with(|| {
                         names.push(text);
                         names.len() as u32 - 1
                     });
@@ -178,6 +179,15 @@ impl<'a> Column<'a> {
         !series.pairs.is_empty()
             && written.all(|(unit, label)| *seen.entry(unit).or_insert(label) == label)
     }
+}
+
+/// A name with one ordinary space for each run of spaces of any kind.
+fn evenly_spaced(name: &str) -> Cow<'_, str> {
+    if name.contains("  ") || name.contains(|letter: char| letter != ' ' && letter.is_whitespace())
+    {
+        return name.split_whitespace().collect::<Vec<_>>().join(" ").into();
+    }
+    name.into()
 }
 
 fn content(sample: &[Cell]) -> Content {

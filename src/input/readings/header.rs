@@ -177,10 +177,7 @@ fn may_be_data(table: &Table, row: Row) -> bool {
         return true;
     }
     let is_label = !is_time(table, corner);
-    let heading = Heading::of(corner);
-    if is_label && (names_unit(&heading) == 2 || names_time(&heading) == 2) {
-        return false;
-    }
+
     let times: Vec<f64> = row.cells().filter_map(value).collect();
     let is_sorted =
         times.is_sorted_by(|a, b| a < b) || times.len() > 3 && times.is_sorted_by(|a, b| a > b);

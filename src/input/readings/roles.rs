@@ -4,10 +4,10 @@ use std::cell::LazyCell;
 
 use super::column::{Column, Content, Series};
 use super::options::{Layout, ReadOptions};
-use super::vocabulary::{self as usual, KIND, REPEAT, are_alike};
+use super::vocabulary::{self as usual, KIND, MEASURES, REPEAT, are_alike};
 use crate::error::{Error, Result};
 use crate::input::table::words::words;
-use crate::input::table::{Body, Kind, Measure, letters, listed, quoted};
+use crate::input::table::{Body, Cell, Kind, Measure, letters, listed, quoted};
 use crate::model::TimeUnit;
 
 /// The most columns that are compared row by row. More of them are the units of a wide table.
@@ -176,6 +176,8 @@ impl<'a> Roles<'a> {
         };
         if unit.is_empty() && layout != Some(Layout::Columns) {
             unit.extend(chooser.unnamed_unit(time, group)?);
+        } else if let ([numbered], None) = (&unit[..], &options.unit_column) {
+            chooser.check_numbers_units(numbered, time)?;
         }
         let key: Columns = unit.iter().chain(&group).copied().collect();
         let series = LazyCell::new(|| Series::of(&key, body.rows.len()));
@@ -241,11 +243,15 @@ impl<'a> Chooser<'a> {
 
     /// A column of "mm" and "µm", or of "h", which may well be headed "Unit".
     fn units_of_measure(&mut self, of_time: bool) -> Option<&'a Column<'a>> {
-        let is_unit = |text: &str| {
-            Measure::exactly(text).is_some_and(|unit| (unit.kind == Kind::Time) == of_time)
-        };
         let holds_units = |column: &&Column<'a>| {
-            column.content == Content::Text && column.sample.iter().all(|cell| is_unit(cell.text))
+            let words = &column.heading.words;
+            let is_headed = MEASURES.has_any(words) || MEASURES.has_phrase(words);
+            let is_unit = |cell: &Cell| match Measure::exactly(cell.text).map(|unit| unit.kind) {
+                Some(Kind::Time) => of_time && is_headed,
+                Some(Kind::Physical(_) | Kind::Share) => !of_time,
+                _ => false,
+            };
+            column.content == Content::Text && column.sample.iter().all(is_unit)
         };
         let found = self.free.iter().copied().find(holds_units);
         self.take(&found);
@@ -282,7 +288,10 @@ impl<'a> Chooser<'a> {
         found.truncate(MOST_COMPARED);
         // A number that no two rows share identifies the reading.
         let repeats = |column: &Column| column.labels().names.len() < rows || rows < 3;
-        found.retain(|column| column.content == Content::Text || repeats(column));
+        found.retain(|column| {
+            column.content == Content::Text && !usual::names_numbering(column.heading)
+                || repeats(column)
+        });
         if found.len() > 1 {
             prefer(&mut found, |column| column.content != Content::Nothing);
             prefer(&mut found, |column| {
@@ -345,6 +354,24 @@ impl<'a> Chooser<'a> {
         Ok(found.pop())
     }
 
+    /// Asks if numbers under a header such as "Sample no" may count the readings of units that
+    /// another column names.
+    fn check_numbers_units(&self, numbered: &'a Column<'a>, time: &'a Column<'a>) -> Result<()> {
+        let rows = self.body.rows.len();
+        let is_unique = |column: &'a Column<'a>| Series::of(&[column, time], rows).units() == rows;
+        let mut rivals =
+            self.those(|column| numbered.is_numeric() && column.content == Content::Text);
+        rivals.truncate(MOST_COMPARED);
+        rivals.retain(|column| 2 * column.labels().names.len() <= rows);
+        match rivals
+            .into_iter()
+            .find(|&column| is_unique(column) && !is_unique(numbered))
+        {
+            Some(rival) => Err(question(self.body, "unit", &[numbered, rival])),
+            None => Ok(()),
+        }
+    }
+
     /// The column of times, and of times of day beside it.
     fn time<'s>(
         &mut self,
@@ -400,7 +427,7 @@ impl<'a> Chooser<'a> {
             found.extend(self.free.first());
         }
         match found[..] {
-            [time] if !usual::names_aside(time.heading) || usual::names_time(time.heading) == 0 => {
+            [time] if !usual::names_change(time.heading) => {
                 let time_of_day = time_of_day.filter(|_| time.content == Content::Dates);
                 self.take([time].iter().chain(&time_of_day));
                 Ok((time, time_of_day))
@@ -479,12 +506,27 @@ impl<'a> Chooser<'a> {
                 && usual::names_level(column.heading) == 2
                 && found.iter().all(|other| other.index() != column.index())
         }));
+        let is_sized = |column: &Column| {
+            column
+                .measure()
+                .is_some_and(|unit| unit.kind == Kind::Physical("length"))
+        };
+        let is_ambiguous = |one: &Column| {
+            // Whole numbers under "Reading" may count the readings, and so may a "Level" of 1, 2, 3.
+            let is_vague =
+                usual::names_level(one.heading) == 1 && one.content == Content::WholeNumbers;
+            is_vague
+                || is_counter(one)
+                || one.measure().is_none() && found.iter().any(|other| is_sized(other))
+        };
+        let is_other = |one: &Column| {
+            is_numbering(one)
+                || usual::names_change(one.heading)
+                || is_doubtful(one) && usual::names_level(one.heading) < 2
+        };
         match (&worded[..], &found[..]) {
-            // Whole numbers under "Reading" may count the readings.
-            (&[one], [_, _, ..])
-                if usual::names_level(one.heading) == 1 && one.content == Content::WholeNumbers => {
-            }
-            (&[one], _) | (_, &[one]) if is_doubtful(one) => {
+            (&[one], [_, _, ..]) if is_ambiguous(one) => {}
+            (&[one], _) | ([], &[one]) if is_other(one) => {
                 return Err(question(self.body, "level", &[one]));
             }
             (&[one], _) => return Ok((Layout::Long, vec![one])),

@@ -64,6 +64,14 @@ static BESIDE: Vocabulary = Vocabulary::new(
      remaining last grenz* toleranz* soll* drehzahl druck limite límite seuil vitesse velocidad 温度*",
 );
 
+/// What is a change from one reading to the next.
+static CHANGE: Vocabulary = Vocabulary::new("rate per delta increment interval");
+
+/// What heads a column of units of measure.
+pub(super) static MEASURES: Vocabulary = Vocabulary::new(
+    "unit units uom um einheit* unité unidad unidade unità eenheid enhet jednostka ед 单位* 単位*",
+);
+
 /// What sorts units into kinds.
 pub(super) static KIND: Vocabulary = Vocabulary::new(
     "type kind class category group model material condition family typ* art gruppe* werkstoff \
@@ -139,6 +147,19 @@ pub(super) fn names_numbering(heading: &Heading) -> bool {
 /// Whether a header names a condition, a limit or a derived figure.
 pub(super) fn names_aside(heading: &Heading) -> bool {
     BESIDE.has_any(&heading.name)
+}
+
+/// Whether a header names a change between readings, which is neither a time nor a level.
+pub(super) fn names_change(heading: &Heading) -> bool {
+    let after_last = heading
+        .name
+        .iter()
+        .skip_while(|word| *word != "last")
+        .take(2)
+        .last();
+    let readings = ["last", "reading", "inspection", "measurement", "check"];
+    CHANGE.has_any(&heading.name)
+        || after_last.is_some_and(|word| readings.contains(&word.as_str()))
 }
 
 /// Whether a header names a figure that sums up other columns.

@@ -100,12 +100,59 @@ fn column_of(field: &Field, spans: &[Range<usize>]) -> Option<usize> {
     }
 }
 
+/// The fields of a line that has more than the `width` of its header, if the words of a name at
+/// its start make up the difference.
+fn with_name_joined<'a>(
+    line: &'a str,
+    mut fields: Vec<Field<'a>>,
+    width: Option<usize>,
+) -> Vec<Field<'a>> {
+    let surplus = width
+        .filter(|&width| width > 1)
+        .map_or(0, |width| fields.len().saturating_sub(width));
+    if surplus > 0 && numbers(&fields[..=surplus]) == 0 && is_data(&fields) {
+        let span = fields[0].span.start..fields[surplus].span.end;
+        let byte = |position| {
+            line.char_indices()
+                .nth(position)
+                .map_or(line.len(), |(at, _)| at)
+        };
+        fields.splice(
+            ..=surplus,
+            [Field {
+                text: &line[byte(span.start)..byte(span.end)],
+                span,
+            }],
+        );
+    }
+    fields
+}
+
 /// Reads `text`. A line with an empty cell is placed by where its fields stand.
 pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
-    let lines = || {
+    // Of the comments, the last one before all else may be the header, as NumPy writes it.
+    let comments = text
+        .lines()
+        .take_while(|line| line.starts_with('#'))
+        .count();
+    let count = |index| {
         text.lines()
-            .zip(1..)
-            .filter(|(line, _)| !line.starts_with('#') && !super::is_rule(line))
+            .nth(index)
+            .map(|line| fields(line.trim_start_matches('#'), 1))
+    };
+    let is_header = comments > 0
+        && count(comments)
+            .zip(count(comments - 1))
+            .is_some_and(|(data, header)| is_data(&data) && data.len() == header.len());
+    let lines = || {
+        let lines =
+            text.lines()
+                .zip(1..)
+                .map(|(line, row)| match is_header && row as usize == comments {
+                    true => (line.trim_start_matches('#'), row),
+                    false => (line, row),
+                });
+        lines.filter(|(line, _)| !line.starts_with('#') && !super::is_rule(line))
     };
     // Single spaces belong to names, unless they part numbers too.
     let is_tight = |line| {
@@ -121,7 +168,12 @@ pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
     } else {
         2
     };
-    let split = || lines().map(|(line, _)| fields(line, gap));
+    let header = lines()
+        .take(start)
+        .last()
+        .map(|(line, _)| fields(line, gap).len());
+    let split_line = |line| with_name_joined(line, fields(line, gap), header.filter(|_| gap == 1));
+    let split = || lines().map(|(line, _)| split_line(line));
     let counts = |line: &Vec<Field>| gap == 2 || is_data(line);
     let width = split()
         .filter(counts)
@@ -131,7 +183,7 @@ pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
     let spans = spans(split().filter(counts), width);
     let mut has_begun = false;
     for (line, row) in lines() {
-        let mut own = fields(line, gap);
+        let mut own = split_line(line);
         if own.len() < width && fields(line, 1).len() == width && numbers(&own) == 0 && !has_begun {
             own = fields(line, 1);
         }

@@ -1,5 +1,8 @@
 //! Units of measure and currencies, as headers and cells state them.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use super::words::{Vocabulary, fold};
 use crate::model::{TimeMeasure, TimeUnit};
 
@@ -109,7 +112,6 @@ const CURRENCIES: &[&str] = &[
     "ils ₪",
     "zar rand",
     "kr",
-    "sek",
     "nok",
     "dkk",
     "huf",
@@ -141,22 +143,45 @@ const MULTIPLES: &[(f64, &str)] = &[
     (1e7, "crore"),
 ];
 
-fn lists(spellings: &str, word: &str) -> bool {
-    spellings.split(' ').any(|other| other == word)
-}
+/// The kind and size of every unit, by each lowercase spelling.
+static UNITS: LazyLock<HashMap<&str, (Kind, f64)>> = LazyLock::new(|| {
+    let code = |spellings: &'static str| spellings.split(' ').next().unwrap_or(spellings);
+    let money = CURRENCIES
+        .iter()
+        .map(|&list| (list, Kind::Money(code(list)), 1.0));
+    let time = TimeUnit::SPELLINGS
+        .iter()
+        .map(|&(unit, list)| (list, Kind::Time, unit.seconds()));
+    let shares = SHARES
+        .iter()
+        .map(|&(scale, list)| (list, Kind::Share, scale));
+    let physical = PHYSICAL
+        .iter()
+        .map(|&(name, scale, list)| (list, Kind::Physical(name), scale));
+    let all = money.chain(time).chain(shares).chain(physical);
+    all.flat_map(|(list, kind, scale)| list.split(' ').map(move |word| (word, (kind, scale))))
+        .collect()
+});
+
+static FACTORS: LazyLock<HashMap<&str, f64>> = LazyLock::new(|| {
+    let each =
+        |&(factor, list): &(f64, &'static str)| list.split(' ').map(move |word| (word, factor));
+    MULTIPLES.iter().flat_map(each).collect()
+});
 
 fn currency(word: &str) -> Option<Kind> {
-    let found = CURRENCIES.iter().find(|spellings| lists(spellings, word))?;
-    Some(Kind::Money(found.split(' ').next()?))
+    // The Swedish crown shares its letters with the German second.
+    let unit = UNITS
+        .get(word)
+        .map(|unit| unit.0)
+        .filter(|kind| matches!(kind, Kind::Money(_)));
+    unit.or((word == "sek").then_some(Kind::Money("sek")))
 }
 
 /// The factor that a lowercase word such as "thousands", "x1000" or "10^3" stands for.
 fn multiple(word: &str) -> Option<f64> {
-    if let Some((factor, _)) = MULTIPLES
-        .iter()
-        .find(|(_, spellings)| lists(spellings, word))
-    {
-        return Some(*factor);
+    if let Some(&factor) = FACTORS.get(word) {
+        return Some(factor);
     }
     let digits = word
         .trim_start_matches(['x', '×', '*'])
@@ -179,8 +204,8 @@ fn scaled_currency(word: &str) -> Option<(Kind, f64)> {
     };
     word.char_indices().skip(1).find_map(|(at, _)| {
         let (head, tail) = word.split_at(at);
-        let before = || currency(tail).zip(factor(head));
-        before().or_else(|| currency(head).zip(factor(tail)))
+        let before = || Some((currency(tail)?, factor(head)?));
+        before().or_else(|| Some((currency(head)?, factor(tail)?)))
     })
 }
 
@@ -190,14 +215,13 @@ fn named(word: &str) -> Option<(Kind, f64)> {
     if word.len() == 1 && word.starts_with(|letter: char| letter.is_ascii_uppercase()) {
         return None;
     }
+    if word == "SEK" {
+        return Some((currency("sek")?, 1.0));
+    }
     let word = word.to_lowercase();
-    let time = || TimeUnit::named(&word).map(|unit| (Kind::Time, unit.seconds()));
-    let physical = PHYSICAL.iter().find(|unit| lists(unit.2, &word));
-    let share = SHARES.iter().find(|unit| lists(unit.1, &word));
-    (physical.map(|unit| (Kind::Physical(unit.0), unit.1)))
-        .or(share.map(|unit| (Kind::Share, unit.0)))
-        .or_else(time)
-        .or_else(|| currency(&word).map(|kind| (kind, 1.0)))
+    UNITS
+        .get(word.as_str())
+        .copied()
         .or_else(|| scaled_currency(&word))
 }
 

@@ -40,6 +40,14 @@ pub(crate) struct Quantity<'a> {
 }
 
 fn parse(text: &str, decimal: Decimal) -> Option<f64> {
+    // The wide forms of East Asian keyboards.
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from((u32::from(letter) - 0xfee0) as u8),
+        other => other,
+    };
+    if !text.is_ascii() && text.contains(|letter| narrow(letter) != letter) {
+        return parse(&text.chars().map(narrow).collect::<String>(), decimal);
+    }
     let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
     let (mark, grouping) = match decimal {
         Decimal::Point => ('.', ','),
@@ -100,7 +108,7 @@ fn split(text: &str) -> Option<(&str, &str)> {
     let belongs = |&(at, letter): &(usize, char)| {
         is_digit(letter)
             || letter.is_whitespace()
-            || ".,'’+-−".contains(letter)
+            || ".,'’+-−–".contains(letter)
             || matches!(letter, 'e' | 'E') && is_exponent(at)
     };
     let (number, after) = rest.split_at(
@@ -114,7 +122,7 @@ fn split(text: &str) -> Option<(&str, &str)> {
         .filter(|_| after.starts_with('/'))
         .unwrap_or(number)
         .trim();
-    let number = [",-", ".-", ",--"]
+    let number = [",-", ".-", ",--", ".–", ",–"]
         .iter()
         .find_map(|end| number.strip_suffix(end))
         .unwrap_or(number);

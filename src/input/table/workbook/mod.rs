@@ -4,7 +4,7 @@ mod markup;
 mod package;
 mod patch;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
@@ -226,7 +226,7 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
         own: Vec::new(),
         open: BTreeMap::new(),
     };
-    let (mut previous, mut zeros, mut has_results) = (None, Vec::new(), false);
+    let (mut previous, mut zeros, mut with_results) = (None, Vec::new(), BTreeSet::new());
     while let Some((cell, style)) = cells
         .next_cell_with_style_id()
         .map_err(|why| refusal(table, why))?
@@ -251,7 +251,7 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
             } else if text == "0" || text == "0 h" {
                 zeros.push(position);
             } else {
-                has_results = true;
+                with_results.insert(position.1);
             }
         }
         let shown_unit = match cell.get_value() {
@@ -273,19 +273,19 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     }
     filler.flush(table)?;
     if !about.is_calculated {
-        doubt_zeros(table, &zeros, has_results);
+        doubt_zeros(table, zeros, &with_results);
     }
     (table.hidden_rows, table.sheet) = (markup.hidden_rows, Some(sheet));
     Ok(())
 }
 
-/// Programs that write formulas without calculating them save 0 as each one's value.
-fn doubt_zeros(table: &mut Table, zeros: &[Position], has_results: bool) {
-    if !has_results {
-        zeros
-            .iter()
-            .for_each(|&(row, column)| table.set_uncalculated(row, column));
-    } else if !zeros.is_empty() {
+/// Programs that write formulas without calculating them save 0 as each one's value. Only in the
+/// columns that have other results may it be a result too.
+fn doubt_zeros(table: &mut Table, mut zeros: Vec<Position>, with_results: &BTreeSet<usize>) {
+    for (row, column) in zeros.extract_if(.., |(_, column)| !with_results.contains(column)) {
+        table.set_uncalculated(row, column);
+    }
+    if !zeros.is_empty() {
         let places = listed(
             zeros
                 .iter()
