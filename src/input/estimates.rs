@@ -6,7 +6,7 @@ use super::entry::{Entries, Setting, nearest};
 use super::parts::{self, PartsList};
 use super::source::Content;
 use super::table::words::words;
-use super::table::{Measure, Table, TableOptions, Written, listed, quoted};
+use super::table::{Measure, Table, TableOptions, Written, listed, quoted, sheet_names};
 use super::{FileFormat, Source, toml};
 use crate::error::{Error, Result};
 use crate::model::{TimeMeasure, Uncertainty, Wear};
@@ -79,7 +79,7 @@ pub fn with_estimates(
             )
         }
         _ => {
-            let table = Table::read(&source, options)?;
+            let table = list_in(&source, options)?;
             let mut editor = parts::Editor::new(PartsList::of(&table)?);
             let warnings = insert(&mut editor, file, estimates)?;
             (format.write(&table, &source, editor.edits())?, warnings)
@@ -153,7 +153,30 @@ fn open(path: &Path) -> Result<(Source, FileFormat)> {
     }
 }
 
-/// The entries of this name, as it is spelt or else in any letter case and spacing.
+/// The table in a file, which in a workbook of several sheets is the one parts list among them.
+fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
+    const MOST_SHEETS: usize = 50;
+    Table::read(source, options).or_else(|error| {
+        let (Content::Workbook(bytes), None) = (source.content(), &options.sheet) else {
+            return Err(error);
+        };
+        let read = |sheet| {
+            Table::read(
+                source,
+                &TableOptions {
+                    sheet: Some(sheet),
+                    ..options.clone()
+                },
+            )
+            .ok()
+        };
+        let sheets = sheet_names(bytes).into_iter().take(MOST_SHEETS);
+        let mut lists = sheets.filter_map(read).filter(parts::is_parts_list);
+        lists.next().filter(|_| lists.next().is_none()).ok_or(error)
+    })
+}
+
+/// The entries of this name,, as it is spelt or else in any letter case and spacing.
 fn matching(entries: &dyn Entries, file: &str, name: Option<&str>) -> Result<Vec<usize>> {
     let those = |test: &dyn Fn(&str) -> bool| {
         (0..entries.count())

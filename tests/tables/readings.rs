@@ -240,7 +240,7 @@ fn units_in_headers_rows_and_cells_are_read() {
             "Unit,Cycles,Wear"
         ]
         .map(unit),
-        ["running hours", "1000 h", "Cycles"]
+        ["running hours", "1000 h", "cycles"]
     );
     for spoilt in ["5 kg", "1O", "0.5 approx", "<0.1", "500 µm"] {
         assert_refused(
@@ -455,6 +455,21 @@ fn a_table_without_a_header_is_queried() {
             (options.layout, options.time_unit) = (Some(Layout::Columns), Some(TimeUnit::Days))
         });
         assert_eq!(told.unwrap().units()[0].readings().len(), 3);
+    }
+}
+
+#[test]
+fn a_bare_row_of_times_is_still_a_header() {
+    for text in [
+        "0,10,35\n0,1.25,2.5\n0.5,0.75,2\n",
+        "1,2,3,4\n10.1,11,12.5,14\n10.3,12,13,17\n",
+        ",5,0,9\nStd pump,1,0,2\nNew pump,2,0,3\nStd dev,1,0,1\n",
+    ] {
+        let readings = read(text).unwrap();
+        assert_eq!(
+            (readings.layout(), readings.units().len()),
+            (Layout::Rows, 2)
+        );
     }
 }
 

@@ -3,7 +3,8 @@
 use approx::assert_relative_eq;
 use assert_cmd::cargo::cargo_bin_cmd;
 use opportune::input::{
-    FileFormat, TableOptions, WearEstimate, Written, jit_thresholds, with_estimates,
+    FileFormat, Source, SystemFile, TableOptions, WearEstimate, Written, jit_thresholds,
+    with_estimates,
 };
 use opportune::{Result, TimeUnit, Uncertainty, Wear};
 
@@ -200,6 +201,16 @@ fn estimates_start_a_new_file_and_spare_any_other() {
         fitted("Cargo.toml", "[package]\n", &[estimate("a")]),
         &["`package`"],
     );
+}
+
+#[test]
+fn estimates_find_the_list_among_other_sheets() {
+    let two = workbook(&[("Log", &sheet("day,wear\n0,0")), ("Parts", &sheet(PARTS))]);
+    let bytes = fitted("a.xlsx", two, &[estimate("bearing")]).unwrap().bytes;
+    let mut options = TableOptions::default();
+    options.sheet = Some("Parts".into());
+    let file = SystemFile::parse_with(&Source::new("a.xlsx", bytes), &options).unwrap();
+    assert_eq!(file.system().components()[1].wear(), estimate("").wear);
 }
 
 #[test]

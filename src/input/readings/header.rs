@@ -192,7 +192,11 @@ fn may_be_data(table: &Table, row: Row) -> bool {
     let (least, most) = last
         .iter()
         .fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
-    let stands_apart = times.len() > 3 && times[times.len() - 1] > most + (most - least);
+    let stands_apart = times.len() > 2 && times[times.len() - 1] > most + (most - least);
+    let is_path = |below: Row| {
+        let levels: Vec<f64> = below.cells().filter_map(value).collect();
+        levels.len() > 3 && levels.is_sorted()
+    };
     let firsts: Vec<f64> = [corner]
         .into_iter()
         .chain(column(corner))
@@ -203,7 +207,7 @@ fn may_be_data(table: &Table, row: Row) -> bool {
         && (firsts.is_sorted() || firsts.is_sorted_by(|a, b| a > b));
     let is_narrow = times.len() < 4
         && firsts.len() > 3
-        && firsts.iter().any(|&first| first != firsts[0])
+        && firsts.iter().any(|&first| first != 0.0)
         && firsts.iter().all(|first| first.fract() == 0.0);
-    !is_sorted || (runs_down || is_narrow) && !stands_apart
+    !is_sorted || is_narrow || runs_down && !stands_apart && !below().all(is_path)
 }

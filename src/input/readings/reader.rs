@@ -10,7 +10,7 @@ use super::series;
 use super::unit::Grouping;
 use super::vocabulary::{are_alike, names_unit};
 use crate::error::Result;
-use crate::input::table::words::Summary;
+use crate::input::table::words::{Summary, is_statistic};
 use crate::input::table::{Aside, Body, Cell, Table, listed};
 
 /// All that a table says.
@@ -75,9 +75,7 @@ fn leave_out_asides(body: &mut Body, is_across: bool) {
         let is_short = || row.cells().filter(|cell| cell.is_value()).count() < 2;
         match last.1 {
             Summary::Surely => Some(Aside::Totals),
-            Summary::Perhaps
-                if is_short() || is_across && !label.text.contains(char::is_numeric) =>
-            {
+            Summary::Perhaps if is_short() || is_across && is_statistic(label.text) => {
                 Some(Aside::Totals)
             }
             _ if row.cells().len() == 1 && !label.is_value() && !heads_block() => Some(Aside::Note),

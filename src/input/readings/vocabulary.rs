@@ -1,6 +1,6 @@
 //! The usual headers of a table of readings. `docs/tables.md` gives users a selection.
 
-use crate::input::table::words::{NUMBERING, Summary, Vocabulary, words};
+use crate::input::table::words::{NUMBERING, Vocabulary, is_statistic, words};
 use crate::input::table::{Heading, Kind};
 
 static UNIT: Vocabulary = Vocabulary::new(
@@ -164,7 +164,7 @@ pub(super) fn names_change(heading: &Heading) -> bool {
 
 /// Whether a header names a figure that sums up other columns.
 pub(super) fn names_summary(heading: &Heading) -> bool {
-    Summary::of(&heading.words.join(" ")) != Summary::No
+    is_statistic(&heading.name.join(" "))
 }
 
 /// Whether headers differ only by a number or a letter, as those of a set of units do.

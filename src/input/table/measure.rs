@@ -339,7 +339,13 @@ impl Measure {
 
     /// As what a system's times are counted in.
     pub fn time_measure(&self) -> Option<TimeMeasure> {
-        TimeMeasure::new(&self.label).ok()
+        let is_word = self.kind == Kind::Physical("cycles");
+        TimeMeasure::new(&if is_word {
+            self.label.to_lowercase()
+        } else {
+            self.label.clone()
+        })
+        .ok()
     }
 }
 

@@ -25,6 +25,7 @@ pub(super) use heading::Heading;
 pub(super) use measure::{Kind, Measure};
 pub use memory::Value;
 pub use number::Decimal;
+pub(super) use workbook::sheet_names;
 pub(super) use write::Edits;
 pub use write::Written;
 

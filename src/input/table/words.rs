@@ -116,7 +116,7 @@ static TOTALS: Vocabulary = Vocabulary::new(
 );
 
 static STATISTICS: Vocabulary = Vocabulary::new(
-    "min max minimum maximum median std stdev stddev sd deviation variance count stabw media som",
+    "min max minimum maximum median std stdev stddev sd dev deviation variance count stabw media som",
 );
 
 /// How surely a label says that its row or column sums up the others.
@@ -140,6 +140,14 @@ impl Summary {
             Self::No
         }
     }
+}
+
+/// Whether a label names a statistic and little else: "Max", "Std dev", "Mean wear".
+pub(crate) fn is_statistic(label: &str) -> bool {
+    let words = words(label);
+    let is_short = words.len() <= 2 && !label.contains(char::is_numeric);
+    is_short && TOTALS.has_any(&words)
+        || !words.is_empty() && words.iter().all(|word| STATISTICS.has(word))
 }
 
 /// Whether text is a mark for "not measured".

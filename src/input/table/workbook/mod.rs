@@ -70,6 +70,14 @@ fn choose_sheet(table: &Table, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<String>
         .ok_or_else(|| table.error(None, problem, "check that it was saved in full"))
 }
 
+/// The names of a workbook's sheets; none if it cannot be read.
+pub(in crate::input) fn sheet_names(bytes: &[u8]) -> Vec<String> {
+    let book = Package::open(bytes)
+        .ok()
+        .and_then(|_| Xlsx::new(Cursor::new(bytes)).ok());
+    book.map(|book| book.sheet_names()).unwrap_or_default()
+}
+
 fn has_number(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> package::Outcome<bool> {
     let mut cells = book.worksheet_cells_reader(sheet)?;
     while let Some(cell) = cells.next_cell()? {

@@ -9,8 +9,8 @@ use zip::ZipArchive;
 const MAX_UNPACKED: u64 = 256 << 20;
 /// Tags outside the sheets. Each may take some tens of bytes of memory.
 const MAX_TAGS: usize = 12_000_000;
-/// Cell styles, twice what Excel allows. Each takes memory for its font's name and its format.
-const MAX_STYLES: usize = 131_072;
+/// Styles, fonts, fills and borders together, more than Excel allows. Each takes memory for its font's name and its format.
+const MAX_STYLES: usize = 262_144;
 /// The bytes of a tag that styles share.
 const MAX_STYLE_TAG: usize = 1024;
 
@@ -90,17 +90,17 @@ impl<'a> Package<'a> {
                     tags += buffer[..size].iter().filter(|&&byte| byte == b'<').count();
                 }
             }
-            styles.extend(name.ends_with("styles.xml").then_some(name));
+            styles.extend(name.ends_with("styles.xml").then_some(index));
         }
         let (mut count, mut longest) = (0, 0);
-        for name in styles {
-            self.scan(&name, |tag| match tag.local_name().as_ref() {
+        for index in styles {
+            self.scan_at(index, |tag| match tag.local_name().as_ref() {
                 "xf" | "font" | "fill" | "border" => count += 1,
                 "name" | "numFmt" | "family" => longest = longest.max(tag.attributes_raw().len()),
                 _ => {}
             })?;
         }
-        if tags > MAX_TAGS || count > 2 * MAX_STYLES || longest > MAX_STYLE_TAG {
+        if tags > MAX_TAGS || count > MAX_STYLES || longest > MAX_STYLE_TAG {
             return Err(too_many());
         }
         Ok(())
@@ -120,8 +120,11 @@ impl<'a> Package<'a> {
     }
 
     /// Calls `visit` with each opening tag of a part.
-    pub fn scan(&mut self, name: &str, mut visit: impl FnMut(&BytesStart)) -> Outcome<()> {
-        let index = self.index(name)?;
+    pub fn scan(&mut self, name: &str, visit: impl FnMut(&BytesStart)) -> Outcome<()> {
+        self.scan_at(self.index(name)?, visit)
+    }
+
+    fn scan_at(&mut self, index: usize, mut visit: impl FnMut(&BytesStart)) -> Outcome<()> {
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(self.0.by_index(index)?));
         reader.config_mut().check_end_names = false;
         let mut buffer = Vec::new();
