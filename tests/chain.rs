@@ -8,7 +8,7 @@ use approx::assert_relative_eq;
 use assert_cmd::cargo::cargo_bin_cmd;
 use ndarray::{Array1, Array2};
 use opportune::chain::chain;
-use opportune::{Progress, System, evaluate};
+use opportune::{Cancellation, Error, Progress, Schedule, System, evaluate};
 
 fn system(name: &str) -> System {
     let cases = cases::load().few;
@@ -82,6 +82,60 @@ fn with_every_unit_replaced_at_every_visit_the_one_state_is_exact() {
         let truth = evaluate(&system, 1e-10).unwrap().cost_rate;
         assert_relative_eq!(chain.cost_rate, truth, max_relative = 1e-7);
     }
+}
+
+#[test]
+fn unmonitored_units_and_a_restarting_schedule_converge_too() {
+    let pair = system("identical-2");
+    let unit = pair.components()[0].clone().with_count(1).unwrap();
+    let entries = vec![unit.clone(), unit.unmonitored(20.0).unwrap()];
+    let schedule = Schedule::new(3.0, 2.0).unwrap().with_restart(true);
+    let system = pair
+        .with_components(entries)
+        .unwrap()
+        .with_schedule(schedule);
+    let truth = evaluate(&system, 1e-9).unwrap().cost_rate;
+    let errors = [8, 32].map(|cells| {
+        let chain = chain(&system, cells, &Progress::default()).unwrap();
+        assert_stationary(&chain.q, &chain.pi);
+        (chain.cost_rate / truth - 1.0).abs()
+    });
+    assert!(
+        errors[1] < errors[0] / 3.0 && errors[1] < 1e-2,
+        "{errors:?}"
+    );
+}
+
+#[test]
+fn levels_that_are_no_state_are_refused_with_the_reason() {
+    let plain = system("identical-2");
+    let unit = &plain.components()[0];
+    let worn = |wear: opportune::Result<_>| {
+        let unit = unit.clone().with_wear(wear.unwrap()).unwrap();
+        plain.with_components(vec![unit]).unwrap()
+    };
+    let calendar = Schedule::new(3.0, 1.0).unwrap();
+    for (system, reason) in [
+        (worn(unit.wear().with_power(2.0)), "its age"),
+        (worn(unit.wear().with_rate_spread(0.1)), "its own rate"),
+        (plain.clone().with_schedule(calendar), "the date"),
+    ] {
+        let step = opportune::stationary::one_step(&system, &[1.0], &Default::default());
+        for error in [chain(&system, 4, &Progress::default()).err(), step.err()] {
+            assert!(error.unwrap().to_string().contains(reason));
+        }
+    }
+}
+
+#[test]
+fn it_can_be_cancelled() {
+    let switch = Cancellation::default();
+    switch.cancel();
+    let progress = Progress::default().cancelled_by(&switch);
+    assert_eq!(
+        chain(&system("identical-2"), 4, &progress),
+        Err(Error::Cancelled)
+    );
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use approx::assert_abs_diff_eq;
 use assert_cmd::Command;
 use opportune::stationary::{Distribution, Options, long_run, one_step};
-use opportune::{Component, Costs, Failures, System, Wear, examples};
+use opportune::{
+    Cancellation, Component, Costs, Error, Failures, Progress, Schedule, System, Wear, examples,
+};
 use proptest::prelude::*;
 use statrs::function::gamma::gamma_lr;
 
@@ -122,6 +124,57 @@ fn one_step_of_one_unit_has_its_closed_form() {
         assert_abs_diff_eq!(result.mean_cycle_time, time(7.0), epsilon = 1e-10);
         assert_abs_diff_eq!(result.renewal_chance, atom, epsilon = 1e-10);
     }
+}
+
+fn unmonitored(system: &System, entry: usize) -> System {
+    let mut entries = system.components().to_vec();
+    entries[entry] = entries[entry].clone().unmonitored(5.0).unwrap();
+    system.with_components(entries).unwrap()
+}
+
+#[test]
+fn one_step_of_an_unmonitored_unit_has_its_closed_form() {
+    // Failures come after a tenth of a life, or after ten thousand lives.
+    for failure_rate in [0.8, 1e-5] {
+        let system = unmonitored(&system(failure_rate, &[(1, 1.3, 2.0, 6.0, 7.0)]), 0);
+        let result = one_step(&system, &[2.0], &Options::default()).unwrap();
+        let kept = |level: f64| failure_rate * time_below(failure_rate, 1.3, 2.0 * (level - 2.0));
+        assert_law(&result, 0, |level| 1.0 - kept(6.0) + kept(level));
+        assert_abs_diff_eq!(result.mean_cycle_time * failure_rate, 1.0, epsilon = 1e-10);
+    }
+    // With nothing else to cause a visit, a calendar is at its date after each.
+    let system = unmonitored(&system(0.0, &[(1, 1.3, 2.0, 6.0, 7.0)]), 0);
+    let system = system.with_schedule(Schedule::new(4.0, 1.0).unwrap());
+    let result = one_step(&system, &[2.0], &Options::default()).unwrap();
+    let kept = |level: f64| gamma_lr(5.2, (2.0 * (level - 2.0)).max(1e-14));
+    assert_law(&result, 0, |level| 1.0 - kept(6.0) + kept(level));
+    assert_abs_diff_eq!(result.scheduled_chance, 1.0, epsilon = 1e-12);
+}
+
+#[test]
+fn one_step_agrees_with_the_long_run_on_a_restarting_schedule() {
+    let system = unmonitored(&example("three-components"), 1);
+    let schedule = Schedule::new(4.0, 1.0).unwrap().with_restart(true);
+    let system = system
+        .with_schedule(schedule)
+        .with_thresholds(&[0.0; 3])
+        .unwrap();
+    let pi = long_run(&system, &Options::default()).unwrap();
+    let step = one_step(&system, &[0.0; 3], &Options::default()).unwrap();
+    assert!(pi.scheduled_chance > 0.1 && pi.components[1].cause_chance == 0.0);
+    assert_abs_diff_eq!(pi.scheduled_chance, step.scheduled_chance, epsilon = 1e-7);
+    assert_abs_diff_eq!(pi.mean_cycle_time, step.mean_cycle_time, epsilon = 1e-7);
+    assert_abs_diff_eq!(step.renewal_chance, 1.0, epsilon = 1e-7);
+}
+
+#[test]
+fn both_laws_can_be_cancelled() {
+    let switch = Cancellation::default();
+    switch.cancel();
+    let options = Options::default().progress(Progress::default().cancelled_by(&switch));
+    let system = example("identical-2");
+    assert_eq!(long_run(&system, &options), Err(Error::Cancelled));
+    assert_eq!(one_step(&system, &[1.0], &options), Err(Error::Cancelled));
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use assert_cmd::cargo::cargo_bin_cmd;
 use opportune::verify::{Claim, Options, Slip, verify};
 use opportune::{
-    Cancellation, Component, Costs, Error, Failures, Progress, System, Wear, examples,
+    Cancellation, Component, Costs, Error, Failures, Progress, Result, Schedule, System, Wear,
+    evaluate, examples, simulate,
 };
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Gamma, Poisson};
@@ -232,4 +233,94 @@ fn a_verification_can_be_cancelled() {
     let options = Options::default().progress(Progress::default().cancelled_by(&switch));
     let system = examples::find("identical-2").unwrap().system().unwrap();
     assert_eq!(verify(&system, &options), Err(Error::Cancelled));
+}
+
+/// A system with every optional key, from its spread, its two optional costs and its restart.
+fn with_every_key(spread: f64, costs: [f64; 2], restart: bool) -> Result<System> {
+    let wear = Wear::new(0.3, 2.0)?
+        .with_power(2.0)?
+        .with_rate_spread(spread)?;
+    let unit = Component::new(wear, 7.0, Costs::new(10.0, 4.0)?)?.with_preventive_threshold(5.0)?;
+    let schedule = Schedule::new(3.0, costs[0])?.with_restart(restart);
+    let entries = vec![unit.clone(), unit.unmonitored(costs[1])?];
+    Ok(System::new(Failures::new(0.1, 15.0)?, entries)?.with_schedule(schedule))
+}
+
+#[test]
+fn the_slips_of_schedules_and_other_lives_are_recognised() -> Result<()> {
+    let system = with_every_key(0.3, [1.0, 20.0], true)?;
+    let short = simulate::Options::default().visits(100_000);
+    assert!(verify(&system, &Options::default().simulation(short))?.consistent);
+    for (slip, wrong) in [
+        (
+            Slip::RateSpreadLeftOut,
+            with_every_key(0.0, [1.0, 20.0], true)?,
+        ),
+        (
+            Slip::ScheduleCostLeftOut,
+            with_every_key(0.3, [0.0, 20.0], true)?,
+        ),
+        (
+            Slip::DowntimeCostLeftOut,
+            with_every_key(0.3, [1.0, 0.0], true)?,
+        ),
+        (
+            Slip::RestartMixedUp,
+            with_every_key(0.3, [1.0, 20.0], false)?,
+        ),
+    ] {
+        let claim = Claim::with_standard_error(evaluate(&wrong, 1e-5)?.cost_rate, 1e-3)?;
+        let verdict = verify(&system, &Options::default().claim(claim))?;
+        assert!(
+            verdict.hints.iter().map(|hint| hint.slip).eq([slip]),
+            "{verdict:?}"
+        );
+    }
+    Ok(())
+}
+
+/// One run of [`with_every_key`] in steps, with no spread.
+fn stepped_with_schedule(step: f64, restart: bool, seed: u64) -> f64 {
+    const STEPS: u32 = 100_000;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (mut units, mut since_stop, mut cost) = ([(0.0, 0.0); 2], 0.0, 0.0);
+    for _ in 0..STEPS {
+        cost += 20.0 * step * f64::from(units[1].1 >= 7.0);
+        for (age, level) in &mut units {
+            let gain = 0.3 * step * (2.0 * *age + step);
+            *level += random.sample(Gamma::new(gain, 0.5).unwrap());
+            *age += step;
+        }
+        since_stop += step;
+        let (failed, stop) = (
+            random.random_bool(1.0 - (-0.1 * step).exp()),
+            since_stop >= 3.0,
+        );
+        cost += 15.0 * f64::from(failed) + f64::from(stop);
+        since_stop -= 3.0 * f64::from(stop);
+        if failed || stop || units[0].1 >= 7.0 {
+            since_stop *= f64::from(!restart);
+            for unit in units.iter_mut().filter(|unit| unit.1 >= 5.0) {
+                cost += if unit.1 >= 7.0 { 10.0 } else { 4.0 };
+                *unit = (0.0, 0.0);
+            }
+        }
+    }
+    cost / (step * f64::from(STEPS))
+}
+
+#[test]
+fn a_time_step_is_imitated_under_a_schedule_that_it_does_not_divide() -> Result<()> {
+    for restart in [false, true] {
+        let runs = (0..20).map(|seed| stepped_with_schedule(0.875, restart, seed));
+        let claim = Claim::from_replications(&runs.collect::<Vec<_>>())?;
+        let options = Options::default().claim(claim).claim_step(0.875);
+        let options = options.simulation(simulate::Options::default().visits(1_000_000));
+        let verdict = verify(&with_every_key(0.0, [1.0, 20.0], restart)?, &options)?;
+        let effect = verdict.time_step.as_ref().unwrap();
+        let z = (verdict.claim - effect.cost_rate_with_one_failure)
+            / verdict.standard_error.hypot(effect.standard_error);
+        assert!(z.abs() < 4.0 && !verdict.consistent, "{verdict:?}");
+    }
+    Ok(())
 }

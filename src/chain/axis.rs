@@ -1,17 +1,8 @@
 //! One unit's cells, and where it goes from each of them in a given time.
 
-use statrs::function::gamma::gamma_lr;
-
+use crate::kernel::{Chances, Paths};
 use crate::model::Component;
-
-/// P(a, x), the chance that a gamma process of shape and rate 1 is below x at the time a > 0.
-fn below(a: f64, x: f64) -> f64 {
-    if x > 0.0 {
-        gamma_lr(a, x).clamp(0.0, 1.0)
-    } else {
-        0.0
-    }
-}
+use crate::numerics::gamma::below;
 
 /// Place 0 is the atom at level 0; place k is the k-th cell, and stands for its midpoint.
 /// Wear is in units of 1 / rate.
@@ -19,6 +10,7 @@ pub(super) struct Axis {
     pub shape: f64,
     pub width: f64,
     limit: f64,
+    is_monitored: bool,
     pub places: usize,
 }
 
@@ -27,9 +19,10 @@ pub(super) struct Moves {
     /// Of wear below 0, 1, 2, … half cells.
     wear_below: Vec<f64>,
     /// From each place: of not having reached the just-in-time threshold.
-    pub alive: Vec<f64>,
+    alive: Vec<f64>,
     /// From each place: the density of reaching it just then.
-    pub arriving: Vec<f64>,
+    arriving: Vec<f64>,
+    is_monitored: bool,
 }
 
 /// The half cells from level 0 to the level of a place.
@@ -44,13 +37,9 @@ impl Axis {
             shape: entry.wear().shape(),
             width: rate * threshold / cells as f64,
             limit: rate * entry.jit_threshold(),
+            is_monitored: entry.is_monitored(),
             places: if threshold > 0.0 { cells + 1 } else { 1 },
         }
-    }
-
-    /// The chance that a new unit lasts this long.
-    pub fn survival(&self, time: f64) -> f64 {
-        below(self.shape * time, self.limit)
     }
 
     pub fn moves(&self, time: f64) -> Moves {
@@ -68,22 +57,37 @@ impl Axis {
             arriving: rooms
                 .map(|room| self.shape * slope(room).max(0.0))
                 .collect(),
+            is_monitored: self.is_monitored,
         }
     }
 }
 
 impl Moves {
-    /// The chance of being past the preventive threshold, but short of the just-in-time one.
-    pub fn preventive(&self, from: usize) -> f64 {
+    /// What a visit finds of a unit that started at the place `from`.
+    pub fn chances(&self, from: usize) -> Chances<f64> {
         let kept = self.wear_below[self.wear_below.len() - 1 - half_cells(from)];
-        (self.alive[from] - kept).max(0.0)
+        let alive = self.alive[from];
+        let (quiet, caused) = if self.is_monitored {
+            (alive, self.arriving[from])
+        } else {
+            (1.0, 0.0)
+        };
+        Chances {
+            paths: Paths { quiet, caused },
+            preventive: (alive - kept).max(0.0),
+            overdue: (quiet - alive).max(0.0),
+            renewed: (quiet - kept).max(0.0),
+        }
     }
 
-    /// The chance of each place after a visit that another unit or a failure causes.
-    pub fn row(&self, from: usize, row: &mut Vec<f64>) {
+    /// The paths from the place `from` to each place after a visit.
+    pub fn row(&self, from: usize, row: &mut Vec<Paths<f64>>) {
         row.clear();
-        row.push(self.preventive(from));
+        row.push(self.chances(from).renewing());
         let up_to = |cell: usize| self.wear_below[(2 * cell).saturating_sub(half_cells(from))];
-        row.extend((1..self.alive.len()).map(|cell| (up_to(cell) - up_to(cell - 1)).max(0.0)));
+        row.extend((1..self.alive.len()).map(|cell| Paths {
+            quiet: (up_to(cell) - up_to(cell - 1)).max(0.0),
+            caused: 0.0,
+        }));
     }
 }

@@ -1,23 +1,28 @@
 //! The transition matrix, as an integral over the time to the next visit, and its stationary law.
 
-use std::num::NonZeroUsize;
-
 use faer::linalg::solvers::Solve;
 use faer::{Col, MatRef};
-use gauss_quad::GaussLegendre;
 use rayon::prelude::*;
 
 use super::axis::{Axis, Moves};
-use crate::model::System;
+use crate::error::{Error, Result};
+use crate::kernel::{Events, Fleet, Paths, TimeRule, leave_one_out};
+use crate::numerics::{Decay, Ring};
 
-const NODES_PER_PANEL: NonZeroUsize = NonZeroUsize::new(10).unwrap();
-/// The time integral ends where a new system has this chance of no visit yet.
-const NEGLIGIBLE: f64 = 1e-14;
+/// The digits that the time rule is made for. It does not know of the cells, whose steeper
+/// factors cost it some of them.
+const DIGITS: f64 = 13.0;
+/// The most nodes of the rule, and the most times the states: more would take minutes.
+const MOST_NODES: usize = 50_000;
+const MOST_NODES_BY_STATES: usize = 10_000_000;
 
 /// A node of the time rule.
 struct Instant {
-    /// Its weight, times the chance of no failure yet.
-    weight: f64,
+    /// Its weight times the chance of no failure yet, and the chance of a visit there that no
+    /// unit causes.
+    outside: Paths<f64>,
+    /// The part of that chance that is the schedule's.
+    scheduled: f64,
     /// For each entry.
     moves: Vec<Moves>,
 }
@@ -25,98 +30,87 @@ struct Instant {
 /// What is expected of the next visit, from one state.
 pub(super) struct Visit {
     pub time: f64,
+    /// The chance that it is a scheduled one.
+    pub scheduled: f64,
     /// For each unit.
-    pub jit: Vec<f64>,
-    pub preventive: Vec<f64>,
+    pub events: Vec<Events<f64>>,
 }
 
 pub(super) struct Kernel<'a> {
-    failure_rate: f64,
     /// The entry of each unit.
     units: &'a [usize],
     instants: Vec<Instant>,
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(system: &System, axes: &[Axis], units: &'a [usize]) -> Self {
-        let failure_rate = system.failures().rate();
-        let rule = GaussLegendre::new(NODES_PER_PANEL);
-        let undisturbed = |time: f64| {
-            let alive = units.iter().map(|&entry| axes[entry].survival(time));
-            (-failure_rate * time).exp() * alive.product::<f64>()
-        };
-        let (mut start, mut nodes) = (0.0, Vec::new());
-        while start == 0.0 || undisturbed(start) > NEGLIGIBLE {
-            // Panels double at first, then follow the spread of the wear, which is √(shape × time).
-            let widths = axes.iter().map(|axis| {
-                let a = axis.shape * start;
-                (0.05 + a.min(1.5 * a.sqrt())) / axis.shape
+    /// For a fleet whose schedule, if it has one, restarts at every visit.
+    pub fn new(fleet: &Fleet, axes: &[Axis], units: &'a [usize]) -> Result<Self> {
+        let decay = Decay::from_digits(DIGITS);
+        let states: usize = units.iter().map(|&entry| axes[entry].places).product();
+        if TimeRule::size(fleet, decay).1 > MOST_NODES.min(MOST_NODES_BY_STATES / states) {
+            return Err(Error::Unsolved {
+                problem: "the time between visits spans too many lives for the chain".into(),
+                remedy: "give fewer `cells`, or use `evaluate`".into(),
             });
-            let half = widths.fold(4.0 / failure_rate, f64::min) / 2.0;
-            let pairs = rule.as_node_weight_pairs().iter();
-            nodes.extend(pairs.map(|(node, weight)| (start + half * (1.0 + node), half * weight)));
-            start += 2.0 * half;
         }
-        let instant = |(time, weight): (f64, f64)| Instant {
-            weight: weight * (-failure_rate * time).exp(),
-            moves: axes.iter().map(|axis| axis.moves(time)).collect(),
+        let rule = TimeRule::new(fleet, decay);
+        let instant = |(node, &time): (usize, &f64)| {
+            let is_stop = node + 1 == rule.times.len() && rule.span.end >= rule.interval;
+            let scheduled = f64::from(is_stop) * (-fleet.failure_rate * time).exp();
+            let mut outside = Paths::start(rule.weights[node], fleet.failure_rate);
+            outside.caused += scheduled;
+            Instant {
+                outside,
+                scheduled,
+                moves: axes.iter().map(|axis| axis.moves(time)).collect(),
+            }
         };
-        Self {
-            failure_rate,
+        Ok(Self {
             units,
-            instants: nodes.into_par_iter().map(instant).collect(),
-        }
+            instants: rule.times.par_iter().enumerate().map(instant).collect(),
+        })
     }
 
     /// Fills the zeroed row of Q for the state with these places, the last unit's running fastest.
     pub fn row(&self, places: &[usize], row: &mut [f64]) -> Visit {
-        let count = places.len();
         let mut visit = Visit {
             time: 0.0,
-            jit: vec![0.0; count],
-            preventive: vec![0.0; count],
+            scheduled: 0.0,
+            events: vec![Events::NONE; places.len()],
         };
-        let (mut factor, mut next) = (Vec::new(), Vec::new());
+        let mut others = vec![Paths::ZERO; places.len()];
+        let (mut factor, mut partial, mut next) = (Vec::new(), Vec::new(), Vec::new());
         for instant in &self.instants {
             let moves = |unit: usize| &instant.moves[self.units[unit]];
-            // For each outcome of the units so far: its chance with no visit yet, and the density
-            // of a visit just now.
-            let mut partial = vec![(instant.weight, instant.weight * self.failure_rate)];
+            // The paths to each outcome of the units so far.
+            partial.clear();
+            partial.push(instant.outside);
             for (unit, &place) in places.iter().enumerate() {
                 moves(unit).row(place, &mut factor);
-                let arriving = moves(unit).arriving[place];
-                if unit + 1 == count {
-                    for (block, &(quiet, called)) in row.chunks_mut(factor.len()).zip(&partial) {
-                        block[0] += quiet * arriving;
-                        if called > 0.0 {
-                            block
-                                .iter_mut()
-                                .zip(&factor)
-                                .for_each(|(q, k)| *q += called * k);
+                if unit + 1 == places.len() {
+                    for (block, &before) in row.chunks_mut(factor.len()).zip(&partial) {
+                        if before.quiet > 0.0 || before.caused > 0.0 {
+                            let outcomes = block.iter_mut().zip(&factor);
+                            outcomes.for_each(|(q, &own)| *q += (before * own).caused);
                         }
                     }
                     break;
                 }
                 next.clear();
-                for &(quiet, called) in &partial {
-                    next.push((quiet * factor[0], called * factor[0] + quiet * arriving));
-                    next.extend(factor[1..].iter().map(|k| (quiet * k, called * k)));
+                for &before in &partial {
+                    next.extend(factor.iter().map(|&own| before * own));
                 }
                 std::mem::swap(&mut partial, &mut next);
             }
-            for (unit, &place) in places.iter().enumerate() {
-                let (mut quiet, mut called) = (instant.weight, instant.weight * self.failure_rate);
-                for (other, &at) in places
-                    .iter()
-                    .enumerate()
-                    .filter(|&(other, _)| other != unit)
-                {
-                    called = called * moves(other).alive[at] + quiet * moves(other).arriving[at];
-                    quiet *= moves(other).alive[at];
-                }
-                visit.time += quiet * moves(unit).alive[place] / count as f64;
-                visit.jit[unit] += quiet * moves(unit).arriving[place];
-                visit.preventive[unit] += called * moves(unit).preventive(place);
+
+            let own = |unit: usize| moves(unit).chances(places[unit]);
+            let all = leave_one_out(instant.outside, |unit| (own(unit).paths, 1), &mut others);
+            for (unit, events) in visit.events.iter_mut().enumerate() {
+                events.add(&own(unit), others[unit]);
+            }
+            visit.time += all.quiet;
+            if instant.scheduled > 0.0 {
+                visit.scheduled += instant.scheduled * all.quiet / instant.outside.quiet;
             }
         }
         // The sum misses 1 only by the error of the time rule.

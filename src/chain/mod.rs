@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
+use crate::kernel::{Events, Fleet};
 use crate::model::System;
 use crate::progress::Progress;
 use axis::{Axis, half_cells};
@@ -33,10 +34,13 @@ pub struct ChainRates {
     pub name: String,
     /// Its number of units.
     pub count: u64,
-    /// Just-in-time replacements.
+    /// Replacements at `jit_threshold` or, if it is not monitored, past it.
     pub jit_rate: f64,
     /// Preventive replacements.
     pub preventive_rate: f64,
+    /// If it is not monitored, the share of time that one unit spends past `jit_threshold`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub downtime_share: Option<f64>,
 }
 
 /// A finite Markov chain of the levels just after visits. State 0 has every unit new, and the
@@ -129,7 +133,7 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
         places
     };
 
-    let kernel = Kernel::new(system, &axes, &units);
+    let kernel = Kernel::new(&Fleet::new(system)?, &axes, &units)?;
     let (mut q, done) = (vec![0.0; states * states], AtomicUsize::new(0));
     let fill = |(state, row): (usize, &mut [f64])| {
         progress.report(0.6 * done.fetch_add(1, Ordering::Relaxed) as f64 / states as f64);
@@ -150,19 +154,29 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
             .sum()
     };
     let cost = |visit: &Visit| {
-        let replacing = units.iter().enumerate().map(|(unit, &entry)| {
+        let replacing = units.iter().zip(&visit.events).map(|(&entry, events)| {
             let costs = entries[entry].costs();
-            costs.jit() * visit.jit[unit] + costs.preventive() * visit.preventive[unit]
+            costs.jit() * (events.caused + events.overdue)
+                + costs.preventive() * events.preventive
+                + entries[entry].downtime_cost() * events.downtime
         });
-        system.failures().rate() * system.failures().cost() * visit.time + replacing.sum::<f64>()
+        system.failures().rate() * system.failures().cost() * visit.time
+            + system.schedule().map_or(0.0, |s| s.cost()) * visit.scheduled
+            + replacing.sum::<f64>()
     };
     let time = mean(&|visit| visit.time);
     let first_unit = |entry: usize| units.partition_point(|&other| other < entry);
-    let rates = |entry: usize| ChainRates {
-        name: system.label(entry),
-        count: entries[entry].count(),
-        jit_rate: mean(&|visit| visit.jit[first_unit(entry)]) / time,
-        preventive_rate: mean(&|visit| visit.preventive[first_unit(entry)]) / time,
+    let rates = |entry: usize| {
+        let rate =
+            |of: fn(Events<f64>) -> f64| mean(&|visit| of(visit.events[first_unit(entry)])) / time;
+        ChainRates {
+            name: system.label(entry),
+            count: entries[entry].count(),
+            jit_rate: rate(|events| events.caused + events.overdue),
+            preventive_rate: rate(|events| events.preventive),
+            downtime_share: (!entries[entry].is_monitored())
+                .then(|| rate(|events| events.downtime)),
+        }
     };
     let name = |(unit, &entry): (usize, &usize)| match entries[entry].count() {
         1 => system.label(entry),

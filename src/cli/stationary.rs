@@ -6,8 +6,10 @@ use opportune::Result;
 use opportune::stationary::{Distribution, Marginal, Options, long_run, one_step};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, known_digits, significant};
 use super::outputs::outputs;
+use super::simulate::count;
 use super::system_args::{PolicyArgs, level};
 
 /// The most digits of a figure in the tables.
@@ -37,6 +39,9 @@ pub struct Args {
     /// Absolute tolerance of the chances [default: aim for 1e-7, or 1e-4 in the long run of more than 3 units]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tol: Option<f64>,
+    /// About the most operations of each solve, as for evaluate
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
     /// Write every figure to this CSV file
     #[arg(long, value_name = "OUT")]
     csv: Option<PathBuf>,
@@ -61,7 +66,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         [(&args.csv, "csv"), (&args.svg, "svg")],
     )?;
     let system = args.policy.open()?;
-    let options = Options::default().tolerance(args.tol).pair(args.pair);
+    let options = Options::default()
+        .tolerance(args.tol)
+        .pair(args.pair)
+        .work_limit(args.work_limit);
     let result = output::with_progress(|progress| match &args.from {
         Some(levels) => one_step(&system, levels, &options.progress(progress)),
         None => long_run(&system, &options.progress(progress)),
@@ -75,7 +83,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&report(&result, args.from.is_some()))?;
+        output::print(&report(&result, args.from.is_some(), &Labels(&system)))?;
     }
     Ok(output::verdict(result.converged, result.remedy.as_deref()))
 }
@@ -89,7 +97,7 @@ fn figure(value: f64, error: Option<f64>) -> String {
     }
 }
 
-fn report(result: &Distribution, one_step: bool) -> String {
+fn report(result: &Distribution, one_step: bool, labels: &Labels) -> String {
     let error = result.error_estimate;
     let decimals = known_digits(0.5, error).clamp(1, MOST_DIGITS);
     let chance = |value: f64| format!("{value:.decimals$}");
@@ -99,7 +107,9 @@ fn report(result: &Distribution, one_step: bool) -> String {
         header.extend(one_step.then_some("from"));
         header.extend(columns.iter().map(String::as_str));
         let row = |unit: &Marginal| {
-            let mut row = vec![unit.name.clone()];
+            let wear_unit =
+                (unit.wear_unit.as_ref()).map_or(String::new(), |wear| format!(" ({wear})"));
+            let mut row = vec![unit.name.clone() + &wear_unit];
             row.extend(unit.from.map(|level| format!("{level:?}")));
             row.extend(cells(unit));
             row
@@ -142,8 +152,15 @@ fn report(result: &Distribution, one_step: bool) -> String {
     let accuracy = error.map_or("no error estimate".into(), |error| {
         format!("chances within {:.1e}", 1.05 * error)
     });
+    let scheduled = labels.0.schedule().map_or(String::new(), |_| {
+        format!(
+            "Chance that it is scheduled       {}\n",
+            chance(result.scheduled_chance)
+        )
+    });
+    let time_unit = labels.time();
     format!(
-        "Levels just after {title} ({accuracy})\n{time:<34}{}\nChance that a failure causes it   {}\nChance that it renews everything  {}\n\n{summary}\n{quantiles}\n{functions}",
+        "Levels just after {title} ({accuracy})\n{time:<34}{}{time_unit}\nChance that a failure causes it   {}\n{scheduled}Chance that it renews everything  {}\n\n{summary}\n{quantiles}\n{functions}",
         scaled(result.mean_cycle_time, result.mean_cycle_time),
         chance(result.failure_chance),
         chance(result.renewal_chance),

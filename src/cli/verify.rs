@@ -54,6 +54,9 @@ pub struct Args {
         allow_negative_numbers = true
     )]
     seed: u64,
+    /// About the most operations of each solve, as for evaluate
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
@@ -113,6 +116,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let options = Options::default()
         .claim(args.claim()?)
         .claim_step(args.claim_step)
+        .work_limit(args.work_limit)
         .simulation(simulation);
     let verdict = output::with_progress(|progress| verify(&system, &options.progress(progress)))?;
     // The system's own warnings were shown when it was read.

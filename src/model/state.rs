@@ -22,7 +22,9 @@ impl System {
             ));
         }
         let calendar = self.schedule().is_some_and(|schedule| !schedule.restarts());
-        calendar.then(|| {
+        // With no other cause of a visit, every one is on the calendar's date.
+        let monitored = self.components().iter().any(|entry| entry.is_monitored());
+        (calendar && (monitored || self.failures().rate() > 0.0)).then(|| {
             "the schedule is a fixed calendar, so the future depends on the date as well as the levels".into()
         })
     }

@@ -33,7 +33,7 @@ pub(crate) fn levels_after_visits(system: &System, visits: usize, seed: u64) -> 
     let meter = Meter::new(&options.progress, 1.0);
     let mut streams = streams(seed).skip(1);
     let mut stream = || streams.next().expect("streams never end");
-    let mut machine = Machine::new(&dynamics, stream(), |_| Start::Equilibrium);
+    let mut machine = Machine::new(&dynamics, stream(), |_| Start::Equilibrium).at_any_date();
     let (mut tally, mut random) = (Tally::new(&dynamics), stream());
     machine.advance(plan.burn_in, &mut tally, &meter).unwrap();
     let row = |_| {

@@ -30,7 +30,6 @@ mod warm_up;
 
 use crate::error::Result;
 use crate::model::System;
-pub use crate::outcome::{CostSplit, VisitRates};
 use crate::progress::Progress;
 use dynamics::Dynamics;
 pub use options::{Estimator, Options};

@@ -64,7 +64,7 @@ fn slow_below(dynamics: &Dynamics) -> Vec<f64> {
 
 /// A time after which an entry has forgotten its start.
 ///
-/// A life of steadiness w varies by 1 / √w of its length, so a unit's phase fades by a factor e in
+/// A life of steadiness w varies by 1 / √w of its length, so a unit's phase decays by a factor e in
 /// w / 2π² lives. This allows twenty times that, as shared visits hold units in step.
 fn memory(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> f64 {
     let ages = entry.lifetimes;

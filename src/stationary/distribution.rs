@@ -15,8 +15,10 @@ pub struct Distribution {
     pub remedy: Option<String>,
     /// The expected time to the visit.
     pub mean_cycle_time: f64,
-    /// The chance that a failure of an unmonitored part causes the visit.
+    /// The chance that a random failure causes the visit.
     pub failure_chance: f64,
+    /// The chance that the visit is a scheduled one.
+    pub scheduled_chance: f64,
     /// The chance that the visit leaves every unit new.
     pub renewal_chance: f64,
     /// One for each entry, in the system's order. An entry whose units start at different levels
@@ -36,12 +38,15 @@ pub struct Marginal {
     pub name: String,
     /// The number of units that have this law.
     pub count: u64,
+    /// The unit of its levels, if the entry names one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wear_unit: Option<String>,
     /// The level that they start at, for one step.
     pub from: Option<f64>,
     /// M, below which the level lies.
     pub preventive_threshold: f64,
     /// The chance that one of the `count` units causes the visit. With
-    /// [`Distribution::failure_chance`] these add up to 1.
+    /// [`Distribution::failure_chance`] and [`Distribution::scheduled_chance`] these add up to 1.
     pub cause_chance: f64,
     /// The chance that the unit is new, at level 0.
     pub atom: f64,

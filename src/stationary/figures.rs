@@ -4,6 +4,8 @@ use rayon::prelude::*;
 
 use super::distribution::{Distribution, Joint, Marginal, Point, Quantile};
 use super::rows::{Row, Rows};
+use crate::error::Result;
+use crate::progress::Progress;
 
 /// Equal steps of a distribution function.
 const STEPS: u32 = 100;
@@ -23,6 +25,8 @@ pub(super) trait LevelLaw: Sync {
     /// The expected time to the visit.
     fn time(&self) -> f64;
     fn renewal(&self) -> f64;
+    /// The chance that the visit is a scheduled one.
+    fn scheduled(&self) -> f64;
     /// The chance that any unit of the row causes the visit.
     fn cause(&self, row: usize) -> f64;
     fn mean(&self, row: usize) -> f64;
@@ -41,14 +45,15 @@ pub(super) struct Figures<L> {
 }
 
 impl<L: LevelLaw> Figures<L> {
-    pub fn new(law: L, rows: &Rows) -> Self {
+    pub fn new(law: L, rows: &Rows, progress: &Progress) -> Result<Self> {
         let indices = (0..rows.all.len()).into_par_iter();
-        Self {
-            components: indices.map(|index| marginal(&law, rows, index)).collect(),
+        let marginals = indices.map(|index| progress.check().map(|()| marginal(&law, rows, index)));
+        Ok(Self {
+            components: marginals.collect::<Result<_>>()?,
             joint: joint(&law, rows),
             error: None,
             law,
-        }
+        })
     }
 
     /// Every figure, on a scale from 0 to 1 or, for the time, a relative one.
@@ -59,7 +64,11 @@ impl<L: LevelLaw> Figures<L> {
             chances.chain([share, unit.cause_chance])
         });
         let cells = self.joint.iter().flat_map(|joint| joint.chances.concat());
-        let whole = [self.law.time().ln(), self.law.renewal()];
+        let whole = [
+            self.law.time().ln(),
+            self.law.renewal(),
+            self.law.scheduled(),
+        ];
         marginals.chain(cells).chain(whole)
     }
 
@@ -77,11 +86,20 @@ impl<L: LevelLaw> Figures<L> {
     }
 
     /// The result, for a `tolerance` that was `asked` for or is the default.
-    pub fn describe(mut self, rows: &Rows, tolerance: f64, asked: bool) -> Distribution {
+    pub fn describe(
+        mut self,
+        rows: &Rows,
+        tolerance: f64,
+        asked: bool,
+        progress: &Progress,
+    ) -> Result<Distribution> {
         let reached = self.meets(tolerance);
         let converged = reached || (!asked && self.meets(LOOSEST_SETTLED));
         let units = self.components.par_iter_mut().enumerate();
-        units.for_each(|(row, unit)| unit.quantiles = quantiles(&self.law, row, unit, self.error));
+        units.try_for_each(|(row, unit)| {
+            unit.quantiles = quantiles(&self.law, row, unit, self.error);
+            progress.check()
+        })?;
         let remedy = match self.error {
             _ if reached => None,
             Some(error) if error < 0.25 => Some(format!(
@@ -93,17 +111,18 @@ impl<L: LevelLaw> Figures<L> {
                     .into(),
             ),
         };
-        Distribution {
+        Ok(Distribution {
             error_estimate: self.error,
             converged,
             remedy,
             mean_cycle_time: self.law.time(),
             failure_chance: (rows.system.failures().rate() * self.law.time()).min(1.0),
+            scheduled_chance: self.law.scheduled().clamp(0.0, 1.0),
             renewal_chance: self.law.renewal(),
             components: self.components,
             joint: self.joint,
             warnings: rows.system.warnings(),
-        }
+        })
     }
 }
 
@@ -131,6 +150,9 @@ fn marginal(law: &impl LevelLaw, rows: &Rows, index: usize) -> Marginal {
     Marginal {
         name: rows.system.label(row.entry),
         count: row.count,
+        wear_unit: rows.system.components()[row.entry]
+            .wear_unit()
+            .map(str::to_owned),
         from: row.from,
         preventive_threshold: row.threshold,
         cause_chance: law.cause(index).clamp(0.0, 1.0),

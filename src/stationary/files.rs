@@ -35,6 +35,9 @@ impl Distribution {
         };
         line("mean_cycle_time", None, None, None, self.mean_cycle_time);
         line("failure_chance", None, None, None, self.failure_chance);
+        if self.scheduled_chance > 0.0 {
+            line("scheduled_chance", None, None, None, self.scheduled_chance);
+        }
         line("renewal_chance", None, None, None, self.renewal_chance);
         if let Some(error) = self.error_estimate {
             line("error_estimate", None, None, None, error);
@@ -85,8 +88,11 @@ impl Distribution {
         let [across, up] = [0, 1].map(|side| {
             let ends = &joint.levels[side];
             let centres: Vec<f64> = ends.iter().map(|end| end - ends[0] / 2.0).collect();
-            let name = label(&self.components[joint.components[side]]);
-            (format!("level of {name}"), centres)
+            let unit = &self.components[joint.components[side]];
+            (
+                measured(&format!("level of {}", label(unit)), unit),
+                centres,
+            )
         });
         Map::new(
             "Joint law (the first row and column hold the new units)",
@@ -109,6 +115,11 @@ fn label(unit: &Marginal) -> String {
     }
 }
 
+/// `text` with the unit of wear, if there is one.
+fn measured(text: &str, unit: &Marginal) -> String {
+    (unit.wear_unit.as_ref()).map_or(text.to_owned(), |wear| format!("{text} ({wear})"))
+}
+
 fn chance_axis(label: &str) -> Axis {
     Axis::linear(label).range(0.0, 1.02)
 }
@@ -117,7 +128,7 @@ fn curve(unit: &Marginal) -> Chart {
     let points = unit.distribution.iter().map(|p| (p.level, p.chance));
     let worn = unit.quantiles.iter().filter(|q| q.level > 0.0);
     let quantiles = worn.map(|quantile| (quantile.level, quantile.chance));
-    let levels = Axis::linear("level just after a visit");
+    let levels = Axis::linear(measured("level just after a visit", unit));
     Chart::new(label(unit), levels, chance_axis("chance of at most this"))
         .with(Series::line("", [(0.0, 0.0)].into_iter().chain(points)))
         .with(Series::points("quantiles", quantiles).colour(0))

@@ -3,7 +3,7 @@
 use super::figures::{Figures, LevelLaw};
 use super::rows::Rows;
 use crate::error::Result;
-use crate::model::{Component, Costs, Failures, System};
+use crate::model::{Component, Costs, Failures, Schedule, System};
 use crate::progress::Progress;
 use crate::solve::{Law, Options, Representation};
 
@@ -15,13 +15,19 @@ const SOLVER_TOLERANCES: (f64, f64) = (1e-12, 1e-4);
 const REFINEMENTS: usize = 2;
 
 /// The solver bounds only its cost rate, so every figure is held against a looser solve.
-pub(super) fn refine(rows: &Rows, tolerance: f64, progress: &Progress) -> Result<Figures<Law>> {
+pub(super) fn refine(
+    rows: &Rows,
+    tolerance: f64,
+    work_limit: Option<u64>,
+    progress: &Progress,
+) -> Result<Figures<Law>> {
     let system = counting_replacements(rows.system)?;
     let solve = |tolerance: f64| {
         let options = Options::default()
             .tolerance(tolerance)
+            .work_limit(work_limit)
             .progress(progress.clone());
-        Law::new(&system, rows.pair, &options).map(|law| Figures::new(law, rows))
+        Law::new(&system, rows.pair, &options).and_then(|law| Figures::new(law, rows, progress))
     };
     let (tightest, loosest) = SOLVER_TOLERANCES;
     let mut aim = tolerance.clamp(tightest, loosest);
@@ -56,16 +62,20 @@ pub(super) fn refine(rows: &Rows, tolerance: f64, progress: &Progress) -> Result
 /// The same machine at a cost of 1 for each replacement. π does not depend on the costs, and with
 /// these no large or zero cost can hide a component from the solver's own check.
 fn counting_replacements(system: &System) -> Result<System> {
-    let entry = |(entry, threshold): (&Component, f64)| {
-        Component::new(entry.wear(), entry.jit_threshold(), Costs::new(1.0, 1.0)?)?
-            .with_count(entry.count())?
-            .with_preventive_threshold(threshold)
+    let entry = |entry: &Component| {
+        let entry = entry.clone().with_costs(Costs::new(1.0, 1.0)?);
+        if entry.is_monitored() {
+            Ok(entry)
+        } else {
+            entry.unmonitored(0.0)
+        }
     };
-    let entries = system.components().iter().zip(system.thresholds()?);
-    System::new(
-        Failures::new(system.failures().rate(), 0.0)?,
-        entries.map(entry).collect::<Result<_>>()?,
-    )
+    let free = |own: Schedule| Ok(Schedule::new(own.interval(), 0.0)?.with_restart(own.restarts()));
+    let entries = system.components().iter().map(entry);
+    Ok(system
+        .with_components(entries.collect::<Result<_>>()?)?
+        .with_failures(Failures::new(system.failures().rate(), 0.0)?)
+        .with_schedule(system.schedule().map(free).transpose()?))
 }
 
 /// Two mixtures of one size hold much the same states, so their agreement shows little.
@@ -97,7 +107,12 @@ impl LevelLaw for Law {
 
     fn cause(&self, row: usize) -> f64 {
         let rates = &self.evaluation.components[row];
-        rates.count as f64 * rates.jit_rate * self.time()
+        let is_monitored = rates.downtime_share.is_none();
+        f64::from(is_monitored) * rates.count as f64 * rates.jit_rate * self.time()
+    }
+
+    fn scheduled(&self) -> f64 {
+        self.evaluation.visit_rates.scheduled * self.time()
     }
 
     fn mean(&self, row: usize) -> f64 {

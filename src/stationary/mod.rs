@@ -43,6 +43,7 @@ const FEW_UNITS: u64 = 3;
 pub struct Options {
     tolerance: Option<f64>,
     pair: Option<(usize, usize)>,
+    work_limit: Option<u64>,
     progress: Progress,
 }
 
@@ -64,7 +65,15 @@ impl Options {
         self
     }
 
-    /// Reports the share of the work that is done.
+    /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
+    /// place of the default budget. π takes two to four solves, and Qₓ counts as one.
+    #[must_use]
+    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
+        self.work_limit = operations.into();
+        self
+    }
+
+    /// Reports the share of the work that is done, and lets it be cancelled.
     #[must_use]
     pub fn progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
@@ -83,17 +92,28 @@ pub fn long_run(system: &System, options: &Options) -> Result<Distribution> {
     let rows = Rows::of_entries(system, options.pair)?;
     let few = rows::units(system) <= FEW_UNITS;
     let tolerance = options.tolerance_or(if few { TIGHT } else { LOOSE })?;
-    let found = long_run::refine(&rows, tolerance, &options.progress)?;
-    Ok(found.describe(&rows, tolerance, options.tolerance.is_some()))
+    let found = long_run::refine(&rows, tolerance, options.work_limit, &options.progress)?;
+    found.describe(
+        &rows,
+        tolerance,
+        options.tolerance.is_some(),
+        &options.progress,
+    )
 }
 
 /// Qₓ: the law of the levels just after the next visit, from the levels x in `from`.
 ///
 /// `from` has a level for each entry, or for each unit. Each is at least 0 and below its
-/// preventive threshold, or is 0.
+/// preventive threshold, or is 0. It is an error where levels alone are not a state: with a
+/// `power`, a `rate_spread` or a fixed calendar.
 pub fn one_step(system: &System, from: &[f64], options: &Options) -> Result<Distribution> {
     let rows = Rows::starting_at(system, from, options.pair)?;
     let tolerance = options.tolerance_or(TIGHT)?;
-    let found = step::refine(&rows, tolerance, &options.progress)?;
-    Ok(found.describe(&rows, tolerance, options.tolerance.is_some()))
+    let found = step::refine(&rows, tolerance, options.work_limit, &options.progress)?;
+    found.describe(
+        &rows,
+        tolerance,
+        options.tolerance.is_some(),
+        &options.progress,
+    )
 }

@@ -4,10 +4,7 @@
 //! threshold, and distribution functions at any level. So it has panels: shrinking geometrically
 //! towards time 0, and nowhere wider than a few standard deviations of a first passage.
 
-use std::num::NonZeroUsize;
-
-use gauss_quad::GaussLegendre;
-
+use crate::numerics::Rule;
 use crate::numerics::chebyshev::Points;
 
 /// The ratio of the ends of a geometric panel.
@@ -18,10 +15,16 @@ const FIRST_DECAY: f64 = 4.0;
 const ROOT_WIDTH: f64 = 1.5;
 
 /// The ends of the panels from 0 to `end`. Every factor varies at most at `rate`, their product
-/// is exp(−`hazard`), and no unit's shape is above `shape`.
-pub(super) fn edges(end: f64, rate: f64, shape: f64, hazard: impl Fn(f64) -> f64) -> Vec<f64> {
+/// is exp(−`hazard`), and `shape` gives the greatest shape of a unit that still changes at a time.
+pub(super) fn edges(
+    end: f64,
+    rate: f64,
+    shape: impl Fn(f64) -> f64,
+    hazard: impl Fn(f64) -> f64,
+) -> Vec<f64> {
     let (mut edges, mut time) = (vec![end], end);
     while time * rate > FIRST_DECAY || hazard(time) > FIRST_DECAY {
+        let shape = shape(time / GROWTH).max(f64::MIN_POSITIVE);
         let root = ((shape * time).sqrt() - ROOT_WIDTH).max(0.0);
         time = (time / GROWTH).max(root * root / shape);
         edges.push(time);
@@ -42,18 +45,12 @@ pub(super) struct Panels<'a> {
 
 impl<'a> Panels<'a> {
     pub fn new(edges: &'a [f64], nodes: usize) -> Self {
-        let rule = GaussLegendre::new(NonZeroUsize::new(nodes).unwrap_or(NonZeroUsize::MIN));
-        let rule = rule.as_node_weight_pairs();
-        let shares: Vec<f64> = rule.iter().map(|(x, _)| (1.0 + x) / 2.0).collect();
-        let (mut times, mut weights) = (Vec::new(), Vec::new());
-        for ends in edges.windows(2) {
-            let width = ends[1] - ends[0];
-            times.extend(shares.iter().map(|share| ends[0] + width * share));
-            weights.extend(rule.iter().map(|(_, weight)| width * weight / 2.0));
-        }
+        let rule = Rule::gauss(nodes);
+        let panels = edges.windows(2).flat_map(|ends| rule.on(ends[0], ends[1]));
+        let (times, weights) = panels.unzip();
         Self {
             edges,
-            shares,
+            shares: rule.nodes,
             times,
             weights,
         }

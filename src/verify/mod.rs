@@ -39,6 +39,7 @@ pub struct Options {
     claim: Option<Claim>,
     claim_step: Option<f64>,
     simulation: simulate::Options,
+    work_limit: Option<u64>,
     progress: Progress,
 }
 
@@ -65,6 +66,14 @@ impl Options {
         self
     }
 
+    /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
+    /// place of the default budget. The simulations have a limit of their own.
+    #[must_use]
+    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
+        self.work_limit = operations.into();
+        self
+    }
+
     /// Reports about the share of the work that is done, and lets it be cancelled.
     #[must_use]
     pub fn progress(mut self, progress: Progress) -> Self {
@@ -81,6 +90,7 @@ impl Options {
     fn solving(&self, tolerance: f64, start: f64, width: f64) -> solve::Options {
         solve::Options::default()
             .tolerance(tolerance)
+            .work_limit(self.work_limit)
             .progress(self.progress.part(start, width))
     }
 }

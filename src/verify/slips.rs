@@ -99,8 +99,8 @@ impl Slip {
             Self::FailureCostLeftOut => recharged(-split.failures),
             Self::JitCostLeftOut => recharged(-split.jit),
             Self::PreventiveCostLeftOut => recharged(-split.preventive),
-            Self::ScheduleCostLeftOut => recharged(0.0),
-            Self::DowntimeCostLeftOut => recharged(0.0),
+            Self::ScheduleCostLeftOut => recharged(-split.scheduled),
+            Self::DowntimeCostLeftOut => recharged(-split.downtime),
             Self::JitAlsoPreventive => {
                 let twice = entries.iter().zip(&right.components).map(|(entry, rates)| {
                     entry.count() as f64 * rates.jit_rate * entry.costs().preventive()
