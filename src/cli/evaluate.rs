@@ -1,9 +1,11 @@
 //! `opportune evaluate`: the cost rate of a policy.
 
-use opportune::{Evaluation, Options, Result, evaluate_with};
+use opportune::{Evaluation, Options, Rates, Result, System, evaluate_with};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, known_digits, significant};
+use super::simulate::count;
 use super::system_args::PolicyArgs;
 
 /// The long-run cost rate of a policy, with a bound on its error
@@ -17,9 +19,12 @@ pub struct Args {
     /// Relative tolerance [default: aim for 1e-9, and settle for what the work budget allows]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tol: Option<f64>,
-    /// Add the derivative of the cost rate in each preventive threshold
+    /// Add the derivative of the cost rate in each preventive threshold, and in the interval
     #[arg(long)]
     gradient: bool,
+    /// Plan for at most about this many operations; two cores do about 5e10 in a second
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -29,38 +34,96 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let system = args.policy.open()?;
     let options = Options::default()
         .tolerance(args.tol)
+        .work_limit(args.work_limit)
         .gradient(args.gradient);
     let result =
         output::with_progress(|progress| evaluate_with(&system, &options.progress(progress)))?;
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&report(&result))?;
+        output::print(&report(&system, &result))?;
     }
     Ok(output::verdict(result.converged, result.remedy.as_deref()))
 }
 
-fn report(result: &Evaluation) -> String {
+/// The cost rate with its bound and its unit, and what a statistical bound rests on.
+pub(super) fn headline(name: &str, width: usize, system: &System, result: &Evaluation) -> String {
+    let cost = output::bounded(result.cost_rate, result.error_estimate);
+    let mut text = format!("{name:<width$}{cost}{}\n", Labels(system).cost_rate());
+    if result.statistical_bound {
+        text += &format!(
+            "{:width$}(a statistical bound, at five standard errors)\n",
+            ""
+        );
+    }
+    if result.cross_check.is_some_and(|check| !check.agrees) {
+        text += &format!(
+            "{:width$}(widened to cover a simulation that disagreed)\n",
+            ""
+        );
+    }
+    text
+}
+
+fn report(system: &System, result: &Evaluation) -> String {
+    const WIDTH: usize = 26;
     // Only the cost rate carries a bound; the other figures are shown well inside it.
     let digits = known_digits(result.cost_rate, result.error_estimate)
         .saturating_sub(1)
         .clamp(2, 6);
     let show = |value: f64| significant(value, digits);
-    let split = result.cost_split;
-    let mut header = vec![
-        "Replacements per unit and time",
-        "count",
-        "just in time",
-        "preventive",
+    let line =
+        |name: &str, value: f64, unit: &str| format!("{name:<WIDTH$}{}{unit}\n", show(value));
+    let (labels, split, visits) = (Labels(system), result.cost_split, result.visit_rates);
+    let is_scheduled = system.schedule().is_some();
+    let is_inspected = result
+        .components
+        .iter()
+        .any(|rates| rates.downtime_share.is_some());
+
+    let mut text = headline("Cost rate", WIDTH, system, result);
+    let parts = [
+        ("  failures", split.failures, true),
+        ("  just in time", split.jit, true),
+        ("  preventive", split.preventive, true),
+        ("  scheduled visits", split.scheduled, is_scheduled),
+        ("  downtime", split.downtime, is_inspected),
     ];
+    text.extend(
+        parts
+            .iter()
+            .filter(|part| part.2)
+            .map(|part| line(part.0, part.1, "")),
+    );
+    text += &line(
+        "Mean time between visits",
+        result.mean_cycle_time,
+        &labels.time(),
+    );
+    if is_scheduled || is_inspected {
+        text += &format!("Visits per {}\n", labels.one_time_unit());
+        text +=
+            &(line("  failures", visits.failures, "") + &line("  just in time", visits.jit, ""));
+        text.extend(is_scheduled.then(|| line("  scheduled", visits.scheduled, "")));
+    }
+    text.extend(
+        result
+            .interval_gradient
+            .map(|slope| line("∂cost/∂interval", slope, "")),
+    );
+
+    let heading = labels.replacements();
+    let mut header = vec![heading.as_str(), "count", "just in time", "preventive"];
+    header.extend(is_inspected.then_some("share of time past limit"));
     header.extend(result.gradient.as_ref().map(|_| "∂cost/∂threshold"));
-    let row = |(index, rates): (usize, &opportune::Rates)| {
+    let row = |(index, rates): (usize, &Rates)| {
         let mut row = vec![
             rates.name.clone(),
             rates.count.to_string(),
             show(rates.jit_rate),
             show(rates.preventive_rate),
         ];
+        row.extend(is_inspected.then(|| rates.downtime_share.map_or("monitored".into(), show)));
         row.extend(
             result
                 .gradient
@@ -70,13 +133,5 @@ fn report(result: &Evaluation) -> String {
         row
     };
     let rows: Vec<Vec<String>> = result.components.iter().enumerate().map(row).collect();
-    format!(
-        "Cost rate                 {}\n  failures                {}\n  just in time            {}\n  preventive              {}\nMean time between visits  {}\n\n{}",
-        output::bounded(result.cost_rate, result.error_estimate),
-        show(split.failures),
-        show(split.jit),
-        show(split.preventive),
-        show(result.mean_cycle_time),
-        output::table(&header, &rows)
-    )
+    format!("{text}\n{}", output::table(&header, &rows))
 }

@@ -7,22 +7,25 @@ use opportune::optimize::{Method, Optimum, Options, Saving, optimize_with};
 use opportune::{Component, Result, System};
 
 use super::Status;
+use super::evaluate::headline;
+use super::labels::Labels;
 use super::output::{self, known_digits, significant};
 use super::outputs::outputs;
+use super::simulate::count;
 use super::system_args::SystemArgs;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Descent {
-    /// L-BFGS on the exact gradient
+    /// Descents along the gradient
     Gradient,
     /// Nelder-Mead, which uses costs alone
     NelderMead,
 }
 
-/// The preventive thresholds with the lowest cost rate
+/// The preventive thresholds, and the interval, with the lowest cost rate
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  opportune example three-components | opportune optimize - --write best.toml\n\nIn the file, `fixed = true` keeps an entry's threshold, and `min_threshold` and `max_threshold` narrow its range."
+    after_help = "Example:\n  opportune example three-components | opportune optimize - --write best.toml\n\nIn the file, `fixed = true` keeps an entry's threshold, and `min_threshold` and `max_threshold` narrow its range.\nA schedule's `min_interval` and `max_interval` let the interval be chosen too."
 )]
 pub struct Args {
     #[command(flatten)]
@@ -51,6 +54,9 @@ pub struct Args {
     /// Save the iterations as CSV
     #[arg(long, value_name = "OUT")]
     trace: Option<PathBuf>,
+    /// Plan for at most about this many operations; two cores do about 5e10 in a second
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -75,7 +81,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         (None, Descent::Gradient) => Method::Gradient,
         (None, Descent::NelderMead) => Method::NelderMead,
     };
-    let options = Options::default().tolerance(args.tol).method(method);
+    let options = Options::default()
+        .tolerance(args.tol)
+        .method(method)
+        .work_limit(args.work_limit);
     let best = output::with_progress(|progress| {
         optimize_with(file.system(), &options.progress(progress))
     })?;
@@ -85,6 +94,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::print(&report(file.system(), &best))?;
     }
     if let Some(write) = write {
+        let file = match best.interval {
+            Some(interval) => file.clone().with_interval(interval)?,
+            None => file.clone(),
+        };
         let written = file.written_as(format, &best.thresholds)?;
         write.write(written.bytes)?;
         output::warn(&written.warnings);
@@ -110,48 +123,131 @@ fn remark(entry: &Component, level: f64) -> &'static str {
     }
 }
 
-fn report(system: &System, best: &Optimum) -> String {
-    let result = &best.evaluation;
+/// The table of the thresholds, and of the interval.
+fn policy(system: &System, best: &Optimum) -> String {
+    let (result, rounded) = (&best.evaluation, best.rounded.as_ref());
     // The cost is flat at its minimum, so a threshold has about half its digits.
     let digits = (known_digits(result.cost_rate, result.error_estimate) / 2 + 1).clamp(3, 5);
-    let mut header = vec!["Preventive thresholds", "best", "just in time"];
+    let mut header = vec!["Preventive thresholds", "best"];
+    header.extend(rounded.map(|_| "rounded"));
+    header.push("just in time");
     header.extend(best.within_one_percent.as_ref().map(|_| "within 1%"));
     header.push("");
+    let named = |name: &str, unit: Option<&str>| {
+        unit.map_or(name.into(), |unit| format!("{name} ({unit})"))
+    };
+    let between =
+        |[from, to]: [f64; 2]| format!("{} to {}", significant(from, 3), significant(to, 3));
+    // A rounded figure is shown whole, and any other to its digits.
+    let plain = |value: f64| {
+        (1..6)
+            .map(|digits| significant(value, digits))
+            .find(|text| text.parse() == Ok(value))
+            .unwrap_or_else(|| significant(value, 6))
+    };
     let row = |(index, entry): (usize, &Component)| {
-        let level = best.thresholds[index];
+        let (level, is_flat) = (best.thresholds[index], best.flat[index]);
+        let unless_flat = |text: String| if is_flat { "any".into() } else { text };
         let mut row = vec![
-            result.components[index].name.clone(),
-            significant(level, digits),
-            significant(entry.jit_threshold(), digits),
+            named(&result.components[index].name, entry.wear_unit()),
+            unless_flat(significant(level, digits)),
         ];
-        row.extend(best.within_one_percent.as_ref().map(|ranges| {
-            let [from, to] = ranges[index].map(|end| significant(end, 3));
-            format!("{from} to {to}")
-        }));
-        row.push(remark(entry, level).into());
+        row.extend(rounded.map(|rounded| unless_flat(plain(rounded.thresholds[index]))));
+        row.push(significant(entry.jit_threshold(), digits));
+        row.extend(
+            best.within_one_percent
+                .as_ref()
+                .map(|ranges| between(ranges[index])),
+        );
+        row.push(
+            if is_flat {
+                "the cost does not depend on it"
+            } else {
+                remark(entry, level)
+            }
+            .into(),
+        );
         row
     };
-    let thresholds: Vec<_> = system.components().iter().enumerate().map(row).collect();
+    let mut rows: Vec<_> = system.components().iter().enumerate().map(row).collect();
+    if let (Some(interval), Some(schedule)) = (best.interval, system.schedule()) {
+        let mut row = vec![
+            named(
+                "Interval between stops",
+                system.time_unit().map(|unit| unit.label()),
+            ),
+            significant(interval, digits),
+        ];
+        row.extend(rounded.and_then(|rounded| rounded.interval).map(plain));
+        row.push(String::new());
+        row.extend(best.interval_within_one_percent.map(between));
+        row.push(
+            match schedule.search_range() {
+                Some((min, max)) if min < interval && interval < max => "",
+                Some((min, max)) if min < max => "end of its range",
+                _ => "fixed",
+            }
+            .into(),
+        );
+        rows.push(row);
+    }
+    output::table(&header, &rows)
+}
+
+fn report(system: &System, best: &Optimum) -> String {
+    const WIDTH: usize = 18;
+    let mut text = headline("Lowest cost rate", WIDTH, system, &best.evaluation);
+    if let Some(rounded) = &best.rounded {
+        let digits = known_digits(rounded.cost_rate, rounded.error_estimate).min(6);
+        let cost = significant(rounded.cost_rate, digits) + &Labels(system).cost_rate();
+        text += &format!(
+            "Rounded policy    {cost}, {:.2}% more\n",
+            100.0 * rounded.excess.max(0.0)
+        );
+    }
     let against = |(name, saving): (&str, Option<Saving>)| {
         let saving = saving?;
         let digits = known_digits(saving.cost_rate, Some(saving.noise)).clamp(2, 5);
+        let places = if saving.noise > 5e-5 * saving.cost_rate {
+            1
+        } else {
+            2
+        };
+        let [share, changeable] = [saving.share, saving.changeable_share]
+            .map(|share| format!("{:.places$}%", 100.0 * share));
         Some(vec![
             name.to_owned(),
             significant(saving.cost_rate, digits),
-            format!("{:.2}%", 100.0 * saving.share),
+            share,
+            changeable,
         ])
     };
     let others = [
-        ("the file's thresholds", best.savings.current),
+        (
+            if best.interval.is_some() {
+                "the file's policy"
+            } else {
+                "the file's thresholds"
+            },
+            best.savings.current,
+        ),
         ("never replacing preventively", best.savings.never),
         ("replacing all at every visit", best.savings.always),
+        ("the best with no schedule", best.savings.no_schedule),
     ];
     let others: Vec<_> = others.into_iter().filter_map(against).collect();
     format!(
-        "Lowest cost rate  {}\nEvaluations       {}\n\n{}\n{}",
-        output::bounded(result.cost_rate, result.error_estimate),
+        "{text}Evaluations       {}\n\n{}\n{}",
         best.evaluations,
-        output::table(&header, &thresholds),
-        output::table(&["Compared with", "cost rate", "saving"], &others)
+        policy(system, best),
+        output::table(
+            &[
+                "Compared with",
+                "cost rate",
+                "saving",
+                "of the cost that can change"
+            ],
+            &others
+        )
     )
 }

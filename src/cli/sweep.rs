@@ -6,11 +6,13 @@ use opportune::optimize::{Span, Sweep, SweepOptions, SweepPoint, sweep};
 use opportune::{Error, Result, System};
 
 use super::Status;
+use super::labels::Labels;
 use super::output::{self, known_digits, significant};
 use super::outputs::outputs;
+use super::simulate::count;
 use super::system_args::{SystemArgs, level};
 
-/// The cost rate along one threshold or over two, as CSV and SVG
+/// The cost rate along one threshold or the interval, or over two of them, as CSV and SVG
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  opportune example three-components | opportune sweep - --over 3 --optimize-others --svg curve.svg"
@@ -18,7 +20,7 @@ use super::system_args::{SystemArgs, level};
 pub struct Args {
     #[command(flatten)]
     system: SystemArgs,
-    /// One entry for a curve or two for a map, by name or by number from 1 [default: all, if there are at most two]
+    /// One entry for a curve or two for a map, by name or by number from 1; `interval` is the schedule's [default: all, if there are at most two]
     #[arg(long, value_name = "A[,B]", value_delimiter = ',')]
     over: Vec<String>,
     /// The levels to cover, for both entries or for each [default: the entry's search range]
@@ -59,6 +61,9 @@ pub struct Args {
     /// Save the curve or the contour map as SVG
     #[arg(long, value_name = "OUT")]
     svg: Option<PathBuf>,
+    /// Plan for at most about this many operations; two cores do about 5e10 in a second
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    work_limit: Option<u64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -79,34 +84,6 @@ fn invalid(key: &str, problem: String, remedy: String) -> Error {
     }
 }
 
-/// The index of the entry with this name, or else this number.
-fn entry(system: &System, text: &str) -> Result<usize> {
-    let (entries, text) = (system.components(), text.trim());
-    let named: Vec<usize> = (0..entries.len())
-        .filter(|&index| entries[index].name() == Some(text))
-        .collect();
-    let number = text.strip_prefix("component ").unwrap_or(text).parse();
-    match (named.as_slice(), number) {
-        (&[index], _) => Ok(index),
-        ([], Ok(number)) if (1..=entries.len()).contains(&number) => Ok(number - 1),
-        _ => Err(invalid(
-            "over",
-            format!(
-                "has {text:?}, which names {}",
-                if named.is_empty() {
-                    "no entry"
-                } else {
-                    "several entries"
-                }
-            ),
-            format!(
-                "give the `name` of one entry, in the same letter case, or its number from 1 to {}",
-                entries.len()
-            ),
-        )),
-    }
-}
-
 /// The value for axis `index`, from a list of none, one for all, or one for each.
 fn for_axis<T: Copy>(key: &str, values: &[T], index: usize, axes: usize) -> Result<Option<T>> {
     if values.len() > axes {
@@ -121,8 +98,8 @@ fn for_axis<T: Copy>(key: &str, values: &[T], index: usize, axes: usize) -> Resu
 
 fn spans(args: &Args, system: &System) -> Result<Vec<Span>> {
     let count = system.components().len();
-    let entries: Vec<usize> = match args.over.as_slice() {
-        [] if count <= 2 => (0..count).collect(),
+    let entries: Vec<Span> = match args.over.as_slice() {
+        [] if count <= 2 => (0..count).map(Span::new).collect(),
         [] => {
             return Err(invalid(
                 "over",
@@ -130,17 +107,16 @@ fn spans(args: &Args, system: &System) -> Result<Vec<Span>> {
                 "give one or two, such as --over 1,2".into(),
             ));
         }
-        names => (names.iter().map(|name| entry(system, name))).collect::<Result<_>>()?,
+        names => (names.iter().map(|name| Span::named(system, name))).collect::<Result<_>>()?,
     };
-    let span = |(index, &entry): (usize, &usize)| {
-        let mut span = Span::new(entry);
+    let span = |(index, mut span): (usize, Span)| {
         if let Some((min, max)) = for_axis("range", &args.range, index, entries.len())? {
             span = span.range(min, max);
         }
         let points = for_axis("points", &args.points, index, entries.len())?;
         Ok(points.map_or(span, |points| span.points(points)))
     };
-    entries.iter().enumerate().map(span).collect()
+    entries.iter().copied().enumerate().map(span).collect()
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
@@ -153,13 +129,14 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let [csv, svg] = outputs(&args.system.file, [(&args.csv, "csv"), (&args.svg, "svg")])?;
     let options = SweepOptions::default()
         .tolerance(args.tol)
+        .work_limit(args.work_limit)
         .optimize_others(args.optimize_others);
     let result =
         output::with_progress(|progress| sweep(&system, &spans, &options.progress(progress)))?;
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&report(&result, csv.is_none() && svg.is_none()))?;
+        output::print(&report(&system, &result, csv.is_none() && svg.is_none()))?;
     }
     if let Some(svg) = &svg {
         svg.write(result.svg()?)?;
@@ -171,37 +148,49 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 }
 
 /// The optimum and, if they went to no file, the points.
-fn report(result: &Sweep, with_points: bool) -> String {
+fn report(system: &System, result: &Sweep, with_points: bool) -> String {
     let best = &result.optimum;
     let level = |(name, &level): (&String, &f64)| vec![name.clone(), significant(level, 4)];
-    let levels: Vec<_> = result
+    let mut levels: Vec<_> = result
         .names
         .iter()
         .zip(&best.thresholds)
         .map(level)
         .collect();
+    levels.extend(
+        best.interval
+            .map(|interval| level((&"Interval between stops".into(), &interval))),
+    );
     let summary = format!(
-        "Points            {}\nLowest cost rate  {}\n\n{}",
+        "Points            {}\nLowest cost rate  {}{}\n\n{}",
         result.points.len(),
         (best.cost_rate).map_or("unknown".into(), |cost| output::bounded(
             cost,
             best.error_estimate
         )),
+        Labels(system).cost_rate(),
         output::table(&["Preventive thresholds", "best"], &levels)
     );
     if !with_points {
         return summary;
     }
-    let swept = || result.axes.iter().map(|axis| axis.entry);
+    let swept = || result.axes.iter();
     let row = |point: &SweepPoint| {
         let cost = point.cost_rate.map_or("unknown".into(), |cost| {
             significant(cost, known_digits(cost, point.error_estimate))
         });
-        let levels = swept().map(|entry| significant(point.thresholds[entry], 4));
+        let levels = swept().map(|axis| significant(point.along(axis), 4));
         levels.chain([cost]).collect()
     };
     let names: Vec<String> = swept()
-        .map(|entry| output::printable(&result.names[entry]))
+        .map(|axis| {
+            output::printable(
+                result
+                    .names
+                    .get(axis.entry)
+                    .map_or(Span::INTERVAL, |name| name),
+            )
+        })
         .collect();
     let header: Vec<&str> = names
         .iter()

@@ -1,6 +1,9 @@
 //! L-BFGS in the unit cube, as an argmin solver.
 //!
-//! argmin's own L-BFGS knows no bounds, and its line searches have no limit on noisy costs.
+//! argmin's own L-BFGS does not do here. It knows no bounds, where many optima lie. Its line
+//! searches compare costs alone, and the last digits of a minimum are below their noise, where the
+//! slopes must judge; More-Thuente can then spin without end. Nor can its steps be kept from
+//! jumping a stair of the cost, or its curvature be carried from a rough descent to a fine one.
 
 use argmin::core::{
     Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus,
@@ -86,7 +89,7 @@ fn direction(space: &Space<'_>, at: &Minimum) -> Vec<f64> {
     }
     let softness = match secants.last() {
         Some((s, y)) => dot(s, y) / dot(y, &scaled(y)),
-        None => 0.25 / space.stake(point.cost).max(point.noise).max(1e-300),
+        None => 0.25 / space.changeable(point.cost).max(point.noise).max(1e-300),
     };
     let mut step: Vec<f64> = scaled(&rest).iter().map(|v| softness * v).collect();
     for ((s, y), share) in secants.iter().zip(shares.iter().rev()) {

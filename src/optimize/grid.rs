@@ -34,6 +34,16 @@ impl Grid {
     /// `points` levels over each entry's search range, which ends at least `margin` below its L.
     pub fn new(system: &System, points: &[usize], margin: f64) -> Result<Self> {
         let entries = system.components();
+        if system
+            .schedule()
+            .is_some_and(|schedule| schedule.search_range().is_some())
+        {
+            return Err(Error::invalid(
+                "grid",
+                "covers only the thresholds, and the schedule has a range of intervals",
+                "leave out one of the two",
+            ));
+        }
         if points.len() != entries.len() {
             return Err(Error::invalid(
                 "grid",
@@ -98,24 +108,25 @@ impl Grid {
     pub fn search(&self, sampler: &Sampler<'_>, tolerance: f64) -> Result<Best> {
         let size: usize = self.0.iter().map(Vec::len).product();
         sampler.expect(size + 40);
+        let most = sampler.allowance(MOST_WORK, 0.5);
         let middle: Vec<f64> = self.0.iter().map(|l| l[(l.len() - 1) / 2]).collect();
         let pilot = sampler.policy(&middle, COARSE_DIGITS);
         let work = pilot.ok_or_else(|| sampler.failure())?.work;
-        if work * size as f64 > MOST_WORK {
+        if work * size as f64 > most {
             return Err(Error::invalid(
                 "grid",
                 format!("has {size} points, too many for a system of this size"),
                 format!(
                     "give at most {}, or leave it out to use the gradient method",
-                    (MOST_WORK / work).floor()
+                    (most / work).floor()
                 ),
             ));
         }
         let pass = |indices: &[usize], digits: f64, stage: Stage| {
             let mut found = Vec::new();
-            let batch = ((0.02 * MOST_WORK / work) as usize).clamp(1, BATCH);
+            let batch = ((0.02 * most / work) as usize).clamp(1, BATCH);
             for chunk in indices.chunks(batch) {
-                if sampler.work() > 2.0 * MOST_WORK {
+                if sampler.work() > 2.0 * most {
                     break;
                 }
                 let points = sampler.each(chunk, work, |own, &index| {

@@ -19,7 +19,7 @@ pub(super) struct Goal {
 impl Goal {
     /// The gain that is too small to pursue from `point`.
     pub fn negligible(&self, space: &Space<'_>, point: &Point) -> f64 {
-        (self.tolerance * space.stake(point.cost)).max(point.noise)
+        (self.tolerance * space.changeable(point.cost)).max(point.noise)
     }
 }
 
@@ -44,4 +44,13 @@ impl From<Point> for Minimum {
             secants: Vec::new(),
         }
     }
+}
+
+/// What a search of the whole cube found.
+pub(super) struct Found {
+    pub best: Minimum,
+    /// Whether the work allowed paid for every start and every scan.
+    pub complete: bool,
+    /// About the gain that is left, where the samples were too noisy to go on.
+    pub left: Option<f64>,
 }

@@ -1,4 +1,4 @@
-//! The thresholds with the lowest cost rate, and the cost along one or two of them.
+//! The thresholds and the interval with the lowest cost rate, and the cost along one or two of them.
 //!
 //! ```
 //! use opportune::optimize::optimize;
@@ -17,32 +17,38 @@ mod grid;
 mod leeway;
 mod local;
 mod optimum;
+mod resilient;
+mod rounding;
 mod sampler;
+mod savings;
 mod search;
 mod simplex;
 mod space;
+mod span;
 mod survey;
 mod sweep;
 mod sweep_files;
 
-pub use optimum::{Optimum, Saving, Savings, Stage, Step};
-pub use sweep::{Span, Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
+pub use optimum::{Optimum, Rounded, Saving, Savings, Stage, Step};
+pub use span::Span;
+pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 
 use crate::error::Result;
-use crate::model::{Component, System};
+use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::checked_tolerance;
+use crate::solve::{checked_tolerance, checked_work_limit};
 use conclude::{Accuracy, conclude, fall_short};
 use grid::Grid;
 use sampler::Sampler;
-use search::Search;
-use space::Space;
+use search::{Local, Search};
+use space::{Space, current_policy};
 
 /// How to look for the best thresholds.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Method {
-    /// A global search whose descents are L-BFGS on the exact gradient.
+    /// A global search whose descents follow the gradient: by L-BFGS, or by its signs on a
+    /// machine too large for exact solves.
     #[default]
     Gradient,
     /// The same global search with Nelder-Mead descents.
@@ -61,6 +67,7 @@ pub enum Method {
 pub struct Options {
     tolerance: Option<f64>,
     method: Method,
+    work_limit: Option<u64>,
     progress: Progress,
 }
 
@@ -80,7 +87,15 @@ impl Options {
         self
     }
 
-    /// Reports about what share of the run is done.
+    /// Plans for at most about this many [operations](crate::Work::operations) in all, by a
+    /// thinner search and a looser bound.
+    #[must_use]
+    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
+        self.work_limit = operations.into();
+        self
+    }
+
+    /// Reports about what share of the run is done, and lets the caller cancel.
     #[must_use]
     pub fn progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
@@ -89,7 +104,8 @@ impl Options {
 }
 
 /// The thresholds with the lowest cost rate inside each entry's
-/// [search range](Component::search_range), to a relative `tolerance` in that cost.
+/// [search range](crate::Component::search_range), to a relative `tolerance` in that cost. If the
+/// schedule has a search range, the interval is chosen too.
 ///
 /// Identical entries get one threshold, as the units of a group do. The search is deterministic and
 /// wide, but no proof that no lower minimum exists. Falling short of the tolerance is no error:
@@ -100,81 +116,84 @@ pub fn optimize(system: &System, tolerance: f64) -> Result<Optimum> {
 
 /// As [`optimize`], with a default tolerance, another method or a progress report.
 pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
+    /// The tolerance of the rounded policy's cost.
+    const ROUNDED_TOLERANCE: f64 = 1e-6;
     let aim = checked_tolerance(options.tolerance)?;
+    system.check_visits()?;
     let space = Space::of(system);
-    let sampler = Sampler::new(&space, options.progress.clone());
-    let current = system.thresholds().ok();
+    let sampler = Sampler::new(
+        &space,
+        options.progress.clone(),
+        checked_work_limit(options.work_limit)?,
+    );
+    let current = current_policy(system);
     let mut notes = Vec::new();
-    let (thresholds, evaluation) = if let Method::Grid { points, margin } = &options.method {
-        let best = Grid::new(system, points, *margin)?.search(&sampler, aim)?;
-        let mut accuracy = Accuracy::new(options.tolerance, aim, &best.point);
-        let mut evaluation = accuracy.tighten(&system.with_thresholds(&best.thresholds)?)?;
+    let (policy, evaluation, accuracy) = if let Method::Grid { points, margin } = &options.method {
+        let mut best = Grid::new(system, points, *margin)?.search(&sampler, aim)?;
+        best.thresholds
+            .extend(system.schedule().map(|schedule| schedule.interval()));
+        let mut accuracy = Accuracy::new(options.tolerance, aim, &best.point, &sampler);
+        let mut evaluation = accuracy.tighten(&space.system_at(&best.thresholds)?)?;
         if best.missed > 0 {
             let missed = best.missed;
             let why = format!("{missed} points of the grid could not be solved; give fewer points");
             fall_short(&mut evaluation, why);
         }
         notes.push(
-            "this is only the best point of the grid; leave out --grid for the optimum".into(),
+            "this is only the best point of the grid; leave out `grid` for the optimum".into(),
         );
-        (best.thresholds, evaluation)
+        (best.thresholds, evaluation, accuracy)
     } else {
-        let search = Search {
-            sampler: &sampler,
-            local: match options.method {
-                Method::NelderMead => search::NELDER_MEAD,
-                _ => search::GRADIENT,
-            },
-            tolerance: aim,
-            breadth: search::BREADTH,
+        let local = if options.method == Method::NelderMead {
+            Local::NelderMead
+        } else {
+            Local::Gradient
         };
-        let found = search.run(current.as_deref())?;
+        let found = Search::new(&sampler, local, aim).run(current.as_deref())?;
         if !found.complete {
             notes.push("solves of this system are dear, so the search for other minima was thinner than usual".into());
         }
-        let accuracy = Accuracy::new(options.tolerance, aim, &found.best.point);
-        conclude(&sampler, found.best, accuracy)?
+        let mut accuracy = Accuracy::new(options.tolerance, aim, &found.best.point, &sampler);
+        let (policy, evaluation) = conclude(&sampler, found, &mut accuracy)?;
+        (policy, evaluation, accuracy)
     };
     let (evaluations, cost) = (sampler.account().evaluations, evaluation.cost_rate);
-    sampler.record_policy(Stage::Final, 0, thresholds.clone(), cost);
-    let savings = savings(&sampler, current.as_deref(), cost);
-    let within_one_percent = leeway::ranges(&sampler, &thresholds, cost)
+    sampler.record_policy(Stage::Final, 0, policy.clone(), cost);
+    let savings = savings::savings(&sampler, current.as_deref(), &policy, cost);
+    let leeway = leeway::leeway(&sampler, &policy, cost)
         .map_err(|why| notes.push(format!("the 1% ranges are left out: {why}")))
         .ok();
+    let rounded = rounding::rounded(
+        &sampler,
+        &policy,
+        cost,
+        &accuracy.at_most(ROUNDED_TOLERANCE),
+    );
+    if rounded.is_none() {
+        notes.push(
+            "the rounded policy is left out: none could be shown to cost within 0.1% of the best"
+                .into(),
+        );
+    }
+    options.progress.check()?;
     let account = std::mem::take(&mut *sampler.account());
     options.progress.report(1.0);
+    let (thresholds, interval) = space.split(policy);
+    let (entries, leeway) = (thresholds.len(), leeway.as_ref());
     Ok(Optimum {
         thresholds,
+        interval,
         evaluation,
-        within_one_percent,
+        within_one_percent: leeway.map(|leeway| leeway.ranges[..entries].to_vec()),
+        interval_within_one_percent: leeway.and_then(|leeway| leeway.ranges.get(entries).copied()),
+        flat: leeway.map_or(vec![false; entries], |leeway| {
+            leeway.flat[..entries].to_vec()
+        }),
+        rounded,
         savings,
         evaluations,
         report_evaluations: account.evaluations - evaluations,
         notes,
         trace: account.trace,
     })
-}
-
-fn savings(sampler: &Sampler<'_>, current: Option<&[f64]>, best: f64) -> Savings {
-    let against = |thresholds: &[f64]| {
-        let other = sampler.policy(thresholds, 6.0)?;
-        let (cost_rate, gap) = (other.cost.max(0.0), other.cost - best);
-        let share = if gap.abs() <= other.noise {
-            0.0
-        } else {
-            gap / cost_rate
-        };
-        share.is_finite().then_some(Saving {
-            cost_rate,
-            noise: other.noise,
-            share,
-        })
-    };
-    let entries = sampler.space.system.components();
-    let limits: Vec<f64> = entries.iter().map(Component::jit_threshold).collect();
-    Savings {
-        current: current.and_then(against),
-        never: against(&limits),
-        always: against(&vec![0.0; limits.len()]),
-    }
 }

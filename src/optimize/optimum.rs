@@ -2,15 +2,22 @@
 
 use serde::Serialize;
 
+use super::space::under;
+use crate::error::Result;
+use crate::model::System;
 use crate::render::{Cell, Csv};
 use crate::solve::Evaluation;
 
-/// The best thresholds that were found.
+/// The best policy that was found.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Optimum {
     /// The preventive threshold of each entry, in the system's order.
     pub thresholds: Vec<f64>,
+    /// The interval of the schedule, if there is one. It is the system's own unless the schedule
+    /// has a search range.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<f64>,
     /// The evaluation of that policy, with its gradient. Its `converged`, `settled` and `remedy`
     /// speak for the search too. In JSON its keys stand beside the others.
     #[serde(flatten)]
@@ -18,11 +25,18 @@ pub struct Optimum {
     /// For each entry, the interval about its threshold, inside its search range, over which the
     /// cost stays within 1% of the best while the others stay put. `None` if `notes` says why.
     pub within_one_percent: Option<Vec<[f64; 2]>>,
+    /// The same for the interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval_within_one_percent: Option<[f64; 2]>,
+    /// For each entry, whether the cost was seen not to depend on its threshold.
+    pub flat: Vec<bool>,
+    /// The policy to follow. `None` if `notes` says why.
+    pub rounded: Option<Rounded>,
     /// How other policies compare.
     pub savings: Savings,
     /// The solves that the search took, at any accuracy, before the final evaluation.
     pub evaluations: u64,
-    /// Those that the ranges and the savings took on top.
+    /// Those that the ranges, the rounding and the savings took on top.
     pub report_evaluations: u64,
     /// What was cut short or left out to keep the work bounded.
     pub notes: Vec<String>,
@@ -31,7 +45,32 @@ pub struct Optimum {
     pub trace: Vec<Step>,
 }
 
-/// The optimum against three other policies. One that the solver fails on is `None`.
+/// The best policy with as few significant digits as keep the cost of the whole within 0.1% of the
+/// best. A figure that is fixed, or on a bound of its range, is not rounded.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Rounded {
+    /// The preventive threshold of each entry.
+    pub thresholds: Vec<f64>,
+    /// The interval of the schedule, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<f64>,
+    /// Its cost rate.
+    pub cost_rate: f64,
+    /// An absolute bound on the error of `cost_rate`.
+    pub error_estimate: Option<f64>,
+    /// The share by which `cost_rate` is above the best. Within the bounds it can be negative.
+    pub excess: f64,
+}
+
+impl Rounded {
+    /// The system that was optimised, under this policy.
+    pub fn policy(&self, system: &System) -> Result<System> {
+        under(system, &self.thresholds, self.interval)
+    }
+}
+
+/// The optimum against other policies. One that the solver fails on is `None`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Savings {
@@ -41,6 +80,9 @@ pub struct Savings {
     pub never: Option<Saving>,
     /// Replacing every unit at every visit: every M = 0.
     pub always: Option<Saving>,
+    /// The best thresholds with no schedule, if there is one and visits would come without it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub no_schedule: Option<Saving>,
 }
 
 /// The optimum against one other policy.
@@ -53,6 +95,8 @@ pub struct Saving {
     pub noise: f64,
     /// The share of it that the optimum saves; negative if the search was kept from that policy.
     pub share: f64,
+    /// The same saving as a share of the cost that a policy can change: all but the failures'.
+    pub changeable_share: f64,
 }
 
 /// A part of the search.
@@ -87,14 +131,25 @@ pub struct Step {
     pub cost_rate: f64,
     /// The threshold of each entry.
     pub thresholds: Vec<f64>,
+    /// The interval of the schedule, if there is one.
+    pub interval: Option<f64>,
 }
 
 impl Optimum {
-    /// The trace as CSV: stage, iteration, evaluations, cost rate, and each entry's threshold.
+    /// The system that was optimised, under the best policy.
+    pub fn policy(&self, system: &System) -> Result<System> {
+        under(system, &self.thresholds, self.interval)
+    }
+
+    /// The trace as CSV: stage, iteration, evaluations, cost rate, each entry's threshold, and the
+    /// interval if there is one.
     pub fn trace_csv(&self) -> String {
         let fixed = ["stage", "iteration", "evaluations", "cost_rate"].map(String::from);
         let names = self.evaluation.components.iter();
-        let mut table = Csv::new(fixed.into_iter().chain(names.map(|e| column(&e.name))));
+        let policy = names
+            .map(|entry| column(&entry.name))
+            .chain(self.interval.map(|_| "interval".into()));
+        let mut table = Csv::new(fixed.into_iter().chain(policy));
         for step in &self.trace {
             let start: [Cell; 4] = [
                 format!("{:?}", step.stage).to_lowercase().into(),
@@ -102,7 +157,11 @@ impl Optimum {
                 step.evaluations.into(),
                 step.cost_rate.into(),
             ];
-            let levels = step.thresholds.iter().map(|&level| level.into());
+            let levels = step
+                .thresholds
+                .iter()
+                .chain(&step.interval)
+                .map(|&level| level.into());
             table.row(start.into_iter().chain(levels));
         }
         table.finish()

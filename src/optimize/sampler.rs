@@ -62,18 +62,21 @@ pub(super) struct Account {
 pub(super) struct Sampler<'a> {
     pub space: &'a Space<'a>,
     account: Mutex<Account>,
-    progress: Progress,
+    pub progress: Progress,
+    /// The caller's limit on all work, or infinity.
+    limit: f64,
     /// For the progress report alone: the samples of all jobs, and how many are expected.
     taken: Arc<AtomicU64>,
     expected: Arc<AtomicU64>,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(space: &'a Space<'a>, progress: Progress) -> Self {
+    pub fn new(space: &'a Space<'a>, progress: Progress, limit: Option<f64>) -> Self {
         Self {
             space,
             account: Mutex::default(),
             progress,
+            limit: limit.unwrap_or(f64::INFINITY),
             taken: Arc::default(),
             expected: Arc::new(AtomicU64::new(100)),
         }
@@ -87,6 +90,16 @@ impl<'a> Sampler<'a> {
         self.account().work
     }
 
+    /// The work for a stage: the `usual`, but at most this `share` of the caller's limit.
+    pub fn allowance(&self, usual: f64, share: f64) -> f64 {
+        usual.min(share * self.limit)
+    }
+
+    /// Whether this account alone has taken so much of the caller's limit that it should stop.
+    pub fn is_spent(&self) -> bool {
+        self.work() > 0.4 * self.limit
+    }
+
     /// Tells the progress report about how many samples the whole run takes.
     pub fn expect(&self, samples: usize) {
         self.expected.store(samples as u64, Relaxed);
@@ -94,32 +107,37 @@ impl<'a> Sampler<'a> {
 
     /// The error to give when no sample succeeded.
     pub fn failure(&self) -> Error {
+        if self.progress.is_cancelled() {
+            return Error::Cancelled;
+        }
         self.account().failure.clone().unwrap_or(Error::Unsolved {
             problem: "the solver gave no finite cost for this system".into(),
-            remedy: "compare policies with `opportune simulate`".into(),
+            remedy: "compare policies with `simulate`".into(),
         })
     }
 
     /// The cost at `z` to about `digits` digits, or `None` where the solver fails.
     pub fn at(&self, z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
-        self.solve(&self.space.thresholds(z), z, digits, slopes)
+        self.solve(&self.space.policy(z), z, digits, slopes)
     }
 
     /// The cost of any policy, inside the space or not. The point has no coordinates.
-    pub fn policy(&self, thresholds: &[f64], digits: f64) -> Option<Point> {
-        self.solve(thresholds, &[], digits, false)
+    pub fn policy(&self, policy: &[f64], digits: f64) -> Option<Point> {
+        self.solve(policy, &[], digits, false)
     }
 
-    fn solve(&self, thresholds: &[f64], z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
+    fn solve(&self, policy: &[f64], z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
         let solved = || -> Result<Point> {
-            let system = self.space.system.with_thresholds(thresholds)?;
+            self.progress.check()?;
+            let system = self.space.system_at(policy)?;
             let found = sample(&system, digits, slopes, &self.progress)?;
             Ok(Point {
                 z: z.to_vec(),
                 cost: found.cost_rate,
                 noise: found.noise,
                 slopes: if slopes {
-                    self.space.slopes(z, &found.gradient)
+                    self.space
+                        .slopes(z, &found.gradient, found.interval_gradient)
                 } else {
                     Vec::new()
                 },
@@ -143,15 +161,11 @@ impl<'a> Sampler<'a> {
 
     /// Adds a point to the trace.
     pub fn record(&self, stage: Stage, iteration: u64, point: &Point) {
-        self.record_policy(
-            stage,
-            iteration,
-            self.space.thresholds(&point.z),
-            point.cost,
-        );
+        self.record_policy(stage, iteration, self.space.policy(&point.z), point.cost);
     }
 
-    pub fn record_policy(&self, stage: Stage, iteration: u64, thresholds: Vec<f64>, cost: f64) {
+    pub fn record_policy(&self, stage: Stage, iteration: u64, policy: Vec<f64>, cost: f64) {
+        let (thresholds, interval) = self.space.split(policy);
         let mut account = self.account();
         let evaluations = account.evaluations;
         account.trace.push(Step {
@@ -160,7 +174,18 @@ impl<'a> Sampler<'a> {
             evaluations,
             cost_rate: cost,
             thresholds,
+            interval,
         });
+    }
+
+    /// Runs `job` in another `space`, and books its samples but not its trace.
+    pub fn elsewhere<R>(&self, space: &Space<'_>, job: impl FnOnce(&Sampler<'_>) -> R) -> R {
+        let other = Sampler::new(space, self.progress.silent(), Some(0.3 * self.limit));
+        let result = job(&other);
+        let (mut ours, theirs) = (self.account(), other.account());
+        ours.evaluations += theirs.evaluations;
+        ours.work += theirs.work;
+        result
     }
 
     /// Runs `job` on each item with a fresh account, and books them all in the items' order.
@@ -176,6 +201,7 @@ impl<'a> Sampler<'a> {
                 space: self.space,
                 account: Mutex::default(),
                 progress: self.progress.clone(),
+                limit: self.limit,
                 taken: Arc::clone(&self.taken),
                 expected: Arc::clone(&self.expected),
             };

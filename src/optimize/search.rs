@@ -1,12 +1,12 @@
 //! The global search: survey, descend, polish, and challenge the best along every axis.
 
 use super::descent::{self, LANDING};
-use super::local::{Goal, Minimum};
+use super::local::{Found, Goal, Minimum};
 use super::optimum::Stage;
 use super::sampler::{Point, Sampler, by_cost};
-use super::simplex;
 use super::space::{moved, on_bound};
 use super::survey::{COARSE_DIGITS, survey};
+use super::{resilient, simplex};
 use crate::error::Result;
 
 /// The work for each of the wide stages of a search on its own: a few seconds.
@@ -22,10 +22,24 @@ const MOST_ROUNDS: usize = 8;
 /// How far inside a bound to look for a minimum that a descent stepped over.
 const LADDER: [f64; 5] = [3e-2, 1e-2, 3e-3, 1e-3, 1e-4];
 
+/// Samples whose noise stays above this share of the turnover are too noisy for line searches.
+const NOISY: f64 = 2e-5;
+
 /// A local method.
-pub(super) type Local = fn(&Sampler<'_>, &Minimum, Goal) -> Option<Minimum>;
-pub(super) const GRADIENT: Local = descent::descend;
-pub(super) const NELDER_MEAD: Local = simplex::descend;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Local {
+    Gradient,
+    NelderMead,
+}
+
+impl Local {
+    fn descend(self, sampler: &Sampler<'_>, start: &Minimum, goal: Goal) -> Option<Minimum> {
+        match self {
+            Self::Gradient => descent::descend(sampler, start, goal),
+            Self::NelderMead => simplex::descend(sampler, start, goal),
+        }
+    }
+}
 
 /// How to search.
 pub(super) struct Search<'a> {
@@ -35,17 +49,21 @@ pub(super) struct Search<'a> {
     pub breadth: f64,
 }
 
-/// The best point, and whether the work allowed paid for the whole survey and every scan.
-pub(super) struct Found {
-    pub best: Minimum,
-    pub complete: bool,
-}
-
 fn alike(a: &Point, b: &Point) -> bool {
     a.z.iter().zip(&b.z).all(|(a, b)| (a - b).abs() < 0.02)
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// With the usual breadth, as far as the caller's limit on work allows.
+    pub fn new(sampler: &'a Sampler<'a>, local: Local, tolerance: f64) -> Self {
+        Self {
+            sampler,
+            local,
+            tolerance,
+            breadth: sampler.allowance(BREADTH, 0.03),
+        }
+    }
+
     /// The best point of the cube. The result is no worse than the policy `rival`, moved into it.
     pub fn run(&self, rival: Option<&[f64]>) -> Result<Found> {
         let sampler = self.sampler;
@@ -58,7 +76,16 @@ impl Search<'_> {
             return Ok(Found {
                 best,
                 complete: true,
+                left: None,
             });
+        }
+        let middle = vec![0.7; sampler.space.dimension()];
+        if self.local == Local::Gradient
+            && let Some(point) = sampler.at(&middle, ROUGH_DIGITS, false)
+            && point.noise > NOISY * point.cost.max(sampler.space.turnover)
+            && let Some(rough) = sampler.at(&middle, COARSE_DIGITS, false)
+        {
+            return resilient::search(sampler, self.breadth, rough.work, rival);
         }
         let survey = survey(sampler, self.breadth)?;
         let rough = self.roughly(&survey.starts, survey.work, DEPTH);
@@ -71,7 +98,7 @@ impl Search<'_> {
             vec![1.0; sampler.space.dimension()],
             vec![0.0; sampler.space.dimension()],
         ];
-        extra.extend(rival.map(|thresholds| sampler.space.place(thresholds)));
+        extra.extend(rival.map(|policy| sampler.space.place(policy)));
         let limit = sampler.work() + DEPTH * self.breadth;
         for _ in 0..MOST_ROUNDS {
             let (lines, whole) = self.scan(&best.point, survey.work);
@@ -90,6 +117,7 @@ impl Search<'_> {
         Ok(Found {
             best: self.onto_bounds(best),
             complete,
+            left: None,
         })
     }
 
@@ -122,7 +150,7 @@ impl Search<'_> {
             allowance: depth * self.breadth / starts.len() as f64,
         };
         let ends = self.sampler.each(starts, work, |own, start| {
-            (self.local)(own, &start.clone().into(), goal)
+            self.local.descend(own, &start.clone().into(), goal)
         });
         let mut ends: Vec<Minimum> = ends.into_iter().flatten().collect();
         ends.sort_by(|a, b| by_cost(&a.point, &b.point));
@@ -131,7 +159,7 @@ impl Search<'_> {
 
     /// Whether polishing might take `point` below `best`.
     fn rivals(&self, point: &Point, best: &Point) -> bool {
-        point.cost <= best.cost + point.noise + RIVALRY * self.sampler.space.stake(best.cost)
+        point.cost <= best.cost + point.noise + RIVALRY * self.sampler.space.changeable(best.cost)
     }
 
     /// The best of polishing the first of the sorted `ends`, and the others that might win.
@@ -147,7 +175,7 @@ impl Search<'_> {
         }
         let goal = self.fine_goal(first);
         let polished = self.sampler.each(&chosen, 5.0 * first.work, |own, start| {
-            (self.local)(own, start, goal)
+            self.local.descend(own, start, goal)
         });
         let polished = polished.into_iter().flatten();
         polished.min_by(|a, b| by_cost(&a.point, &b.point))

@@ -22,7 +22,7 @@ use crate::model::System;
 use crate::numerics::Decay;
 use crate::progress::Progress;
 use budget::Budget;
-pub(crate) use budget::{DEFAULT_WORK, checked_work_limit};
+pub(crate) use budget::{DEFAULT_WORK, LEAST_WORK_LIMIT, checked_work_limit};
 use solution::{Solution, Want};
 use strategy::unsolved;
 

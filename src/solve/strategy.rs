@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::kernel::Fleet;
 use crate::numerics::Decay;
 
-// Work is in operations, of which two cores do about 6e10 in a second. The constants are tuned
+// Work is in operations, of which two cores do about 5e10 in a second. The constants are tuned
 // against the times of the reference systems and of the seeded random ones.
 
 /// Up to this work the product is quicker than the mixture's walks and first bases.

@@ -1,5 +1,6 @@
 //! `optimize` and `sweep`, as a library and as commands.
 
+mod advice;
 mod command;
 mod known;
 mod random;
