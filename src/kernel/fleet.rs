@@ -177,7 +177,7 @@ impl Fleet {
     /// Roughly the time in which the fleet forgets its state. Steady units keep their phase for a
     /// number of lives that grows with ℓ.
     pub fn mixing_time(&self) -> f64 {
-        self.most(|unit| unit.stay() * (1.0 + unit.limit() / 200.0))
+        self.most(|unit| unit.life.typical_stay() * (1.0 + unit.limit() / 200.0))
     }
 
     pub fn units(&self) -> u64 {

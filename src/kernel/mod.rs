@@ -103,7 +103,7 @@ impl<'a> Kernel<'a> {
     /// About the work of `new`, as a budget counts it, and the numbers that it holds.
     pub fn size(fleet: &Fleet, decay: Decay) -> (f64, f64) {
         let times = TimeRule::size(fleet, decay).1 as f64;
-        let (mut work, mut numbers) = (0.0, 0.0);
+        let (mut work, mut numbers) = (100.0 * times * times, 0.0);
         for group in &fleet.groups {
             let life = &group.unit.life;
             let (rank, points) = (

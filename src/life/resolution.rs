@@ -110,6 +110,16 @@ impl Life {
         self.age_at((self.increments()).vanishing_shape(self.limits.limit(), decay.0))
     }
 
+    /// Roughly the time from new to μ of the unit that is in place at a given moment. Where lives
+    /// have a long tail, that is a long one.
+    pub fn typical_stay(&self) -> f64 {
+        let threshold = self.limits.threshold;
+        if self.is_stationary() || threshold == 0.0 {
+            return self.time_to(threshold);
+        }
+        self.age_at((self.increments()).vanishing_shape(threshold, 0.5 + self.power.recip()))
+    }
+
     /// The shape that a unit gathers over `span` at its quickest, as the span's grading feels it.
     pub fn stiffness(&self, span: Span, decay: Decay) -> f64 {
         let gathered = if self.power == 1.0 {

@@ -26,9 +26,9 @@ const SHRUNK_FROM: f64 = 40.0;
 const SPACING: f64 = 4.0;
 /// On a calendar, the tests in one unit that are worth having beside no products, and for each.
 const PHASED: [usize; 2] = [250, 2];
-/// Above this deviation, and at these rates of visits, single precision will do.
+/// Above this deviation, and with time nodes in this range, single precision will do.
 const ROUGH: f64 = 3e-4;
-const ORDINARY_RATES: std::ops::Range<f64> = 1e-12..1e12;
+const ORDINARY_TIMES: std::ops::Range<f64> = 1e-15..1e15;
 
 /// A test in one unit, added over the units of its group.
 #[derive(Clone, Copy)]
@@ -95,7 +95,8 @@ impl Basis {
             }
         }
         let (tests, work) = product_tests(&space.with(space.kernel, 1), products, memory);
-        let is_ordinary = ORDINARY_RATES.contains(&fleet.visit_rate());
+        let is_ordinary =
+            (space.kernel.rule.times.iter()).all(|time| ORDINARY_TIMES.contains(time));
         let basis = Self {
             single,
             harmonics,

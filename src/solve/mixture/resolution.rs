@@ -1,7 +1,7 @@
 //! How fine the axes, the time rule and the tests of a mixture are.
 
 use crate::error::{Error, Result};
-use crate::kernel::{Fleet, Kernel, Phase};
+use crate::kernel::{Fleet, Kernel, Phase, TimeRule};
 use crate::numerics::Decay;
 use crate::solve::budget::Budget;
 use crate::solve::solution::{Want, unseen_error};
@@ -96,8 +96,17 @@ impl Resolution {
     }
 }
 
-/// An error if the coarsest axes alone would take most of the budget or of the memory.
+/// An error if the coarsest kernel alone would take most of the budget or of the memory.
 pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()> {
+    /// The time nodes from which the rule alone takes seconds.
+    const MOST_NODES: usize = 3000;
+    if TimeRule::size(fleet, Decay(COARSEST)).1 > MOST_NODES {
+        return Err(Error::invalid(
+            "monitored",
+            "is false for a unit that lives through too tiny a share of the time between two visits",
+            "check that `shape`, the failures' `rate` and the `interval` have the same unit of time",
+        ));
+    }
     if Resolution::new(1.0, FIRST_DEVIATION).is_affordable(fleet, 0.5 * budget.left()) {
         return Ok(());
     }

@@ -53,7 +53,11 @@ impl<'a> Walker<'a> {
                 None if space.window.is_some() => state.extend(Clock::harmonics(share)),
                 Some(_) if seed % 2 == 1 && cohort.count > 1 => state.extend(&lane.mass),
                 Some(axis) if seed % 2 == 1 => {
-                    state.extend(axis.aged(share * kernel.fleet.groups[cohort.lane].unit.stay()));
+                    state.extend(
+                        axis.aged(
+                            share * kernel.fleet.groups[cohort.lane].unit.life.typical_stay(),
+                        ),
+                    );
                 }
                 _ => state.extend(&lane.new),
             }

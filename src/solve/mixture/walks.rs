@@ -28,6 +28,7 @@ pub(super) struct Walks<'a> {
     pub is_mixed: bool,
     /// The visits in the fleet's mixing time.
     pub memory: f64,
+    mixing_time: f64,
     /// The mean time to a visit, and the work of making one.
     pub wait: f64,
     pub step_work: f64,
@@ -43,6 +44,7 @@ impl<'a> Walks<'a> {
             seen: Moments::new(space),
             is_mixed: false,
             memory: 0.0,
+            mixing_time: space.kernel.fleet.mixing_time(),
             wait: 0.0,
             step_work: 0.0,
         };
@@ -116,7 +118,7 @@ impl<'a> Walks<'a> {
         let total = |part: usize| done.iter().map(|walk| walk.2[part]).sum::<f64>();
         let visits = (WALKS * steps) as f64;
         (self.wait, self.step_work) = (total(0) / visits, total(1) / visits);
-        self.memory = space.kernel.fleet.mixing_time() / self.wait;
+        self.memory = self.mixing_time / self.wait;
         budget.spend(total(1) + total(2));
         done.iter().for_each(|walk| self.seen.merge(&walk.1));
         done.into_iter().map(|walk| walk.0).collect()
