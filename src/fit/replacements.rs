@@ -8,15 +8,18 @@ use serde::Serialize;
 use super::special::quantile;
 use crate::input::{Reading, Readings};
 
-/// A level is about new within this share of the wear before the drop, plus the mean wear since
-/// the last reading, but never beyond the second share.
+/// A level is about new within this share of the wear before the drop, plus what it may have
+/// worn since the last reading, but never beyond the second share.
 const ABOUT_NEW: (f64, f64) = (0.25, 0.6);
-/// A drop that matters is this share of the widest range of a unit's levels, or more.
+/// A drop that matters is this share of the widest range of a unit's levels, or more. Among many
+/// backward steps, a replacement is twice that.
 const SIZEABLE: f64 = 0.1;
 /// A replacement drops by this many times the 90% point of the other backward steps,
-const BEYOND_NOISE: f64 = 4.0;
+const BEYOND_NOISE: f64 = 3.0;
 /// and by this many standard deviations of the rises.
 const BEYOND_SCATTER: f64 = 2.4;
+/// It also undoes this many mean rises, unless it ends this near to new, as a share of itself.
+const UNDOES: (f64, f64) = (1.5, 0.1);
 /// Noise does not explain a backward step of this many standard deviations of the rises.
 const STRAY: f64 = 6.0;
 /// A rise of this many times the usual one may be a wrong reading.
@@ -74,6 +77,7 @@ pub(super) struct Falls {
 struct Rises {
     /// The mean speed of those that do, with leaps cut short.
     speed: f64,
+    mean: f64,
     /// A standard deviation about that speed which a few wild steps do not move.
     deviation: f64,
     /// The widest range of a unit's levels.
@@ -101,6 +105,7 @@ impl Rises {
         };
         Self {
             speed,
+            mean: wear / forward().count().max(1) as f64,
             deviation: 1.4826 * quantile(misses.collect(), 0.5),
             range: paths().map(range).fold(0.0, f64::max),
         }
@@ -124,11 +129,14 @@ pub(super) fn find(readings: &Readings, step: f64) -> Falls {
             let is_peak = index > 2 && leaps(index - 1) && level(index) >= level(index - 2);
             let is_dip = index + 1 < path.len() && leaps(index + 1);
             let worn = (level(index - 1) - new).max(0.0);
-            let allowed = (ABOUT_NEW.0 * worn + expected(index)).min(ABOUT_NEW.1 * worn);
+            let unsure = expected(index) + 2.0 * rises.deviation;
+            let allowed = (ABOUT_NEW.0 * worn + unsure).min(ABOUT_NEW.1 * worn);
+            let left = level(index) - new;
+            let undoes = size > UNDOES.0 * rises.mean || left.abs() <= UNDOES.1 * size;
             let drop = Fall { unit, index, size };
             if size > STRAY * rises.deviation && (is_peak || is_dip) {
                 lone.push(drop);
-            } else if level(index) - new <= allowed {
+            } else if left <= allowed && undoes {
                 new = new.min(level(index));
                 to_new.push(drop);
             } else {
@@ -143,6 +151,8 @@ pub(super) fn find(readings: &Readings, step: f64) -> Falls {
         let mut noise = BEYOND_NOISE * quantile(sizes.collect(), 0.9);
         if others.len() < FEW {
             noise = noise.min(STRAY * rises.deviation);
+        } else {
+            noise = noise.max(2.0 * least);
         }
         let bar = least.max(noise).max(BEYOND_SCATTER * rises.deviation);
         let before = others.len();

@@ -8,7 +8,7 @@ use super::{Track, guide};
 use crate::progress::Progress;
 
 /// The width of a cell over the least standard deviation of the true level. Tuned against cells a
-/// quarter as wide, on the published and synthetic sets.
+/// quarter as wide on random lives, whose log-likelihoods mostly moved by 1e-5, and at most by 3e-3.
 const CELL: f64 = 0.5;
 /// The most cells to a standard deviation of the noise, which bounds the work of a reading.
 const MOST_CELLS: f64 = 50.0;

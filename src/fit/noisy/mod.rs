@@ -165,14 +165,19 @@ mod tests {
     #[test]
     fn a_spread_is_the_integral_over_the_rate() {
         let history = history("A,0,0\nA,1,0.4\nA,2,0.3\nA,3,0.9\nA,4,1.3\nA,5,1.2\n");
-        for (gain, spread, noise) in [(2.0, 0.5, 0.1), (30.0, 0.3, 0.2), (1e6, 0.6, 0.15)] {
+        for (gain, mean, spread, noise) in [
+            (2.0, 2.0, 0.5, 0.1),
+            (30.0, 30.0, 0.3, 0.2),
+            (1e6, 1e6, 0.6, 0.15),
+            (1e-9, 0.5, 0.5, 0.6),
+        ] {
             let k = f64::powi(spread, -2);
-            let rates = Gamma::new(k, k / gain).unwrap();
+            let rates = Gamma::new(k, k / mean).unwrap();
             let joint = |rate: f64| {
                 rate * (rates.ln_pdf(rate) + at(&history, process(gain, rate, 0.0, noise))).exp()
             };
-            let expected = integral(|u| joint(gain * u.exp()), -5.0, 3.0, 200).ln();
-            let got = at(&history, process(gain, gain, spread, noise));
+            let expected = integral(|u| joint(mean * u.exp()), -5.0, 3.0, 200).ln();
+            let got = at(&history, process(gain, mean, spread, noise));
             assert_abs_diff_eq!(got, expected, epsilon = 2e-3);
         }
     }

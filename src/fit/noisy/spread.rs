@@ -1,8 +1,8 @@
 //! The integral of a life's likelihood over the rate that its unit drew.
 //!
 //! The life's total wear, a gamma plus a normal variable, tells nearly all about that rate. Its
-//! saddlepoint density costs little, so it carries the integral, and three runs of the filter
-//! correct it.
+//! saddlepoint density costs little, so it gives the weight of a Gauss rule, and the filter runs
+//! only at that rule's few nodes.
 
 use super::{Track, guide};
 use crate::fit::process::Process;
@@ -12,8 +12,11 @@ use crate::fit::special::{deviance, stirling};
 /// deviations. They widen outward, to reach 15 of them.
 const NODES: usize = 14;
 const SPACING: f64 = 0.5;
-/// The correction levels off at this many standard deviations, so that it cannot lift a tail.
-const TRUSTED: f64 = 6.0;
+const POINTS: usize = 2 * NODES + 1;
+/// The runs of the filter for a life of fewer increments than [`LONG`], and for a longer one, whose
+/// total is nearer to normal. Tuned against a fine rule over the rate, on random lives.
+const RUNS: (usize, usize) = (5, 3);
+const LONG: usize = 30;
 
 /// A life, reduced to its total wear, as a function of u = ln(own rate / mean rate).
 struct Total {
@@ -38,13 +41,14 @@ impl Total {
         }
     }
 
-    /// The log of the density of the total wear, but for a constant.
+    /// The log of the density of the total wear, but for a constant. The gain in the last term is
+    /// raised a little, or a tiny one would leave a cliff in it.
     fn ln_likelihood(&self, u: f64) -> f64 {
         let rate = self.rate * u.exp();
         let wear = self.true_wear(rate);
         -self.gain * deviance(wear * rate / self.gain)
             - 0.5 * (self.wear - wear).powi(2) / self.variance
-            - 0.5 * (wear * wear / self.gain + self.variance).ln()
+            - 0.5 * (wear * wear / (self.gain + 0.3) + self.variance).ln()
     }
 
     fn ln_prior(&self, u: f64) -> f64 {
@@ -100,27 +104,70 @@ pub(super) fn ln_mixture(
     };
     let (mode, width) = total.peak();
     let top = total.ln_prior(mode) + total.ln_likelihood(mode);
-    let nodes: [(f64, f64); 2 * NODES + 1] = std::array::from_fn(|index| {
+    let nodes: [(f64, f64); POINTS] = std::array::from_fn(|index| {
         let t = (index as f64 - NODES as f64) * SPACING / 3.0;
         let u = mode + 3.0 * width * t.sinh();
         let height = (total.ln_prior(u) + total.ln_likelihood(u) - top).exp();
-        (u, height * width * SPACING * t.cosh())
+        (3.0 * t.sinh(), height * width * SPACING * t.cosh())
     });
-    let sum = |f: &dyn Fn(f64) -> f64| nodes.iter().map(|&(u, weight)| weight * f(u)).sum::<f64>();
-    let mass = sum(&|_| 1.0);
-    let mean = sum(&|u| u) / mass;
-    let deviation = (sum(&|u| (u - mean).powi(2)) / mass).sqrt();
-
-    // A parabola through the nodes of Gauss and Hermite corrects the logarithm.
-    let bent = |score: f64| TRUSTED * (score / TRUSTED).tanh();
-    let side = 3f64.sqrt();
-    let [below, centre, above] = [-side, 0.0, side].map(|score| {
-        let u = mean + score * deviation;
-        ln_likelihood(process.rate * u.exp()) - total.ln_likelihood(u)
-    });
-    let correction = |u: f64| {
-        let x = bent((u - mean) / deviation) / bent(side);
-        (0.5 * x * (above - below + x * (above + below - 2.0 * centre))).exp()
+    let mass: f64 = nodes.iter().map(|node| node.1).sum();
+    let runs = if gains.len() < LONG { RUNS.0 } else { RUNS.1 };
+    let term = |(score, weight): (f64, f64)| {
+        let u = mode + width * score;
+        weight.ln() + ln_likelihood(process.rate * u.exp()) - total.ln_likelihood(u)
     };
-    top + centre + sum(&correction).ln()
+    let terms: Vec<f64> = gauss_rule(&nodes, runs).into_iter().map(term).collect();
+    let largest = terms.iter().copied().fold(f64::MIN, f64::max);
+    let ratio: f64 = terms.iter().map(|term| (term - largest).exp()).sum();
+    top + largest + (mass * ratio).ln()
+}
+
+/// The Gauss rule of `count` nodes, with weights that sum to 1, for weighted points in rising order.
+fn gauss_rule(points: &[(f64, f64); POINTS], count: usize) -> Vec<(f64, f64)> {
+    // Stieltjes's recurrence of the monic orthogonal polynomials: a centre and a ratio of norms.
+    let (mut recurrence, mut norm) = (Vec::with_capacity(count), 1.0);
+    let mut values = [(0.0, 1.0); POINTS];
+    for _ in 0..count {
+        let (mut square, mut moment) = (0.0, 0.0);
+        for (&(x, weight), (_, value)) in points.iter().zip(values) {
+            square += weight * value * value;
+            moment += weight * value * value * x;
+        }
+        let (centre, ratio) = (moment / square, square / norm);
+        for (&(x, _), (before, value)) in points.iter().zip(&mut values) {
+            (*before, *value) = (*value, (x - centre) * *value - ratio * *before);
+        }
+        recurrence.push((centre, ratio));
+        norm = square;
+    }
+    // The last polynomial, its slope, and Christoffel's sum of the squares of those before it.
+    let at = |x: f64| {
+        let (mut value, mut slope, mut sum, mut norm) = ([0.0, 1.0], [0.0; 2], 0.0, 1.0);
+        for &(centre, ratio) in &recurrence {
+            norm *= ratio;
+            sum += value[1] * value[1] / norm;
+            slope = [
+                slope[1],
+                value[1] + (x - centre) * slope[1] - ratio * slope[0],
+            ];
+            value = [value[1], (x - centre) * value[1] - ratio * value[0]];
+        }
+        (value[1], slope[1], sum * recurrence[0].1)
+    };
+    // Newton's method from above finds the greatest root that has not been divided out.
+    let (mut rule, mut x): (Vec<(f64, f64)>, _) = (Vec::with_capacity(count), points[POINTS - 1].0);
+    for _ in 0..count {
+        for _ in 0..60 {
+            let (value, slope, _) = at(x);
+            let found: f64 = rule.iter().map(|node| (x - node.0).recip()).sum();
+            let step = value / (slope - value * found);
+            x -= step;
+            if step.abs() < 1e-8 {
+                break;
+            }
+        }
+        rule.push((x, at(x).2.recip()));
+        x -= 1e-2;
+    }
+    rule
 }
