@@ -66,7 +66,7 @@ fn trial(study: &Study, terms: Terms, seed: u64) -> Result<Vec<Option<bool>>> {
 
 fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let argument = |index| std::env::args().nth(index);
-    let sets: u64 = argument(1).map_or(Ok(400), |text| text.parse())?;
+    let sets: u64 = argument(1).map_or(Ok(200), |text| text.parse())?;
     let first: u64 = argument(2).map_or(Ok(1_000_000), |text| text.parse())?;
     println!(
         "| Units × increments | Shape of one | True model | `shape` | `rate` | `power` | `rate_spread` | `noise` | Life | Life, by `auto` | `auto` adds a term | `auto` is right |"

@@ -1,16 +1,11 @@
-//! What fitted wear means for a unit: the law of its level, and its life up to a limit.
+//! What fitted wear means for a unit: its life up to a limit.
 
 use serde::Serialize;
-use statrs::function::beta::beta_reg;
 
-use super::special::{normal_below, root};
-use crate::error::Result;
+use super::special::root;
+use crate::error::{Error, Result};
 use crate::model::Wear;
-use crate::model::limits::positive;
-use crate::numerics::gamma;
-
-/// Where both shapes are above this, cube roots are normal to about 1e-6.
-const CUBE_ROOT_FROM: f64 = 1e4;
+use crate::model::limits::{STEADINESS, positive};
 
 /// The time that a new unit takes to wear to a limit.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -26,45 +21,27 @@ pub struct Life {
     pub p95: f64,
 }
 
-/// The chance that the wear over this `gain` in shape is at most `level`, for a unit drawn at random.
-pub(super) fn below(wear: &Wear, gain: f64, level: f64) -> f64 {
-    let (level, variation) = (level * wear.rate(), wear.rate_spread().powi(2));
-    if level <= 0.0 || gain <= 0.0 {
-        return f64::from(level >= 0.0 && gain <= 0.0);
-    }
-    if gain > CUBE_ROOT_FROM && variation * CUBE_ROOT_FROM < 1.0 {
-        // Paulson's approximation to the ratio of two gamma variables.
-        let (ratio, own, rates) = ((level / gain).cbrt(), gain.recip() / 9.0, variation / 9.0);
-        let score = (ratio * (1.0 - rates) - (1.0 - own)) / (own + rates * ratio * ratio).sqrt();
-        normal_below(score)
-    } else if variation * (gain + 1.0) < 1e-7 {
-        gamma::below(gain, level)
-    } else {
-        let alike = variation.recip();
-        beta_reg(gain, alike, (1.0 + alike / level).recip())
-    }
-}
-
 impl Life {
-    /// The life of units with this wear.
+    /// The life of units with this wear, to a limit that a component with it may have.
     pub fn new(wear: &Wear, limit: f64) -> Result<Self> {
-        let limit = positive("limit", limit)?;
-        let time = |ln_gain: f64| ((ln_gain - wear.shape().ln()) / wear.power()).exp();
-        let alive = |ln_gain: f64| below(wear, ln_gain.exp(), limit);
-        let most = (1e3 * (limit * wear.rate() + 1.0)).ln();
-        // The mean is ∫ alive dt, in pieces on which it is smooth.
-        let points = [1.0 - 1e-9, 0.95, 0.5, 0.05, 1e-12]
-            .map(|share| root(|ln_gain| share - alive(ln_gain), -40.0, most));
-        let scale = time(points[2]);
-        let piece = |ends: &[f64]| {
-            let density = |ln_gain| alive(ln_gain) * time(ln_gain) / (scale * wear.power());
-            quadrature::integrate(density, ends[0], ends[1], 1e-9).integral
+        let level = positive("limit", limit)? * wear.rate();
+        if !(STEADINESS.0..=STEADINESS.1).contains(&level) {
+            let [least, most] = [STEADINESS.0, STEADINESS.1].map(|end| end / wear.rate());
+            let remedy =
+                format!("give one from {least:.2e} to {most:.2e}, in the unit of the levels");
+            return Err(Error::invalid("limit", format!("is {limit:?}"), remedy));
+        }
+        let law = crate::life::Life::new(*wear, limit, limit);
+        let age = |ln_gain: f64| ((ln_gain - wear.shape().ln()) / wear.power()).exp();
+        let point = |share: f64| {
+            let excess = |ln_gain| 1.0 - law.below(age(ln_gain), level) - share;
+            age(root(excess, -10.0, (10.0 * (level + 1.0)).ln()))
         };
         Ok(Self {
             limit,
-            mean: time(points[0]) + scale * points.windows(2).map(piece).sum::<f64>(),
-            p05: time(points[1]),
-            p95: time(points[3]),
+            mean: law.mean_life().0,
+            p05: point(0.05),
+            p95: point(0.95),
         })
     }
 }
@@ -78,7 +55,7 @@ mod tests {
     #[test]
     fn lives_match_closed_forms() {
         // A steady unit's mean gain at the limit is rate × limit + ½.
-        for rate in [10.0, 1e3, 1e6] {
+        for rate in [10.0, 1e3] {
             let life = Life::new(&Wear::new(0.5, rate).unwrap(), 4.0).unwrap();
             assert_relative_eq!(life.mean, 8.0 * rate + 1.0, max_relative = 1e-6);
         }

@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::history::{History, Life};
-use super::life::below;
 use super::parts::Fits;
 use super::result::Fit;
 use super::special::root;
@@ -23,6 +22,8 @@ const HEADROOM: f64 = 2.0;
 /// The times at which the band is found, and the errors over which each of its points is averaged.
 const TIMES: u32 = 40;
 const ERRORS: i32 = 16;
+/// Past this gain the band is as thin as a line, and its law takes long to sum.
+const STEADIEST: f64 = 1e5;
 
 /// What the picture of a fit shows, for drawing it in other ways.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -44,23 +45,30 @@ pub struct Picture {
     pub paths: Vec<Vec<[f64; 2]>>,
 }
 
-/// The wear that this share of readings stay below, after this gain in shape.
-fn read_quantile(wear: &Wear, noise: f64, gain: f64, share: f64) -> f64 {
+/// The wear that this share of readings stay below, after this gain in shape. The `unit` has the
+/// shape 1.
+fn read_quantile(unit: &Wear, noise: f64, gain: f64, share: f64) -> f64 {
+    let coarser = (STEADIEST / gain).min(1.0);
+    let law = crate::life::Life::new(*unit, 1.0, 1.0);
+    let below = |level: f64| match (gain > 0.0, level > 0.0) {
+        (true, true) => law.below(gain * coarser, level * unit.rate() * coarser),
+        _ => f64::from(level > 0.0),
+    };
     // A rise holds the errors of two readings.
     let blur = noise * 2f64.sqrt();
     let scores = || (-ERRORS..=ERRORS).map(|node| 4.0 * f64::from(node) / f64::from(ERRORS));
     let weight = |score: f64| (-0.5 * score * score).exp();
     let total: f64 = scores().map(weight).sum();
     let chance = |level: f64| match noise {
-        0.0 => below(wear, gain, level),
+        0.0 => below(level),
         _ => {
             scores()
-                .map(|score| weight(score) * below(wear, gain, level + score * blur))
+                .map(|score| weight(score) * below(level + score * blur))
                 .sum::<f64>()
                 / total
         }
     };
-    let mut most = (gain + 1.0) / wear.rate() + blur;
+    let mut most = (gain + 1.0) / unit.rate() + blur;
     while chance(most) < share && most < 1e100 {
         most *= 2.0;
     }
@@ -77,7 +85,8 @@ impl Fit {
         let mut groups = readings.groups().into_iter();
         let group = groups.find(|group| Some(&group.0) == self.name.as_ref());
         let history = History::new(group.as_ref().map_or(readings, |group| &group.1))?;
-        let (wear, is_aged) = (self.wear()?, self.power != 1.0);
+        let (wear, is_aged) = (Wear::new(1.0, self.rate)?, self.power != 1.0);
+        let wear = wear.with_rate_spread(self.rate_spread)?;
         let ages = |life: &Life| {
             life.ages
                 .map(|age| if is_aged { age } else { age - life.ages[0] })

@@ -179,7 +179,7 @@ impl<'a> Remarks<'a> {
             } else {
                 "the rate is uncertain by a factor of ten or more"
             };
-            self.warn(&format!("the readings cannot tell noise from the scatter of the wear: {finding}; rely on the mean wear rate, and on the intervals of shape and rate more than on their estimates; repeated readings at one time would measure the noise"));
+            self.warn(&format!("the readings cannot tell noise from the scatter of the wear: {finding}; rely on the mean wear rate, and on the intervals of shape and rate more than on their estimates"));
         }
         let [least, most] = estimate.wear.interval;
         if estimate.terms != Terms::NONE && most - least > VAGUE.ln() {

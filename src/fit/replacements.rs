@@ -1,6 +1,6 @@
 //! Tells the drops in level that are replacements from those that are noise.
 //!
-//! The constants were set so that the nine published sets of `docs/fit.md`, which hold no
+//! The constants were set so that nine published sets, which hold no
 //! replacement, show none, and that synthetic histories with four readings a life show them all.
 
 use serde::Serialize;

@@ -1,7 +1,9 @@
 //! Quantiles, and functions of the gamma shape in forms that keep their digits when it is large.
 
-use statrs::function::beta::beta_reg;
 use statrs::function::gamma::gamma_lr;
+
+use crate::numerics::beta::Split;
+use crate::numerics::gamma::stirling_error;
 
 /// The 97.5% point of the standard normal distribution.
 pub(super) const Z: f64 = 1.959_963_984_540_054;
@@ -42,9 +44,7 @@ pub(super) fn stirling(a: f64) -> f64 {
     if a < LARGE {
         return a * a.ln() - a - libm::lgamma(a);
     }
-    let r2 = (a * a).recip();
-    let series = 1.0 / 12.0 - r2 * (1.0 / 360.0 - r2 * (1.0 / 1260.0 - r2 / 1680.0));
-    0.5 * (a / std::f64::consts::TAU).ln() - series / a
+    0.5 * (a / std::f64::consts::TAU).ln() - stirling_error(a)
 }
 
 /// The log of the density at x > 0 of the gamma distribution with this shape and mean.
@@ -83,10 +83,8 @@ pub(super) fn is_whole(steps: f64) -> bool {
 /// The root of the likelihood-ratio statistic that one of the `means` of so many normal `values`
 /// exceeds with this `chance`: √(n ln(1 + t² / (n − q))), from Student's t.
 pub(super) fn student_cutoff(values: f64, means: f64, chance: f64) -> f64 {
-    // Beyond this the cutoff is the normal one to four digits.
-    let values = values.min(2e4);
     let freedom = (values - means).max(1.0);
-    let beyond = |r: f64| beta_reg(0.5 * freedom, 0.5, (-r * r / values).exp());
+    let beyond = |r: f64| Split::new(1.0, (r * r / values).exp_m1()).below(0.5 * freedom, 0.5);
     root(|r| chance - beyond(r), 0.0, 20.0)
 }
 

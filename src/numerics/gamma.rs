@@ -18,7 +18,7 @@ const NEGLIGIBLE: f64 = 1e-19;
 const FAR_TAIL: f64 = 1e-4;
 
 /// ln Γ(a + 1) − ln(√(2πa) (a / e)ᵃ), for a > 0.
-pub(super) fn stirling_error(a: f64) -> f64 {
+pub(crate) fn stirling_error(a: f64) -> f64 {
     if a < STIRLING_FROM {
         return (libm::tgamma(a + 1.0) * a.exp() / (a.powf(a) * (TAU * a).sqrt())).ln();
     }
