@@ -138,7 +138,7 @@ pub(super) fn leeway(
     if (pilot.cost - cost).abs() > 0.25 * RISE * cost + 2.0 * pilot.noise {
         return Err("the cost is not known well enough");
     }
-    let is_dear = pilot.work > DEAR && pilot.noise > 1e-5 * cost;
+    let is_dear = pilot.is_erratic && pilot.work > DEAR;
     let sides: Vec<(usize, usize)> = (0..2 * axes.len()).map(|k| (k / 2, k % 2)).collect();
     let ends = sampler.each(&sides, pilot.work, |own, &(index, side)| {
         let search = Side {

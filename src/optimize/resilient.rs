@@ -116,6 +116,7 @@ fn descend(sampler: &Sampler<'_>, mut z: Vec<f64>, held: Option<usize>, pace: Pa
                 .collect(),
             cost: mean(&|point| point.cost),
             noise: mean(&|point| point.noise),
+            is_erratic: true,
             slopes: Vec::new(),
             work: mean(&|point| point.work),
         },

@@ -25,6 +25,7 @@ pub(super) struct Point {
     pub cost: f64,
     /// About the absolute error of `cost`.
     pub noise: f64,
+    pub is_erratic: bool,
     /// ∂cost/∂z; empty unless asked for.
     pub slopes: Vec<f64>,
     pub work: f64,
@@ -135,6 +136,7 @@ impl<'a> Sampler<'a> {
                 z: z.to_vec(),
                 cost: found.cost_rate,
                 noise: found.noise,
+                is_erratic: found.is_erratic,
                 slopes: if slopes {
                     self.space
                         .slopes(z, &found.gradient, found.interval_gradient)

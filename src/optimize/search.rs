@@ -22,7 +22,7 @@ const MOST_ROUNDS: usize = 8;
 /// How far inside a bound to look for a minimum that a descent stepped over.
 const LADDER: [f64; 5] = [3e-2, 1e-2, 3e-3, 1e-3, 1e-4];
 
-/// Samples whose noise stays above this share of the turnover are too noisy for line searches.
+/// Erratic samples whose noise stays above this share of the turnover are too noisy for line searches.
 const NOISY: f64 = 2e-5;
 
 /// A local method.
@@ -82,6 +82,7 @@ impl<'a> Search<'a> {
         let middle = vec![0.7; sampler.space.dimension()];
         if self.local == Local::Gradient
             && let Some(point) = sampler.at(&middle, ROUGH_DIGITS, false)
+            && point.is_erratic
             && point.noise > NOISY * point.cost.max(sampler.space.turnover)
             && let Some(rough) = sampler.at(&middle, COARSE_DIGITS, false)
         {

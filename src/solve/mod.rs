@@ -77,6 +77,8 @@ pub(crate) struct Sample {
     pub interval_gradient: Option<f64>,
     /// About the absolute error of `cost_rate`: differences below it mean nothing.
     pub noise: f64,
+    /// Whether that error changes erratically from one policy to the next, as a mixture's does.
+    pub is_erratic: bool,
     /// The operations it took.
     pub work: f64,
 }
@@ -106,6 +108,7 @@ pub(crate) fn sample(
         },
         interval_gradient: solution.slopes.interval,
         noise,
+        is_erratic: solution.representation == Representation::Mixture,
         work: budget.spent(),
     })
 }

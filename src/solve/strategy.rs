@@ -49,37 +49,39 @@ pub(super) fn refine(
     }
     mixture::check_size(fleet, budget)?;
     let forecast = Forecast::up_to(fleet, tolerance, want);
-    let offer = |budget: &Budget| {
-        let offer = forecast.as_ref()?.offer(tolerance, want, budget);
-        offer.filter(|offer| offer.tolerance <= tolerance.max(MIXTURE_REACH))
-    };
+    let offer = |budget: &Budget| forecast.as_ref()?.offer(tolerance, want, budget);
+    let by_mixture = |budget: &mut Budget| mixture::refine(fleet, tolerance, want, budget);
     let all_differ = fleet.units() == fleet.groups.len() as u64;
     let suits_product = |offer: &Offer| {
         (offer.tolerance == tolerance && offer.work < QUICK)
             || (offer.tolerance <= MIXTURE_REACH && all_differ && product::stiffness(fleet) < STIFF)
     };
-    let best = match offer(budget) {
-        None => mixture::refine(fleet, tolerance, want, budget),
-        Some(first) if suits_product(&first) => match product::refine(fleet, first, want, budget) {
+    let first = offer(budget);
+    let best = if let Some(offer) = first.filter(suits_product) {
+        match product::refine(fleet, offer, want, budget) {
             Some(result) if result.bound.is_some() => Some(result),
-            result => Bounded::better(result, mixture::refine(fleet, tolerance, want, budget)),
-        },
-        Some(first) => {
-            let trial = (TRIAL_SHARE * first.work).max(if all_differ { 0.0 } else { GROUP_WORK });
-            let result = budget.within(trial, |budget| {
-                mixture::refine(fleet, tolerance, want, budget)
-            });
-            let is_met = |offer: &Offer| {
-                result
-                    .as_ref()
-                    .is_some_and(|result| result.meets(offer.tolerance, fleet))
-            };
-            let second = offer(budget).filter(|offer| !is_met(offer));
-            Bounded::better(
-                result,
-                second.and_then(|offer| product::refine(fleet, offer, want, budget)),
-            )
+            result => Bounded::better(result, by_mixture(budget)),
         }
+    } else {
+        // Where the product is sure to do well, the mixture gets only a try.
+        let sure = first.filter(|offer| offer.tolerance <= tolerance.max(MIXTURE_REACH));
+        let least = if all_differ { 0.0 } else { GROUP_WORK };
+        let work = sure.map_or(f64::INFINITY, |offer| {
+            (TRIAL_SHARE * offer.work)
+                .max(least)
+                .min(0.5 * budget.left())
+        });
+        let result = budget.within(work.min(budget.left()), by_mixture);
+        let is_met = |offer: &Offer| {
+            result
+                .as_ref()
+                .is_some_and(|result| result.meets(offer.tolerance, fleet))
+        };
+        let second = offer(budget).filter(|offer| !is_met(offer));
+        Bounded::better(
+            result,
+            second.and_then(|offer| product::refine(fleet, offer, want, budget)),
+        )
     };
     budget.progress.check()?;
     best.ok_or_else(unsolved)

@@ -179,7 +179,7 @@ pub(super) fn sample(
     budget: &mut Budget,
 ) -> Option<(Solution, f64)> {
     /// The work after which no larger basis is tried, for each digit beyond the third.
-    const WORK_PER_DIGIT: f64 = 4e9;
+    const WORK_PER_DIGIT: f64 = 1.5e9;
     let allowed = WORK_PER_DIGIT * (decay.0 / std::f64::consts::LN_10 - 3.0).clamp(0.2, 3.0);
     let few_groups = fleet.groups.len() <= 3;
     let aim = if few_groups {
