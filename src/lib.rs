@@ -23,6 +23,7 @@
 //! |---|---|
 //! | Read a system file or a parts list | [`input`] |
 //! | Find the best thresholds, or sweep them | [`optimize`] |
+//! | Put the decision on one page | [`report`] |
 //! | Estimate wear from inspection readings | [`fit`] |
 //! | Cross-check a cost, or judge someone else's | [`simulate`], [`verify`] |
 //! | See the stationary law, or get the chain as a matrix | [`stationary`], [`chain`] |
@@ -53,6 +54,7 @@ mod progress;
 // For the pictures of the validation page; no part of the promised API.
 #[doc(hidden)]
 pub mod render;
+pub mod report;
 pub mod simulate;
 mod solve;
 pub mod stationary;

@@ -36,6 +36,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     "margin",
     "optimize_others",
     "over",
+    "per_year",
     "points",
     "range",
     "tolerance",

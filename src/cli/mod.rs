@@ -14,6 +14,7 @@ mod optimize;
 mod output;
 mod outputs;
 mod readings_args;
+mod report;
 mod simulate;
 mod stationary;
 mod sweep;
@@ -49,6 +50,7 @@ struct Cli {
 enum Command {
     Evaluate(evaluate::Args),
     Optimize(optimize::Args),
+    Report(report::Args),
     Sweep(sweep::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
@@ -72,6 +74,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     let outcome = match cli.command {
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Optimize(args) => optimize::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use opportune::{Error, OutputFile, Result};
 
 /// Endings that promise a format.
-const FORMATS: [&str; 9] = [
-    "toml", "csv", "svg", "json", "xlsx", "xls", "png", "jpg", "pdf",
+const FORMATS: [&str; 10] = [
+    "toml", "csv", "svg", "json", "xlsx", "xls", "png", "jpg", "pdf", "html",
 ];
 
 /// Checks optional outputs, each with the ending of its format, against the input and each other.

@@ -1,0 +1,77 @@
+//! `opportune report`: the decision, as a page and as a summary.
+
+use std::path::{Path, PathBuf};
+
+use opportune::Result;
+use opportune::report::{Options, report};
+
+use super::Status;
+use super::output;
+use super::outputs::outputs;
+use super::system_args::SystemArgs;
+
+/// What to do, what it saves a year and how sure that is, as one HTML page
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  opportune example three-components | opportune report - --time-unit weeks --out report.html\n\nThe file's preventive thresholds and interval count as today's policy."
+)]
+pub struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// Save the page, which works offline and prints well
+    #[arg(long, value_name = "OUT")]
+    out: Option<PathBuf>,
+    /// The page's title [default: the name of the file]
+    #[arg(long, value_name = "TEXT", requires = "out")]
+    title: Option<String>,
+    /// How many units of time make a year, where they are cycles, running hours or the like
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    per_year: Option<f64>,
+    /// Relative tolerance on both costs [default: what the solver reaches in a few seconds]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    tol: Option<f64>,
+    /// Plan for at most about this many operations, and leave out what they do not pay for
+    #[arg(long, value_name = "N")]
+    work_limit: Option<u64>,
+    /// Print all the figures as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn title_of(file: &Path) -> String {
+    let name = file.file_stem().filter(|&name| name != "-");
+    name.map_or("Machine".into(), |name| name.to_string_lossy().into())
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let file = args.system.open()?;
+    let [out] = outputs(&args.system.file, [(&args.out, "html")])?;
+    let options = Options::default()
+        .tolerance(args.tol)
+        .per_year(args.per_year)
+        .work_limit(args.work_limit);
+    let figures =
+        output::with_progress(|progress| report(file.system(), &options.progress(progress)))?;
+    if args.json {
+        output::print_json(&figures)?;
+    } else {
+        output::print(&format!("{figures}\n"))?;
+    }
+    for note in &figures.notes {
+        output::remark("note", note);
+    }
+    if let Some((out, path)) = out.zip(args.out.as_ref()) {
+        let title = (args.title.clone()).unwrap_or_else(|| title_of(&args.system.file));
+        out.write(figures.html(&title)?)?;
+        if !args.json {
+            let path = output::printable(&path.display().to_string());
+            output::print(&format!("\nThe report is in {path}\n"))?;
+        }
+    } else if !args.json {
+        output::remark("note", "add --out report.html for the whole report");
+    }
+    Ok(output::verdict(
+        figures.converged,
+        figures.remedy.as_deref(),
+    ))
+}

@@ -1,0 +1,100 @@
+//! What the uncertainty of fitted wear does to the saving.
+
+use ndarray::ArrayView1;
+
+use super::advice::Policies;
+use super::pricer::Pricer;
+use super::regret;
+use super::result::{FitUncertainty, Report};
+use super::surrogate::{Law, design, points_for};
+use crate::error::Result;
+use crate::model::{Component, System};
+
+const CONFIDENCE: f64 = 0.95;
+/// The deviates of one entry.
+const DEVIATES: usize = 4;
+/// The fewest draws that give an interval, the fewest that are planned, and the most.
+const FEWEST: usize = 12;
+const DRAWS: (usize, usize) = (40, 200);
+/// The work past which no more than the fewest are planned: about ten seconds.
+const USUAL_WORK: f64 = 5e11;
+/// A draw takes two solves, one with the gradient, and its share of the regret's.
+const SOLVES_EACH: f64 = 3.0;
+/// The least share of the draws that must be solved. Those that fail are the extreme ones.
+const SOLVED: f64 = 0.97;
+
+/// The same policy, for the wear at these deviates of every entry.
+fn drawn(policy: &System, deviates: ArrayView1<f64>) -> Result<System> {
+    let entry = |(index, entry): (usize, &Component)| {
+        let own = std::array::from_fn(|place| deviates[DEVIATES * index + place]);
+        entry.clone().at_deviates(own)
+    };
+    let entries = policy.components().iter().enumerate().map(entry);
+    policy.with_components(entries.collect::<Result<_>>()?)
+}
+
+/// The places of the deviates whose quantity has an error.
+fn uncertain(system: &System) -> Vec<usize> {
+    let errors = |entry: &Component| (entry.uncertainty()).map_or([[0.0; 2]; 4], |u| u.errors());
+    let all = system.components().iter().flat_map(errors).enumerate();
+    all.filter(|own| own.1 != [0.0; 2])
+        .map(|own| own.0)
+        .collect()
+}
+
+pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> Result<()> {
+    let [today, advised] = policies.systems();
+    let places = uncertain(today);
+    if places.is_empty() {
+        return Ok(());
+    }
+    let paid_by = |work: f64| (work / (SOLVES_EACH * pricer.work_each)) as usize;
+    let count = (points_for(places.len()).min(paid_by(USUAL_WORK)))
+        .clamp(DRAWS.0, DRAWS.1)
+        .min(paid_by(pricer.allowance));
+    if count < FEWEST {
+        let note = "the saving's interval is left out; a higher `work_limit` pays for it";
+        report.notes.push(note.into());
+        return Ok(());
+    }
+    let design = design(count, DEVIATES * report.parts.len());
+    let draws: Vec<_> = design.rows().into_iter().collect();
+    let after = (pricer.part(0.0, 0.45)).each(&draws, true, |&at| drawn(advised, at))?;
+    let own_solves;
+    let before = if report.changes {
+        own_solves = (pricer.part(0.45, 0.3)).each(&draws, false, |&at| drawn(today, at))?;
+        &own_solves
+    } else {
+        &after
+    };
+
+    let (mut points, mut noise) = (Vec::new(), 0.0);
+    for (at, (before, after)) in draws.iter().zip(before.iter().zip(&after)) {
+        if let Some((saving, error)) = pricer.saving(before, after) {
+            points.push((places.iter().map(|&place| at[place]).collect(), saving));
+            noise += error / count as f64;
+        }
+    }
+    let enough = points.len() as f64 >= SOLVED * count as f64;
+    let Some(law) = Law::fitted(&points).filter(|_| enough) else {
+        let note = "the saving's interval is left out, since the fits allow wear that the solver cannot handle; fit more readings";
+        report.notes.push(note.into());
+        return Ok(());
+    };
+    let policy = |draw: usize| drawn(advised, draws[draw]);
+    let regret = regret::quantile(report, CONFIDENCE, &after, policy, &pricer.part(0.75, 0.25))?;
+    if regret.is_none() {
+        let note = "what the advice can lose against the best policy was not worked out; a higher `work_limit` may pay for it";
+        report.notes.push(note.into());
+    }
+    let tail = (1.0 - CONFIDENCE) / 2.0;
+    report.fit_uncertainty = Some(FitUncertainty {
+        confidence_level: CONFIDENCE,
+        saving_interval: [tail, 1.0 - tail].map(|share| law.quantile(share)),
+        noise: law.noise + noise,
+        chance_of_loss: law.chance_below(0.0),
+        regret,
+        draws: points.len(),
+    });
+    Ok(())
+}

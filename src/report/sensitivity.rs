@@ -1,0 +1,105 @@
+//! What happens to the saving if one input is off, and the advice is followed all the same.
+
+use super::advice::Policies;
+use super::pricer::Pricer;
+use super::result::{Input, Report, WhatIf};
+use crate::error::Result;
+use crate::model::{Component, Failures, System, Wear};
+use crate::outcome::CostSplit;
+
+const OFF: f64 = 0.2;
+
+/// Each kind of cost is a price times a rate that no price changes, so these need no solve.
+fn of_costs(report: &Report) -> Vec<WhatIf> {
+    let (today, advised) = (report.today.cost_split, report.advised.cost_split);
+    let saved = |kind: fn(CostSplit) -> f64| kind(today) - kind(advised);
+    let kinds = [
+        (Input::AllCosts, report.saving),
+        (Input::JitCost, saved(|split| split.jit)),
+        (Input::PreventiveCost, saved(|split| split.preventive)),
+        (Input::ScheduleCost, saved(|split| split.scheduled)),
+        (Input::DowntimeCost, saved(|split| split.downtime)),
+    ];
+    let unbounded = 0.01 * report.today.cost;
+    let noise = (1.0 + OFF) * report.saving_error.unwrap_or(unbounded);
+    let matters = |kind: &(Input, f64)| kind.1.abs() > 1e-9 * report.today.cost;
+    let what_if = |(input, part): (Input, f64)| WhatIf {
+        input,
+        name: None,
+        lower: report.saving - OFF * part,
+        higher: report.saving + OFF * part,
+        noise,
+    };
+    kinds.into_iter().filter(matters).map(what_if).collect()
+}
+
+/// An input that takes new solves, and the entry that it belongs to, if only one.
+type Change = (Input, Option<usize>);
+
+fn changed(system: &System, (input, part): Change, factor: f64) -> Result<System> {
+    if input == Input::FailureRate {
+        let own = system.failures();
+        let failures = Failures::new(factor * own.rate(), own.cost())?;
+        return Ok(system.clone().with_failures(failures));
+    }
+    let entry = |(index, entry): (usize, &Component)| {
+        if part.is_some_and(|part| part != index) {
+            return Ok(entry.clone());
+        }
+        let own = entry.wear();
+        let wear = Wear::new(factor * own.shape(), own.rate())?
+            .with_power(own.power())?
+            .with_rate_spread(own.rate_spread())?;
+        entry.clone().with_wear(wear)
+    };
+    let entries = system.components().iter().enumerate().map(entry);
+    system.with_components(entries.collect::<Result<_>>()?)
+}
+
+pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> Result<()> {
+    if !report.changes {
+        return Ok(());
+    }
+    let (count, costs) = (report.parts.len(), &report.today.parts);
+    let mut parts: Vec<usize> = (0..count).filter(|_| count > 1).collect();
+    parts.sort_by(|&one, &other| costs[other].cost.total_cmp(&costs[one].cost));
+    let failures = (report.failure_rate > 0.0).then_some((Input::FailureRate, None));
+    let wear = [None].into_iter().chain(parts.into_iter().map(Some));
+    let mut changes: Vec<Change> = (failures.into_iter())
+        .chain(wear.map(|part| (Input::WearRate, part)))
+        .collect();
+    let wanted = changes.len();
+    changes.truncate(pricer.affords() / 4);
+    changes.sort_by_key(|change| change.1);
+
+    let cases = |&change: &Change| {
+        [1.0 - OFF, 1.0 + OFF].map(|factor| policies.systems().map(|own| (own, change, factor)))
+    };
+    let cases: Vec<_> = changes.iter().flat_map(cases).flatten().collect();
+    let samples = pricer.each(&cases, false, |&(system, change, factor)| {
+        changed(system, change, factor)
+    })?;
+    let what_if = |(&(input, part), own): (&Change, &[_])| {
+        let (lower, higher) = (
+            pricer.saving(&own[0], &own[1])?,
+            pricer.saving(&own[2], &own[3])?,
+        );
+        Some(WhatIf {
+            input,
+            name: part.map(|index| report.parts[index].name.clone()),
+            lower: lower.0,
+            higher: higher.0,
+            noise: lower.1.max(higher.1),
+        })
+    };
+    let solved = changes.iter().zip(samples.chunks(4));
+    let solved: Vec<WhatIf> = solved.filter_map(what_if).collect();
+    if solved.len() < wanted {
+        report.notes.push(format!(
+            "{} of the {wanted} rates were not tried 20% off, those of the cheapest parts first; a higher `work_limit` pays for more",
+            wanted - solved.len()
+        ));
+    }
+    report.sensitivity = [of_costs(report), solved].concat();
+    Ok(())
+}
