@@ -48,8 +48,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 
 /// The cost rate with its bound and its unit, and what a statistical bound rests on.
 pub(super) fn headline(name: &str, width: usize, system: &System, result: &Evaluation) -> String {
-    let cost = output::bounded(result.cost_rate, result.error_estimate);
-    let mut text = format!("{name:<width$}{cost}{}\n", Labels(system).cost_rate());
+    let unit = Labels(system).cost_rate();
+    let cost = output::bounded(result.cost_rate, &unit, result.error_estimate);
+    let mut text = format!("{name:<width$}{cost}\n");
     if result.statistical_bound {
         text += &format!(
             "{:width$}(a statistical bound, at five standard errors)\n",

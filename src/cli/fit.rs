@@ -6,6 +6,7 @@ use opportune::Result;
 use opportune::fit::{Fit, Fits, Layout, Model, Options, Terms, fit_with};
 use opportune::input::FileFormat;
 
+use super::labels;
 use super::output::{printable, significant, table};
 use super::outputs::outputs;
 use super::readings_args::ReadingsArgs;
@@ -210,8 +211,8 @@ fn estimates(fit: &Fit) -> String {
     } else {
         6
     };
-    let row = |name: &str, estimate, doubt: Option<(f64, [f64; 2])>| {
-        let (error, [low, high]) = doubt?;
+    let row = |name: &str, estimate, uncertainty: Option<(f64, [f64; 2])>| {
+        let (error, [low, high]) = uncertainty?;
         let end = |value| significant(value, digits.min(4));
         let interval = if high.is_finite() {
             format!("{} to {}", end(low), end(high))
@@ -225,6 +226,9 @@ fn estimates(fit: &Fit) -> String {
             interval,
         ])
     };
+    let wear = fit.wear_unit.as_deref();
+    let pace = (fit.time_measure.as_ref())
+        .map(|time| format!("{} per {}", wear.unwrap_or("wear"), time.singular()));
     let speed = (
         fit.mean_wear_rate_standard_error,
         fit.mean_wear_rate_interval,
@@ -251,11 +255,15 @@ fn estimates(fit: &Fit) -> String {
             fit.rate_spread_standard_error.zip(fit.rate_spread_interval),
         ),
         row(
-            "noise",
+            &labels::heading("noise", wear),
             fit.noise,
             fit.noise_standard_error.zip(fit.noise_interval),
         ),
-        row("mean wear rate", fit.mean_wear_rate, Some(speed)),
+        row(
+            &labels::heading("mean wear rate", pace.as_deref()),
+            fit.mean_wear_rate,
+            Some(speed),
+        ),
     ];
     let rows: Vec<_> = rows.into_iter().flatten().collect();
     table(&["", "estimate", "standard error", "95% interval"], &rows)

@@ -28,11 +28,31 @@ impl Labels<'_> {
             .map_or("unit of time", TimeMeasure::singular)
     }
 
+    /// "seal (mm)" for the entry at `index`, as the heading of its levels.
+    pub fn entry(&self, index: usize, name: &str) -> String {
+        heading(name, self.0.components()[index].wear_unit())
+    }
+
+    /// "Interval (days)", as a heading of times.
+    pub fn times(&self, name: &str) -> String {
+        heading(name, self.0.time_unit().map(TimeMeasure::label))
+    }
+
+    /// "cost rate (EUR per day)", as a heading.
+    pub fn cost_rates(&self) -> String {
+        heading("cost rate", self.cost_rate().strip_prefix(' '))
+    }
+
     /// The heading of a table of replacement rates.
     pub fn replacements(&self) -> String {
         let time = self.0.time_unit().map_or("time", TimeMeasure::singular);
         format!("Replacements per unit and {time}")
     }
+}
+
+/// A name with its unit in brackets, if it has one.
+pub fn heading(name: &str, unit: Option<&str>) -> String {
+    printable(&unit.map_or(name.into(), |unit| format!("{name} ({unit})")))
 }
 
 fn spaced(label: Option<&str>) -> String {

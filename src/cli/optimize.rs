@@ -133,9 +133,7 @@ fn policy(system: &System, best: &Optimum) -> String {
     header.push("just in time");
     header.extend(best.within_one_percent.as_ref().map(|_| "within 1%"));
     header.push("");
-    let named = |name: &str, unit: Option<&str>| {
-        unit.map_or(name.into(), |unit| format!("{name} ({unit})"))
-    };
+    let labels = Labels(system);
     let between =
         |[from, to]: [f64; 2]| format!("{} to {}", significant(from, 3), significant(to, 3));
     // A rounded figure is shown whole, and any other to its digits.
@@ -149,7 +147,7 @@ fn policy(system: &System, best: &Optimum) -> String {
         let (level, is_flat) = (best.thresholds[index], best.flat[index]);
         let unless_flat = |text: String| if is_flat { "any".into() } else { text };
         let mut row = vec![
-            named(&result.components[index].name, entry.wear_unit()),
+            labels.entry(index, &result.components[index].name),
             unless_flat(significant(level, digits)),
         ];
         row.extend(rounded.map(|rounded| unless_flat(plain(rounded.thresholds[index]))));
@@ -172,10 +170,7 @@ fn policy(system: &System, best: &Optimum) -> String {
     let mut rows: Vec<_> = system.components().iter().enumerate().map(row).collect();
     if let (Some(interval), Some(schedule)) = (best.interval, system.schedule()) {
         let mut row = vec![
-            named(
-                "Interval between stops",
-                system.time_unit().map(|unit| unit.label()),
-            ),
+            labels.times("Interval between stops"),
             significant(interval, digits),
         ];
         row.extend(rounded.and_then(|rounded| rounded.interval).map(plain));

@@ -114,19 +114,22 @@ pub fn known_digits(value: f64, bound: Option<f64>) -> usize {
     (value.abs().log10().floor() - last_place + 1.0).clamp(0.0, 15.0) as usize
 }
 
-/// `value` to the digits that are known, and its error bound, rounded up.
-pub fn bounded(value: f64, bound: Option<f64>) -> String {
+/// `value` to the digits that are known, its `unit`, and its error bound, rounded up.
+pub fn bounded(value: f64, unit: &str, bound: Option<f64>) -> String {
     let digits = known_digits(value, bound);
     let Some(bound) = bound else {
-        return format!("about {}  (no error bound)", significant(value, digits));
+        return format!(
+            "about {}{unit}  (no error bound)",
+            significant(value, digits)
+        );
     };
     if bound == 0.0 {
-        return format!("{value}  (exact)");
+        return format!("{value}{unit}  (exact)");
     }
     let place = 10_f64.powf(bound.log10().floor() - 1.0);
     let about = if digits == 0 { "about " } else { "" };
     format!(
-        "{about}{}  (error at most {:.1e})",
+        "{about}{}{unit}  (error at most {:.1e})",
         significant(value, digits),
         (bound / place).ceil() * place
     )

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use opportune::optimize::{Span, Sweep, SweepOptions, SweepPoint, sweep};
+use opportune::optimize::{Span, Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 use opportune::{Error, Result, System};
 
 use super::Status;
@@ -150,25 +150,17 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 /// The optimum and, if they went to no file, the points.
 fn report(system: &System, result: &Sweep, with_points: bool) -> String {
     let best = &result.optimum;
-    let level = |(name, &level): (&String, &f64)| vec![name.clone(), significant(level, 4)];
-    let mut levels: Vec<_> = result
-        .names
-        .iter()
-        .zip(&best.thresholds)
-        .map(level)
+    let labels = Labels(system);
+    let entries = (0..result.names.len()).map(|index| labels.entry(index, &result.names[index]));
+    let names = entries.chain([labels.times("Interval between stops")]);
+    let levels: Vec<_> = (names.zip(best.thresholds.iter().chain(&best.interval)))
+        .map(|(name, &level)| vec![name, significant(level, 4)])
         .collect();
-    levels.extend(
-        best.interval
-            .map(|interval| level((&"Interval between stops".into(), &interval))),
-    );
+    let lowest = |cost| output::bounded(cost, &labels.cost_rate(), best.error_estimate);
     let summary = format!(
-        "Points            {}\nLowest cost rate  {}{}\n\n{}",
+        "Points            {}\nLowest cost rate  {}\n\n{}",
         result.points.len(),
-        (best.cost_rate).map_or("unknown".into(), |cost| output::bounded(
-            cost,
-            best.error_estimate
-        )),
-        Labels(system).cost_rate(),
+        best.cost_rate.map_or("unknown".into(), lowest),
         output::table(&["Preventive thresholds", "best"], &levels)
     );
     if !with_points {
@@ -182,21 +174,15 @@ fn report(system: &System, result: &Sweep, with_points: bool) -> String {
         let levels = swept().map(|axis| significant(point.along(axis), 4));
         levels.chain([cost]).collect()
     };
-    let names: Vec<String> = swept()
-        .map(|axis| {
-            output::printable(
-                result
-                    .names
-                    .get(axis.entry)
-                    .map_or(Span::INTERVAL, |name| name),
-            )
-        })
-        .collect();
-    let header: Vec<&str> = names
-        .iter()
-        .map(String::as_str)
-        .chain(["cost rate"])
-        .collect();
+    let name = |axis: &SweepAxis| {
+        if axis.is_interval {
+            labels.times(Span::INTERVAL)
+        } else {
+            labels.entry(axis.entry, &result.names[axis.entry])
+        }
+    };
+    let names: Vec<String> = swept().map(name).chain([labels.cost_rates()]).collect();
+    let header: Vec<&str> = names.iter().map(String::as_str).collect();
     let rows: Vec<Vec<String>> = result.points.iter().map(row).collect();
     format!("{}\n{summary}", output::table(&header, &rows))
 }
