@@ -8,6 +8,7 @@ use opportune::report::{Options, report};
 use super::Status;
 use super::output;
 use super::outputs::outputs;
+use super::simulate::count;
 use super::system_args::SystemArgs;
 
 /// What to do, what it saves a year and how sure that is, as one HTML page
@@ -31,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tol: Option<f64>,
     /// Plan for at most about this many operations, and leave out what they do not pay for
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     work_limit: Option<u64>,
     /// Print all the figures as JSON
     #[arg(long)]

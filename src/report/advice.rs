@@ -2,14 +2,14 @@
 
 use super::Options;
 use super::outlook::outlook;
-use super::pricer::price;
 use super::result::{Advice, Part, Report, Stops};
+use super::solves::quick_solve;
 use crate::error::Result;
 use crate::life::Life;
 use crate::model::{Component, System, TimeMeasure};
 use crate::optimize::{self, Optimum};
 use crate::progress::Progress;
-use crate::solve::{self, Evaluation, evaluate_with};
+use crate::solve::{self, Evaluation, LEAST_WORK_LIMIT, evaluate_with};
 
 /// The shares of the work that the search and each bounded cost may take.
 const SEARCH_SHARE: f64 = 0.3;
@@ -17,8 +17,7 @@ const COST_SHARE: f64 = 0.05;
 /// Without a tolerance a bounded cost gets about two seconds, or the work of this many quick solves.
 const COST_WORK: f64 = 1e11;
 const COST_SOLVES: f64 = 20.0;
-/// The least work that the solver accepts as a limit, and that a quick solve is charged.
-const LEAST_LIMIT: f64 = 1e8;
+/// The least work that a quick solve is charged.
 const LEAST_WORK: f64 = 5e6;
 /// Today's policy is kept unless the advice is cheaper by this share: rounding may cost as much.
 const WORTH_A_CHANGE: f64 = 1e-3;
@@ -54,31 +53,6 @@ fn is_allowed(policy: &System) -> bool {
         && policy.schedule().is_none_or(interval)
 }
 
-// SWITCH
-fn search(system: &System, options: optimize::Options, _: Option<u64>) -> Result<Optimum> {
-    optimize::optimize_with(system, &options)
-}
-fn rounded(best: &Optimum, system: &System) -> Result<System> {
-    let round = |(level, entry): (&f64, &Component)| {
-        let level: f64 = format!("{level:.1e}").parse().unwrap_or(*level);
-        level.clamp(entry.search_range().0, entry.search_range().1)
-    };
-    let levels: Vec<f64> = best
-        .thresholds
-        .iter()
-        .zip(system.components())
-        .map(round)
-        .collect();
-    system.with_thresholds(&levels)
-}
-fn is_flat(_: &Optimum, _: usize) -> bool {
-    false
-}
-fn interval_range(_: &Optimum) -> Option<[f64; 2]> {
-    None
-}
-// END
-
 impl Policies {
     pub fn find(
         system: &System,
@@ -86,19 +60,20 @@ impl Policies {
         work: f64,
         progress: &Progress,
     ) -> Result<Self> {
-        let limit = |work: f64| work.max(LEAST_LIMIT) as u64;
+        let limit = |work: f64| LEAST_WORK_LIMIT.max(work as u64);
         let searching = optimize::Options::default()
             .tolerance(options.tolerance)
+            .work_limit(options.work_limit.map(|_| limit(SEARCH_SHARE * work)))
             .progress(progress.part(0.0, 0.8));
-        let search_limit = options.work_limit.map(|_| limit(SEARCH_SHARE * work));
-        let best = search(system, searching, search_limit)?;
+        let best = optimize::optimize_with(system, &searching)?;
 
         let thresholds: Vec<f64> = system.components().iter().map(own_threshold).collect();
-        let (today, advised) = (
-            system.with_thresholds(&thresholds)?,
-            rounded(&best, system)?,
-        );
-        let quick = [&today, &advised].map(|policy| price(policy, false, progress));
+        let today = system.with_thresholds(&thresholds)?;
+        let advised = match &best.rounded {
+            Some(rounded) => rounded.policy(system)?,
+            None => best.policy(system)?,
+        };
+        let quick = [&today, &advised].map(|policy| quick_solve(policy, false, progress));
         let sample_work = (quick.iter().flatten()).fold(LEAST_WORK, |most, own| most.max(own.work));
         let cost_work = match options.tolerance {
             Some(_) => options.work_limit.map(|_| COST_SHARE * work),
@@ -195,7 +170,7 @@ impl Policies {
                 advised: own_threshold(advised),
                 within_one_percent: (self.best.within_one_percent.as_ref()).map(|all| all[index]),
                 fixed: min == max,
-                flat: is_flat(&self.best, index),
+                flat: self.best.flat[index],
             },
             jit_threshold: limit,
             jit_cost: today.costs().jit(),
@@ -217,7 +192,7 @@ impl Policies {
             interval: Advice {
                 today: today.interval(),
                 advised: advised.interval(),
-                within_one_percent: interval_range(&self.best),
+                within_one_percent: self.best.interval_within_one_percent,
                 fixed: today.search_range().is_none_or(|(min, max)| min == max),
                 flat: false,
             },

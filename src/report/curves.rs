@@ -1,9 +1,9 @@
 //! The cost along each setting, around the advice.
 
 use super::advice::Policies;
-use super::pricer::Pricer;
 use super::result::{Advice, Curve, Report};
 use super::setting::Setting;
+use super::solves::Solves;
 use crate::error::Result;
 use crate::model::System;
 use crate::solve::Sample;
@@ -73,22 +73,22 @@ fn curve(
 }
 
 /// Adds as many curves as the allowance pays for, the dearest entries' first.
-pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> Result<()> {
+pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> Result<()> {
     let (system, mut settings) = (&policies.advised.system, Setting::all(report));
     let wanted = settings.len();
-    let usual = USUAL_WORK.min(pricer.allowance) / pricer.work_each / wanted as f64;
+    let usual = USUAL_WORK.min(solves.allowance) / solves.work_each / wanted as f64;
     let steps = (usual as usize).saturating_sub(2).clamp(STEPS.0, STEPS.1);
     let weight = |setting: Setting| match setting {
         Setting::Threshold(index) => report.today.parts[index].cost,
         Setting::Interval => f64::INFINITY,
     };
     settings.sort_by(|one, other| weight(other.0).total_cmp(&weight(one.0)));
-    settings.truncate(pricer.affords() / (steps + 2));
+    settings.truncate(solves.affords() / (steps + 2));
 
     let share = (settings.len() as f64).recip();
     for (done, (setting, advice)) in settings.into_iter().enumerate() {
         let values = values(window(setting, advice, system), advice, steps);
-        let own = pricer.part(done as f64 * share, share);
+        let own = solves.part(done as f64 * share, share);
         let samples = own.each(&values, false, |&value| setting.set(system, value))?;
         let points = values.into_iter().zip(samples);
         let points: Vec<_> = points.filter_map(|(x, y)| Some((x, y?))).collect();

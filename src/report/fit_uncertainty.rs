@@ -3,9 +3,9 @@
 use ndarray::ArrayView1;
 
 use super::advice::Policies;
-use super::pricer::Pricer;
 use super::regret;
 use super::result::{FitUncertainty, Report};
+use super::solves::Solves;
 use super::surrogate::{Law, design, points_for};
 use crate::error::Result;
 use crate::model::{Component, System};
@@ -42,16 +42,16 @@ fn uncertain(system: &System) -> Vec<usize> {
         .collect()
 }
 
-pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> Result<()> {
+pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> Result<()> {
     let [today, advised] = policies.systems();
     let places = uncertain(today);
     if places.is_empty() {
         return Ok(());
     }
-    let paid_by = |work: f64| (work / (SOLVES_EACH * pricer.work_each)) as usize;
+    let paid_by = |work: f64| (work / (SOLVES_EACH * solves.work_each)) as usize;
     let count = (points_for(places.len()).min(paid_by(USUAL_WORK)))
         .clamp(DRAWS.0, DRAWS.1)
-        .min(paid_by(pricer.allowance));
+        .min(paid_by(solves.allowance));
     if count < FEWEST {
         let note = "the saving's interval is left out; a higher `work_limit` pays for it";
         report.notes.push(note.into());
@@ -59,10 +59,10 @@ pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> 
     }
     let design = design(count, DEVIATES * report.parts.len());
     let draws: Vec<_> = design.rows().into_iter().collect();
-    let after = (pricer.part(0.0, 0.45)).each(&draws, true, |&at| drawn(advised, at))?;
+    let after = (solves.part(0.0, 0.45)).each(&draws, true, |&at| drawn(advised, at))?;
     let own_solves;
     let before = if report.changes {
-        own_solves = (pricer.part(0.45, 0.3)).each(&draws, false, |&at| drawn(today, at))?;
+        own_solves = (solves.part(0.45, 0.3)).each(&draws, false, |&at| drawn(today, at))?;
         &own_solves
     } else {
         &after
@@ -70,7 +70,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> 
 
     let (mut points, mut noise) = (Vec::new(), 0.0);
     for (at, (before, after)) in draws.iter().zip(before.iter().zip(&after)) {
-        if let Some((saving, error)) = pricer.saving(before, after) {
+        if let Some((saving, error)) = solves.saving(before, after) {
             points.push((places.iter().map(|&place| at[place]).collect(), saving));
             noise += error / count as f64;
         }
@@ -82,7 +82,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> 
         return Ok(());
     };
     let policy = |draw: usize| drawn(advised, draws[draw]);
-    let regret = regret::quantile(report, CONFIDENCE, &after, policy, &pricer.part(0.75, 0.25))?;
+    let regret = regret::quantile(report, CONFIDENCE, &after, policy, &solves.part(0.75, 0.25))?;
     if regret.is_none() {
         let note = "what the advice can lose against the best policy was not worked out; a higher `work_limit` may pay for it";
         report.notes.push(note.into());

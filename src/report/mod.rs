@@ -16,15 +16,15 @@
 
 mod advice;
 mod curves;
-mod doubt;
 mod figures;
+mod fit_uncertainty;
 mod outlook;
 mod page;
-mod pricer;
 mod regret;
 mod result;
 mod sensitivity;
 mod setting;
+mod solves;
 mod surrogate;
 mod text;
 
@@ -38,7 +38,7 @@ use crate::model::limits::positive;
 use crate::progress::Progress;
 use crate::solve::{checked_tolerance, checked_work_limit};
 use advice::Policies;
-use pricer::Pricer;
+use solves::Solves;
 
 /// The work allowed without a limit. Machines of twenty entries stay well inside it.
 const DEFAULT_WORK: f64 = 1e13;
@@ -99,18 +99,18 @@ pub fn report(system: &System, options: &Options) -> Result<Report> {
     let policies = Policies::find(system, options, work, &stage(0.0, 0.4))?;
     let mut report = policies.compare(system, per_year);
     // Each later stage has its share of the work, and of the progress.
-    let pricer = |share: f64, progress: Progress| Pricer {
+    let solves = |share: f64, progress: Progress| Solves {
         period: report.period_length,
         work_each: policies.sample_work,
         allowance: share * work,
         progress,
     };
-    let for_curves = pricer(0.25, stage(0.4, 0.65));
-    let for_changes = pricer(0.15, stage(0.65, 0.77));
-    let for_draws = pricer(0.2, stage(0.77, 0.97));
+    let for_curves = solves(0.25, stage(0.4, 0.65));
+    let for_changes = solves(0.15, stage(0.65, 0.77));
+    let for_draws = solves(0.2, stage(0.77, 0.97));
     curves::add(&mut report, &policies, &for_curves)?;
     sensitivity::add(&mut report, &policies, &for_changes)?;
-    doubt::add(&mut report, &policies, &for_draws)?;
+    fit_uncertainty::add(&mut report, &policies, &for_draws)?;
     outlook::add_checks(&mut report, &policies, &stage(0.97, 1.0))?;
     options.progress.report(1.0);
     Ok(report)

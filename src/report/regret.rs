@@ -3,9 +3,9 @@
 //! A search for each draw of the wear would be too dear. The slopes at the advice rank the draws,
 //! and only those around the wanted rank get a short descent.
 
-use super::pricer::Pricer;
 use super::result::Report;
 use super::setting::Setting;
+use super::solves::Solves;
 use crate::error::Result;
 use crate::model::System;
 use crate::solve::Sample;
@@ -114,9 +114,9 @@ pub(super) fn quantile(
     share: f64,
     samples: &[Option<Sample>],
     policy: impl Fn(usize) -> Result<System>,
-    pricer: &Pricer,
+    solves: &Solves,
 ) -> Result<Option<f64>> {
-    if pricer.affords() < DESCENTS * STEPS {
+    if solves.affords() < DESCENTS * STEPS {
         return Ok(None);
     }
     let axes = axes(report, &policy(0)?);
@@ -133,12 +133,12 @@ pub(super) fn quantile(
         .map(|&(_, draw, sample)| Ok(Descent::new(policy(draw)?, &axes, sample)))
         .collect::<Result<Vec<_>>>()?;
     for step in 0..STEPS {
-        let own = pricer.part(step as f64 / STEPS as f64, 1.0 / STEPS as f64);
+        let own = solves.part(step as f64 / STEPS as f64, 1.0 / STEPS as f64);
         let found = own.each(&descents, true, |descent| descent.next_policy(&axes))?;
         for (descent, sample) in descents.iter_mut().zip(&found) {
             descent.advance(&axes, sample.as_ref());
         }
     }
     let gained: f64 = descents.iter().map(|own| own.start - own.cost).sum();
-    Ok(Some(pricer.period * gained / descents.len() as f64))
+    Ok(Some(solves.period * gained / descents.len() as f64))
 }

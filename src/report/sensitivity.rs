@@ -1,8 +1,8 @@
 //! What happens to the saving if one input is off, and the advice is followed all the same.
 
 use super::advice::Policies;
-use super::pricer::Pricer;
 use super::result::{Input, Report, WhatIf};
+use super::solves::Solves;
 use crate::error::Result;
 use crate::model::{Component, Failures, System, Wear};
 use crate::outcome::CostSplit;
@@ -56,7 +56,7 @@ fn changed(system: &System, (input, part): Change, factor: f64) -> Result<System
     system.with_components(entries.collect::<Result<_>>()?)
 }
 
-pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> Result<()> {
+pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> Result<()> {
     if !report.changes {
         return Ok(());
     }
@@ -69,20 +69,20 @@ pub(super) fn add(report: &mut Report, policies: &Policies, pricer: &Pricer) -> 
         .chain(wear.map(|part| (Input::WearRate, part)))
         .collect();
     let wanted = changes.len();
-    changes.truncate(pricer.affords() / 4);
+    changes.truncate(solves.affords() / 4);
     changes.sort_by_key(|change| change.1);
 
     let cases = |&change: &Change| {
         [1.0 - OFF, 1.0 + OFF].map(|factor| policies.systems().map(|own| (own, change, factor)))
     };
     let cases: Vec<_> = changes.iter().flat_map(cases).flatten().collect();
-    let samples = pricer.each(&cases, false, |&(system, change, factor)| {
+    let samples = solves.each(&cases, false, |&(system, change, factor)| {
         changed(system, change, factor)
     })?;
     let what_if = |(&(input, part), own): (&Change, &[_])| {
         let (lower, higher) = (
-            pricer.saving(&own[0], &own[1])?,
-            pricer.saving(&own[2], &own[3])?,
+            solves.saving(&own[0], &own[1])?,
+            solves.saving(&own[2], &own[3])?,
         );
         Some(WhatIf {
             input,

@@ -17,13 +17,13 @@ const BATCH: usize = 16;
 const OVERRUN: f64 = 2.0;
 
 /// One quick solve, or `None` where the solver fails.
-pub(super) fn price(policy: &System, gradient: bool, progress: &Progress) -> Option<Sample> {
+pub(super) fn quick_solve(policy: &System, gradient: bool, progress: &Progress) -> Option<Sample> {
     let found = sample(policy, DIGITS, gradient, progress).ok()?;
     (found.cost_rate + found.noise).is_finite().then_some(found)
 }
 
 /// The solver, as one stage of the report may use it.
-pub(super) struct Pricer {
+pub(super) struct Solves {
     /// The units of time in a period.
     pub period: f64,
     /// About the work of one solve.
@@ -32,7 +32,7 @@ pub(super) struct Pricer {
     pub progress: Progress,
 }
 
-impl Pricer {
+impl Solves {
     /// About the number of solves that the allowance pays for.
     pub fn affords(&self) -> usize {
         (self.allowance / self.work_each) as usize
@@ -46,7 +46,7 @@ impl Pricer {
         gradient: bool,
         policy: impl Fn(&T) -> Result<System> + Sync,
     ) -> Result<Vec<Option<Sample>>> {
-        let solve = |item: &T| price(&policy(item).ok()?, gradient, &self.progress);
+        let solve = |item: &T| quick_solve(&policy(item).ok()?, gradient, &self.progress);
         let (mut samples, mut spent) = (Vec::with_capacity(items.len()), 0.0);
         let size = if self.work_each < SIDE_BY_SIDE {
             BATCH
