@@ -15,6 +15,9 @@ use super::{Status, output};
 /// The replacements that the text lists. The JSON has them all.
 const MAX_LISTED: usize = 100;
 
+/// What readings cannot tell.
+const STILL_NEEDED: &str = "before `opportune report`, give each part in the new file its `jit_threshold`, `jit_cost` and `preventive_cost`, and today's `preventive_threshold` if it has one";
+
 /// Estimate how parts wear from inspection readings
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -91,6 +94,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         [(&args.svg, "svg"), (&args.write, format)],
     )?;
     let (options, readings) = (args.options()?, args.readings.read()?);
+    let is_new = args.write.as_ref().is_some_and(|path| !path.exists());
     let fits = output::with_progress(|progress| fit_with(&readings, &options.progress(progress)))?;
     fits.notes
         .iter()
@@ -103,6 +107,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::print_json(&fits)?;
     } else {
         output::print(&report(&fits, args))?;
+        if is_new {
+            output::remark("note", STILL_NEEDED);
+        }
     }
     Ok(Status::Done)
 }

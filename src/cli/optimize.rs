@@ -123,6 +123,15 @@ fn remark(entry: &Component, level: f64) -> &'static str {
     }
 }
 
+/// As [`significant`], but a setting reads better as 90 than as 9e1.
+fn plain(value: f64, digits: usize) -> String {
+    let text = significant(value, digits);
+    match text.parse::<f64>() {
+        Ok(rounded) if text.contains('e') && (1.0..1e9).contains(&rounded) => format!("{rounded}"),
+        _ => text,
+    }
+}
+
 /// The table of the thresholds, and of the interval.
 fn policy(system: &System, best: &Optimum) -> String {
     let (result, rounded) = (&best.evaluation, best.rounded.as_ref());
@@ -134,24 +143,23 @@ fn policy(system: &System, best: &Optimum) -> String {
     header.extend(best.within_one_percent.as_ref().map(|_| "within 1%"));
     header.push("");
     let labels = Labels(system);
-    let between =
-        |[from, to]: [f64; 2]| format!("{} to {}", significant(from, 3), significant(to, 3));
+    let between = |[from, to]: [f64; 2]| format!("{} to {}", plain(from, 3), plain(to, 3));
     // A rounded figure is shown whole, and any other to its digits.
-    let plain = |value: f64| {
+    let whole = |value: f64| {
         (1..6)
-            .map(|digits| significant(value, digits))
+            .map(|digits| plain(value, digits))
             .find(|text| text.parse() == Ok(value))
-            .unwrap_or_else(|| significant(value, 6))
+            .unwrap_or_else(|| plain(value, 6))
     };
     let row = |(index, entry): (usize, &Component)| {
         let (level, is_flat) = (best.thresholds[index], best.flat[index]);
         let unless_flat = |text: String| if is_flat { "any".into() } else { text };
         let mut row = vec![
             labels.entry(index, &result.components[index].name),
-            unless_flat(significant(level, digits)),
+            unless_flat(plain(level, digits)),
         ];
-        row.extend(rounded.map(|rounded| unless_flat(plain(rounded.thresholds[index]))));
-        row.push(significant(entry.jit_threshold(), digits));
+        row.extend(rounded.map(|rounded| unless_flat(whole(rounded.thresholds[index]))));
+        row.push(plain(entry.jit_threshold(), digits));
         row.extend(
             best.within_one_percent
                 .as_ref()
@@ -171,9 +179,9 @@ fn policy(system: &System, best: &Optimum) -> String {
     if let (Some(interval), Some(schedule)) = (best.interval, system.schedule()) {
         let mut row = vec![
             labels.times("Interval between stops"),
-            significant(interval, digits),
+            plain(interval, digits),
         ];
-        row.extend(rounded.and_then(|rounded| rounded.interval).map(plain));
+        row.extend(rounded.and_then(|rounded| rounded.interval).map(whole));
         row.push(String::new());
         row.extend(best.interval_within_one_percent.map(between));
         row.push(
@@ -238,7 +246,7 @@ fn report(system: &System, best: &Optimum) -> String {
         output::table(
             &[
                 "Compared with",
-                "cost rate",
+                &Labels(system).cost_rates(),
                 "saving",
                 "of the cost that can change"
             ],

@@ -101,7 +101,13 @@ impl Scale {
     pub(super) fn text(&self, place: f64) -> String {
         let value = if self.log { 10f64.powf(place) } else { place };
         let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-        if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        // A linear axis has one form for all its ticks.
+        let is_plain = if self.log {
+            (1e-3..1e6).contains(&rounded)
+        } else {
+            (1e-3..1e9).contains(&self.low.abs().max(self.high.abs()))
+        };
+        if rounded == 0.0 || is_plain {
             format!("{rounded}")
         } else {
             format!("{rounded:e}")
@@ -127,4 +133,16 @@ impl Ranged for Scale {
     fn range(&self) -> Range<f64> {
         self.low..self.high
     }
+}
+
+#[test]
+fn the_ticks_of_a_linear_axis_have_one_form() {
+    let labels = |low, high| {
+        let scale = Axis::linear("").range(low, high).scale([].into_iter(), 0.0);
+        let ticks = scale.ticks(3).into_iter();
+        ticks.map(|tick| scale.text(tick)).collect::<Vec<_>>()
+    };
+    assert_eq!(labels(8.5e5, 1.12e6), ["900000", "1000000", "1100000"]);
+    assert_eq!(labels(0.0, 1.2e-3), ["0", "0.0005", "0.001"]);
+    assert_eq!(labels(0.0, 1.2e9), ["0", "5e8", "1e9"]);
 }

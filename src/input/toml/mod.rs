@@ -194,7 +194,11 @@ impl Fields for &dyn TableLike {
     }
 
     fn how_to_add(&self, key: &str) -> String {
-        format!("add a line `{key} = …` to this table")
+        let or = match key {
+            "shape" => ", or let `fit` write it from readings",
+            _ => "",
+        };
+        format!("add a line `{key} = …` to this table{or}")
     }
 }
 
