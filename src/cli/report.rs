@@ -28,7 +28,7 @@ pub struct Args {
     /// How many units of time make a year, where they are cycles, running hours or the like
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     per_year: Option<f64>,
-    /// Relative tolerance on both costs [default: what the solver reaches in a few seconds]
+    /// Relative tolerance on both costs [default: 1e-6, or what the solver reaches in a few seconds]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tol: Option<f64>,
     /// Plan for at most about this many operations, and leave out what they do not pay for

@@ -22,6 +22,35 @@ const LEAST_WORK: f64 = 5e6;
 /// Today's policy is kept unless the advice is cheaper by this share: rounding may cost as much.
 const WORTH_A_CHANGE: f64 = 1e-3;
 
+/// The tolerance that gives every digit on the page.
+const PAGE_TOLERANCE: f64 = 1e-6;
+/// Up to this work of a quick solve, about 20 ms, that tolerance is tried first.
+const EASY_WORK: f64 = 1e9;
+
+/// The tolerance of the search and of both costs.
+struct Accuracy {
+    asked: Option<f64>,
+    /// Whether the solver, left to itself, would spend its time on digits that are never shown.
+    is_easy: bool,
+}
+
+impl Accuracy {
+    /// The result of `job` at the tolerance that was asked for, or else at one that it can meet.
+    fn reach<T>(
+        &self,
+        job: impl Fn(Option<f64>) -> Result<T>,
+        converged: fn(&T) -> bool,
+    ) -> Result<T> {
+        if self.asked.is_none() && self.is_easy {
+            let result = job(Some(PAGE_TOLERANCE))?;
+            if converged(&result) {
+                return Ok(result);
+            }
+        }
+        job(self.asked)
+    }
+}
+
 /// A system with all its thresholds, and its cost.
 #[derive(Clone)]
 pub(super) struct Policy {
@@ -60,35 +89,41 @@ impl Policies {
         work: f64,
         progress: &Progress,
     ) -> Result<Self> {
-        let limit = |work: f64| LEAST_WORK_LIMIT.max(work as u64);
-        let searching = optimize::Options::default()
-            .tolerance(options.tolerance)
-            .work_limit(options.work_limit.map(|_| limit(SEARCH_SHARE * work)))
-            .progress(progress.part(0.0, 0.8));
-        let best = optimize::optimize_with(system, &searching)?;
-
         let thresholds: Vec<f64> = system.components().iter().map(own_threshold).collect();
         let today = system.with_thresholds(&thresholds)?;
+        let pilot = quick_solve(&today, false, progress);
+        let accuracy = Accuracy {
+            asked: options.tolerance,
+            is_easy: (pilot.as_ref()).is_some_and(|own| !own.is_erratic && own.work < EASY_WORK),
+        };
+
+        let limit = |work: f64| LEAST_WORK_LIMIT.max(work as u64);
+        let searching = optimize::Options::default()
+            .work_limit(options.work_limit.map(|_| limit(SEARCH_SHARE * work)))
+            .progress(progress.part(0.0, 0.8));
+        let best = accuracy.reach(
+            |tolerance| optimize::optimize_with(system, &searching.clone().tolerance(tolerance)),
+            |best| best.evaluation.converged,
+        )?;
         let advised = match &best.rounded {
             Some(rounded) => rounded.policy(system)?,
             None => best.policy(system)?,
         };
-        let quick = [&today, &advised].map(|policy| quick_solve(policy, false, progress));
+
+        let quick = [pilot, quick_solve(&advised, false, progress)];
         let sample_work = (quick.iter().flatten()).fold(LEAST_WORK, |most, own| most.max(own.work));
         let cost_work = match options.tolerance {
             Some(_) => options.work_limit.map(|_| COST_SHARE * work),
-            None => Some(
-                COST_WORK
-                    .max(COST_SOLVES * sample_work)
-                    .min(COST_SHARE * work),
-            ),
+            None => Some((COST_SHARE * work).min(COST_WORK.max(COST_SOLVES * sample_work))),
         };
         let bounded = |system: System, start: f64| -> Result<Policy> {
             let options = solve::Options::default()
-                .tolerance(options.tolerance)
                 .work_limit(cost_work.map(limit))
                 .progress(progress.part(start, 0.1));
-            let evaluation = evaluate_with(&system, &options)?;
+            let evaluation = accuracy.reach(
+                |tolerance| evaluate_with(&system, &options.clone().tolerance(tolerance)),
+                |evaluation| evaluation.converged,
+            )?;
             Ok(Policy { system, evaluation })
         };
         let (today, mut advised) = (bounded(today, 0.8)?, bounded(advised, 0.9)?);

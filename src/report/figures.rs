@@ -22,7 +22,7 @@ impl Place {
         }
     }
 
-    fn size(self) -> f64 {
+    pub fn size(self) -> f64 {
         10_f64.powi(self.0)
     }
 
@@ -52,6 +52,16 @@ impl Place {
         } else {
             self.show(value)
         }
+    }
+
+    /// Rounded up, as a bound or the upper end of an interval is.
+    pub fn show_above(self, value: f64) -> String {
+        self.show((value / self.size()).ceil() * self.size())
+    }
+
+    /// Rounded down.
+    pub fn show_below(self, value: f64) -> String {
+        self.show((value / self.size()).floor() * self.size())
     }
 
     /// With its sign.
@@ -94,8 +104,7 @@ pub(super) fn inward([low, high]: [f64; 2]) -> String {
 
 /// A bound, rounded up to two digits.
 pub(super) fn upward(value: f64) -> String {
-    let place = Place::of_digits(value, 2);
-    place.show((value / place.size()).ceil() * place.size())
+    Place::of_digits(value, 2).show_above(value)
 }
 
 impl Report {
@@ -105,13 +114,18 @@ impl Report {
         bound(&self.today) + bound(&self.advised)
     }
 
-    /// The place of all costs: three digits of the whole and two of the saving, if they are known.
+    /// The place of all costs: three digits of the lower one and two of the saving, if they are known.
     pub(super) fn money(&self) -> Place {
-        let mut place = Place::of_digits(self.today.cost.max(self.advised.cost), 3);
+        let mut place = Place::of_digits(self.today.cost.min(self.advised.cost), 3);
         if self.saving != 0.0 {
             place = place.min(Place::of_digits(self.saving, 2));
         }
         place.within(self.cost_error())
+    }
+
+    /// The place of the parts of a cost, which may be far smaller than the whole.
+    pub(super) fn money_up_to(&self, largest: f64) -> Place {
+        (self.count(largest).within(self.cost_error())).min(self.money())
     }
 
     /// The place of a count, such as that of an entry's spares. Counts have no bound of their own,
@@ -154,5 +168,6 @@ mod tests {
         assert_eq!(inward([0.174, 1.058]), "0.18 to 1.05");
         assert_eq!(inward([0.0, 3.5]), "0 to 3.5");
         assert_eq!(upward(0.01201), "0.013");
+        assert_eq!(Place(1).show_below(-31.0), "−40");
     }
 }

@@ -82,7 +82,14 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
         return Ok(());
     };
     let policy = |draw: usize| drawn(advised, draws[draw]);
-    let regret = regret::quantile(report, CONFIDENCE, &after, policy, &solves.part(0.75, 0.25))?;
+    let regret = regret::quantile(
+        report,
+        advised,
+        CONFIDENCE,
+        &after,
+        policy,
+        &solves.part(0.75, 0.25),
+    )?;
     if regret.is_none() {
         let note = "what the advice can lose against the best policy was not worked out; a higher `work_limit` may pay for it";
         report.notes.push(note.into());

@@ -54,7 +54,7 @@ pub struct Options {
 
 impl Options {
     /// Asks for this relative error in today's cost and the advised one. Without it the solver
-    /// settles for what a few seconds allow.
+    /// aims for six digits or more, and settles for what a few seconds allow.
     #[must_use]
     pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
         self.tolerance = tolerance.into();

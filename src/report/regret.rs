@@ -108,9 +108,10 @@ impl Descent {
 }
 
 /// About the loss in a period that this `share` of the draws stays under. `samples` has each draw's
-/// solve of the advice, with its gradient, and `policy` its system.
+/// solve of the `advised` policy, with its gradient, and `policy` its system.
 pub(super) fn quantile(
     report: &Report,
+    advised: &System,
     share: f64,
     samples: &[Option<Sample>],
     policy: impl Fn(usize) -> Result<System>,
@@ -119,7 +120,7 @@ pub(super) fn quantile(
     if solves.affords() < DESCENTS * STEPS {
         return Ok(None);
     }
-    let axes = axes(report, &policy(0)?);
+    let axes = axes(report, advised);
     // Near a minimum the loss grows with the square of the slopes.
     let steepness = |sample| -> f64 { slopes(&axes, sample).iter().map(|own| own * own).sum() };
     let solved = samples.iter().enumerate();

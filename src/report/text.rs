@@ -51,7 +51,7 @@ impl Part {
     pub(super) fn line(&self) -> Line {
         let show = |value: f64| match value {
             0.0 => "every visit".into(),
-            _ if value == self.jit_threshold => "never".into(),
+            _ if value == self.jit_threshold => "never early".into(),
             _ => self.level(value),
         };
         Line::new(
@@ -119,25 +119,20 @@ impl Report {
     pub(super) fn interval_sentence(&self) -> Option<String> {
         let own = self.fit_uncertainty.filter(|_| self.changes)?;
         let [low, high] = own.saving_interval;
-        let place = Place::of_digits(high - low, 2).within(own.noise / 2.0);
+        let place = Place::of_digits(high - low, 2).within(own.noise / 10.0);
         let place = place.max(self.money());
         Some(format!(
             "Given the readings, the saving is between {} and {} (95% interval).",
-            place.show(low),
-            self.amount(&place.show(high))
+            place.show_below(low),
+            self.amount(&place.show_above(high))
         ))
     }
 
     pub(super) fn regret_sentence(&self, own: &FitUncertainty) -> Option<String> {
-        let regret = own.regret?;
-        let place = Place::of_digits(regret, 1).max(self.money());
-        let figure = place.show_small(regret.max(f64::MIN_POSITIVE));
-        let figure = match figure.strip_prefix("< ") {
-            Some(bound) => format!("less than {bound}"),
-            None => format!("at most about {figure}"),
-        };
+        let regret = own.regret?.max(self.money().size());
+        let figure = Place::of_digits(regret, 1).show_above(regret);
         Some(format!(
-            "If the true wear were known, a better policy might be found. In 19 cases of 20 it would save {} more.",
+            "If the true wear were known, a better policy might be found. In 19 cases of 20 it would save at most about {} more.",
             self.amount(&figure)
         ))
     }

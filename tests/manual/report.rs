@@ -12,6 +12,7 @@ use opportune::{Cancellation, Error, Failures, Progress, System, Wear, evaluate}
 const MACHINE: &str = "time_unit = 'weeks'\ncurrency = '<i>'\n[failures]\nrate = 0.25\ncost = 15\n\
     [[component]]\nname = '<b>seal</b> & ring'\nwear_unit = '<u>\"'\ncount = 2\nshape = 1\nrate = 1\n\
     jit_threshold = 7\njit_cost = 10\npreventive_cost = 2\npreventive_threshold = 6.5\n";
+const UNCERTAINTY: &str = "uncertainty = { age = 7, wear_below = 0.2, wear_above = 0.3 }\n";
 const WEEKS: f64 = 365.25 / 7.0;
 
 fn parse(text: &str) -> System {
@@ -46,6 +47,13 @@ fn the_figures_are_those_of_direct_solves() {
     assert_relative_eq!(figures.saving, saving(&system, &figures), epsilon = 1e-4);
     let best = WEEKS * optimize(&system, 1e-6).unwrap().evaluation.cost_rate;
     assert!(figures.advised.cost < 1.001 * best);
+    let rounded = optimize(&system, 1e-9).unwrap().rounded.unwrap();
+    assert_eq!(figures.parts[0].threshold.advised, rounded.thresholds[0]);
+    let today = evaluate(&system, 1e-9).unwrap();
+    let (rates, bound) = (&today.components[0], figures.today.error_estimate.unwrap());
+    assert!((figures.today.cost - WEEKS * today.cost_rate).abs() <= bound);
+    let spares = 2.0 * WEEKS * (rates.jit_rate + rates.preventive_rate);
+    assert_relative_eq!(figures.today.parts[0].spares, spares, max_relative = 1e-5);
     for own in [&figures.today, &figures.advised] {
         let (part, failures) = (&own.parts[0], own.cost_split.failures);
         assert_relative_eq!(part.cost + failures, own.cost, max_relative = 1e-9);
@@ -76,8 +84,7 @@ fn the_figures_are_those_of_direct_solves() {
 
 #[test]
 fn with_one_uncertain_quantity_the_interval_and_the_regret_are_known() {
-    let uncertainty = "uncertainty = { age = 7, wear_below = 0.2, wear_above = 0.3 }\n";
-    let system = parse(&format!("{MACHINE}{uncertainty}"));
+    let system = parse(&format!("{MACHINE}{UNCERTAINTY}"));
     let figures = made(&system);
     let said = figures.fit_uncertainty.unwrap();
     let mut ends = [-1.96, 1.96].map(|z| saving(&with_wear(&system, z), &figures));
@@ -153,8 +160,7 @@ fn users_text_stays_text_and_the_page_stands_alone() {
 
 #[test]
 fn it_shows_progress_and_stops_at_any_stage() {
-    let uncertainty = "uncertainty = { age = 7, wear_below = 0.1, wear_above = 0.1 }\n";
-    let system = parse(&format!("{MACHINE}{uncertainty}"));
+    let system = parse(&format!("{MACHINE}{UNCERTAINTY}"));
     for stop_at in [0.1, 0.5, 0.7, 0.8, 0.98] {
         let (switch, latest) = (Cancellation::default(), Arc::new(Mutex::new(0.0_f64)));
         let (own, seen) = (switch.clone(), Arc::clone(&latest));
@@ -174,18 +180,41 @@ fn it_shows_progress_and_stops_at_any_stage() {
     }
 }
 
+#[test]
+fn a_machine_that_costs_nothing_or_is_all_fixed_has_a_page() {
+    let free = ["cost = 15", "cost = 10", "cost = 2"];
+    let free = (free.iter()).fold(MACHINE.to_owned(), |text, own| {
+        text.replace(own, "cost = 0")
+    });
+    for text in [free, format!("{MACHINE}fixed = true\n")] {
+        let figures = made(&parse(&format!("{text}{UNCERTAINTY}")));
+        assert!(figures.converged && !figures.changes && figures.saving_share == 0.0);
+        let shown = figures.html("").unwrap() + &figures.to_string();
+        assert!(shown.contains("Keep today") && !shown.contains("NaN") && !shown.contains("inf"));
+    }
+}
+
+#[test]
+fn wear_that_is_all_but_unknown_gets_a_note_in_place_of_an_interval() {
+    let unknown = "uncertainty = { age = 7, wear_below = 900, wear_above = 900 }\n";
+    let figures = made(&parse(&format!("{MACHINE}{unknown}")));
+    assert!(figures.saving > 0.0 && figures.fit_uncertainty.is_none());
+    assert!(figures.notes.iter().any(|note| note.contains("fit more")));
+}
+
 fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_opportune"));
     command
         .args(["report", "-"])
         .args(args)
-        .write_stdin(MACHINE);
+        .write_stdin(format!("{MACHINE}{UNCERTAINTY}"));
     command
 }
 
 #[test]
 fn the_command_gives_the_librarys_figures_at_any_number_of_threads() {
-    let expected = report(&parse(MACHINE), &Options::default().per_year(40.0)).unwrap();
+    let system = parse(&format!("{MACHINE}{UNCERTAINTY}"));
+    let expected = report(&system, &Options::default().per_year(40.0)).unwrap();
     assert_eq!(expected.period_length, 40.0);
     for threads in ["1", "3"] {
         let mut run = command(&["--json", "--per-year", "40"]);
@@ -202,6 +231,8 @@ fn bad_options_are_refused_and_little_work_is_owned_up_to() {
         (["--tol", "2"], "tol"),
         (["--work-limit", "5"], "work-limit"),
         (["--out", "report.pdf"], ".html"),
+        (["--out", "no such folder/report.html"], "no such folder"),
+        (["--time-unit", "days"], "weeks"),
     ] {
         let run = command(&args).assert().code(2);
         assert!(String::from_utf8_lossy(&run.get_output().stderr).contains(named));

@@ -5,7 +5,7 @@ use maud::{Markup, PreEscaped, html};
 use super::{Row, table};
 use crate::error::Result;
 use crate::render::{Axis, Chart, Series, svg_of_size};
-use crate::report::figures::{given, significant};
+use crate::report::figures::{Place, given, significant};
 use crate::report::result::{Curve, Input, Report, WhatIf};
 use crate::report::text::with_unit;
 
@@ -88,6 +88,11 @@ fn readings(report: &Report) -> Markup {
     }
 }
 
+/// The place in which its savings are off by about 1 at most.
+fn place(report: &Report, own: &WhatIf) -> Place {
+    report.money().within(own.noise / 2.0)
+}
+
 fn what_if(report: &Report, own: &WhatIf) -> Row {
     let name = match (own.input, &own.name) {
         (Input::AllCosts, _) => "All costs".into(),
@@ -100,7 +105,7 @@ fn what_if(report: &Report, own: &WhatIf) -> Row {
         (Input::WearRate, None) => "Mean wear rate of all parts".into(),
         (Input::WearRate, Some(name)) => format!("Mean wear rate of {name}"),
     };
-    let place = report.money().within(own.noise);
+    let place = place(report, own);
     Row::new(name, [own.lower, own.higher].map(|own| place.show(own)))
 }
 
@@ -108,7 +113,7 @@ fn sensitivity(report: &Report) -> Option<Markup> {
     let all = &report.sensitivity;
     let least = |own: &WhatIf| own.lower.min(own.higher);
     let worst = all.iter().min_by(|a, b| least(a).total_cmp(&least(b)))?;
-    let lowest = report.money().within(worst.noise).show(least(worst));
+    let lowest = place(report, worst).show(least(worst));
     let rows = all.iter().map(|own| what_if(report, own));
     Some(html! {
         h3 { "If an input is 20% off" }
@@ -117,7 +122,7 @@ fn sensitivity(report: &Report) -> Option<Markup> {
             " with the inputs as given. With one of them off, and the same advice, it is "
             (lowest) " at the least."
         }
-        (table("pairs", &["Saving if this is…", "20% lower", "20% higher"], rows))
+        (table("pairs savings", &["Saving if this is…", "20% lower", "20% higher"], rows))
     })
 }
 

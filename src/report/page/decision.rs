@@ -19,7 +19,7 @@ fn interval(report: &Report) -> Option<Markup> {
     let (line, stops) = report.interval_line().zip(report.schedule)?;
     let row = Row::new(line.name, [line.today, line.advised, line.range]);
     Some(html! {
-        (table("advice wide", &["Schedule", "Today", "Advised", "Within 1%"], [row]))
+        (table("advice wide stops", &["Schedule", "Today", "Advised", "Within 1%"], [row]))
         p.aside {
             @if stops.restart {
                 "Count the time from the last visit of any kind."
@@ -55,6 +55,9 @@ pub(super) fn section(report: &Report) -> Markup {
                 "A part must be replaced when its wear reaches its limit. Whenever the machine is "
                 "stopped anyway, also replace each part that has worn to its "
                 strong { "advised" } " threshold or beyond."
+                @if report.parts.iter().any(|part| part.downtime_cost.is_some()) {
+                    " A part that is not monitored is inspected at every such visit."
+                }
             }
             (thresholds(report))
             (interval(report).unwrap_or_default())

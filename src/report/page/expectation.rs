@@ -28,7 +28,11 @@ fn summed(heading: &str, figures: Vec<(String, Pair)>, place: Place) -> Markup {
     let shown = figures.iter().filter(|own| own.1 != [0.0; 2]);
     let rows = shown.map(|(name, pair)| compared(name, *pair, place));
     let rows = rows.chain([compared("In all", sum, place).total()]);
-    table("pairs", &[heading, "Today", "Advised", "Change"], rows)
+    table(
+        "pairs changes",
+        &[heading, "Today", "Advised", "Change"],
+        rows,
+    )
 }
 
 fn causes(report: &Report) -> Vec<(String, Pair)> {
@@ -69,7 +73,7 @@ fn bars(report: &Report) -> Markup {
     }
 }
 
-fn by_part(report: &Report) -> Vec<(String, Pair)> {
+fn by_part(report: &Report) -> Markup {
     let parts = report.parts.iter().enumerate();
     let parts = parts.map(|(at, part)| (part.title(), both(report, |own| own.parts[at].cost)));
     let rest = both(report, |own| {
@@ -79,7 +83,9 @@ fn by_part(report: &Report) -> Vec<(String, Pair)> {
         Some(_) => "Random failures and planned stops",
         None => "Random failures",
     };
-    parts.chain([(name.into(), rest)]).collect()
+    let costs: Vec<_> = parts.chain([(name.into(), rest)]).collect();
+    let largest = costs.iter().flat_map(|own| own.1).fold(0.0, f64::max);
+    summed("Part", costs, report.money_up_to(largest))
 }
 
 fn visits(report: &Report) -> Markup {
@@ -105,8 +111,8 @@ fn spares(report: &Report) -> Markup {
         "Part",
         "Today",
         "Advised",
-        "Of those at the limit, today",
-        "Of those at the limit, advised",
+        "At the limit, today",
+        "At the limit, advised",
     ];
     table(
         "pairs wide",
@@ -123,17 +129,18 @@ pub(super) fn section(report: &Report) -> Markup {
             h2 { "2. What to expect " (period) }
             (bars(report))
             p.aside {
-                "These are averages over a long time, for one machine. Single years differ from "
+                "These are averages over a long time, for one machine. Any one stretch differs from "
                 "them, and so does the time just after a change. Each figure is rounded on its own."
             }
             h3 { "Cost by cause, " (unit) }
             (summed("Cause", causes(report), money))
             h3 { "Cost by part, " (unit) }
-            (summed("Part", by_part(report), money))
+            (by_part(report))
             h3 { "Visits " (period) }
             (visits(report))
             h3 { "Spares used " (period) }
             (spares(report))
+            p.aside { "The last two figures count those of the spares that go in because a part has reached its limit." }
         }
     }
 }

@@ -3,24 +3,32 @@
 use maud::{Markup, html};
 
 use super::{Row, table};
+use crate::model::TimeMeasure;
 use crate::report::figures::{Place, brief, given, significant, upward};
 use crate::report::result::{Outlook, Part, Report};
 use crate::report::text::with_unit;
 
 fn costs(report: &Report) -> Markup {
     let unwatched = report.parts.iter().any(|own| own.downtime_cost.is_some());
-    let money = |value: f64| with_unit(&given(value), report.currency.as_deref());
     let row = |part: &Part| {
-        let downtime = (part.downtime_cost).map_or("monitored".into(), money);
+        let downtime = (part.downtime_cost).map_or("monitored".into(), given);
         let limit = part.level(part.jit_threshold);
-        let cells = [limit, money(part.jit_cost), money(part.preventive_cost)];
+        let cells = [limit, given(part.jit_cost), given(part.preventive_cost)];
         Row::new(
             part.title(),
             cells.into_iter().chain(unwatched.then_some(downtime)),
         )
     };
-    let mut header = vec!["Part", "Limit", "Cost at the limit", "Cost if early"];
-    header.extend(unwatched.then_some("Cost of a unit of time past the limit"));
+    let money = report.currency.as_deref().unwrap_or("Cost");
+    let time = (report.time_unit.as_deref()).and_then(|label| TimeMeasure::new(label).ok());
+    let time = time.as_ref().map_or("unit of time", TimeMeasure::singular);
+    let [late, early, past] = [
+        format!("{money} at the limit"),
+        format!("{money} if early"),
+        format!("{money} per {time} past the limit"),
+    ];
+    let mut header = vec!["Part", "Limit", &late, &early];
+    header.extend(unwatched.then_some(past.as_str()));
     table("wide", &header, report.parts.iter().map(row))
 }
 
@@ -35,19 +43,18 @@ fn wear(report: &Report) -> Markup {
     table("wide", &header, report.parts.iter().map(row))
 }
 
-/// A cost to the digits that its error leaves, or to five, and that error.
+/// A cost to six digits at most, and a bound on the error of the figure as it is shown.
 fn check(name: &str, own: &Outlook) -> Row {
-    let place = Place::of_digits(own.cost, 5);
+    let place = Place::of_digits(own.cost, 6);
     let solved = match own.error_estimate {
         Some(bound) => {
-            // A bound far below the last digit would promise digits that are not shown.
-            let least = own.cost.abs() * 1e-6;
-            [place.within(bound).show(own.cost), upward(bound.max(least))]
+            let place = place.within(bound / 20.0);
+            [place.show(own.cost), upward(bound + place.size() / 2.0)]
         }
         None => [significant(own.cost, 2), "no bound".into()],
     };
     let simulated = own.simulation.map_or(["none"; 2].map(Into::into), |run| {
-        let place = place.max(Place::of_digits(run.standard_error, 1));
+        let place = place.within(run.standard_error / 50.0);
         let error = place.show_small(run.standard_error);
         let verdict = if run.agrees { "yes" } else { "NO" };
         [
@@ -71,7 +78,7 @@ fn checks(report: &Report) -> Markup {
     html! {
         (table("wide", &header, rows))
         p.aside {
-            "The error is that of the solver's arithmetic, before rounding, and not that of the inputs."
+            "The error is that of the solver's arithmetic and of rounding, and not that of the inputs."
             @if both.iter().any(|own| own.1.statistical_bound) {
                 " For a machine of this size it is a statistical bound, of five standard errors."
             }
@@ -114,7 +121,7 @@ pub(super) fn section(report: &Report) -> Markup {
             (wear(report))
             p.aside {
                 "Mean life is the time from new to the limit. Each unit wears on its own, as a gamma "
-                "process: its wear at the age t is about shape × t" sup { "power" } " / rate. The "
+                "process: its wear at the age t is about shape\u{a0}×\u{a0}t" sup { "power" } "\u{a0}/\u{a0}rate. The "
                 "rate spread is how much units differ. A replacement takes no time and makes a "
                 "unit as good as new."
             }
