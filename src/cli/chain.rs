@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use opportune::Result;
-use opportune::chain::{ChainFiles, chain, count_states};
+use opportune::chain::{Chain, ChainFiles, chain, count_states};
+use opportune::{Result, System};
 
 use super::Status;
 use super::labels::Labels;
@@ -49,15 +49,19 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         let folder = output::printable(&folder.display().to_string());
         format!("Written                   Q.mtx and states.csv in {folder}\n")
     });
-    let (cost_unit, time_unit) = (Labels(&system).cost_rate(), Labels(&system).time());
-    output::print(&format!(
+    output::print(&(report(&system, &result) + &written))?;
+    Ok(Status::Done)
+}
+
+pub fn report(system: &System, result: &Chain) -> String {
+    let (cost_unit, time_unit) = (Labels(system).cost_rate(), Labels(system).time());
+    format!(
         "Cost rate                 {}{cost_unit}  (no error bound; `opportune evaluate` gives the true cost)\n\
          Mean time between visits  {}{time_unit}\n\
-         States                    {}, with {} entries of Q above 0\n{written}",
+         States                    {}, with {} entries of Q above 0\n",
         significant(result.cost_rate, 7),
         significant(result.mean_cycle_time, 7),
         result.states,
         result.nonzeros,
-    ))?;
-    Ok(Status::Done)
+    )
 }

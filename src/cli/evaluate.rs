@@ -66,7 +66,7 @@ pub(super) fn headline(name: &str, width: usize, system: &System, result: &Evalu
     text
 }
 
-fn report(system: &System, result: &Evaluation) -> String {
+pub fn report(system: &System, result: &Evaluation) -> String {
     const WIDTH: usize = 26;
     // Only the cost rate carries a bound; the other figures are shown well inside it.
     let digits = known_digits(result.cost_rate, result.error_estimate)

@@ -106,7 +106,11 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&fits)?;
     } else {
-        output::print(&report(&fits, args))?;
+        let estimates = match &args.write {
+            Some(path) => vec![format!("The estimates are in {}\n", path.display())],
+            None => fits.groups.iter().map(Fit::component_toml).collect(),
+        };
+        output::print(&format!("{}\n{}", report(&fits), estimates.join("\n")))?;
         if is_new {
             output::remark("note", STILL_NEEDED);
         }
@@ -114,7 +118,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     Ok(Status::Done)
 }
 
-fn report(fits: &Fits, args: &Args) -> String {
+pub fn report(fits: &Fits) -> String {
     let layout = match fits.groups[0].layout {
         Layout::Rows => "a row for each unit",
         Layout::Columns => "a column for each unit",
@@ -124,19 +128,18 @@ fn report(fits: &Fits, args: &Args) -> String {
         "Read {layout}: {}\n",
         printable(&fits.columns.to_string())
     )];
-    for fit in &fits.groups {
-        parts.extend([
-            heading(fit),
-            replacements(fit),
-            comparison(fit),
-            estimates(fit),
-            life(fit),
-        ]);
-    }
-    match &args.write {
-        Some(path) => parts.push(format!("The estimates are in {}\n", path.display())),
-        None => parts.extend(fits.groups.iter().map(Fit::component_toml)),
-    }
+    parts.extend(fits.groups.iter().map(group_report));
+    parts.join("\n")
+}
+
+pub fn group_report(fit: &Fit) -> String {
+    let mut parts = vec![
+        heading(fit),
+        replacements(fit),
+        comparison(fit),
+        estimates(fit),
+        life(fit),
+    ];
     parts.retain(|part| !part.is_empty());
     parts.join("\n")
 }

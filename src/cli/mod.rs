@@ -1,25 +1,27 @@
 //! The command line: it parses, calls the library and shows the results.
+//!
+//! The Python binding shares each command's `report`, so that results read the same in both.
 
 // Outside the crate, options that are `non_exhaustive` can only be set field by field.
 #![allow(clippy::field_reassign_with_default)]
 
-mod chain;
+pub mod chain;
 mod completions;
-mod evaluate;
+pub mod evaluate;
 mod example;
-mod fit;
+pub mod fit;
 mod flags;
 mod labels;
-mod optimize;
+pub mod optimize;
 mod output;
-mod outputs;
-mod readings_args;
-mod report;
-mod simulate;
-mod stationary;
-mod sweep;
+pub mod outputs;
+pub mod readings_args;
+pub mod report;
+pub mod simulate;
+pub mod stationary;
+pub mod sweep;
 mod system_args;
-mod verify;
+pub mod verify;
 
 use std::ffi::OsString;
 

@@ -197,7 +197,7 @@ fn policy(system: &System, best: &Optimum) -> String {
     output::table(&header, &rows)
 }
 
-fn report(system: &System, best: &Optimum) -> String {
+pub fn report(system: &System, best: &Optimum) -> String {
     const WIDTH: usize = 18;
     let mut text = headline("Lowest cost rate", WIDTH, system, &best.evaluation);
     if let Some(rounded) = &best.rounded {

@@ -7,7 +7,7 @@ use opportune::{Result, TimeUnit};
 
 use super::system_args::{TableArgs, one_of};
 
-const LAYOUTS: &[(&str, Layout)] = &[
+pub const LAYOUTS: &[(&str, Layout)] = &[
     ("long", Layout::Long),
     ("rows", Layout::Rows),
     ("columns", Layout::Columns),
@@ -19,7 +19,7 @@ const DATE_ORDERS: &[(&str, DateOrderChoice)] = &[
     ("month-first", Some(DateOrder::MonthFirst)),
     ("year-first", None),
 ];
-const TIME_UNITS: &[(&str, TimeUnit)] = &[
+pub const TIME_UNITS: &[(&str, TimeUnit)] = &[
     ("seconds", TimeUnit::Seconds),
     ("minutes", TimeUnit::Minutes),
     ("hours", TimeUnit::Hours),

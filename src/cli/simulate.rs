@@ -1,7 +1,7 @@
 //! `opportune simulate`.
 
-use opportune::Result;
 use opportune::simulate::{Estimator, Options, Simulation, simulate};
+use opportune::{Result, System};
 
 use super::Status;
 use super::labels::Labels;
@@ -63,7 +63,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&text(&result, &Labels(&system)))?;
+        output::print(&report(&system, &result))?;
     }
     Ok(if result.converged {
         Status::Done
@@ -141,7 +141,8 @@ fn entries(result: &Simulation, labels: &Labels) -> String {
     output::table(&header, &rows.collect::<Vec<_>>())
 }
 
-fn text(result: &Simulation, labels: &Labels) -> String {
+pub fn report(system: &System, result: &Simulation) -> String {
+    let labels = &Labels(system);
     let error = result.standard_error;
     let [low, high] = result.confidence_interval.map(|end| resolved(end, error));
     let length = match result.cycles {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use opportune::Result;
 use opportune::stationary::{Distribution, Marginal, Options, long_run, one_step};
+use opportune::{Result, System};
 
 use super::Status;
 use super::labels::Labels;
@@ -83,7 +83,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&result)?;
     } else {
-        output::print(&report(&result, args.from.is_some(), &Labels(&system)))?;
+        output::print(&report(&system, &result, args.from.is_some()))?;
     }
     Ok(output::verdict(result.converged, result.remedy.as_deref()))
 }
@@ -97,7 +97,8 @@ fn figure(value: f64, error: Option<f64>) -> String {
     }
 }
 
-fn report(result: &Distribution, one_step: bool, labels: &Labels) -> String {
+pub fn report(system: &System, result: &Distribution, one_step: bool) -> String {
+    let labels = &Labels(system);
     let error = result.error_estimate;
     let decimals = known_digits(0.5, error).clamp(1, MOST_DIGITS);
     let chance = |value: f64| format!("{value:.decimals$}");

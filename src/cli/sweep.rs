@@ -148,7 +148,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 }
 
 /// The optimum and, if they went to no file, the points.
-fn report(system: &System, result: &Sweep, with_points: bool) -> String {
+pub fn report(system: &System, result: &Sweep, with_points: bool) -> String {
     let best = &result.optimum;
     let labels = Labels(system);
     let entries = (0..result.names.len()).map(|index| labels.entry(index, &result.names[index]));

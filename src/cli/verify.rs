@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use opportune::input::{Source, read_replications};
 use opportune::verify::{Basis, Claim, Options, TimeStep, Verdict, verify};
-use opportune::{Error, Result, simulate};
+use opportune::{Error, Result, System, simulate};
 
 use super::Status;
 use super::labels::Labels;
@@ -98,9 +98,9 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
-    let stated = args.stderr.is_some() || args.replications.is_some();
-    if stated && args.visits.is_some() && args.claim_step.is_none() {
+/// Refuses `visits` that no simulation would use, where the claim's standard error is `stated`.
+pub fn check_simulates(stated: bool, visits: Option<u64>, claim_step: Option<f64>) -> Result<()> {
+    if stated && visits.is_some() && claim_step.is_none() {
         return Err(Error::Invalid {
             key: "visits".into(),
             problem:
@@ -109,6 +109,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             remedy: "leave it out, or give `claim_visits` for the length of the claim's run".into(),
         });
     }
+    Ok(())
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let stated = args.stderr.is_some() || args.replications.is_some();
+    check_simulates(stated, args.visits, args.claim_step)?;
     let system = args.policy.open()?;
     let simulation = simulate::Options::default()
         .visits(args.visits)
@@ -124,7 +130,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.json {
         output::print_json(&verdict)?;
     } else {
-        output::print(&text(&verdict, &Labels(&system)))?;
+        output::print(&report(&system, &verdict))?;
     }
     Ok(match (verdict.converged, verdict.consistent) {
         (false, _) => Status::NotConverged,
@@ -173,7 +179,8 @@ fn step_text(effect: &TimeStep, verdict: &Verdict, labels: &Labels) -> String {
     text
 }
 
-fn text(verdict: &Verdict, labels: &Labels) -> String {
+pub fn report(system: &System, verdict: &Verdict) -> String {
+    let labels = &Labels(system);
     let unit = labels.cost_rate();
     let (label, origin) = match verdict.basis {
         Basis::Simulation => ("simulation", "standard error"),

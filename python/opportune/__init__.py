@@ -1,0 +1,74 @@
+"""The long-run cost and the best thresholds of opportunistic condition-based maintenance.
+
+>>> import opportune
+>>> system = opportune.example("identical-2")
+>>> round(opportune.evaluate(system, thresholds=[6.0]).cost_rate, 7)
+6.1279665
+
+`load`, `System` and `example` give a system, and `fit` gives its wear from readings. Each command
+of `opportune` is a function of the same name, whose result has the JSON's keys as attributes.
+"""
+
+from ._checks import (
+    Chain,
+    Distribution,
+    Simulation,
+    Verdict,
+    chain,
+    simulate,
+    stationary,
+    verify,
+)
+from ._core import VERSION
+from ._errors import (
+    ConvergenceWarning,
+    Error,
+    FileError,
+    InputError,
+    OpportuneWarning,
+    UnsolvedError,
+)
+from ._evaluate import Evaluation, evaluate
+from ._fit import Fit, Fits, fit
+from ._objective import Objective, objective
+from ._optimize import Optimum, optimize
+from ._record import Record, Result
+from ._sweep import Sweep, sweep
+from ._system import Component, System, example, examples, load
+
+__version__ = VERSION
+
+__all__ = [
+    "Chain",
+    "Component",
+    "ConvergenceWarning",
+    "Distribution",
+    "Error",
+    "Evaluation",
+    "FileError",
+    "Fit",
+    "Fits",
+    "InputError",
+    "Objective",
+    "OpportuneWarning",
+    "Optimum",
+    "Record",
+    "Result",
+    "Simulation",
+    "Sweep",
+    "System",
+    "UnsolvedError",
+    "Verdict",
+    "chain",
+    "evaluate",
+    "example",
+    "examples",
+    "fit",
+    "load",
+    "objective",
+    "optimize",
+    "simulate",
+    "stationary",
+    "sweep",
+    "verify",
+]

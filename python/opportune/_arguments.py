@@ -1,0 +1,42 @@
+"""The types of arguments that many functions share, and their checks."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping, Set
+from typing import TypeAlias, overload
+
+from ._errors import InputError
+
+Path: TypeAlias = str | os.PathLike[str]
+Listener: TypeAlias = Callable[[float], object]
+
+_MOST_COUNT = 10**18
+
+
+@overload
+def whole(key: str, value: float, most: int = ...) -> int: ...
+@overload
+def whole(key: str, value: None, most: int = ...) -> None: ...
+def whole(key: str, value: float | None, most: int = _MOST_COUNT) -> int | None:
+    """Take a count, which may be written as 1e7."""
+    if value is None:
+        return None
+    if not is_number(value) or not 0 <= value <= most or value != int(value):
+        raise InputError(key, f"is {value!r}", f"give a whole number from 0 to {most:.0e}")
+    return int(value)
+
+
+def is_number(value: object) -> bool:
+    """Tell whether this is a real number, and no flag."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def levels(key: str, values: Iterable[float]) -> list[float]:
+    """Take numbers in order, from a list, an array or a column."""
+    is_ordered = isinstance(values, Iterable) and not isinstance(values, str | Mapping | Set)
+    listed = list(values) if is_ordered else None
+    if listed is None or not all(map(is_number, listed)):
+        raise InputError(key, "is not a list of numbers", "give one such as [4, 2.5]")
+    return [float(value) for value in listed]

@@ -1,0 +1,145 @@
+from collections.abc import Sequence
+from typing import TypeAlias, final
+
+from ._arguments import Listener, Path
+
+__all__ = [
+    "VERSION",
+    "Fitted",
+    "Source",
+    "System",
+    "chain",
+    "evaluate",
+    "examples",
+    "fit",
+    "optimize",
+    "run_command",
+    "save",
+    "simulate",
+    "stationary",
+    "sweep",
+    "verify",
+]
+
+# A result as JSON and as text.
+_Answer: TypeAlias = tuple[str, str]
+
+VERSION: str
+
+@final
+class Source:
+    @staticmethod
+    def file(path: Path) -> Source: ...
+    @staticmethod
+    def text(name: str, text: str) -> Source: ...
+    @staticmethod
+    def columns(name: str, columns: Sequence[tuple[str, Sequence[object]]]) -> Source: ...
+    def settled(self, decimal: str | None, sheet: str | None, date_order: str | None) -> Source: ...
+
+@final
+class System:
+    def __new__(
+        cls,
+        source: Source,
+        *,
+        failure_rate: float | None = None,
+        failure_cost: float | None = None,
+        schedule_interval: float | None = None,
+        schedule_cost: float | None = None,
+        schedule_restart: bool | None = None,
+        schedule_min_interval: float | None = None,
+        schedule_max_interval: float | None = None,
+        time_unit: str | None = None,
+        currency: str | None = None,
+    ) -> System: ...
+    def with_policy(self, thresholds: Sequence[float] | None, interval: float | None) -> System: ...
+    def warnings(self) -> list[str]: ...
+    def columns(self) -> str | None: ...
+    def keywords(self) -> str: ...
+
+@final
+class Fitted:
+    def json(self) -> str: ...
+    def text(self) -> str: ...
+    def group_texts(self) -> list[str]: ...
+    def picture(self, group: int) -> str: ...
+
+def run_command(args: Sequence[str]) -> int: ...
+def examples(name: str | None) -> str: ...
+def save(path: Path, ending: str, text: str) -> None: ...
+def evaluate(
+    system: System,
+    tolerance: float | None,
+    gradient: bool,
+    work_limit: int | None,
+    progress: Listener | None,
+) -> _Answer: ...
+def optimize(
+    system: System,
+    tolerance: float | None,
+    method: str,
+    grid: tuple[Sequence[int], float] | None,
+    work_limit: int | None,
+    write: Path | None,
+    progress: Listener | None,
+) -> tuple[_Answer, str, list[str]]: ...
+def sweep(
+    system: System,
+    axes: Sequence[tuple[int | None, tuple[float, float] | None, int | None]],
+    optimize_others: bool,
+    tolerance: float | None,
+    work_limit: int | None,
+    csv: Path | None,
+    svg: Path | None,
+    progress: Listener | None,
+) -> _Answer: ...
+def simulate(
+    system: System,
+    visits: int | None,
+    seed: int,
+    estimator: str,
+    cycles: int | None,
+    work_limit: int | None,
+    progress: Listener | None,
+) -> _Answer: ...
+def verify(
+    system: System,
+    claim: float | None,
+    standard_error: float | None,
+    claim_visits: int | None,
+    replications: Source | Sequence[float] | None,
+    claim_step: float | None,
+    visits: int | None,
+    seed: int,
+    progress: Listener | None,
+) -> _Answer: ...
+def stationary(
+    system: System,
+    from_: Sequence[float] | None,
+    pair: tuple[int, int] | None,
+    tolerance: float | None,
+    csv: Path | None,
+    svg: Path | None,
+    progress: Listener | None,
+) -> _Answer: ...
+def chain(
+    system: System, cells: int, out: Path | None, progress: Listener | None
+) -> tuple[_Answer, list[bytearray]]: ...
+def fit(
+    source: Source,
+    layout: str | None,
+    unit_column: str | None,
+    time_column: str | None,
+    level_column: str | None,
+    by: str | None,
+    time_unit: str | None,
+    falling: bool,
+    resolution: float | None,
+    with_: str | None,
+    limits: Sequence[tuple[str | None, float]],
+    part: str | None,
+    work_limit: int | None,
+    write: Path | None,
+    svg: Path | None,
+    progress: Listener | None,
+) -> Fitted: ...

@@ -1,0 +1,105 @@
+"""The cost rate as a function, for other people's optimisers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from ._arguments import levels
+from ._errors import InputError
+from ._evaluate import Evaluation, evaluate
+from ._system import Component, System, native
+from ._tables import array
+
+if TYPE_CHECKING:
+    from ._tables import Array
+
+# How far the bounds keep from 0 and from `jit_threshold`, as a share of the latter.
+_MARGIN = 1e-6
+
+
+def _bounds(entry: Component) -> tuple[float, float]:
+    limit = entry.jit_threshold
+    if entry.fixed and entry.preventive_threshold is not None:
+        return entry.preventive_threshold, entry.preventive_threshold
+    low = entry.min_threshold or 0.0
+    high = limit if entry.max_threshold is None else entry.max_threshold
+    margin = min(_MARGIN * limit, (high - low) / 4)
+    return (margin if low == 0 else low), (limit - margin if high == limit else high)
+
+
+class Objective:
+    """The cost rate of a system as a function of x. It unpacks as `fun, jac, bounds`.
+
+    x holds each entry's preventive threshold and then, if the schedule has a range, the interval.
+
+    Attributes:
+        bounds: The least and the greatest value of each variable; equal for a fixed entry.
+        x0: A start: the system's own policy, or the middle where it has none.
+    """
+
+    def __init__(self, system: System, tolerance: float | None = None) -> None:
+        native(system)
+        self._system, self._tolerance = system, tolerance
+        self._last: tuple[list[float], Evaluation] | None = None
+        self.bounds = [_bounds(entry) for entry in system.components]
+        own = [entry.preventive_threshold for entry in system.components]
+        low, high = system.schedule_min_interval, system.schedule_max_interval
+        if low is not None and high is not None:
+            self.bounds.append((low, high))
+            own.append(system.schedule_interval)
+        start = (
+            sum(ends) / 2 if x is None else x for x, ends in zip(own, self.bounds, strict=True)
+        )
+        self.x0 = array(self._inside(start))
+
+    def fun(self, x: Iterable[float]) -> float:
+        """Give the cost rate at x. The gradient is found with it, and kept for `jac`."""
+        return self._at(levels("x", x)).cost_rate
+
+    def jac(self, x: Iterable[float]) -> Array:
+        """Give the gradient at x or, where it has none, at the nearest point inside `bounds`."""
+        point = levels("x", x)
+        result = self._at(point)._data
+        if None in result["gradient"]:
+            result = self._at(self._inside(point))._data
+        # Only an entry that is fixed at an end of its range is still without a slope.
+        slopes = [slope or 0.0 for slope in result["gradient"]]
+        return array([*slopes, result.get("interval_gradient")][: len(point)])
+
+    def system(self, x: Iterable[float]) -> System:
+        """Give the system under the policy x."""
+        point, entries = levels("x", x), len(self._system.components)
+        if len(point) != len(self.bounds):
+            remedy = f"give {len(self.bounds)}, one for each of `bounds`"
+            raise InputError("x", f"has {len(point)} values", remedy)
+        return self._system.with_policy(point[:entries], *point[entries:])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.fun, self.jac, self.bounds))
+
+    def __repr__(self) -> str:
+        return f"Objective(fun, jac, bounds={self.bounds})"
+
+    def _inside(self, point: Iterable[float]) -> list[float]:
+        return [min(max(x, low), high) for x, (low, high) in zip(point, self.bounds, strict=True)]
+
+    def _at(self, point: list[float]) -> Evaluation:
+        last = self._last
+        if last is None or last[0] != point:
+            result = evaluate(self.system(point), tolerance=self._tolerance, gradient=True)
+            last = self._last = (point, result)
+        return last[1]
+
+
+def objective(system: System, *, tolerance: float | None = None) -> Objective:
+    """Give the cost rate, its gradient and bounds, as `scipy.optimize.minimize` takes them.
+
+    There is no gradient at a threshold of 0 or of `jit_threshold`, so the bounds lie slightly
+    inside. A local method may end at a local minimum; `optimize` searches the whole range.
+
+    Args:
+        system: The machine.
+        tolerance: That of `evaluate`, for each point.
+    """
+    return Objective(system, tolerance)

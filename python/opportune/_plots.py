@@ -1,0 +1,120 @@
+"""Pictures on matplotlib's axes. matplotlib is imported only when one is drawn."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from ._errors import InputError
+from ._tables import array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._tables import Array
+
+# The characters of a label that fit along an axis of the default size.
+_LINE = 48
+# More curves than the colours that tell them apart get no legend.
+_MOST_NAMED = 10
+
+INTERVAL = "Interval between stops"
+
+
+def panels(axes: Iterable[Axes] | None, count: int) -> list[Axes]:
+    """Check the caller's axes, or make a figure with this many."""
+    if axes is not None:
+        given = list(getattr(axes, "flat", axes if isinstance(axes, Iterable) else [axes]))
+        if len(given) < count:
+            raise InputError("ax", f"has {len(given)} axes for {count} pictures", "give one each")
+        return given[:count]
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError("plot needs matplotlib: pip install matplotlib") from error
+    columns = min(count, 3)
+    rows = math.ceil(count / columns)
+    size = None if count == 1 else (4.8 * columns, 4.4 * rows)
+    figure = plt.figure(figsize=size, layout="constrained")
+    return [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+
+
+def label(text: str, unit: str | None = None) -> str:
+    """Wrap users' text, and keep it from being read as mathematics."""
+    return textwrap.fill(f"{text} ({unit})" if unit else text, _LINE).replace("$", r"\$")
+
+
+def cost_label(currency: str | None, time_unit: str | None) -> str:
+    """Label an axis of cost rates."""
+    unit = f"{currency or 'cost'} / {time_unit}" if time_unit else currency
+    return label("Cost per unit of time", unit)
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return panels(None, 1)[0] if ax is None else ax
+
+
+def _legend(ax: Axes) -> None:
+    """Put the legend under the axis and its label, where it covers no data."""
+    from matplotlib.transforms import ScaledTranslation
+
+    inches = 0.45 + 0.17 * ax.get_xlabel().count("\n")
+    below = ax.transAxes + ScaledTranslation(0, -inches, ax.figure.dpi_scale_trans)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, frameon=False)
+
+
+def costs(
+    ax: Axes | None,
+    swept: list[tuple[str, Array, float]],
+    cost: str,
+    rates: Array,
+    lowest: float | None,
+) -> Axes:
+    """Draw cost rates over one or two axes, each with its label, its levels and its best level."""
+    ax = _axes(ax)
+    (x_label, x, best_x), *others = swept
+    if others:
+        y_label, y, best_y = others[0]
+        ax.figure.colorbar(ax.contourf(x, y, rates.T, levels=20), ax=ax, label=cost)
+    else:
+        y_label, best_y = cost, lowest or 0.0
+        ax.plot(x, rates, marker=".")
+    ax.set(xlabel=x_label, ylabel=y_label)
+    if lowest is not None:
+        place = ", ".join(f"{best:.4g}" for _, _, best in swept)
+        mark = f"lowest: {lowest:.4g} at {place}"
+        ax.plot(best_x, best_y, "D", color="C3", markeredgecolor="w", clip_on=False, label=mark)
+        _legend(ax)
+    return ax
+
+
+def distributions(ax: Axes | None, rows: list[dict[str, Any]]) -> Axes:
+    """Draw the distribution function of each row, against its own threshold."""
+    ax = _axes(ax)
+    for row in rows:
+        points = array([(0, 0), *((at["level"], at["chance"]) for at in row["distribution"])])
+        name = row["name"] if row["from"] is None else f"{row['name']} from {row['from']:g}"
+        # A label that starts with an underscore would be left out of the legend.
+        shares = points[:, 0] / (row["preventive_threshold"] or 1.0)
+        ax.plot(shares, points[:, 1], label=" " + label(name))
+    ax.set_xlabel("Level just after a visit, as a share of the preventive threshold")
+    ax.set(ylabel="Chance of at most this", ylim=(0, 1.02))
+    if len(rows) <= _MOST_NAMED:
+        _legend(ax)
+    return ax
+
+
+def fit(ax: Axes | None, picture: dict[str, Any]) -> Axes:
+    """Draw the paths of a fit inside its band."""
+    ax = _axes(ax)
+    times, lows, highs = array(picture["band"]).T
+    ax.fill_between(times, lows, highs, color="C0", alpha=0.2, lw=0, label="95% of readings")
+    for index, path in enumerate(picture["paths"]):
+        name = None if index else "readings"
+        ax.plot(*array(path).T, color="0.4", lw=0.7, marker=".", markersize=3, label=name)
+    ax.plot(*array(picture["centre"]).T, color="C0", lw=2, label=picture["centre_label"])
+    ax.set(**{key.replace("_", ""): label(picture[key]) for key in ("title", "x_label", "y_label")})
+    _legend(ax)
+    return ax

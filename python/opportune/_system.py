@@ -1,0 +1,392 @@
+"""A system: from a file, from a table of parts, or from keywords."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+from . import _core, _tables
+from ._arguments import Path, is_number, levels
+from ._errors import FileError, InputError, warn
+from ._record import preformatted, printable
+
+if TYPE_CHECKING:
+    from ._tables import Array, Columns, DecimalMark, Table
+
+# What messages call a system that is built from keywords.
+_NAME = "the system"
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
+class Component:
+    """An entry of a system: a unit, or `count` like ones. It has the keys of a system file.
+
+    The values are checked when the `System` is built. `dataclasses.replace` gives a changed copy.
+
+    Attributes:
+        name: What results call it.
+        count: The number of identical units.
+        shape: The gamma process's shape at age 1.
+        rate: Its rate per unit of wear; or give `scale`, which is 1 / `rate`.
+        power: The shape at age t is `shape` * t ** `power`.
+        rate_spread: The coefficient of variation of the rate from unit to unit.
+        wear_unit: What the levels are counted in, such as "mm".
+        jit_threshold: The level that forces a replacement.
+        preventive_threshold: The level from which a visit replaces the unit.
+        jit_cost: The cost of a forced replacement, the visit included.
+        preventive_cost: The cost of a replacement during a visit with another cause.
+        monitored: False if the level is seen only at visits.
+        downtime_cost: If not monitored, the cost per unit of time past `jit_threshold`.
+        min_threshold: The least threshold that `optimize` may choose.
+        max_threshold: The greatest.
+        fixed: Whether `optimize` keeps `preventive_threshold`.
+        uncertainty: The errors of the wear, as `Fit.uncertainty` has them.
+    """
+
+    name: str | None = None
+    count: int = 1
+    shape: float
+    rate: float | None = None
+    scale: float | None = None
+    power: float = 1.0
+    rate_spread: float = 0.0
+    wear_unit: str | None = None
+    jit_threshold: float
+    preventive_threshold: float | None = None
+    jit_cost: float
+    preventive_cost: float
+    monitored: bool = True
+    downtime_cost: float = 0.0
+    min_threshold: float | None = None
+    max_threshold: float | None = None
+    fixed: bool = False
+    uncertainty: Mapping[str, float] | None = dataclasses.field(default=None, hash=False)
+
+    def _given(self) -> dict[str, Any]:
+        """Collect the keys that differ from their defaults."""
+        values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
+        return {field.name: value for field, value in values if value != field.default}
+
+    def __repr__(self) -> str:
+        keys = ", ".join(f"{key}={value!r}" for key, value in self._given().items())
+        return f"Component({keys})"
+
+
+class System:
+    """A machine: its wearing components, its random failures, and any scheduled visits.
+
+    A system never changes; `with_policy` and `replace` give new ones.
+
+    Args:
+        components: `Component`s or dicts of their keys; or a parts list, as a DataFrame or a dict
+            of columns.
+        failure_rate: Random failures per unit of time.
+        failure_cost: The cost of one, the visit included.
+        schedule_interval: The time between scheduled visits.
+        schedule_cost: The cost of one.
+        schedule_restart: Whether every visit starts the interval afresh.
+        schedule_min_interval: The least interval that `optimize` may choose.
+        schedule_max_interval: The greatest.
+        time_unit: What times are counted in, such as "days". Nothing is converted.
+        currency: What costs are counted in, such as "EUR".
+    """
+
+    def __init__(
+        self,
+        components: Iterable[Component | Mapping[str, Any]] | Columns,
+        *,
+        failure_rate: float | None = None,
+        failure_cost: float | None = None,
+        schedule_interval: float | None = None,
+        schedule_cost: float | None = None,
+        schedule_restart: bool | None = None,
+        schedule_min_interval: float | None = None,
+        schedule_max_interval: float | None = None,
+        time_unit: str | None = None,
+        currency: str | None = None,
+    ) -> None:
+        self._native = _built(
+            components,
+            failure_rate=failure_rate,
+            failure_cost=failure_cost,
+            schedule_interval=schedule_interval,
+            schedule_cost=schedule_cost,
+            schedule_restart=schedule_restart,
+            schedule_min_interval=schedule_min_interval,
+            schedule_max_interval=schedule_max_interval,
+            time_unit=time_unit,
+            currency=currency,
+        )
+        warn(self.warnings)
+
+    @classmethod
+    def _of(cls, native: _core.System) -> System:
+        system = cls.__new__(cls)
+        system._native = native
+        return system
+
+    @cached_property
+    def _keywords(self) -> dict[str, Any]:
+        keywords: dict[str, Any] = json.loads(self._native.keywords())
+        keywords["components"] = tuple(Component(**keys) for keys in keywords["components"])
+        return keywords
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The entries, in the order of all results."""
+        return cast("tuple[Component, ...]", self._keywords["components"])
+
+    @property
+    def names(self) -> list[str]:
+        """What results call the entries."""
+        return [
+            f"component {number}" if entry.name is None else entry.name
+            for number, entry in enumerate(self.components, 1)
+        ]
+
+    @property
+    def thresholds(self) -> Array:
+        """The preventive threshold of each entry, or NaN where it has none."""
+        return _tables.array([entry.preventive_threshold for entry in self.components])
+
+    @property
+    def parts(self) -> Table:
+        """The entries as a parts list, which `System` takes back."""
+        rows = [entry._given() for entry in self.components]
+        for row in rows:
+            if figures := row.get("uncertainty"):
+                row["uncertainty"] = " ".join(f"{key}={value!r}" for key, value in figures.items())
+        used = [
+            field for field in dataclasses.fields(Component) if any(field.name in r for r in rows)
+        ]
+        return _tables.table([{f.name: row.get(f.name, f.default) for f in used} for row in rows])
+
+    @property
+    def failure_rate(self) -> float:
+        """Random failures per unit of time."""
+        return float(self._keywords["failure_rate"])
+
+    @property
+    def failure_cost(self) -> float:
+        """The cost of one random failure."""
+        return float(self._keywords["failure_cost"])
+
+    @property
+    def schedule_interval(self) -> float | None:
+        """The time between scheduled visits, if there are any."""
+        return cast("float | None", self._keywords["schedule_interval"])
+
+    @property
+    def schedule_cost(self) -> float | None:
+        """The cost of one scheduled visit."""
+        return cast("float | None", self._keywords["schedule_cost"])
+
+    @property
+    def schedule_restart(self) -> bool | None:
+        """Whether every visit starts the interval afresh."""
+        return cast("bool | None", self._keywords["schedule_restart"])
+
+    @property
+    def schedule_min_interval(self) -> float | None:
+        """The least interval that `optimize` may choose."""
+        return cast("float | None", self._keywords["schedule_min_interval"])
+
+    @property
+    def schedule_max_interval(self) -> float | None:
+        """The greatest interval that `optimize` may choose."""
+        return cast("float | None", self._keywords["schedule_max_interval"])
+
+    @property
+    def time_unit(self) -> str | None:
+        """What times are counted in."""
+        return cast("str | None", self._keywords["time_unit"])
+
+    @property
+    def currency(self) -> str | None:
+        """What costs are counted in."""
+        return cast("str | None", self._keywords["currency"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is allowed in the system, but probably not meant."""
+        return self._native.warnings()
+
+    def with_policy(
+        self, thresholds: Iterable[float] | None = None, interval: float | None = None
+    ) -> System:
+        """Give the same machine with other preventive thresholds, another interval, or both."""
+        listed = None if thresholds is None else levels("thresholds", thresholds)
+        return self._of(self._native.with_policy(listed, interval))
+
+    def replace(self, **changes: Any) -> System:
+        """Give a system with other values for some of the keywords of `System`."""
+        return System(**(self._keywords | changes))
+
+    def to_toml(self) -> str:
+        """Give the system as the text of a system file."""
+        common = {key: value for key, value in self._keywords.items() if value is not None}
+        blocks = [_lines({key: common[key] for key in ("time_unit", "currency") if key in common})]
+        for heading, prefix in (("failures", "failure_"), ("schedule", "schedule_")):
+            keys = {k.removeprefix(prefix): v for k, v in common.items() if k.startswith(prefix)}
+            if any(keys.values()):
+                blocks.append(f"[{heading}]\n{_lines(keys)}")
+        blocks += [_entry(entry) for entry in self.components]
+        return "\n".join(block for block in blocks if block)
+
+    def save(self, path: Path) -> None:
+        """Write `to_toml()` to a file, whole or not at all."""
+        _core.save(path, "toml", self.to_toml())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and self._keywords == other._keywords
+
+    def __hash__(self) -> int:
+        return hash(self.components)
+
+    def __getstate__(self) -> str:
+        return self.to_toml()
+
+    def __setstate__(self, text: str) -> None:
+        self._native = _core.System(_core.Source.text(_NAME, text))
+
+    def __repr__(self) -> str:
+        common = {key: value for key, value in self._keywords.items() if value}
+        entries = [entry._given() for entry in common.pop("components")]
+        for name, keys in zip(self.names, entries, strict=True):
+            keys.update(name=name, uncertainty="known" if keys.get("uncertainty") else None)
+        fields = [
+            f
+            for f in dataclasses.fields(Component)
+            if any(e.get(f.name) is not None for e in entries)
+        ]
+        rows = [[field.name for field in fields]]
+        rows += [
+            [_shown(keys.get(field.name, field.default)) for field in fields] for keys in entries
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["System: " + ", ".join(f"{key} {_shown(value)}" for key, value in common.items())]
+        lines[0] = lines[0].removesuffix(": ")
+        for name, *cells in rows:
+            figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
+            lines.append("  ".join([name.ljust(widths[0]), *figures]))
+        if columns := self._native.columns():
+            lines.append(f"note: columns read: {printable(columns)}")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return preformatted(repr(self))
+
+
+def _shown(value: object) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.10g}" if isinstance(value, float) else printable(str(value))
+
+
+def _literal(key: str, value: object) -> str:
+    """Write a value in TOML, on one line."""
+    value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_lines(value).split("\n")[:-1]) + " }"
+    if isinstance(value, int) and key == "count":
+        return str(value)
+    if isinstance(value, numbers.Real) and is_number(value):
+        return repr(float(value))
+    raise InputError(key, f"is a {type(value).__name__}", "give a number, a text or a flag")
+
+
+def _lines(keys: Mapping[str, Any]) -> str:
+    def bare(key: str) -> str:
+        return key if key.isascii() and key.isidentifier() else _literal(key, key)
+
+    given = ((str(key), value) for key, value in keys.items() if value is not None)
+    return "".join(f"{bare(key)} = {_literal(key, value)}\n" for key, value in given)
+
+
+def _entry(entry: Component | Mapping[str, Any]) -> str:
+    if not isinstance(entry, Component | Mapping):
+        raise TypeError(f"an entry is a Component or a dict, not {type(entry).__name__}")
+    return "[[component]]\n" + _lines(entry._given() if isinstance(entry, Component) else entry)
+
+
+def _built(components: Any, **common: Any) -> _core.System:
+    """Build a system by the rules of a file, so that it meets the same checks."""
+    if isinstance(components, str | os.PathLike):
+        raise TypeError("System takes components; read a file with opportune.load")
+    if _tables.is_table(components):
+        return _core.System(_tables.source(components), **common)
+    blocks = [_entry(entry) for entry in components]
+    if not blocks:
+        raise InputError("components", "is empty", "give one or more")
+    try:
+        return _core.System(_core.Source.text(f"{_NAME}.toml", "".join(blocks)), **common)
+    except FileError as error:
+        # The caller wrote no lines: name the entry instead.
+        line = (error.place or "").removeprefix("line ")
+        before = "".join(blocks).split("\n")[: int(line) if line.isdigit() else 0]
+        entries = before.count("[[component]]")
+        place = f"components[{entries - 1}]" if entries else None
+        remedy = "give it" if error.remedy.startswith("add a line") else error.remedy
+        raise FileError(_NAME, place, error.problem, remedy) from None
+
+
+def load(
+    source: Path | Columns,
+    *,
+    failure_rate: float | None = None,
+    failure_cost: float | None = None,
+    schedule_interval: float | None = None,
+    schedule_cost: float | None = None,
+    schedule_restart: bool | None = None,
+    schedule_min_interval: float | None = None,
+    schedule_max_interval: float | None = None,
+    time_unit: str | None = None,
+    currency: str | None = None,
+    decimal: DecimalMark | None = None,
+    sheet: str | None = None,
+) -> System:
+    """Read a system file, or a parts list from CSV, a workbook or a DataFrame.
+
+    The keywords of `System` add to the file's values, or take their place. `decimal` settles
+    numbers such as 1,234, and `sheet` names one of a workbook's sheets.
+    """
+    native = _core.System(
+        _tables.source(source).settled(decimal, sheet, None),
+        failure_rate=failure_rate,
+        failure_cost=failure_cost,
+        schedule_interval=schedule_interval,
+        schedule_cost=schedule_cost,
+        schedule_restart=schedule_restart,
+        schedule_min_interval=schedule_min_interval,
+        schedule_max_interval=schedule_max_interval,
+        time_unit=time_unit,
+        currency=currency,
+    )
+    warn(native.warnings())
+    return System._of(native)
+
+
+def example(name: str) -> System:
+    """Give a built-in system, such as "three-components". `examples()` lists them."""
+    found = json.loads(_core.examples(name))
+    return System._of(_core.System(_core.Source.text(found["name"], found["toml"])))
+
+
+def examples() -> dict[str, str]:
+    """Give the name of each built-in system, with a line that says what it is."""
+    return {found["name"]: found["description"] for found in json.loads(_core.examples(None))}
+
+
+def native(system: System, thresholds: Iterable[float] | None = None) -> _core.System:
+    """Give the library's form of a function's first argument, with these thresholds if any."""
+    if not isinstance(system, System):
+        kind = type(system).__name__
+        raise TypeError(f"`system` is a {kind}; give a System, such as opportune.load gives")
+    return (system if thresholds is None else system.with_policy(thresholds))._native
