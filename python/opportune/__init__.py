@@ -33,6 +33,7 @@ from ._fit import Fit, Fits, fit
 from ._objective import Objective, objective
 from ._optimize import Optimum, optimize
 from ._record import Record, Result
+from ._report import Report, report
 from ._sweep import Sweep, sweep
 from ._system import Component, System, example, examples, load
 
@@ -53,6 +54,7 @@ __all__ = [
     "OpportuneWarning",
     "Optimum",
     "Record",
+    "Report",
     "Result",
     "Simulation",
     "Sweep",
@@ -67,6 +69,7 @@ __all__ = [
     "load",
     "objective",
     "optimize",
+    "report",
     "simulate",
     "stationary",
     "sweep",

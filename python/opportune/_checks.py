@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from . import _core, _plots, _tables
+from . import _core, _plots
 from ._arguments import Listener, Path, levels, whole
 from ._errors import InputError, respelt
 from ._evaluate import CostSplit, VisitRates
@@ -165,7 +165,7 @@ def verify(
     """
     runs: _core.Source | list[float] | None = None
     if isinstance(replications, str | os.PathLike):
-        runs = _tables.source(replications).settled(decimal, sheet, None)
+        runs = _core.Source.file(replications).settled(decimal, sheet, None)
     elif replications is not None:
         runs = levels("replications", replications)
     answer = _core.verify(

@@ -13,6 +13,7 @@ __all__ = [
     "examples",
     "fit",
     "optimize",
+    "report",
     "run_command",
     "save",
     "simulate",
@@ -93,6 +94,15 @@ def sweep(
     svg: Path | None,
     progress: Listener | None,
 ) -> _Answer: ...
+def report(
+    system: System,
+    out: Path | None,
+    title: str | None,
+    per_year: float | None,
+    tolerance: float | None,
+    work_limit: int | None,
+    progress: Listener | None,
+) -> tuple[_Answer, str]: ...
 def simulate(
     system: System,
     visits: int | None,

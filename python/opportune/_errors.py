@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import warnings
 from collections.abc import Iterable
@@ -9,15 +10,16 @@ from types import FrameType
 
 # The options whose keyword is not their name in the library's messages.
 _KEYWORDS = {"with": "with_", "from": "from_", "tol": "tolerance"}
+# An option with a word for its value, which the library leaves without quotes.
+_WORDS = re.compile(r"`(with|date_order|decimal|estimator|layout|time_unit) = ([a-z,-]+)`")
 
 
 def respelt(message: str) -> str:
     """Put a message of the library in the words of this package."""
-    return (
-        message.replace("`with`", "`with_`")
-        .replace("`with = ", "`with_ = ")
-        .replace("`from`", "`from_`")
+    message = _WORDS.sub(
+        lambda found: f'`{_KEYWORDS.get(found[1], found[1])}="{found[2]}"`', message
     )
+    return message.replace("`with`", "`with_`").replace("`from`", "`from_`")
 
 
 class Error(Exception):

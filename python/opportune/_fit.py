@@ -169,7 +169,7 @@ class Fits(Result):
                 return one
         raise KeyError(f"{name!r} is no group; they are {[one.name for one in self]}")
 
-    def plot(self, ax: Iterable[Axes] | None = None) -> list[Axes]:
+    def plot(self, ax: Axes | Iterable[Axes] | None = None) -> list[Axes]:
         """Draw each group as `Fit.plot` does, on axes of its own, and give those."""
         panels = _plots.panels(ax, len(self))
         return [one.plot(panel) for one, panel in zip(self, panels, strict=True)]
@@ -250,24 +250,25 @@ def fit(
     limits: list[tuple[str | None, float]] = []
     if limit is not None:
         limits.extend(limit.items() if isinstance(limit, Mapping) else [(None, limit)])
-    fitted = _core.fit(
-        _tables.source(readings).settled(decimal, sheet, date_order),
-        layout,
-        unit_column,
-        time_column,
-        level_column,
-        by,
-        time_unit,
-        falling,
-        resolution,
-        with_ if with_ is None or isinstance(with_, str) else ",".join(with_) or None,
-        limits,
-        part,
-        whole("work_limit", work_limit),
-        write,
-        svg,
-        progress,
-    )
+    with _tables.source(readings) as opened:
+        fitted = _core.fit(
+            opened.settled(decimal, sheet, date_order),
+            layout,
+            unit_column,
+            time_column,
+            level_column,
+            by,
+            time_unit,
+            falling,
+            resolution,
+            with_ if with_ is None or isinstance(with_, str) else ",".join(with_) or None,
+            limits,
+            part,
+            whole("work_limit", work_limit),
+            write,
+            svg,
+            progress,
+        )
     data = json.loads(fitted.json())
     result = Fits(data, fitted) if "groups" in data else Fit(data, fitted.text(), fitted, 0)
     result._announce()

@@ -23,7 +23,7 @@ _MOST_NAMED = 10
 INTERVAL = "Interval between stops"
 
 
-def panels(axes: Iterable[Axes] | None, count: int) -> list[Axes]:
+def panels(axes: Axes | Iterable[Axes] | None, count: int) -> list[Axes]:
     """Check the caller's axes, or make a figure with this many."""
     if axes is not None:
         given = list(getattr(axes, "flat", axes if isinstance(axes, Iterable) else [axes]))
@@ -34,6 +34,8 @@ def panels(axes: Iterable[Axes] | None, count: int) -> list[Axes]:
         import matplotlib.pyplot as plt
     except ImportError as error:
         raise ImportError("plot needs matplotlib: pip install matplotlib") from error
+    if count == 0:
+        return []
     columns = min(count, 3)
     rows = math.ceil(count / columns)
     size = None if count == 1 else (4.8 * columns, 4.4 * rows)
@@ -88,6 +90,16 @@ def costs(
         ax.plot(best_x, best_y, "D", color="C3", markeredgecolor="w", clip_on=False, label=mark)
         _legend(ax)
     return ax
+
+
+def advice(ax: Axes, curve: dict[str, Any], cost: str) -> None:
+    """Draw a curve of a report, with its two marks."""
+    name = INTERVAL if curve["part"] is None else f"Preventive threshold of {curve['name']}"
+    ax.plot(curve["values"], curve["costs"])
+    for mark, style, colour in (("today", "s", "0.3"), ("advised", "D", "C3")):
+        ax.plot(*curve[mark], style, color=colour, label=f"{mark}: {curve[mark][0]:.6g}")
+    ax.set(xlabel=label(name, curve["unit"]), ylabel=cost)
+    _legend(ax)
 
 
 def distributions(ax: Axes | None, rows: list[dict[str, Any]]) -> Axes:

@@ -12,11 +12,14 @@ from ._errors import ConvergenceWarning, respelt, warn
 
 T = TypeVar("T")
 
-# The phrases of the command's text that name its flags, and what they are here.
+# The phrases of the command's text that name its flags or its file, and what they are here.
 _PHRASES = {
     "with --claim-step": "with `claim_step`",
     "which --json lists": "which `replacements` lists",
     "`opportune evaluate`": "`evaluate`",
+    # In a table, so of the same length.
+    "the file's thresholds": "today's thresholds   ",
+    "the file's policy": "today's policy   ",
 }
 
 

@@ -321,7 +321,8 @@ def _built(components: Any, **common: Any) -> _core.System:
     if isinstance(components, str | os.PathLike):
         raise TypeError("System takes components; read a file with opportune.load")
     if _tables.is_table(components):
-        return _core.System(_tables.source(components), **common)
+        with _tables.source(components) as opened:
+            return _core.System(opened, **common)
     blocks = [_entry(entry) for entry in components]
     if not blocks:
         raise InputError("components", "is empty", "give one or more")
@@ -357,18 +358,19 @@ def load(
     The keywords of `System` add to the file's values, or take their place. `decimal` settles
     numbers such as 1,234, and `sheet` names one of a workbook's sheets.
     """
-    native = _core.System(
-        _tables.source(source).settled(decimal, sheet, None),
-        failure_rate=failure_rate,
-        failure_cost=failure_cost,
-        schedule_interval=schedule_interval,
-        schedule_cost=schedule_cost,
-        schedule_restart=schedule_restart,
-        schedule_min_interval=schedule_min_interval,
-        schedule_max_interval=schedule_max_interval,
-        time_unit=time_unit,
-        currency=currency,
-    )
+    with _tables.source(source) as opened:
+        native = _core.System(
+            opened.settled(decimal, sheet, None),
+            failure_rate=failure_rate,
+            failure_cost=failure_cost,
+            schedule_interval=schedule_interval,
+            schedule_cost=schedule_cost,
+            schedule_restart=schedule_restart,
+            schedule_min_interval=schedule_min_interval,
+            schedule_max_interval=schedule_max_interval,
+            time_unit=time_unit,
+            currency=currency,
+        )
     warn(native.warnings())
     return System._of(native)
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import decimal
 import numbers
 import os
+import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from . import _core
@@ -70,10 +72,12 @@ def is_table(value: object) -> bool:
     )
 
 
-def source(data: Path | Columns) -> _core.Source:
-    """Hand the library a path, or a table in memory."""
+@contextlib.contextmanager
+def source(data: Path | Columns) -> Iterator[_core.Source]:
+    """Hand the library a path or a table in memory, whose faults are placed in Python's terms."""
     if isinstance(data, str | os.PathLike):
-        return _core.Source.file(data)
+        yield _core.Source.file(data)
+        return
     if not is_table(data):
         kind = type(data).__name__
         raise TypeError(f"give a path, a pandas DataFrame or a dict of columns, not {kind}")
@@ -81,7 +85,16 @@ def source(data: Path | Columns) -> _core.Source:
     columns = [(str(header), _cells(header, values)) for header, values in named]
     if len({len(cells) for _, cells in columns}) > 1:
         raise FileError(_NAME, None, "has columns of different lengths", "fill gaps with None")
-    return _core.Source.columns(_NAME, columns)
+    try:
+        yield _core.Source.columns(_NAME, columns)
+    except FileError as error:
+        cell = re.fullmatch(r"row (\d+), column ([A-Z]+)", error.place or "")
+        if error.file != _NAME or cell is None or cell[1] == "1":
+            raise
+        # The library counts as a spreadsheet does, with the headers in row 1.
+        number = sum((ord(letter) - 64) * 26**at for at, letter in enumerate(reversed(cell[2])))
+        place = f"{error.place} (position {int(cell[1]) - 2} of {columns[number - 1][0]!r})"
+        raise FileError(_NAME, place, error.problem, error.remedy) from None
 
 
 def _frame_columns(frame: pd.DataFrame) -> list[tuple[Any, Any]]:

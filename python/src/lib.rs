@@ -10,6 +10,7 @@ mod checks;
 mod error;
 mod fit;
 mod job;
+mod report;
 mod solve;
 mod source;
 mod system;
@@ -30,6 +31,8 @@ mod _core {
     use crate::error::{Result, json};
     #[pymodule_export]
     use crate::fit::{Fitted, fit};
+    #[pymodule_export]
+    use crate::report::report;
     #[pymodule_export]
     use crate::solve::{evaluate, optimize, sweep};
     #[pymodule_export]

@@ -10,6 +10,7 @@ import opportune
 from opportune import FileError, InputError, System
 
 THREE = opportune.example("three-components")
+PLANT = opportune.example("plant")
 UNIT = {"shape": 1, "rate": 1, "jit_threshold": 7, "jit_cost": 10, "preventive_cost": 5}
 
 
@@ -49,6 +50,8 @@ def test_a_fault_in_a_file_has_the_commands_message():
         (lambda: opportune.sweep(THREE), InputError, "`over` is needed"),
         (lambda: opportune.sweep(THREE, 3), InputError, "from 0 to 2"),
         (lambda: opportune.sweep(THREE, "interval"), InputError, "no schedule"),
+        (lambda: opportune.report(THREE, per_year=0), InputError, "`per_year`"),
+        (lambda: opportune.report(THREE, out="page.pdf"), FileError, r"ends in \.html"),
         (lambda: opportune.simulate(THREE, visits=-5), InputError, "`visits`"),
         (lambda: opportune.verify(THREE, claim=1.7), InputError, "standard_error"),
         (lambda: opportune.stationary(THREE, from_=[1]), InputError, "`from_`"),
@@ -75,9 +78,10 @@ def test_no_output_replaces_the_input():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: opportune.evaluate(THREE, tolerance=1e-11, work_limit=1e6),
-        lambda: opportune.optimize(THREE, tolerance=1e-11, work_limit=1e7),
-        lambda: opportune.sweep(THREE, 0, points=2, tolerance=1e-11, work_limit=1e7),
+        lambda: opportune.evaluate(PLANT, tolerance=1e-9, work_limit=1e8),
+        lambda: opportune.optimize(PLANT, tolerance=1e-9, work_limit=1e9),
+        lambda: opportune.sweep(PLANT, 0, points=2, tolerance=1e-9, work_limit=1e9),
+        lambda: opportune.report(PLANT, tolerance=1e-9, work_limit=1e9),
         lambda: opportune.simulate(THREE, work_limit=1e4),
     ],
 )
@@ -94,7 +98,7 @@ def test_a_shortfall_is_shown_every_time():
 import sys, opportune
 sys.stderr = sys.stdout
 for _ in range(3):
-    opportune.evaluate(opportune.example("three-components"), tolerance=1e-11, work_limit=1e6)
+    opportune.evaluate(opportune.example("plant"), tolerance=1e-9, work_limit=1e8)
 """)
     assert shown.count("ConvergenceWarning") == 3
 

@@ -24,7 +24,8 @@ RESULTS = {
     "map": lambda: opportune.sweep(named(), [0, "interval"], points=4, tolerance=1e-3),
     "law": lambda: opportune.stationary(named(), tolerance=1e-3),
     "fit": lambda: opportune.fit("data/readings.csv", part=LONG, limit=2),
-    "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="noise"),
+    "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="power,noise"),
+    "report": lambda: opportune.report(named(), tolerance=1e-3),
 }
 
 
@@ -37,7 +38,8 @@ def test_text_fits_and_legends_cover_no_data(kind):
         assert not legend.get_window_extent().overlaps(ax.get_window_extent())
         assert not legend.get_window_extent().overlaps(ax.xaxis.label.get_window_extent())
         page = ax.figure.bbox.padded(1)
-        for text in legend, ax.xaxis.label, ax.yaxis.label, ax.title:
+        titles = [ax.title] if ax.get_title() else []
+        for text in legend, ax.xaxis.label, ax.yaxis.label, *titles:
             assert page.count_contains(text.get_window_extent().corners()) == 4
 
 

@@ -45,6 +45,10 @@ CALLS = {
     f"sweep {STOPS} --over interval --points 4 --tol 1e-4": lambda: opportune.sweep(
         load(STOPS), "interval", points=4, tolerance=1e-4
     ),
+    f"report {STOPS} --restart --tol 1e-4": lambda: opportune.report(
+        load(STOPS, schedule_restart=True), tolerance=1e-4
+    ),
+    f"report {TWO} --per-year 50": lambda: opportune.report(load(TWO), per_year=50),
     f"simulate {STOPS} --visits 20000 --seed 7": lambda: opportune.simulate(
         load(STOPS), visits=2e4, seed=7
     ),
@@ -68,8 +72,10 @@ CALLS = {
     f"stationary {TWO} --from 1,2.5": lambda: opportune.stationary(load(TWO), from_=[1, 2.5]),
     f"chain {TWO} --cells 6": lambda: opportune.chain(load(TWO), cells=6),
     "fit data/readings.csv --limit 2": lambda: opportune.fit("data/readings.csv", limit=2),
-    "fit data/pump-readings.xlsx --by part --with noise --limit seal=2": lambda: opportune.fit(
-        Path("data/pump-readings.xlsx"), by="part", with_=["noise"], limit={"seal": 2}
+    "fit data/pump-readings.xlsx --by part --with power,noise --limit seal=2": lambda: (
+        opportune.fit(
+            Path("data/pump-readings.xlsx"), by="part", with_=["power", "noise"], limit={"seal": 2}
+        )
     ),
 }
 # Messages name flags in the command, and keywords here.
@@ -168,6 +174,11 @@ def test_every_command_has_its_function():
             f"sweep {TWO} --points 5 --csv theirs.csv --svg theirs.svg",
             lambda: opportune.sweep(load(TWO), points=5, csv="ours.csv", svg="ours.svg"),
         ),
+        (f"report {TWO} --out theirs.html", lambda: opportune.report(load(TWO), out="ours.html")),
+        (
+            f"report {TWO} --title Mill --out theirs.html",
+            lambda: opportune.report(load(TWO), title="Mill").save("ours.html"),
+        ),
         (
             f"stationary {TWO} --csv theirs.csv --svg theirs.svg",
             lambda: opportune.stationary(load(TWO), csv="ours.csv", svg="ours.svg"),
@@ -180,6 +191,7 @@ def test_every_command_has_its_function():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*still to be filled in")
 def test_files_equal_the_commands(command, call):
     assert run(command).returncode == 0
     call()
@@ -187,6 +199,24 @@ def test_files_equal_the_commands(command, call):
     assert len(theirs) == command.count("theirs")
     for path in theirs:
         assert path.with_stem("ours").read_bytes() == path.read_bytes()
+
+
+def test_a_fit_in_memory_leads_to_the_report_of_a_fit_in_a_file():
+    assert run("fit data/pump-readings.csv --by part --with auto --write data/pump.toml").stdout
+    expected = printed_json("report data/pump.toml")
+    fits = opportune.fit(
+        pd.read_csv("data/pump-readings.csv", comment="#"), by="part", with_="auto"
+    )
+    keys = ("jit_threshold", "preventive_threshold", "jit_cost", "preventive_cost")
+    saved = load("data/pump.toml")
+    entries = [
+        fits[entry.name].component(**{key: getattr(entry, key) for key in keys})
+        for entry in saved.components
+    ]
+    assert_holds(opportune.report(saved), expected)
+    # The file has the estimates to fewer digits.
+    interval = opportune.report(saved.replace(components=entries)).fit_uncertainty.saving_interval
+    assert interval == pytest.approx(expected["fit_uncertainty"]["saving_interval"], rel=1e-2)
 
 
 def test_the_chain_comes_as_arrays():

@@ -21,7 +21,7 @@ import os, signal, threading, opportune
 signal.signal(signal.SIGINT, signal.default_int_handler)
 system = opportune.example("three-components")
 def endless(**options):
-    opportune.simulate(system, visits=1e12, work_limit=1e18, **options)
+    opportune.simulate(system, visits=1e12, work_limit=1e15, **options)
 """
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals or fork")
 
@@ -54,7 +54,7 @@ def test_ctrl_c_ends_the_command():
     code = """
 import sys
 from opportune.__main__ import main
-sys.argv[1:] = "simulate data/three-components.toml --visits 1e12 --work-limit 1e18".split()
+sys.argv[1:] = "simulate data/three-components.toml --visits 1e12 --work-limit 1e15".split()
 threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
 main()
 """

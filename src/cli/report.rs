@@ -39,7 +39,7 @@ pub struct Args {
     json: bool,
 }
 
-fn title_of(file: &Path) -> String {
+pub fn title_of(file: &Path) -> String {
     let name = file.file_stem().filter(|&name| name != "-");
     name.map_or("Machine".into(), |name| name.to_string_lossy().into())
 }
