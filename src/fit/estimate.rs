@@ -2,7 +2,7 @@
 
 use super::choice::{Best, Candidate, Choice, Models, too_steady};
 use super::history::{History, totals};
-use super::intervals::{Doubt, Estimate};
+use super::intervals::{Estimate, Precision};
 use super::life::Life;
 use super::options::{Model, Terms};
 use super::remarks::Remarks;
@@ -158,9 +158,9 @@ fn hold_rate(
     estimate.process.gain *= rate / free;
     estimate.process.rate = rate;
     let shape = estimate.process.shape(history);
-    for (doubt, value) in [(&mut estimate.shape, shape), (&mut estimate.rate, rate)] {
+    for (precision, value) in [(&mut estimate.shape, shape), (&mut estimate.rate, rate)] {
         if most.is_infinite() {
-            doubt.error = (value - doubt.interval[0]).abs() / Z;
+            precision.error = (value - precision.interval[0]).abs() / Z;
         }
     }
 }
@@ -190,7 +190,10 @@ fn assemble(
         chosen.log_likelihood = estimate.log_likelihood;
     }
     let speed = process.expected_wear(history) / totals(&history.increments).0;
-    let (error, interval) = (|doubt: Doubt| doubt.error, |doubt: Doubt| doubt.interval);
+    let (error, interval) = (
+        |precision: Precision| precision.error,
+        |precision: Precision| precision.interval,
+    );
     let replacements = history.falls.replacements.iter();
     Ok(Fit {
         name: None,

@@ -23,7 +23,7 @@ const SHAPE_RANGE: f64 = 60.0;
 
 /// A standard error and a 95% interval.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Doubt {
+pub(super) struct Precision {
     pub error: f64,
     pub interval: [f64; 2],
 }
@@ -34,15 +34,15 @@ pub(super) struct Estimate {
     pub process: Process,
     pub log_likelihood: f64,
     pub is_converged: bool,
-    pub shape: Doubt,
-    pub rate: Doubt,
-    pub power: Option<Doubt>,
-    pub spread: Option<Doubt>,
-    pub noise: Option<Doubt>,
+    pub shape: Precision,
+    pub rate: Precision,
+    pub power: Option<Precision>,
+    pub spread: Option<Precision>,
+    pub noise: Option<Precision>,
     /// Whether the readings allow the least noise there can be.
     pub may_be_exact: bool,
     /// Of the log of the wear expected of all lives, counted from its estimate.
-    pub wear: Doubt,
+    pub wear: Precision,
     /// Of the wear, the scatter, the power and the spread, in the order of an `Uncertainty`.
     pub correlations: [f64; 6],
 }
@@ -53,7 +53,7 @@ impl Estimate {
     pub fn tells_noise_apart(&self) -> bool {
         let [least, most] = self.rate.interval;
         // Noise that stays near the least there can be is pinned down too.
-        let is_pinned = |noise: Doubt| noise.interval[1] < 2.0 * noise.interval[0];
+        let is_pinned = |noise: Precision| noise.interval[1] < 2.0 * noise.interval[0];
         most < 10.0 * least && (!self.may_be_exact || self.noise.is_some_and(is_pinned))
     }
 
@@ -83,11 +83,11 @@ impl Estimate {
             process: best.process(history),
             log_likelihood: best.log_likelihood,
             is_converged: true,
-            shape: Doubt {
+            shape: Precision {
                 error: shape * best.shape_variance.sqrt(),
                 interval: [low, high].map(|side| shape * side.exp()),
             },
-            rate: Doubt {
+            rate: Precision {
                 error: rate * rate_error,
                 interval: [-reach(low), reach(high)].map(|side| rate * (middle + side).exp()),
             },
@@ -95,7 +95,7 @@ impl Estimate {
             spread: None,
             noise: None,
             may_be_exact: true,
-            wear: Doubt {
+            wear: Precision {
                 error: wear_error,
                 interval: [skew - wear_reach, skew + wear_reach],
             },
@@ -280,7 +280,12 @@ impl<'a> Survey<'a> {
     }
 
     /// The standard error of a function of the variables, and its values at two `ends`.
-    fn doubt(&self, index: usize, ends: [End; 2], value: impl Fn(&Process) -> f64) -> Doubt {
+    fn precision(
+        &self,
+        index: usize,
+        ends: [End; 2],
+        value: impl Fn(&Process) -> f64,
+    ) -> Precision {
         let (top, region) = (self.profile.top.point, self.surface.region);
         let value = |point: &Point| value(&self.surface.process(point));
         let inside = || region.free().filter(|&other| region.is_inside(&top, other));
@@ -299,7 +304,7 @@ impl<'a> Survey<'a> {
         } else {
             width / Z
         };
-        Doubt { error, interval }
+        Precision { error, interval }
     }
 
     /// The correlations that the profiles show: at the end of one interval, each other quantity
@@ -335,16 +340,16 @@ impl<'a> Survey<'a> {
         let optional = |term: Terms, index: usize, value: fn(&Process) -> f64| {
             terms
                 .contains(term)
-                .then(|| self.doubt(index, self.ends[index], value))
+                .then(|| self.precision(index, self.ends[index], value))
         };
         let unbounded = |ends: [End; 2], value: &dyn Fn(&Process) -> f64| {
-            let mut doubt = self.doubt(SCATTER, ends, value);
+            let mut precision = self.precision(SCATTER, ends, value);
             for (side, edge) in [0.0, f64::INFINITY].into_iter().enumerate() {
                 if ends[side].is_open {
-                    doubt.interval[side] = edge;
+                    precision.interval[side] = edge;
                 }
             }
-            doubt
+            precision
         };
         let [steady, erratic] = self.ends[SCATTER];
         let ln_wear = |process: &Process| self.surface.point(process)[WEAR] - top.point[WEAR];
@@ -359,7 +364,7 @@ impl<'a> Survey<'a> {
             spread: optional(Terms::SPREAD, SPREAD, |process| process.spread),
             noise: optional(Terms::NOISE, NOISE, |process| process.noise),
             may_be_exact: self.ends[NOISE][0].is_open,
-            wear: self.doubt(WEAR, self.ends[WEAR], ln_wear),
+            wear: self.precision(WEAR, self.ends[WEAR], ln_wear),
             correlations: self.correlations(),
         }
     }

@@ -14,8 +14,12 @@ const WIDEST: f64 = 100.0;
 fn reaches(estimate: &Estimate, centre: &Process, history: &History) -> [[f64; 2]; 4] {
     let shift = (estimate.process.expected_wear(history) / centre.expected_wear(history)).ln();
     let [least, most] = estimate.rate.interval;
-    let powers = estimate.power.map_or([1.0; 2], |doubt| doubt.interval);
-    let spreads = estimate.spread.map_or([0.0; 2], |doubt| doubt.interval);
+    let powers = estimate
+        .power
+        .map_or([1.0; 2], |precision| precision.interval);
+    let spreads = estimate
+        .spread
+        .map_or([0.0; 2], |precision| precision.interval);
     [
         estimate.wear.interval.map(|wear| wear + shift),
         [most, least].map(|rate| (centre.rate / rate).sqrt() - 1.0),

@@ -281,7 +281,7 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     }
     filler.flush(table)?;
     if !about.is_calculated {
-        doubt_zeros(table, zeros, &with_results);
+        mark_placeholder_zeros(table, zeros, &with_results);
     }
     (table.hidden_rows, table.sheet) = (markup.hidden_rows, Some(sheet));
     Ok(())
@@ -289,7 +289,11 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
 
 /// Programs that write formulas without calculating them save 0 as each one's value. Only in the
 /// columns that have other results may it be a result too.
-fn doubt_zeros(table: &mut Table, mut zeros: Vec<Position>, with_results: &BTreeSet<usize>) {
+fn mark_placeholder_zeros(
+    table: &mut Table,
+    mut zeros: Vec<Position>,
+    with_results: &BTreeSet<usize>,
+) {
     for (row, column) in zeros.extract_if(.., |(_, column)| !with_results.contains(column)) {
         table.set_uncalculated(row, column);
     }
