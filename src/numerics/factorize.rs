@@ -43,7 +43,7 @@ pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec
 /// The same through LAPACK.
 #[cfg(feature = "lapack")]
 pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec<f64>)> {
-    let (vectors, values, _) = ndarray_linalg::SVD::svd(&matrix, true, false).ok()?;
+    let (vectors, values, _) = ndarray_linalg::SVD::svd(&*matrix, true, false).ok()?;
     Some((vectors?.as_standard_layout().into_owned(), values.to_vec()))
 }
 
