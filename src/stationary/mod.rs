@@ -29,7 +29,7 @@ pub use distribution::{Distribution, Joint, Marginal, Point, Quantile};
 use crate::error::Result;
 use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::checked_tolerance;
+use crate::solve::{DEFAULT_WORK, checked_tolerance};
 use rows::Rows;
 
 /// The tolerance that is aimed for where it is cheap.
@@ -92,7 +92,14 @@ pub fn long_run(system: &System, options: &Options) -> Result<Distribution> {
     let rows = Rows::of_entries(system, options.pair)?;
     let few = rows::units(system) <= FEW_UNITS;
     let tolerance = options.tolerance_or(if few { TIGHT } else { LOOSE })?;
-    let found = long_run::refine(&rows, tolerance, options.work_limit, &options.progress)?;
+    // The solves get a tolerance each, but only the caller's own earns them a larger budget.
+    let usual = options.tolerance.is_none().then_some(DEFAULT_WORK as u64);
+    let found = long_run::refine(
+        &rows,
+        tolerance,
+        options.work_limit.or(usual),
+        &options.progress,
+    )?;
     found.describe(
         &rows,
         tolerance,

@@ -23,6 +23,9 @@ const SINGLE_SHARE: f64 = 0.3;
 /// The penalties on the weights of tests in one unit and of products: a weight of its greatest
 /// likely size counts as a row with this share of the residual.
 const PENALTY: [f64; 2] = [0.2, 0.1];
+/// Rows lie this many visits apart even where walking is dear, unless the fleet forgets sooner.
+/// Tuned against steady wear on a calendar, whose rows otherwise miss whole patterns.
+const LEAST_STRIDE: f64 = 8.0;
 
 pub(super) struct Fit<'a> {
     pub space: &'a Space<'a>,
@@ -85,7 +88,7 @@ impl<'a> Fit<'a> {
         let (unknowns, (plain, factoring)) =
             (basis.unknowns(), size(basis.single.len(), basis.products));
         let [row_work, test_work] = row_work(walks, &basis);
-        let stride = walks.stride(row_work);
+        let stride = walks.stride(row_work).max(walks.memory.min(LEAST_STRIDE));
 
         let (rare, rare_work) = extremes(space, &basis, walks.memory);
         let mut values = vec![0.0; rare.len() * (unknowns + 1)];

@@ -45,6 +45,15 @@ const LEAST_GAIN: f64 = 1.25;
 /// The share of the budget that is used: a bound falls only with the root of the work.
 const USED: f64 = 0.6;
 
+/// The fewest product tests for a tolerance. π's marginals can need far more than the cost, which
+/// needs none where the units are independent. Tuned against the marginals for M = L.
+fn least_size(want: Want, tolerance: f64) -> usize {
+    match want {
+        Want::Marginals(_) => (10.0 * 2.4_f64.powf(-tolerance.log10())) as usize,
+        _ => 0,
+    }
+}
+
 /// How far the solver has come.
 struct Course<'a> {
     fleet: &'a Fleet,
@@ -106,8 +115,10 @@ impl Course<'_> {
                 .get(self.size + 1)
                 .map_or(f64::INFINITY, |&size| fit.work_with(size));
             let share = GROWTH_SHARE / if gain < LEAST_GAIN { 3.0 } else { 1.0 };
+            let is_too_small = SIZES[self.size] < least_size(self.want, self.tolerance);
             let grows = |check: &Check, budget: &Budget| {
                 larger < share * check.work_to(target).min(budget.left())
+                    || (is_too_small && larger < GROWTH_SHARE * budget.left())
             };
 
             // What this fit, or the next, could reach tells the resolution that it calls for.
@@ -211,16 +222,22 @@ fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -
     let (space, fleet) = (fit.space, fit.space.kernel.fleet);
     let mut own = fit.corrections(&fit.sums);
     (own.iter_mut().zip(&fit.states)).for_each(|(weight, state)| *weight += state.weight);
-    let (tally, time) = match fresh {
+    let over = |weights: &[f64]| Tally::over(space, &fit.states, weights, want);
+    let means = |tally: Tally, time| tally.solution(space, time, fit.basis.unknowns(), want);
+    let mut solution = match fresh {
         Some(fresh) => {
             let time = *fresh.rows.first()?;
-            let mut tally = Tally::over(space, &fit.states, &fit.corrections(&fresh.rows), want);
+            let mut tally = over(&fit.corrections(&fresh.rows));
             tally.merge(fresh);
-            (tally, time)
+            means(tally, time)?
         }
-        None => (Tally::over(space, &fit.states, &own, want), fit.sums[0]),
+        None => means(over(&own), fit.sums[0])?,
     };
-    let mut solution = tally.solution(space, time, fit.basis.unknowns(), want)?;
+    // Units that are followed apart have sharper laws than any in a lumped fit, whose weights
+    // cannot take out the noise in those finer coordinates.
+    if fresh.is_some() && solution.marginals.is_some() && space.is_lumped() {
+        solution.marginals = means(over(&own), fit.sums[0])?.marginals;
+    }
     let rows = fit.states.len() as f64;
     budget.spend(rows * (fit.row_work - fit.basis.products as f64 * fit.test_work));
     if want == Want::Gradient {
