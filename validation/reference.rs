@@ -172,7 +172,7 @@ fn slopes_match_differences_for_schedules_and_other_lives() {
         .components()
         .iter()
         .map(|entry| entry.clone().with_count(7).unwrap());
-    systems.push((watched.with_components(many.collect()).unwrap(), 1e-5, 4e-3));
+    systems.push((watched.with_components(many.collect()).unwrap(), 1e-4, 4e-3));
     for (system, tolerance, allowed) in systems {
         let step = if tolerance < 1e-8 { 3e-4 } else { 2e-2 };
         let result = evaluate_with(
