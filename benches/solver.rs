@@ -19,6 +19,8 @@ fn solver(criterion: &mut Criterion) {
         ("mixed-4", 1e-9),
         ("identical-1000", 1e-9),
         ("three-groups", 1e-5),
+        ("plant", 1e-3),
+        ("planned-stops", 1e-9),
     ] {
         let system = system(name);
         criterion.bench_function(&format!("evaluate {name}"), |bench| {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use opportune::simulate::{Options, simulate};
 use opportune::{Evaluation, Result, evaluate};
 
-use crate::cases::Cases;
+use crate::cases::{Cases, machines};
 use crate::markdown::{duration, relative, table, timed};
 
 const SOLVED_FEW: f64 = 1e-10;
@@ -15,6 +15,7 @@ const VISITS_MANY: u64 = 1_000_000;
 /// The tolerance for a large system: what a few seconds reach, which falls with its variety.
 fn tolerance(name: &str) -> f64 {
     match name {
+        _ if name.starts_with("plant") => 1e-3,
         "mixed-200" => 1e-3,
         "fifteen-lasers" => 1e-4,
         "mixed-10" | "three-groups" => 1e-6,
@@ -25,9 +26,10 @@ fn tolerance(name: &str) -> f64 {
 /// The text, and each case that the solver took.
 pub fn section(cases: &Cases) -> Result<(String, BTreeMap<String, Evaluation>)> {
     let few = cases.few.iter().map(|case| (case, SOLVED_FEW, VISITS_FEW));
-    let many = cases
-        .many
-        .iter()
+    let real = machines();
+    let many = (cases.many.iter().chain(&real.plants).chain(&real.lives))
+        .chain(real.schedules.iter().chain(&real.scheduled_lives))
+        .chain(&real.scheduled_plants)
         .map(|case| (case, tolerance(&case.name), VISITS_MANY));
     let (mut rows, mut all) = (Vec::new(), BTreeMap::new());
     for (case, tolerance, visits) in few.chain(many) {
@@ -71,8 +73,9 @@ pub fn section(cases: &Cases) -> Result<(String, BTreeMap<String, Evaluation>)> 
     let header = "System | Reference | Its uncertainty | Tolerance | Solver's error | Its bound | Time | Simulation | z";
     let text = format!(
         "## Reference values and simulation\n\n\
-         `reference.json` holds these systems and their values, from an independent implementation. An\n\
-         error below the reference's uncertainty shows only that the two agree. The simulations have\n\
+         `reference.json` and `machines.json` hold these systems and their values, from independent\n\
+         implementations; those of the plants are long simulations. An error below the\n\
+         reference's uncertainty shows only that the two agree. The simulations here have\n\
          seed 1, and {VISITS_FEW:e} visits for the first {} systems and {VISITS_MANY:e} for the rest; their z counts the\n\
          solver's bound too.\n\n{}",
         cases.few.len(),
