@@ -178,7 +178,7 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
     options.progress.check()?;
     let account = std::mem::take(&mut *sampler.account());
     options.progress.report(1.0);
-    let (thresholds, interval) = space.split(policy);
+    let (thresholds, interval) = space.unpack(policy);
     let (entries, leeway) = (thresholds.len(), leeway.as_ref());
     Ok(Optimum {
         thresholds,

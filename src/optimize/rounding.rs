@@ -88,7 +88,7 @@ pub(super) fn rounded(
             result.cost_rate / cost - 1.0
         };
         if excess <= ALLOWED {
-            let (thresholds, interval) = space.split(policy);
+            let (thresholds, interval) = space.unpack(policy);
             return Some(Rounded {
                 thresholds,
                 interval,

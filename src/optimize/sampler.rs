@@ -167,7 +167,7 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn record_policy(&self, stage: Stage, iteration: u64, policy: Vec<f64>, cost: f64) {
-        let (thresholds, interval) = self.space.split(policy);
+        let (thresholds, interval) = self.space.unpack(policy);
         let mut account = self.account();
         let evaluations = account.evaluations;
         account.trace.push(Step {

@@ -174,7 +174,7 @@ impl<'a> Space<'a> {
     }
 
     /// The thresholds of a policy, and its interval.
-    pub fn split(&self, mut policy: Vec<f64>) -> (Vec<f64>, Option<f64>) {
+    pub fn unpack(&self, mut policy: Vec<f64>) -> (Vec<f64>, Option<f64>) {
         let interval = policy.get(self.system.components().len()).copied();
         policy.truncate(self.system.components().len());
         (policy, interval)
@@ -182,7 +182,7 @@ impl<'a> Space<'a> {
 
     /// The system under a policy. One without an interval keeps the system's.
     pub fn system_at(&self, policy: &[f64]) -> Result<System> {
-        let (thresholds, interval) = self.split(policy.to_vec());
+        let (thresholds, interval) = self.unpack(policy.to_vec());
         under(self.system, &thresholds, interval)
     }
 

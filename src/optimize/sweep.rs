@@ -166,7 +166,7 @@ impl Plan<'_> {
             let Ok(found) = search.run(rival) else {
                 return (point, sampler.work());
             };
-            (point.thresholds, point.interval) = space.split(space.policy(&found.best.point.z));
+            (point.thresholds, point.interval) = space.unpack(space.policy(&found.best.point.z));
             point.converged = found.best.converged;
         } else {
             point.converged = true;
