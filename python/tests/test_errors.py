@@ -78,10 +78,10 @@ def test_no_output_replaces_the_input():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: opportune.evaluate(PLANT, tolerance=1e-9, work_limit=1e8),
+        lambda: opportune.evaluate(PLANT, tolerance=1e-9, work_limit=1e9),
         lambda: opportune.optimize(PLANT, tolerance=1e-9, work_limit=1e9),
-        lambda: opportune.sweep(PLANT, 0, points=2, tolerance=1e-9, work_limit=1e9),
-        lambda: opportune.report(PLANT, tolerance=1e-9, work_limit=1e9),
+        lambda: opportune.sweep(PLANT, 0, points=2, tolerance=1e-9, work_limit=1e10),
+        lambda: opportune.report(PLANT, tolerance=1e-9, work_limit=2e10),
         lambda: opportune.simulate(THREE, work_limit=1e4),
     ],
 )
@@ -98,7 +98,7 @@ def test_a_shortfall_is_shown_every_time():
 import sys, opportune
 sys.stderr = sys.stdout
 for _ in range(3):
-    opportune.evaluate(opportune.example("plant"), tolerance=1e-9, work_limit=1e8)
+    opportune.evaluate(opportune.example("plant"), tolerance=1e-9, work_limit=1e9)
 """)
     assert shown.count("ConvergenceWarning") == 3
 

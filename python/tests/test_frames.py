@@ -49,8 +49,9 @@ def test_a_pivoted_frame_has_a_column_for_each_unit(frame):
 def test_a_remedy_is_written_in_python(frame):
     with pytest.raises(opportune.FileError, match='`time_unit="days"`'):
         opportune.fit(dated(frame))
-    with pytest.warns(opportune.OpportuneWarning, match='`with_="power,noise"`'):
+    with pytest.warns(opportune.OpportuneWarning) as caught:
         opportune.fit("data/pump-readings.csv", by="part", with_="noise")
+    assert any('`with_="power,noise"`' in str(warning.message) for warning in caught)
 
 
 @pytest.mark.filterwarnings("ignore::opportune.OpportuneWarning")

@@ -24,7 +24,7 @@ RESULTS = {
     "map": lambda: opportune.sweep(named(), [0, "interval"], points=4, tolerance=1e-3),
     "law": lambda: opportune.stationary(named(), tolerance=1e-3),
     "fit": lambda: opportune.fit("data/readings.csv", part=LONG, limit=2),
-    "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="power,noise"),
+    "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="auto"),
     "report": lambda: opportune.report(named(), tolerance=1e-3),
 }
 

@@ -72,10 +72,11 @@ CALLS = {
     f"stationary {TWO} --from 1,2.5": lambda: opportune.stationary(load(TWO), from_=[1, 2.5]),
     f"chain {TWO} --cells 6": lambda: opportune.chain(load(TWO), cells=6),
     "fit data/readings.csv --limit 2": lambda: opportune.fit("data/readings.csv", limit=2),
-    "fit data/pump-readings.xlsx --by part --with power,noise --limit seal=2": lambda: (
-        opportune.fit(
-            Path("data/pump-readings.xlsx"), by="part", with_=["power", "noise"], limit={"seal": 2}
-        )
+    "fit data/pump-readings.xlsx --by part --with auto --limit seal=2": lambda: opportune.fit(
+        Path("data/pump-readings.xlsx"), by="part", with_="auto", limit={"seal": 2}
+    ),
+    "fit data/readings.csv --with power,spread": lambda: opportune.fit(
+        "data/readings.csv", with_=["power", "spread"]
     ),
 }
 # Messages name flags in the command, and keywords here.
