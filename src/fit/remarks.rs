@@ -113,6 +113,18 @@ impl<'a> Remarks<'a> {
         ));
     }
 
+    /// The wear in a unit of time of each life, with its unit's name. That of a brief life is mostly
+    /// chance and noise, so those are left out.
+    fn speeds(&self) -> impl Iterator<Item = (f64, &str)> {
+        let lives = &self.history.lives;
+        let mean_time = totals(&self.history.increments).0 / lives.len() as f64;
+        lives.iter().filter_map(move |life| {
+            let (time, wear) = totals(self.history.steps(life));
+            let name = self.readings.units()[life.unit].name();
+            (time >= 0.5 * mean_time).then_some((wear.max(0.0) / time, name))
+        })
+    }
+
     /// Warns of terms that the readings ask for, and returns whether a power is among them.
     pub fn lacks(&mut self, mut lacks: Vec<Lack>) -> bool {
         lacks.retain(|lack| lack.p < LEVEL);
@@ -124,13 +136,9 @@ impl<'a> Remarks<'a> {
                     if speeds_up { "speeds up" } else { "slows down" }
                 ),
                 None => {
-                    let speeds = self.history.lives.iter().map(|life| {
-                        let (time, wear) = totals(self.history.steps(life));
-                        (wear / time, self.readings.units()[life.unit].name())
-                    });
                     format!(
                         "the units wear at different rates ({p}), from {}; one rate for all understates the spread of their lives, so give `with = {terms}`, or fit like units apart with `by`",
-                        extremes(speeds)
+                        extremes(self.speeds())
                     )
                 }
             });

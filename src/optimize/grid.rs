@@ -116,10 +116,14 @@ impl Grid {
             return Err(Error::invalid(
                 "grid",
                 format!("has {size} points, too many for a system of this size"),
-                format!(
-                    "give at most {}, or leave it out to use the gradient method",
-                    (most / work).floor()
-                ),
+                match (most / work) as u64 {
+                    0 | 1 => {
+                        "raise `work_limit`, or leave it out to use the gradient method".into()
+                    }
+                    most => {
+                        format!("give at most {most}, or leave it out to use the gradient method")
+                    }
+                },
             ));
         }
         let pass = |indices: &[usize], digits: f64, stage: Stage| {

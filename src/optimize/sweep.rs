@@ -271,10 +271,10 @@ fn checked_counts(spans: &[Span], work: f64, [usual, most]: [f64; 2]) -> Result<
         return Err(Error::invalid(
             "points",
             format!("makes {size} points, too many for a system of this size"),
-            format!(
-                "give at most {} in all, or hold more thresholds fixed",
-                (most / work).floor()
-            ),
+            match (most / work) as u64 {
+                0 | 1 => "raise `work_limit`, or hold more thresholds fixed".into(),
+                most => format!("give at most {most} in all, or hold more thresholds fixed"),
+            },
         ));
     }
     Ok(counts)
