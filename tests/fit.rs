@@ -504,6 +504,51 @@ fn one_wrong_reading_is_no_replacement_and_is_named() {
 }
 
 #[test]
+fn a_slipped_decimal_point_is_named_and_hides_no_replacement() {
+    let clean = std::fs::read_to_string("data/pump-readings.csv").unwrap();
+    let seals: Vec<&str> = clean.lines().filter(|row| row.contains(",seal,")).collect();
+    let slipped = |at: Option<usize>| {
+        let row = |(index, row): (usize, &&str)| {
+            let zero = if Some(index) == at { "e1" } else { "" };
+            format!("{}{zero}\n", row.replace(",seal", ""))
+        };
+        let rows: String = seals.iter().enumerate().map(row).collect();
+        fit_with(&format!("pump,day,wear\n{rows}"), |_| {})
+    };
+    assert_refused(slipped(Some(5)), &["row 7, column C", "correct the cell"]);
+    let replacements = slipped(None).unwrap().replacements;
+    let at_the_end = slipped(Some(seals.len() - 1)).unwrap();
+    assert!(warns(&at_the_end, &format!("row {}", seals.len() + 1)));
+    assert!(replacements.len() > 10 && at_the_end.replacements == replacements);
+}
+
+#[test]
+fn a_mistyped_year_is_questioned() {
+    for year in [2012, 2031] {
+        let row = |(month, level): (u32, f64)| {
+            let year = if month == 4 { year } else { 2021 };
+            format!("{year}-0{month}-15,{level}\n")
+        };
+        let rows: String = (1..).zip([0.0, 0.5, 0.9, 1.5, 1.9, 2.6]).map(row).collect();
+        let days = |options: &mut ReadOptions| options.time_unit = Some(TimeUnit::Days);
+        let outcome = fit_with(&format!("date,level\n{rows}"), days);
+        assert_refused(outcome, &["row 5", "far from all the others"]);
+    }
+}
+
+#[test]
+fn a_counter_is_not_taken_for_an_age_in_silence() {
+    for (start, is_warned) in [(0, false), (2000, true)] {
+        let row = |(step, level): (u32, f64)| format!("{},{level}\n", start + 100 * step);
+        let rows: String = (0..).zip([0.0, 0.2, 0.9, 1.5, 2.9, 4.1]).map(row).collect();
+        let source = Source::new("readings.csv", format!("hours,level\n{rows}"));
+        let readings = Readings::parse(&source, &ReadOptions::default()).unwrap();
+        let fits = opportune::fit::fit_with(&readings, &Options::default().with(Terms::POWER));
+        assert_eq!(warns(&fits.unwrap().groups[0], "counter"), is_warned);
+    }
+}
+
+#[test]
 fn dates_are_not_ages() {
     let table = |times: [&str; 4]| {
         let paths = [("A", [0.0, 0.2, 0.9, 2.4]), ("B", [0.0, 0.3, 1.3, 2.6])];

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import TypeAlias, overload
+from typing import Any, TypeAlias, overload
 
 from ._errors import InputError
 
@@ -40,3 +40,14 @@ def levels(key: str, values: Iterable[float]) -> list[float]:
     if listed is None or not all(map(is_number, listed)):
         raise InputError(key, "is not a list of numbers", "give one such as [4, 2.5]")
     return [float(value) for value in listed]
+
+
+def by_entry(key: str, values: Any, names: list[str]) -> list[float]:
+    """Take a number for each entry: in their order, or from a dict or a Series by their names."""
+    labels = list(values.keys()) if hasattr(values, "keys") else []
+    if not any(isinstance(label, str) for label in labels):
+        return levels(key, values)
+    if len(labels) != len(names) or set(labels) != set(names) or len(set(names)) < len(names):
+        remedy = f"label one for each of {names}, or give a list in that order"
+        raise InputError(key, f"has the labels {labels}", remedy)
+    return levels(key, [values[name] for name in names])

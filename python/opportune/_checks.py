@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
 from . import _core, _plots
-from ._arguments import Listener, Path, levels, whole
+from ._arguments import Listener, Path, by_entry, levels, whole
 from ._errors import InputError, respelt
 from ._evaluate import CostSplit, VisitRates
 from ._record import Key, Record, Result, each, ends, optional
@@ -261,7 +261,7 @@ def stationary(
         svg: Save the picture in this file.
         progress: Called now and then with the share of the work that is done.
     """
-    start = None if from_ is None else levels("from_", from_)
+    start = None if from_ is None else by_entry("from_", from_, system.names)
     if pair is not None:
         if len(levels("pair", pair)) != 2:
             raise InputError("pair", f"is {pair!r}", "give two positions, such as (0, 2)")

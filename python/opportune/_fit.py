@@ -110,7 +110,11 @@ class Fit(Result):
         `keys` are those of `Component`. `jit_threshold` is needed, unless the fit had a `limit`.
         """
         own = ("name", "shape", "rate", "power", "rate_spread", "wear_unit", "uncertainty")
-        known = {key: getattr(self, key) for key in own}
+        known = {key: getattr(self, key) for key in own} | {"time_unit": self.time_measure}
+        for key in ("wear_unit", "time_unit"):
+            if known[key] and keys.get(key) and not _core.is_same_unit(known[key], keys[key]):
+                problem = f"is {keys[key]!r}, but the wear was fitted in {known[key]!r}"
+                raise InputError(key, problem, "leave it out, or fit readings in that unit")
         if self.life is not None:
             known["jit_threshold"] = self.life.limit
         elif "jit_threshold" not in keys:

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from . import _core, _tables
-from ._arguments import Path, is_number, levels
+from ._arguments import Path, by_entry, is_number
 from ._errors import FileError, InputError, warn
 from ._record import preformatted, printable
 
@@ -46,6 +46,8 @@ class Component:
         max_threshold: The greatest.
         fixed: Whether `optimize` keeps `preventive_threshold`.
         uncertainty: The errors of the wear, as `Fit.uncertainty` has them.
+        time_unit: What the age in `shape` is counted in. It is no key of a file: a `System` only
+            checks that it agrees with its own, and with the other entries'.
     """
 
     name: str | None = None
@@ -66,11 +68,14 @@ class Component:
     max_threshold: float | None = None
     fixed: bool = False
     uncertainty: Mapping[str, float] | None = dataclasses.field(default=None, hash=False)
+    time_unit: str | None = dataclasses.field(default=None, compare=False)
 
     def _given(self) -> dict[str, Any]:
         """Collect the keys that differ from their defaults."""
         values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+        return {
+            field.name: value for field, value in values if field.compare and value != field.default
+        }
 
     def __repr__(self) -> str:
         keys = ", ".join(f"{key}={value!r}" for key, value in self._given().items())
@@ -219,8 +224,11 @@ class System:
     def with_policy(
         self, thresholds: Iterable[float] | None = None, interval: float | None = None
     ) -> System:
-        """Give the same machine with other preventive thresholds, another interval, or both."""
-        listed = None if thresholds is None else levels("thresholds", thresholds)
+        """Give the same machine with other preventive thresholds, another interval, or both.
+
+        Thresholds come in the order of the entries, or by their names in a dict or a Series.
+        """
+        listed = None if thresholds is None else by_entry("thresholds", thresholds, self.names)
         return self._of(self._native.with_policy(listed, interval))
 
     def replace(self, **changes: Any) -> System:
@@ -316,6 +324,19 @@ def _entry(entry: Component | Mapping[str, Any]) -> str:
     return "[[component]]\n" + _lines(entry._given() if isinstance(entry, Component) else entry)
 
 
+def _check_time_units(components: list[Any], time_unit: str | None) -> None:
+    for index, entry in enumerate(components):
+        if isinstance(entry, Component) and entry.time_unit:
+            time_unit = time_unit or entry.time_unit
+            if not _core.is_same_unit(entry.time_unit, time_unit):
+                raise FileError(
+                    _NAME,
+                    f"components[{index}]",
+                    f"counts time in {entry.time_unit!r}, and the rest in {time_unit!r}",
+                    "use one unit throughout; `fit` takes a `time_unit` for dates and durations",
+                )
+
+
 def _built(components: Any, **common: Any) -> _core.System:
     """Build a system by the rules of a file, so that it meets the same checks."""
     if isinstance(components, str | os.PathLike):
@@ -323,6 +344,8 @@ def _built(components: Any, **common: Any) -> _core.System:
     if _tables.is_table(components):
         with _tables.source(components) as opened:
             return _core.System(opened, **common)
+    components = list(components)
+    _check_time_units(components, common["time_unit"])
     blocks = [_entry(entry) for entry in components]
     if not blocks:
         raise InputError("components", "is empty", "give one or more")

@@ -58,6 +58,12 @@ mod _core {
         }
     }
 
+    /// Whether two spellings name one unit.
+    #[pyfunction]
+    fn is_same_unit(one: &str, other: &str) -> bool {
+        opportune::input::is_same_unit(one, other)
+    }
+
     /// Writes a file whole or not at all, unless its name promises another format than `ending`.
     #[pyfunction]
     fn save(path: PathBuf, ending: &str, text: &str) -> Result<()> {

@@ -27,6 +27,7 @@ pub fn report(
     let options = Options::default()
         .tolerance(tolerance)
         .per_year(per_year)
+        .warnings(system.file.reading_warnings())
         .work_limit(work_limit);
     let own = system.system.clone();
     let title = title.unwrap_or_else(|| title_of(&system.path));

@@ -87,3 +87,21 @@ def test_names_stay_text_in_a_notebook():
     for shown in system, opportune.evaluate(system):
         assert "&lt;b&gt;seal&lt;/b&gt; &amp;" in shown._repr_html_()
         assert "<b>" not in shown._repr_html_()
+
+
+def test_labelled_thresholds_go_by_name():
+    mill = opportune.example("planned-stops")
+    for given in ({"liner": 18, "bearing": 0.3}, pd.Series({"liner": 18, "bearing": 0.3})):
+        assert list(mill.with_policy(given).thresholds) == [0.3, 18]
+    with pytest.raises(opportune.InputError, match="label one for each"):
+        mill.with_policy({"liner": 18, "seal": 0.3})
+
+
+def test_fitted_wear_keeps_its_units():
+    wear = opportune.fit("data/readings.csv", limit=2)
+    costs = {"jit_cost": 10, "preventive_cost": 2}
+    assert System([wear.component(wear_unit="mm", **costs)], time_unit="day").names
+    with pytest.raises(opportune.InputError, match="fitted in 'mm'"):
+        wear.component(wear_unit="µm", **costs)
+    with pytest.raises(opportune.FileError, match="counts time in 'days'"):
+        System([wear.component(**costs)], time_unit="weeks")

@@ -50,6 +50,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let options = Options::default()
         .tolerance(args.tol)
         .per_year(args.per_year)
+        .warnings(file.reading_warnings())
         .work_limit(args.work_limit);
     let figures =
         output::with_progress(|progress| report(file.system(), &options.progress(progress)))?;
@@ -57,6 +58,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::print_json(&figures)?;
     } else {
         output::print(&format!("{figures}\n"))?;
+    }
+    let shown = file.warnings();
+    for warning in figures.warnings.iter().filter(|own| !shown.contains(own)) {
+        output::remark("warning", warning);
     }
     for note in &figures.notes {
         output::remark("note", note);

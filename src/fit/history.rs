@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::outliers::{self, Position};
 use super::replacements::{self, Falls};
 use super::special::is_whole;
 use crate::error::{Error, Result};
@@ -45,6 +46,8 @@ pub(super) struct History {
     pub lives: Vec<Life>,
     pub increments: Vec<Increment>,
     pub falls: Falls,
+    /// Where levels fall at all, the readings that lie far beyond the rest.
+    pub outliers: Vec<Position>,
     /// The greatest age.
     pub oldest: f64,
     /// Why the readings cannot be exact, if they cannot.
@@ -96,11 +99,12 @@ pub(super) fn gauge_step(readings: &Readings) -> f64 {
 
 impl History {
     pub fn new(readings: &Readings) -> Result<Self> {
-        let falls = if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0) {
-            replacements::find(readings, gauge_step(readings))
-        } else {
-            Falls::default()
-        };
+        let (mut falls, mut outliers) = (Falls::default(), Vec::new());
+        if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0) {
+            outliers = outliers::find(readings);
+            outliers::check(readings, &outliers)?;
+            falls = replacements::find(readings, gauge_step(readings), &outliers);
+        }
         let has_ages = has_ages(readings);
         let (mut lives, mut increments) = (Vec::new(), Vec::with_capacity(readings.count()));
         let (mut faults, mut first_fault) = ([0_usize; 3], None);
@@ -142,6 +146,7 @@ impl History {
             lives,
             increments,
             falls,
+            outliers,
             ln_wears: OnceLock::new(),
         };
         history.check_direction(readings)?;
@@ -216,6 +221,7 @@ impl History {
             lives: begun.map(cut).collect(),
             increments: self.increments[..count].to_vec(),
             falls: Falls::default(),
+            outliers: Vec::new(),
             oldest: self.oldest,
             inexact: None,
             ln_wears: OnceLock::new(),

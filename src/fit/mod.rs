@@ -32,6 +32,7 @@ mod intervals;
 mod life;
 mod noisy;
 mod options;
+mod outliers;
 mod parts;
 mod plot;
 mod process;

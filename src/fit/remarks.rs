@@ -5,6 +5,7 @@ use super::choice::LEVEL;
 use super::history::{History, counted, has_ages, totals};
 use super::intervals::Estimate;
 use super::options::Terms;
+use super::outliers::Position;
 use super::process::Process;
 use super::replacements::Fall;
 use super::special::is_whole;
@@ -19,6 +20,8 @@ const VAGUE: f64 = 10.0;
 const PERSISTENT: (f64, f64) = (0.2, 3.1);
 /// A life rests on the form of the power law once the limit is this many times the wear seen.
 const FAR_BEYOND: f64 = 2.0;
+/// Times may be a counter's if no unit is read before this share of the longest life that is seen.
+const LATE_START: f64 = 0.5;
 
 pub(super) struct Remarks<'a> {
     pub readings: &'a Readings,
@@ -70,6 +73,16 @@ impl<'a> Remarks<'a> {
         if let Some(step) = readings.options().resolution.filter(is_off) {
             warnings.push(format!(
                 "the readings do not differ by whole steps of `resolution = {step}`; check its value"
+            ));
+        }
+        let outlier = |&(unit, index): &Position| {
+            let reading = readings.units()[unit].readings()[index];
+            format!("{} ({})", reading.level, reading.place())
+        };
+        if !history.outliers.is_empty() {
+            warnings.push(format!(
+                "some levels lie far beyond all the others, and weigh heavily on the fit: {}; check them, and correct or empty any that is a slip",
+                listed(history.outliers.iter().map(outlier))
             ));
         }
         let place = |drop: &Fall| {
@@ -216,6 +229,13 @@ impl<'a> Remarks<'a> {
                 counted(replaced, "replacement")
             ),
         });
+        let lives = &self.history.lives;
+        let firsts = lives.chunk_by(|a, b| a.unit == b.unit);
+        let youngest = (firsts.map(|own| own[0].ages[0])).fold(f64::INFINITY, f64::min);
+        let watched = lives.iter().map(|life| life.ages[1] - life.ages[0]);
+        if youngest > LATE_START * watched.fold(0.0, f64::max) {
+            self.warn(&format!("no unit is read before the time {youngest}, which is taken as its age; if the times are those of a machine's counter, subtract the time at which each unit was new"));
+        }
     }
 
     /// Says why the rate is not the `free` estimate, or that the solver may not take it.

@@ -5,6 +5,7 @@
 
 use serde::Serialize;
 
+use super::outliers::Position;
 use super::special::quantile;
 use crate::input::{Reading, Readings};
 
@@ -80,12 +81,12 @@ struct Rises {
     mean: f64,
     /// A standard deviation about that speed which a few wild steps do not move.
     deviation: f64,
-    /// The widest range of a unit's levels.
+    /// The widest range of a unit's levels, without the outliers.
     range: f64,
 }
 
 impl Rises {
-    fn of(readings: &Readings) -> Self {
+    fn of(readings: &Readings, outliers: &[Position]) -> Self {
         let paths = || readings.units().iter().map(|unit| unit.readings());
         let step = |pair: &[Reading]| {
             let duration = pair[1].time - pair[0].time;
@@ -99,22 +100,23 @@ impl Rises {
         let (time, wear) = forward().fold((0.0, 0.0), add);
         let speed = if time > 0.0 { wear / time } else { 0.0 };
         let misses = forward().map(|(duration, rise)| (rise - speed * duration).abs());
-        let range = |path: &[Reading]| {
-            let levels = path.iter().map(|reading| reading.level);
+        let range = |(unit, path): (usize, &[Reading])| {
+            let is_ordinary = |&index: &usize| outliers.binary_search(&(unit, index)).is_err();
+            let levels = (0..path.len()).filter(is_ordinary).map(|at| path[at].level);
             levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
         };
         Self {
             speed,
             mean: wear / forward().count().max(1) as f64,
             deviation: 1.4826 * quantile(misses.collect(), 0.5),
-            range: paths().map(range).fold(0.0, f64::max),
+            range: paths().enumerate().map(range).fold(0.0, f64::max),
         }
     }
 }
 
 /// Sorts the backward steps of readings whose gauge has this `step`.
-pub(super) fn find(readings: &Readings, step: f64) -> Falls {
-    let rises = Rises::of(readings);
+pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Falls {
+    let rises = Rises::of(readings, outliers);
     let (mut to_new, mut others, mut lone) = (Vec::new(), Vec::new(), Vec::new());
     for (unit, path) in readings.units().iter().enumerate() {
         let path = path.readings();

@@ -176,7 +176,7 @@ fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
     })
 }
 
-/// The entries of this name,, as it is spelt or else in any letter case and spacing.
+/// The entries of this name, as it is spelt or else in any letter case and spacing.
 fn matching(entries: &dyn Entries, file: &str, name: Option<&str>) -> Result<Vec<usize>> {
     let those = |test: &dyn Fn(&str) -> bool| {
         (0..entries.count())
@@ -235,6 +235,11 @@ fn conversion(file: &str, fitted: Option<&str>, own: Option<Measure>) -> Result<
                 "state one unit in both, or write to another file",
             )
         })
+}
+
+/// Whether two spellings, such as "d" and "days", name one unit.
+pub fn is_same_unit(one: &str, other: &str) -> bool {
+    conversion("", Some(one), Some(Measure::of(other))).is_ok_and(|factor| factor == 1.0)
 }
 
 /// Sets the estimates, and says what a user should know of that.

@@ -12,7 +12,7 @@ mod system_file;
 mod table;
 mod toml;
 
-pub use estimates::{WearEstimate, jit_thresholds, with_estimates};
+pub use estimates::{WearEstimate, is_same_unit, jit_thresholds, with_estimates};
 pub use format::FileFormat;
 pub use overrides::Overrides;
 pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};

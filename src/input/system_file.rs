@@ -97,13 +97,17 @@ impl SystemFile {
 
     /// What is allowed but probably not meant, in the file and in its system.
     pub fn warnings(&self) -> Vec<String> {
+        [self.reading_warnings(), self.system.warnings()].concat()
+    }
+
+    /// Those of [`Self::warnings`] that the system alone does not show, such as unread columns.
+    pub fn reading_warnings(&self) -> Vec<String> {
         let no_failures = (self.is_parts_list() && !self.failures_given).then(|| {
             format!("{}: a parts list has no random failures; give `failure_rate` and `failure_cost`, or `failure_rate = 0` if there are none", self.name)
         });
         no_failures
             .into_iter()
             .chain(self.warnings.clone())
-            .chain(self.system.warnings())
             .collect()
     }
 

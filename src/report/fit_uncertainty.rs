@@ -4,13 +4,18 @@ use ndarray::ArrayView1;
 
 use super::advice::Policies;
 use super::regret;
-use super::result::{FitUncertainty, Report};
+use super::result::{FitUncertainty, Part, Report};
 use super::solves::Solves;
 use super::surrogate::{Law, design, points_for};
 use crate::error::Result;
+use crate::message::quoted;
 use crate::model::{Component, System};
 
 const CONFIDENCE: f64 = 0.95;
+/// The errors that reach the end of such an interval.
+const REACH: f64 = 1.96;
+/// An interval of the mean wear whose ends differ by this factor cannot carry a decision.
+const VAGUE: f64 = 4.0;
 /// The deviates of one entry.
 const DEVIATES: usize = 4;
 /// The fewest draws that give an interval, the fewest that are planned, and the most.
@@ -42,12 +47,28 @@ fn uncertain(system: &System) -> Vec<usize> {
         .collect()
 }
 
+/// A warning for each entry whose mean wear the readings leave wide open.
+fn vague_wears(report: &Report, system: &System) -> Vec<String> {
+    let warning = |(part, entry): (&Part, &Component)| {
+        let [below, above] = entry.uncertainty()?.errors()[0];
+        (REACH * (below + above) > VAGUE.ln()).then(|| {
+            format!(
+                "the readings leave the mean wear of {} open by a factor of {VAGUE} or more, so its advice and the costs are only a guess; check its readings and the warnings of its fit, or read more units",
+                quoted(&part.name)
+            )
+        })
+    };
+    let entries = report.parts.iter().zip(system.components());
+    entries.filter_map(warning).collect()
+}
+
 pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> Result<()> {
     let [today, advised] = policies.systems();
     let places = uncertain(today);
     if places.is_empty() {
         return Ok(());
     }
+    report.warnings.extend(vague_wears(report, today));
     let paid_by = |work: f64| (work / (SOLVES_EACH * solves.work_each)) as usize;
     let count = (points_for(places.len()).min(paid_by(USUAL_WORK)))
         .clamp(DRAWS.0, DRAWS.1)

@@ -49,10 +49,18 @@ pub struct Options {
     tolerance: Option<f64>,
     per_year: Option<f64>,
     work_limit: Option<u64>,
+    warnings: Vec<String>,
     progress: Progress,
 }
 
 impl Options {
+    /// What the reading of the input warned of, for the page to repeat.
+    #[must_use]
+    pub fn warnings(mut self, warnings: Vec<String>) -> Self {
+        self.warnings = warnings;
+        self
+    }
+
     /// Asks for this relative error in today's cost and the advised one. Without it the solver
     /// aims for six digits or more, and settles for what a few seconds allow.
     #[must_use]
@@ -98,6 +106,7 @@ pub fn report(system: &System, options: &Options) -> Result<Report> {
 
     let policies = Policies::find(system, options, work, &stage(0.0, 0.4))?;
     let mut report = policies.compare(system, per_year);
+    report.warnings.splice(..0, options.warnings.clone());
     // Each later stage has its share of the work, and of the progress.
     let solves = |share: f64, progress: Progress| Solves {
         period: report.period_length,

@@ -50,7 +50,7 @@ pub struct Report {
     pub remedy: Option<String>,
     /// What was assumed, cut short or left out.
     pub notes: Vec<String>,
-    /// What is allowed in the system, but probably not meant.
+    /// What is allowed in the input but probably not meant, and wear that is barely known.
     pub warnings: Vec<String>,
 }
 

@@ -40,6 +40,16 @@ fn with_wear(system: &System, deviate: f64) -> System {
 }
 
 #[test]
+fn the_page_warns_of_unread_columns_and_of_wear_that_is_barely_known() {
+    let known = |errors: &str| parse(&format!("{MACHINE}{errors}"));
+    assert_eq!(made(&known(UNCERTAINTY)).warnings, [""; 0]);
+    let options = Options::default().warnings(vec!["`Sensor` is not read".into()]);
+    let figures = report(&known(&UNCERTAINTY.replace("0.3", "0.9")), &options).unwrap();
+    let page = figures.html("Pump").unwrap();
+    assert!(page.contains("is not read") && page.contains("only a guess"));
+}
+
+#[test]
 fn the_figures_are_those_of_direct_solves() {
     let system = parse(MACHINE);
     let figures = made(&system);

@@ -9,7 +9,7 @@ use crate::input::table::{Body, Cell, Heading, Kind, listed};
 use crate::model::limits::POWER;
 
 /// Other headers for a key, written without their spaces. The better ones for a name come first.
-static SYNONYMS: [(&str, Vocabulary); 8] = [
+static SYNONYMS: [(&str, Vocabulary); 9] = [
     (
         "name",
         Vocabulary::new(
@@ -49,6 +49,10 @@ static SYNONYMS: [(&str, Vocabulary); 8] = [
     (
         "jit_threshold",
         Vocabulary::new("limit wearlimit verschleißgrenze grenzwert limitedusure límitededesgaste"),
+    ),
+    (
+        "preventive_threshold",
+        Vocabulary::new("currentthreshold todaysthreshold"),
     ),
     ("wear_unit", Vocabulary::new("unitofwear")),
 ];

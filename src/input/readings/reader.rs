@@ -104,6 +104,7 @@ fn down<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) ->
         body,
         &[&roles.unit, roles.group.as_slice()].concat(),
     )?);
+    series::check_slipped_times(body, units)?;
     warnings.extend(series::split_restarts(units, &others));
     let names = |columns: &[&Column]| listed(columns.iter().map(|column| column.heading.quoted()));
     let is_wide = roles.layout == Layout::Columns;

@@ -134,6 +134,41 @@ pub(super) fn check_unsplit<'a>(
     ))
 }
 
+/// Refuses a time that alone is out of its unit's order, and far from the others, as a mistyped
+/// year is. It stands if the levels agree with it.
+pub(super) fn check_slipped_times(body: &Body, units: &[Unit]) -> Result<()> {
+    /// Fewer readings do not show an order.
+    const FEWEST: usize = 6;
+    for unit in units.iter().filter(|unit| unit.readings.len() >= FEWEST) {
+        let all = &unit.readings;
+        let mut backward = (1..all.len()).filter(|&index| all[index].time < all[index - 1].time);
+        let (Some(turn), None) = (backward.next(), backward.next()) else {
+            continue;
+        };
+        let (first, last) = (all[0].time, all[all.len() - 1].time);
+        let is_slip = |&index: &usize| {
+            (1..all.len() - 1).contains(&index)
+                && all[index - 1].time <= all[index + 1].time
+                && (all[index].time - 0.5 * (first + last)).abs() > last - first
+        };
+        let mut disorder = Disorder::default();
+        disorder.add(all.clone());
+        if let Some(index) = [turn, turn - 1].into_iter().find(is_slip)
+            && disorder.backward > 0.0
+        {
+            return Err(body.table.error(
+                Some(format!("row {}", all[index].row)),
+                format!(
+                    "has a time far from all the others of unit {}, which are in order",
+                    quoted(&unit.name)
+                ),
+                "correct it; if it is right, sort the rows by time",
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// Gives each run a unit of its own where a unit's clock starts again, as a counter of running
 /// hours does with a new part. It returns a warning if there are any.
 pub(super) fn split_restarts(units: &mut Vec<Unit>, others: &[&Column]) -> Option<String> {
