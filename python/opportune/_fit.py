@@ -110,7 +110,8 @@ class Fit(Result):
         `keys` are those of `Component`. `jit_threshold` is needed, unless the fit had a `limit`.
         """
         own = ("name", "shape", "rate", "power", "rate_spread", "wear_unit", "uncertainty")
-        known = {key: getattr(self, key) for key in own} | {"time_unit": self.time_measure}
+        known: dict[str, Any] = {key: getattr(self, key) for key in own}
+        known["time_unit"] = self.time_measure
         for key in ("wear_unit", "time_unit"):
             if known[key] and keys.get(key) and not _core.is_same_unit(known[key], keys[key]):
                 problem = f"is {keys[key]!r}, but the wear was fitted in {known[key]!r}"

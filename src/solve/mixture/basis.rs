@@ -26,6 +26,9 @@ const SHRUNK_FROM: f64 = 40.0;
 const SPACING: f64 = 4.0;
 /// On a calendar, the tests in one unit that are worth having beside no products, and for each.
 const PHASED: [usize; 2] = [250, 2];
+/// Tests in one unit repay their rows only if they reach this exponent. Tuned against machines of
+/// 100 and 1,000 steady entries.
+const LEAST_DEPTH: f64 = 5.0;
 /// Above this deviation, and with time nodes in this range, single precision will do.
 const ROUGH: f64 = 3e-4;
 const ORDINARY_TIMES: std::ops::Range<f64> = 1e-15..1e15;
@@ -51,7 +54,7 @@ pub(super) struct Basis {
 
 impl Basis {
     /// For a fit that leaves about `deviation`, on a fleet that forgets its state in `memory`
-    /// visits. It has no tests in one unit if there are more than `most_single`. Returns its work too.
+    /// visits, with at most `most_single` tests in one unit. Returns its work too.
     pub fn new(
         space: &Space,
         [products, most_single]: [usize; 2],
@@ -59,10 +62,7 @@ impl Basis {
         memory: f64,
     ) -> (Self, f64) {
         let fleet = space.kernel.fleet;
-        let coordinates = space.factors[..fleet.groups.len()]
-            .iter()
-            .map(|factor| factor.len() - 1)
-            .sum::<usize>();
+        let (coordinates, depth) = leading_coordinates(space, most_single);
         // The phase takes as many harmonics as the other tests are worth.
         let affordable = ((PHASED[0] + PHASED[1] * products).min(most_single) / (coordinates + 1))
             .saturating_sub(1)
@@ -73,7 +73,7 @@ impl Basis {
             0
         };
         let mut single = Vec::new();
-        for harmonic in (0..harmonics).filter(|_| coordinates <= most_single) {
+        for harmonic in 0..harmonics {
             for ((group, lane), factor) in fleet
                 .groups
                 .iter()
@@ -82,7 +82,8 @@ impl Basis {
             {
                 // The first coordinate is the constant, which only the phase can make vary.
                 let skipped = usize::from(harmonic == 0 || factor.start > 0);
-                let tests = factor.clone().zip(&lane.exponents).skip(skipped);
+                let tests = (factor.clone().zip(&lane.exponents).skip(skipped))
+                    .filter(|(_, exponent)| **exponent < depth);
                 let scale = group
                     .unit
                     .dearest()
@@ -109,6 +110,22 @@ impl Basis {
     /// C and the weights of the tests.
     pub fn unknowns(&self) -> usize {
         1 + self.single.len() + self.products
+    }
+}
+
+/// How many coordinates of the units are tests alone, and the exponent that they lie below: the
+/// `most` that matter most, or none if those are too few.
+fn leading_coordinates(space: &Space, most: usize) -> (usize, f64) {
+    let mut exponents: Vec<f64> = (space.factors.iter().zip(&space.kernel.lanes))
+        .take(space.kernel.fleet.groups.len())
+        .flat_map(|(factor, lane)| &lane.exponents[1..factor.len()])
+        .copied()
+        .collect();
+    exponents.sort_unstable_by(f64::total_cmp);
+    match exponents.get(most) {
+        None => (exponents.len(), f64::INFINITY),
+        Some(&depth) if depth >= LEAST_DEPTH => (most, depth),
+        Some(_) => (0, f64::NEG_INFINITY),
     }
 }
 
@@ -207,4 +224,33 @@ fn shrunk(space: &Space, test: &[f64], state: &[f64], index: usize) -> Vec<f64> 
         out.extend(harmonics.map(|(k, value)| width * height(k) * value));
     }
     out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::resolution::Resolution;
+    use super::*;
+    use crate::kernel::Fleet;
+    use crate::progress::Progress;
+    use crate::solve::budget::Budget;
+    use crate::solve::solution::Want;
+    use crate::{Component, Costs, Failures, Result, System, Wear};
+
+    #[test]
+    fn a_few_tests_too_many_lose_only_the_least() -> Result<()> {
+        let entry = |rate: f64| {
+            Component::new(Wear::new(1.0, rate)?, 1.0, Costs::new(10.0, 5.0)?)?
+                .with_preventive_threshold(0.8)
+        };
+        let entries = vec![entry(30.0)?, entry(50.0)?, entry(90.0)?];
+        let fleet = Fleet::new(&System::new(Failures::new(0.05, 15.0)?, entries)?)?;
+        let resolution = Resolution::new(1e-4, 1e-3);
+        let mut budget = Budget::new(1e12, Progress::default());
+        let kernel = resolution.kernel(&fleet, Want::Rates, &mut budget).unwrap();
+        let space = Space::new(&kernel, 1, resolution.depth());
+        let count = |most| Basis::new(&space, [0, most], 1e-3, 1.0).0.single.len();
+        let all = count(1000);
+        assert_eq!([count(all), count(all - 2), count(3)], [all, all - 2, 0]);
+        Ok(())
+    }
 }
