@@ -158,3 +158,18 @@ pub fn scheduled(seed: u64) -> System {
         .unwrap()
         .with_schedule(schedule)
 }
+
+/// Unmonitored units that live through hundreds of visits or far more, all of them at failures. So
+/// each costs what it would alone.
+pub fn slow_and_independent(seed: u64) -> System {
+    let mut draws = Draws::new(4, seed);
+    let entry = |_| {
+        let (life, steadiness) = (draws.logarithmic(200.0, 1e5), draws.logarithmic(0.5, 30.0));
+        let power = draws.one_of(&[0.2, 0.3, 0.5, 1.0]);
+        let unit = draws.unit(life, steadiness, power, (0.5, 1.0));
+        let unit = unit.with_count(draws.one_of(&[3, 7, 30])).unwrap();
+        unit.unmonitored(draws.logarithmic(5.0, 200.0)).unwrap()
+    };
+    let entries = (0..2).map(entry).collect();
+    System::new(Failures::new(0.5, 0.0).unwrap(), entries).unwrap()
+}

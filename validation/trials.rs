@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use opportune::{Evaluation, Options, Representation, System, evaluate, evaluate_with, simulate};
 
-use super::machines::{machine, scheduled, with_other_lives};
+use super::machines::{machine, scheduled, slow_and_independent, with_other_lives};
 
 /// What a trial may spend on each machine: operations on a tried solve and on the tight one, and
 /// simulated visits times units.
@@ -94,12 +94,16 @@ fn trial(
     converged
 }
 
-fn long_trial(family: fn(u64) -> System, usual: Range<u64>, tolerances: &[f64]) {
+fn seeds(usual: Range<u64>) -> Range<u64> {
     let chosen = std::env::var("SEEDS").ok().map(|text| {
         let (from, to) = text.split_once("..").expect("SEEDS is a range");
         from.parse().unwrap()..to.parse().unwrap()
     });
-    trial(family, chosen.unwrap_or(usual), tolerances, THOROUGH);
+    chosen.unwrap_or(usual)
+}
+
+fn long_trial(family: fn(u64) -> System, usual: Range<u64>, tolerances: &[f64]) {
+    trial(family, seeds(usual), tolerances, THOROUGH);
 }
 
 #[test]
@@ -125,6 +129,33 @@ fn many_other_lives_are_right_within_their_bounds() {
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
     long_trial(scheduled, 1000..1100, &[1e-3, 1e-6]);
+}
+
+/// No walk of these is long enough to forget its start, and no simulation either.
+#[test]
+fn the_bound_holds_where_units_outlive_the_walks() {
+    let mut bounded = 0;
+    for seed in seeds(0..6) {
+        let system = slow_and_independent(seed);
+        let (mut truth, mut open) = (0.0, 0.0);
+        for entry in system.components() {
+            let unit = entry.clone().with_count(1).unwrap();
+            let alone = System::new(system.failures(), vec![unit]).unwrap();
+            let (alone, count) = (evaluate(&alone, 1e-7).unwrap(), entry.count() as f64);
+            truth += count * alone.cost_rate;
+            open += count * alone.error_estimate.unwrap();
+        }
+        let result = solve(&system, 1e-4, QUICK.tried);
+        let (error, bound) = ((result.cost_rate - truth).abs(), result.error_estimate);
+        println!(
+            "{seed}: error {:.1e}, bound {:?}",
+            error / truth,
+            bound.map(|bound| bound / truth)
+        );
+        assert!(bound.is_none_or(|bound| error <= bound + open), "{seed}");
+        bounded += usize::from(bound.is_some_and(|bound| bound < 0.05 * truth));
+    }
+    assert!(bounded >= 3);
 }
 
 #[test]

@@ -12,6 +12,7 @@ __all__ = [
     "evaluate",
     "examples",
     "fit",
+    "is_same_unit",
     "optimize",
     "report",
     "run_command",

@@ -216,8 +216,10 @@ pub fn report(system: &System, best: &Optimum) -> String {
         } else {
             2
         };
-        let [share, changeable] = [saving.share, saving.changeable_share]
-            .map(|share| format!("{:.places$}%", 100.0 * share));
+        let [share, changeable] = [saving.share, saving.changeable_share].map(|share| {
+            let is_nil = share.abs() < 0.005 * 0.1_f64.powi(places as i32);
+            format!("{:.places$}%", if is_nil { 0.0 } else { 100.0 * share })
+        });
         Some(vec![
             name.to_owned(),
             significant(saving.cost_rate, digits),

@@ -34,6 +34,8 @@ struct Basis {
     mixtures: Array2<f64>,
     /// The coordinates of mₐ, as functions of a.
     coordinates: Series,
+    /// For each of the ages, the share of the typical law that is no older.
+    younger: Vec<f64>,
 }
 
 /// The states of a unit that is below μ. Laws are rows of coordinates, and functions of the state
@@ -123,6 +125,11 @@ impl Axis {
         typical[0] += 1.0;
         let masses = Array1::from(masses);
         typical /= typical.dot(&masses);
+        let add_up = |sum: &mut f64, (weight, mass): (&f64, &f64)| {
+            *sum += weight * mass;
+            Some(*sum)
+        };
+        let younger = typical.iter().zip(&masses).scan(0.0, add_up).collect();
         let means = tests.dot(&typical);
         take_out(&mut tests, &means, &masses);
         tests *= &age_roots;
@@ -154,6 +161,7 @@ impl Axis {
                 coordinates: ages.fit(coordinates.t()),
                 ages,
                 mixtures,
+                younger,
             }),
             new,
             mass,
@@ -228,6 +236,23 @@ impl Axis {
         };
         let replaced = 1.0 - dense::dot(&law, &self.mass);
         dense::add_scaled(&mut law, replaced, &self.new);
+        law
+    }
+
+    /// The law of a unit that is known to be older than this `share` of the typical law, and no
+    /// more. Its mean over all shares is the typical law.
+    pub fn at_quantile(&self, share: f64) -> Vec<f64> {
+        let Some(basis) = &self.basis else {
+            return self.new.clone();
+        };
+        let node = basis.younger.partition_point(|&younger| younger < share);
+        let age = basis.ages.nodes[node.min(basis.younger.len() - 1)];
+        let mut law = dense::flat(&basis.coordinates.at(&[age])).to_vec();
+        let mass = dense::dot(&law, &self.mass);
+        if mass <= 0.0 {
+            return self.new.clone();
+        }
+        dense::scale(&mut law, mass.recip());
         law
     }
 }

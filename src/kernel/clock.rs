@@ -289,6 +289,11 @@ impl Window {
         Self { polynomials }
     }
 
+    /// The work of [`Self::open`], which is a pass over memory.
+    pub fn work(nodes: usize) -> f64 {
+        8.0 * (nodes as f64).powi(2)
+    }
+
     /// u_q = ∫ ℓ_q / w_q up to the time `left`, from the Legendre series of ℓ_q.
     #[inline(always)]
     pub fn open(&self, rule: &TimeRule, left: f64, survival: &mut [f64]) {

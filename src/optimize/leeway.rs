@@ -1,6 +1,6 @@
 //! How far each threshold can move before the cost is 1% above the best.
 
-use super::sampler::Sampler;
+use super::sampler::{Point, Sampler};
 use super::space::Variable;
 
 /// The rise in the cost that ends a range.
@@ -105,13 +105,18 @@ impl Side<'_> {
     }
 }
 
-/// Whether the cost is `cost`, to within its noise, all along an axis.
-fn is_flat(sampler: &Sampler<'_>, axis: &Variable, best: &[f64], cost: f64) -> bool {
+/// Whether the cost is the same, to within its noise, all along an axis.
+fn is_flat(sampler: &Sampler<'_>, axis: &Variable, best: &[f64]) -> bool {
     [DIGITS, FLAT_DIGITS].into_iter().all(|digits| {
-        [0.0, 1.0, 0.5, 0.3, 0.7].into_iter().all(|z| {
-            let point = sampler.policy(&moved(best, axis, z), digits);
-            point.is_some_and(|point| (point.cost - cost).abs() <= 3.0 * point.noise + 1e-9 * cost)
-        })
+        let at = |z| sampler.policy(&moved(best, axis, z), digits);
+        let Some(first) = at(0.5) else { return false };
+        let is_alike = |point: Point| {
+            let noise = point.noise.max(first.noise);
+            (point.cost - first.cost).abs() <= 3.0 * noise + 1e-9 * first.cost
+        };
+        [0.0, 1.0, 0.3, 0.7]
+            .into_iter()
+            .all(|z| at(z).is_some_and(is_alike))
     })
 }
 
@@ -160,7 +165,7 @@ pub(super) fn leeway(
         let [Some(low), Some(high)] = *ends else {
             return Err("the solver failed or took too long on the way to their ends");
         };
-        let flat = (low, high) == (0.0, 1.0) && is_flat(sampler, axis, best, cost);
+        let flat = (low, high) == (0.0, 1.0) && is_flat(sampler, axis, best);
         for &entry in &axis.entries {
             leeway.ranges[entry] = [
                 axis.level(low).min(best[entry]),

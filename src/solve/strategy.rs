@@ -31,8 +31,8 @@ const SAMPLE_WORK: [f64; 2] = [4e10, 2e9];
 
 pub(super) fn unsolved() -> Error {
     Error::Unsolved {
-        problem: "the solver broke down on this system".into(),
-        remedy: "use `simulate`".into(),
+        problem: "the solver found no answer for this system within its limit on work".into(),
+        remedy: "raise `work_limit`, or use `simulate`".into(),
     }
 }
 

@@ -125,7 +125,9 @@ fn a_threshold_that_changes_nothing_is_flat() {
         Costs::new(10.0, 3.0).unwrap(),
     );
     let alone = System::new(Failures::default(), vec![unit.unwrap()]).unwrap();
-    assert_eq!(optimize(&alone, 1e-9).unwrap().flat, [true]);
+    for tolerance in [1e-3, 1e-9] {
+        assert_eq!(optimize(&alone, tolerance).unwrap().flat, [true]);
+    }
 }
 
 #[test]

@@ -66,6 +66,7 @@ impl<'a> Rows<'a> {
         let each = each * (self.visit.reach + 2) as f64 * basis.tiles.precision().1;
         [
             preparing * self.visit.chances.len() as f64 * self.visit.space.slowness()
+                + self.visit.space.window_work()
                 + each * basis.products as f64,
             each,
         ]

@@ -31,6 +31,8 @@ const UNMET: f64 = 3.0;
 /// The fewest states of a check, and of a calendar's interval.
 const FEWEST_STATES: f64 = 320.0;
 const FEWEST_PER_INTERVAL: f64 = 20.0;
+/// The fewest visits of each walk, over the fleet's memory: it must leave the fit's states behind.
+const LEAST_SPAN: f64 = 1.0;
 /// The states for each excursion.
 const STATES_PER_EXCURSION: f64 = 12.0;
 /// The most work between two looks at the bound.
@@ -162,7 +164,12 @@ impl<'a> Check<'a> {
             0.0 => 4.0 * fewest,
             done => wanted.max(0.15 * done).min(4.0 * done).min(most),
         };
-        let stride = walks.stride(self.row_work());
+        let least_span = if done == 0.0 && walks.is_mixed {
+            LEAST_SPAN * walks.memory
+        } else {
+            0.0
+        };
+        let stride = (walks.stride(self.row_work())).max(least_span * WALKS as f64 / states);
         let take = |(rows, sums): &mut (Rows, Sums), state: &[f64], weight: f64| {
             let work = rows.fill(&fit.basis, state);
             let size = fit.residual(&rows.row).abs();

@@ -44,6 +44,8 @@ const GROWTH_SHARE: f64 = 0.3;
 const LEAST_GAIN: f64 = 1.25;
 /// The share of the budget that is used: a bound falls only with the root of the work.
 const USED: f64 = 0.6;
+/// The least solve may take this many times the budget; a dearer one is not begun.
+const MOST_OVERRUN: f64 = 3.0;
 
 /// The fewest product tests for a tolerance. π's marginals can need far more than the cost, which
 /// needs none where the units are independent. Tuned against the marginals for M = L.
@@ -84,7 +86,8 @@ pub(super) fn refine(
         before: None,
         best: None,
     };
-    let mut resolution = Some(Resolution::first(fleet, tolerance, budget));
+    let mut resolution = Some(Resolution::first(fleet, tolerance, budget))
+        .filter(|first| first.least_walk(fleet) < MOST_OVERRUN * budget.left());
     budget.within(USED * budget.left(), |budget| {
         while let Some(next) = resolution {
             resolution = course.go_on(next, budget);

@@ -1,7 +1,7 @@
 //! How fine the axes, the time rule and the tests of a mixture are.
 
 use crate::error::{Error, Result};
-use crate::kernel::{Fleet, Kernel, Phase, TimeRule};
+use crate::kernel::{Fleet, Group, Kernel, Phase, TimeRule, Window};
 use crate::numerics::Decay;
 use crate::solve::budget::Budget;
 use crate::solve::solution::{Want, unseen_error};
@@ -89,6 +89,18 @@ impl Resolution {
         )
     }
 
+    /// About the work of the shortest walks that give a fit and a check. Only on a calendar is it
+    /// large beside the kernel's: there each visit reads the kernel at every time node.
+    pub fn least_walk(self, fleet: &Fleet) -> f64 {
+        const VISITS: f64 = 2500.0;
+        const ROWS: f64 = 1000.0;
+        if !fleet.has_calendar() {
+            return 0.0;
+        }
+        VISITS * 8.0 * Kernel::size(fleet, self.decay).1
+            + ROWS * Window::work(TimeRule::size(fleet, self.decay).1)
+    }
+
     /// Whether its kernel takes less than `work`, and leaves enough of the memory.
     pub fn is_affordable(self, fleet: &Fleet, work: f64) -> bool {
         let (needed, numbers) = Kernel::size(fleet, self.decay);
@@ -101,22 +113,41 @@ pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()>
     /// The time nodes from which the rule alone takes seconds.
     const MOST_NODES: usize = 3000;
     if TimeRule::size(fleet, Decay(COARSEST)).1 > MOST_NODES {
-        return Err(Error::invalid(
-            "monitored",
-            "is false for a unit that lives through too tiny a share of the time between two visits",
-            "check that `shape`, the failures' `rate` and the `interval` have the same unit of time",
-        ));
+        let briefest = |a: &&Group, b: &&Group| a.unit.lifetime().total_cmp(&b.unit.lifetime());
+        let life = (fleet.groups.iter().filter(|group| !group.unit.is_monitored))
+            .min_by(briefest)
+            .map(|group| group.unit.lifetime());
+        return Err(match life {
+            Some(life) => Error::invalid(
+                "monitored",
+                format!(
+                    "is false for a unit whose life, of about {life:.1e}, is too short or too regular beside the longest wait for a visit"
+                ),
+                "check that `shape`, the failures' `rate` and the `interval` have the same unit of time; if they do, use `simulate`",
+            ),
+            None => Error::invalid(
+                "component",
+                "has lives too unlike each other for one rule of time",
+                "use `simulate`",
+            ),
+        });
     }
     if Resolution::new(1.0, FIRST_DEVIATION).is_affordable(fleet, 0.5 * budget.left()) {
         return Ok(());
     }
     budget.progress.check()?;
+    let (entries, remedy) = match fleet.groups.len() {
+        1 => ("an entry that is".into(), ""),
+        count => (
+            format!("{count} different entries,"),
+            "merge similar entries into groups with `count`, ",
+        ),
+    };
     Err(Error::invalid(
         "component",
         format!(
-            "has {} different entries, more than the solver takes at these values of `rate` × `jit_threshold`, `power` and `rate_spread`",
-            fleet.groups.len()
+            "has {entries} more than the solver takes at these values of `rate` × `jit_threshold`, `power` and `rate_spread`"
         ),
-        "merge similar entries into groups with `count`, raise `work_limit`, or use `simulate`",
+        format!("{remedy}raise `work_limit`, or use `simulate`"),
     ))
 }

@@ -202,6 +202,11 @@ impl<'a> Space<'a> {
         (self.width() as f64 / 1500.0).clamp(1.0, 3.0)
     }
 
+    /// The work of a calendar's factors in one state.
+    pub fn window_work(&self) -> f64 {
+        (self.window.as_ref()).map_or(0.0, |_| Window::work(self.nodes()))
+    }
+
     pub fn lane(&self, cohort: &Cohort) -> &Lane {
         &self.kernel.lanes[cohort.lane]
     }

@@ -109,6 +109,17 @@ impl<'a> Walker<'a> {
         );
     }
 
+    /// Gives the units of a cohort new ages, drawn from their typical law.
+    pub fn scatter(&mut self, cohort: usize) {
+        let cohort = &self.space.cohorts[cohort];
+        let mut law = self.space.kernel.axes[cohort.lane].at_quantile(self.numbers.random());
+        // The first coordinate is the typical law. A mean over many units strays less from it.
+        let share = f64::from(cohort.count).sqrt().recip();
+        law[1..].iter_mut().for_each(|value| *value *= share);
+        self.work += 400.0 * law.len() as f64;
+        self.state[cohort.law.clone()].copy_from_slice(&law);
+    }
+
     /// Makes one visit with an importance tilt toward rare times and causes, and returns its true
     /// chance over the one that it was drawn with.
     pub fn advance_rarely(&mut self) -> f64 {

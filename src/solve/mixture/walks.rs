@@ -26,6 +26,9 @@ pub(super) struct Walks<'a> {
     pub seen: Moments,
     /// Whether the budget let them forget their start.
     pub is_mixed: bool,
+    /// The cohorts that were too slow for that. A walk would show only a few of their ages, in
+    /// which V could hide any error, so they get new ages at every visit.
+    slow: Vec<usize>,
     /// The visits in the fleet's mixing time.
     pub memory: f64,
     mixing_time: f64,
@@ -43,6 +46,7 @@ impl<'a> Walks<'a> {
             walkers: seeds.map(|seed| Walker::new(space, seed)).collect(),
             seen: Moments::new(space),
             is_mixed: false,
+            slow: Vec::new(),
             memory: 0.0,
             mixing_time: space.kernel.fleet.mixing_time(),
             wait: 0.0,
@@ -69,6 +73,17 @@ impl<'a> Walks<'a> {
             };
             next *= usize::from(4 * next > done.min(wanted / 4));
         }
+        if !walks.is_mixed {
+            let groups = &space.kernel.fleet.groups;
+            let is_slow = |&cohort: &usize| {
+                (groups.get(space.cohorts[cohort].lane)).is_some_and(|group| {
+                    BURN_IN * group.unit.life.typical_stay() > done as f64 * walks.wait
+                })
+            };
+            walks.slow = (0..space.cohorts.len()).filter(is_slow).collect();
+            walks.seen = Moments::new(space);
+            walks.run(FEWEST_VISITS, f64::INFINITY, || (), |(), _, _| 0.0, budget);
+        }
         walks
     }
 
@@ -91,11 +106,13 @@ impl<'a> Walks<'a> {
         budget: &mut Budget,
     ) -> Vec<T> {
         let (space, thinning) = (self.space, Thinning::new(self.space, &self.seen, stride));
+        let slow = &self.slow;
         let walk = |walker: &mut Walker| {
             let (mut room, mut seen) = (room(), Moments::new(space));
             let (mut credit, mut time, mut work) = (walker.numbers.random::<f64>(), 0.0, 0.0);
             walker.work = 0.0;
             for _ in (0..steps).take_while(|_| !budget.progress.is_cancelled()) {
+                slow.iter().for_each(|&cohort| walker.scatter(cohort));
                 walker.advance();
                 time += walker.last.time;
                 seen.add(space, &walker.state);
