@@ -124,6 +124,8 @@ fn money_is_converted_or_queried() {
         ("in thousand euros", "in euros"),
         ("(€ '000)", "€"),
         ("_keur", "_eur"),
+        ("(R$ mil)", "(R$)"),
+        ("(천원)", "(원)"),
     ] {
         let headers = [
             ("jit_cost", &*format!("jit_cost {jit}")),
@@ -196,6 +198,34 @@ fn money_is_converted_or_queried() {
 }
 
 #[test]
+fn money_may_be_stated_over_the_header_or_beside_the_costs() {
+    let thousands = edited(&[("4200", "4.2"), ("6500", "6.5")]);
+    for upper in [",,,,,k€,€", "Part,,Wear,,,Failed (k€),Planned (€)"] {
+        usual(&format!("{upper}\n{thousands}"));
+    }
+    usual(&format!("Currency,EUR\n{PARTS}"));
+    usual(&with_column("Währung", ["EUR", "TEUR"]).replace("6500,1800", "6.5,1.8"));
+    let grouped = edited(&[("4200", "4.200 €"), ("6500", "6.500 €")]);
+    assert_refused(parse(grouped), &["row 2, column F", "ambiguous"]);
+}
+
+#[test]
+fn a_count_in_a_name_draws_a_warning() {
+    let list = edited(&[
+        ("count,", ""),
+        ("joint é,2", "2x joint"),
+        ("bearing,1", "bearing"),
+    ]);
+    assert!(
+        parse(list)
+            .unwrap()
+            .warnings()
+            .concat()
+            .contains("one unit: `2x joint`")
+    );
+}
+
+#[test]
 fn units_of_wear_and_time_must_agree() {
     let units = usual(&edited(&[("cost\n", "cost\n,pcs,1/d,1/mm,mm,€,€\n")]));
     let labels = |file: &SystemFile| {
@@ -254,6 +284,8 @@ fn totals_are_left_out() {
         "Pump total,3,,,,,",
         ",3,,,,10700,",
         "合计,3,0.065,55,2.9,10700,2700",
+        "Whole pump,3,0.065,55,2.9,10700,2700",
+        "Skid,3,,,,10700,2700",
         "* list prices",
     ] {
         assert!(

@@ -587,3 +587,82 @@ fn columns_in_memory_are_read_by_the_same_rules() {
         );
     }
 }
+
+/// Two units' levels at three times, as `text` must give them.
+#[track_caller]
+fn assert_pair(text: &str, set: impl FnOnce(&mut ReadOptions)) -> Readings {
+    let readings = read_with(text, set).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    let units = readings.units().iter();
+    let levels: Vec<f64> = (units.flat_map(|unit| unit.readings()))
+        .map(|one| (one.level * 1e9).round() / 1e9)
+        .collect();
+    assert_eq!(levels, [0.2, 0.9, 1.4, 0.7, 1.6, 2.8], "{text}");
+    readings
+}
+
+#[test]
+fn each_unit_of_a_wide_table_may_have_its_own_measure() {
+    for text in [
+        "Days,A (mm),B (µm)\n5,0.2,700\n9,0.9,1600\n14,1.4,2800\n",
+        ",mm,µm\nDays,A,B\n5,0.2,700\n9,0.9,1600\n14,1.4,2800\n",
+        "Pump,UoM,5,9,14\nA,mm,0.2,0.9,1.4\nB,µm,700,1600,2800\n",
+        "Pump,5,9,14\nA (mm),0.2,0.9,1.4\nB (µm),700,1600,2800\n",
+    ] {
+        assert_eq!(assert_pair(text, |_| {}).wear_unit(), Some("mm"), "{text}");
+    }
+    let lettered = "Days,pin g,pin m\n5,0.2,0.7\n9,0.9,1.6\n14,1.4,2.8\n";
+    assert_eq!(assert_pair(lettered, |_| {}).wear_unit(), None);
+    let hundredths = "Unit,Days,Wear,Scale\nA,0,0,mm\nA,5,1,mm\nB,0,0,1/100 mm\nB,5,90,1/100 mm\n";
+    assert_refused(read(hundredths), &["row 4, column C", "`mm`"]);
+}
+
+#[test]
+fn a_clock_or_a_derived_column_is_no_unit() {
+    let wide = |header, [a, b, c]: [f64; 3]| {
+        format!("Days,A,B,{header}\n5,0.2,0.7,{a}\n9,0.9,1.6,{b}\n14,1.4,2.8,{c}\n")
+    };
+    let by_days = |options: &mut ReadOptions| options.time_column = Some("Days".into());
+    for (header, values) in [
+        ("Ø", [0.45, 1.25, 2.1]),
+        ("Σ", [0.9, 2.5, 4.2]),
+        ("Odometer", [310.0, 580.0, 790.0]),
+        ("Tonnage", [310.0, 580.0, 790.0]),
+        ("Alarm", [3.0; 3]),
+    ] {
+        let readings = assert_pair(&wide(header, values), by_days);
+        assert_eq!(readings.columns().unread, [header]);
+    }
+    assert_eq!(read(wide("C", [0.45, 1.25, 2.2])).unwrap().units().len(), 3);
+    let pairs = "Days A,Wear A,Days B,Wear B\n5,0.2,4,0.7\n9,0.9,8,1.6\n14,1.4,15,2.8\n";
+    let by_columns = |options: &mut ReadOptions| {
+        (options.time_column, options.layout) = (Some("A".into()), Some(Layout::Columns));
+    };
+    assert_refused(
+        read_with(pairs, by_columns),
+        &["column C", "times of its own"],
+    );
+    for header in ["Predicted wear", "Previous reading"] {
+        usual(&filled(
+            &format!("Unit,Days,{header},Actual"),
+            "{u},{t},{y},{x}",
+        ));
+    }
+}
+
+#[test]
+fn codes_are_not_taken_for_their_numbers() {
+    let plain = filled("Unit,Days,Wear", "{u},{t},{x}");
+    for nines in ["-999", "9999"] {
+        let readings = usual(&format!("{plain}A,60,{nines}\n"));
+        assert!(readings.warnings()[0].ends_with("(row 10, column C)"));
+    }
+    assert_eq!(read("day,wear\n0,0\n5,420\n9,999\n").unwrap().count(), 3);
+    assert_refused(
+        read("Month,Wear\n202411,0\n202412,1\n202501,2\n"),
+        &["row 2, column A", "a year with a month"],
+    );
+    assert_refused(
+        read_with("Timestamp,Wear\n1705276800,0\n1705363200,1\n", in_days),
+        &["row 2, column A", "since 1970"],
+    );
+}

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use crate::error::Result;
 use crate::input::entry::{KEYS, LABELS, nearest};
 use crate::input::table::words::{NUMBERING, Vocabulary};
-use crate::input::table::{Body, Cell, Heading, Kind, listed};
+use crate::input::table::{Body, Cell, Heading, Kind, Measure, listed};
 use crate::model::limits::POWER;
 
 /// Other headers for a key, written without their spaces. The better ones for a name come first.
-static SYNONYMS: [(&str, Vocabulary); 9] = [
+static SYNONYMS: [(&str, Vocabulary); 10] = [
     (
         "name",
         Vocabulary::new(
@@ -55,6 +55,12 @@ static SYNONYMS: [(&str, Vocabulary); 9] = [
         Vocabulary::new("currentthreshold todaysthreshold"),
     ),
     ("wear_unit", Vocabulary::new("unitofwear")),
+    (
+        "currency",
+        Vocabulary::new(
+            "costunit curr ccy währung devise monnaie moneda moeda valuta waluta měna валюта 货币 币种 通貨 통화",
+        ),
+    ),
 ];
 
 static JIT: Vocabulary = Vocabulary::new(
@@ -260,6 +266,9 @@ fn holds(body: &Body, heading: &Heading, key: &str, rank: usize) -> bool {
             cells().is_empty() || cells().iter().any(|cell| super::flag(cell.text).is_some())
         }
         "uncertainty" => cells().iter().all(|cell| cell.text.contains('=')),
+        "currency" => {
+            (cells().iter()).all(|cell| Measure::exactly(cell.text).is_some()) || rank == 0
+        }
         "count" if rank > 0 => cells()
             .iter()
             .any(|cell| cell.is_quantity() || cell.starts_with_number()),

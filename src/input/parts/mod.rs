@@ -126,16 +126,19 @@ impl<'a> PartsList<'a> {
         let label = self.cell(row, "name").unwrap_or(row.first());
         let summary = Summary::of(label.text).max(Summary::of(row.first().text));
         let is_last = index + 1 == body.rows.len();
-        if summary == Summary::No && !(is_last && self.cell(row, "name").is_none()) {
+        if summary == Summary::No && !is_last {
             return Ok(None);
         }
         let figures: Vec<Cell> = keyed().filter(|cell| cell.is_quantity()).collect();
         let is_sum = |cell: &Cell| body.sums_up(*cell, &body.rows[..index]);
         let lacks = |key| self.columns.keys.contains_key(key) && self.cell(row, key).is_none();
+        let is_named = summary == Summary::No && self.cell(row, "name").is_some();
+        let sums = figures.iter().filter(|cell| is_sum(cell)).count();
         let is_partial =
-            lacks("jit_threshold") && (summary == Summary::Surely || figures.iter().any(is_sum));
-        if is_partial || summary != Summary::No && !figures.is_empty() && figures.iter().all(is_sum)
-        {
+            lacks("jit_threshold") && (summary == Summary::Surely || sums > usize::from(is_named));
+        // Under any name, no part has the sums of the others in all five required keys.
+        let fewest = if summary == Summary::No { 5 } else { 1 };
+        if is_partial || sums == figures.len() && sums >= fewest {
             return Ok(Some(Aside::Totals));
         }
         if summary == Summary::Surely {
@@ -236,7 +239,18 @@ impl<'a> PartsList<'a> {
         });
         let marks = listed(marks.map(|cell| format!("({})", cell.place())));
         let power = keys.get("power").filter(|heading| heading.text != "power");
+        let is_multiple = |name: &&str| {
+            let rest = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
+            let mut signs = ["x ", "× "].into_iter();
+            rest.len() < name.len() && signs.any(|sign| rest.trim_start().starts_with(sign))
+        };
+        let names = rows.iter().filter_map(|&row| self.name(row));
+        let multiples = names.filter(|name| !keys.contains_key("count") && is_multiple(name));
         let lists = [
+            (
+                "without a column `count`, each of these is one unit",
+                listed(multiples.map(quoted)),
+            ),
             ("an empty count is taken as 1", uncounted),
             ("marks for \"not known\" are taken as empty cells", marks),
             (

@@ -68,6 +68,9 @@ impl<'a> Clock<'a> {
         let (mut plain, mut target) = (None, None);
         if let Form::Numbers = form {
             let own = heading.and_then(unit_of);
+            if let Some(heading) = heading {
+                check_no_coded_dates(table, heading, sample, stated)?;
+            }
             let in_cell = table.quantity(first)?.unit.and_then(Measure::exactly);
             let counts_time =
                 |unit: &Option<Measure>| unit.as_ref().is_some_and(|unit| unit.kind == Kind::Time);
@@ -163,6 +166,38 @@ impl<'a> Clock<'a> {
             }
         })
     }
+}
+
+/// An error for plain numbers that seem to be dates: 202412 before 202501, or seconds since 1970.
+fn check_no_coded_dates(
+    table: &Table,
+    heading: &Heading,
+    sample: &[Cell],
+    stated: Option<TimeUnit>,
+) -> Result<()> {
+    let numbers = || sample.iter().map(|cell| cell.text.parse().unwrap_or(0_u64));
+    let is_period = unit_of(heading).is_some_and(|unit| {
+        [TimeUnit::Weeks, TimeUnit::Months]
+            .iter()
+            .any(|&period| unit.agrees_with(&period.into()))
+    });
+    let year = numbers().next().map(|first| first / 100);
+    let problem = if is_period
+        && numbers().all(|number| (195_001..210_000).contains(&number))
+        && numbers().any(|number| Some(number / 100) != year)
+    {
+        "seems to be a year with a month or a week, which is no even count of time"
+    } else if stated.is_some_and(|unit| unit != TimeUnit::Seconds)
+        && ["stamp", "epoch", "unix"]
+            .iter()
+            .any(|word| heading.words.concat().contains(word))
+        && numbers().all(|number| number > 500_000_000)
+    {
+        "seems to count seconds since 1970, and plain numbers are not converted"
+    } else {
+        return Ok(());
+    };
+    Err(table.error_in(sample[0], problem, "write dates such as 2026-01-31"))
 }
 
 fn moment(table: &Table, cell: Cell) -> Result<f64> {

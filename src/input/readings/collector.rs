@@ -84,7 +84,26 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// Takes 9999 and its like for marks, where no other level comes near them.
+    fn drop_sentinels(&mut self) {
+        const NINES: [f64; 7] = [999.0, 999.9, 999.99, 9999.0, 9999.9, 99_999.0, 999_999.0];
+        const GAP: f64 = 10.0;
+        let sizes = (self.units.iter().flat_map(Unit::readings)).map(|one| one.level.abs());
+        let largest = sizes
+            .filter(|size| !NINES.contains(size))
+            .fold(0.0, f64::max);
+        for unit in &mut self.units {
+            unit.readings.retain(|one| {
+                let is_mark = largest > 0.0 && one.level.abs() > GAP * largest;
+                self.marks
+                    .extend(is_mark.then_some((one.row, one.column as usize)));
+                !is_mark
+            });
+        }
+    }
+
     fn finish(mut self) -> Collected {
+        self.drop_sentinels();
         let lists = [
             ("empty cells", &self.gaps),
             ("marks for \"not measured\"", &self.marks),
@@ -145,12 +164,9 @@ pub(super) fn down<'a>(
     );
     // Alike headers such as "pin g" and "pin m" end in letters that are no units.
     let is_lettered = |column: &&Column| {
-        roles.levels.len() > 1
-            && column
-                .heading
-                .words
-                .last()
-                .is_some_and(|last| last.len() == 1)
+        let Heading { words, unit, .. } = column.heading;
+        let is_unit = |last: &String| last.len() == 1 && unit.as_ref() == Some(last);
+        roles.levels.len() > 1 && words.last().is_some_and(is_unit)
     };
     let measures: Vec<_> = roles
         .levels
@@ -308,12 +324,12 @@ pub(super) fn times_across<'a>(body: &Body<'a>, columns: &[Column]) -> Result<Ve
     Ok(times)
 }
 
-/// Reads a table with a row for each unit, which `label` may name.
+/// Reads a table with a row for each unit, which `label` may name. A row's unit of measure stands in
+/// the column `measures`, or in brackets after its name.
 pub(super) fn across<'a>(
     body: &'a Body<'a>,
     cells: &[Cell<'a>],
-    label: Option<&Column>,
-    group: Option<&Column>,
+    [label, group, measures]: [Option<&Column>; 3],
     options: &ReadOptions,
 ) -> Result<Collected> {
     let mut all = Collector::new(
@@ -334,9 +350,21 @@ pub(super) fn across<'a>(
             name.map_or_else(|| row.place(), |cell| cell.text.to_owned()),
             group,
         );
+        let in_name = || {
+            let text = name?
+                .text
+                .strip_suffix([')', ']'])?
+                .rsplit_once(['(', '['])?
+                .1;
+            let is_length = Measure::exactly(text)?.kind == Kind::Physical("length");
+            (is_length && text.len() > 1).then_some(text)
+        };
+        let measure = measures.and_then(|column| row.get(column.index()));
+        let measure = measure.filter(|cell| !cell.is_mark());
+        let measure = measure.map(|cell| cell.text).or_else(in_name);
         for cell in row.cells() {
             if let Ok(at) = cells.binary_search_by_key(&cell.column, |time| time.column) {
-                all.add(unit, times[at], cell, None)?;
+                all.add(unit, times[at], cell, measure)?;
             }
         }
         all.note_gaps(row, cells.iter().map(|time| time.column));

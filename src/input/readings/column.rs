@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
+use super::vocabulary::MEASURES;
 use crate::error::Result;
 use crate::input::table::words::is_ditto;
-use crate::input::table::{Body, Cell, Heading, Measure, place};
+use crate::input::table::{Body, Cell, Heading, Kind, Measure, place};
 
 /// The cells of a column by which its content is judged.
 const SAMPLE: usize = 200;
@@ -84,6 +85,21 @@ impl<'a> Column<'a> {
         self.heading.measure().or_else(in_cell)
     }
 
+    /// Whether it is one of "mm" and "µm", or of "h", which may well be headed "Unit".
+    pub fn holds_units(&self, of_time: bool) -> bool {
+        let words = &self.heading.words;
+        let is_headed = MEASURES.has_any(words) || MEASURES.has_phrase(words);
+        let is_wanted = |kind| match kind {
+            Some(Kind::Time) => of_time && is_headed,
+            Some(Kind::Physical(_) | Kind::Share) => !of_time,
+            _ => false,
+        };
+        let kinds = || (self.sample.iter()).map(|cell| Some(Measure::exactly(cell.text)?.kind));
+        self.sample.iter().any(|cell| !cell.is_value())
+            && kinds().all(|kind| is_wanted(kind) || kind == Some(Kind::Other))
+            && kinds().any(is_wanted)
+    }
+
     pub fn labels(&self) -> &Labels<'a> {
         self.labels.get_or_init(|| {
             let (mut names, mut index, mut last) = (Vec::new(), HashMap::new(), ("", 0));
@@ -134,7 +150,7 @@ impl<'a> Column<'a> {
     }
 
     /// The number or date in each row, with NaN for anything else.
-    fn values(&self) -> Vec<f64> {
+    pub fn values(&self) -> Vec<f64> {
         let table = self.body.table;
         let value = |cell| match self.content {
             Content::Dates => table.date(cell).ok(),

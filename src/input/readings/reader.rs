@@ -164,6 +164,11 @@ fn across<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) 
         .iter()
         .filter(|column| !is_time(column) && !is(column, group))
         .collect();
+    let is_measure = |column: &&Column| {
+        column.holds_units(false) && column.sample.iter().any(|cell| cell.text.len() > 1)
+    };
+    let measures = others.iter().copied().find(is_measure);
+    others.retain(|column| !is(column, measures));
     let before = others
         .iter()
         .copied()
@@ -171,7 +176,7 @@ fn across<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) 
     let label = find(&options.unit_column, "unit")?
         .or(before.rev().max_by_key(|column| names_unit(column.heading)));
     others.retain(|column| !is(column, label));
-    let collected = collector::across(body, &times, label, group, options)?;
+    let collected = collector::across(body, &times, [label, group, measures], options)?;
     let is_grouped = group.is_some() || collected.units.is_empty();
     Ok(Found {
         layout: Layout::Rows,

@@ -27,7 +27,7 @@ pub(super) static DATE: Vocabulary = Vocabulary::new(
 static TIME: Vocabulary = Vocabulary::new(
     "time times timestamp timepoint timepoints age hour hours hrs day days week weeks month months year \
      years cycle cycles km mileage distance odometer runtime elapsed duration minutes seconds kilocycles \
-     megacycles zeit* stunden* tage betriebstage wochen monate jahre alter zyklen laufleistung kilometer* \
+     megacycles smu tsn zeit* stunden* tage betriebstage wochen monate jahre alter zyklen laufleistung kilometer* \
      dauer* temps heure heures jour jours semaines mois années durée tiempo tempo horas días edad idade \
      meses semanas ciclos ore giorni mesi cicli età tijd* uren draaiuren dagen tid drifttid timmar dagar \
      timer dage dager aika tunnit czas godziny dni wiek čas hodiny dny idő zaman süre saat gün время \
@@ -37,7 +37,7 @@ static TIME: Vocabulary = Vocabulary::new(
 /// Words that name a time only where nothing else does, or where their column runs like one.
 static PERHAPS_TIME: Vocabulary = Vocabulary::new(
     "t h hr d std tag dia día min sec woche monat jahr hora mes miles starts revolutions tonnes \
-     tonnage throughput cuts passes shots operations usage period",
+     tonnage throughput cuts passes shots operations usage period efpd mgt",
 );
 
 static LEVEL: Vocabulary = Vocabulary::new(
@@ -61,6 +61,7 @@ static FIGURE: Vocabulary = Vocabulary::new(
 static BESIDE: Vocabulary = Vocabulary::new(
     "temperatur* temp load speed rpm pressure humidity limit threshold nominal tolerance allowed \
      allowable initial original cost price error uncertainty rate per delta increment interval next due \
+     predicted forecast expected previous prior alarm target prognose* vorherig* \
      remaining last grenz* toleranz* soll* drehzahl druck limite límite seuil vitesse velocidad 温度*",
 );
 

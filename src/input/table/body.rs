@@ -1,7 +1,7 @@
 //! The rows under a header, without those that hold no data.
 
 use super::heading::Heading;
-use super::measure::Measure;
+use super::measure::{Kind, Measure};
 use super::{Cell, Row, Table, listed};
 use crate::error::{Error, Result};
 
@@ -50,7 +50,14 @@ impl<'a> Body<'a> {
             return Err(table.error_in(row.last(), "lies beyond the last header", remedy));
         }
         let mut body = Self::new(header, rows, Some(header));
+        let upper = header.above().filter(|&row| tells_units_apart(row));
         for heading in &mut body.headings {
+            if let Some(cell) = upper.and_then(|row| row.get(heading.column))
+                && heading.measure().is_none()
+            {
+                let upper = Heading::of(cell);
+                heading.unit = upper.measure().and(upper.unit).or(heading.unit.take());
+            }
             let Some(cell) = units.and_then(|units| units.get(heading.column)) else {
                 continue;
             };
@@ -205,6 +212,20 @@ impl<'a> Body<'a> {
 pub(crate) enum Aside {
     Totals,
     Note,
+}
+
+/// Whether a row over the header states two different units of one kind, or two currencies. Any
+/// other may be a title, whose cells have nothing to do with the columns.
+fn tells_units_apart(row: Row) -> bool {
+    let cells = row.cells().take(super::HEADER_COLUMNS);
+    let units: Vec<Measure> = cells
+        .filter_map(|cell| Heading::of(cell).measure())
+        .collect();
+    let clash = |a: &Measure, b: &Measure| {
+        let is_money = matches!((a.kind, b.kind), (Kind::Money(_), Kind::Money(_)));
+        (a.kind == b.kind || is_money) && !a.agrees_with(b)
+    };
+    !row.cells().any(Cell::is_value) && units.iter().any(|a| units.iter().any(|b| clash(a, b)))
 }
 
 /// Whether a row gives the units of the numbers under it.

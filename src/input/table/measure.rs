@@ -132,15 +132,18 @@ const MULTIPLES: &[(f64, &str)] = &[
     (1e-2, "cent cents ct pence"),
     (
         1e3,
-        "k thousand thousands tsd tausend mille milliers miles migliaia duizend tys tis тыс 千 000 000s 1000s",
+        "k thousand thousands tsd tausend mille milliers miles migliaia duizend \
+         mil bin ezer mii ribu tusen tuhat 천 tys tis тыс 千 000 000s 1000s",
     ),
-    (1e4, "万"),
+    (1e4, "万 萬 만"),
     (1e5, "lakh lakhs"),
     (
         1e6,
-        "million millions millionen millones milioni mio mn mln mill млн 百万",
+        "million millions millionen millones milioni mio mn mln mill млн 百万 \
+         milhões milyon miljoen miljoner juta 백만",
     ),
     (1e7, "crore"),
+    (1e8, "亿 億 억"),
 ];
 
 /// The kind and size of every unit, by each lowercase spelling.

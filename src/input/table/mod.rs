@@ -329,6 +329,12 @@ impl<'a> Row<'a> {
         found.ok().map(|at| self.span().start + at)
     }
 
+    /// The row just before it, unless that is empty.
+    pub fn above(self) -> Option<Row<'a>> {
+        let index = self.index.checked_sub(1)?;
+        Some(Row { index, ..self }).filter(|row| row.number() + 1 == self.number())
+    }
+
     pub fn below(self) -> impl Iterator<Item = Row<'a>> + Clone {
         (self.index + 1..self.table.rows.len()).map(move |index| Row { index, ..self })
     }

@@ -1,8 +1,8 @@
 //! Numbers, with a decimal point or a decimal comma, and with or without a unit.
 
-use super::measure::Measure;
+use super::measure::{Kind, Measure};
 use super::{Cell, Origin, Row, Table, duration};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The mark between the whole part of a number and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -178,10 +178,20 @@ impl Table {
         let parts = (!is_plain && !cell.is_number()).then(|| split(cell.text));
         let (value, unit) = match parts {
             None => (self.number(cell)?, None),
-            Some(Some((text, unit))) => (
-                self.number(Cell { text, ..cell })?,
-                Some(unit).filter(|unit| !unit.is_empty()),
-            ),
+            Some(Some((text, unit))) => {
+                let value = self.number(Cell { text, ..cell })?;
+                // Money has no third decimal, whatever the other columns have.
+                let is_money =
+                    |unit: Measure| matches!(unit.kind, Kind::Money(_)) && unit.scale == 1.0;
+                if let (Some(point), Some(comma)) = meanings(text)
+                    && value < point.max(comma)
+                    && self.options.decimal.is_none()
+                    && Measure::exactly(unit).is_some_and(is_money)
+                {
+                    return Err(self.ambiguous(cell, point, comma));
+                }
+                (value, Some(unit).filter(|unit| !unit.is_empty()))
+            }
             Some(None) => match duration::hours(cell.text) {
                 Some(hours) => (hours, Some("h")),
                 None => (self.number(cell)?, None),
@@ -227,16 +237,18 @@ impl Table {
             (Some(point), Some(comma)) if point != comma => match self.decimal_of(cell) {
                 Some(Decimal::Point) => Ok(point),
                 Some(Decimal::Comma) => Ok(comma),
-                None => Err(self.error_in(
-                    cell,
-                    &format!(
-                        "is ambiguous: {point} with a decimal point, {comma} with a decimal comma"
-                    ),
-                    "give `decimal = point` or `decimal = comma`",
-                )),
+                None => Err(self.ambiguous(cell, point, comma)),
             },
             (Some(value), _) | (_, Some(value)) => Ok(value),
         }
+    }
+
+    fn ambiguous(&self, cell: Cell, point: f64, comma: f64) -> Error {
+        self.error_in(
+            cell,
+            &format!("is ambiguous: {point} with a decimal point, {comma} with a decimal comma"),
+            "give `decimal = point` or `decimal = comma`",
+        )
     }
 
     /// The decimal mark that the table's numbers attest, unless they attest none, or both.

@@ -1,0 +1,202 @@
+//! Finds the columns of levels.
+
+use super::{Chooser, Columns, MOST_COMPARED, names, prefer, question};
+use crate::error::Result;
+use crate::input::readings::column::{Column, Content, Series};
+use crate::input::readings::options::Layout;
+use crate::input::readings::vocabulary::{self as usual, are_alike};
+use crate::input::table::Kind;
+
+impl<'a> Chooser<'a> {
+    /// The one column of levels of a long table, or the columns of a wide one.
+    pub(super) fn levels<'s>(
+        &self,
+        time: &Column,
+        series: &dyn Fn() -> &'s Series,
+        layout: Option<Layout>,
+    ) -> Result<(Layout, Columns<'a>)> {
+        let has_headers = self.body.headings.iter().any(|heading| heading.is_written);
+        let has_numbers = |column: &Column| {
+            column.is_numeric() || column.sample.iter().any(|cell| cell.is_number())
+        };
+        let mut numeric = self.those(|column| {
+            column.is_numeric() || layout == Some(Layout::Columns) && has_numbers(column)
+        });
+        let is_few = numeric.len() <= MOST_COMPARED;
+        let is_counter = |column: &Column| is_few && column.is_counter(series());
+        let unheaded = numeric
+            .iter()
+            .copied()
+            .find(|column| has_headers && !column.heading.is_written && !is_counter(column));
+        let wide = |mut columns: Columns<'a>| {
+            if let Some(column) = unheaded {
+                return Err(self.body.table.error_in(
+                    column.sample[0],
+                    "has no header above it",
+                    "give its column one",
+                ));
+            }
+            let is_own_clock = |column: &&&Column| {
+                is_clock(column)
+                    && are_alike([time.heading, column.heading].into_iter())
+                    && column.labels().names != time.labels().names
+            };
+            if let Some(clock) = columns.iter().find(is_own_clock) {
+                return Err(self.body.error_in(
+                    clock.heading,
+                    "holds times of its own",
+                    "give the readings a row each, with their unit, time and level",
+                ));
+            }
+            prefer(&mut columns, |column| {
+                !usual::names_summary(column.heading) && !is_clock(column)
+            });
+            if let [others @ .., last] = &columns[..]
+                && (2..MOST_COMPARED).contains(&others.len())
+                && is_derived(last, others)
+            {
+                columns.pop();
+            }
+            Ok((Layout::Columns, columns))
+        };
+        let mut written = numeric.clone();
+        written.retain(|column| column.heading.is_written || !has_headers);
+        if layout == Some(Layout::Columns)
+            || layout.is_none()
+                && written.len() > 1
+                && are_alike(written.iter().map(|column| column.heading))
+        {
+            return wide(written);
+        }
+        numeric = written;
+        let says_level = |column: &Column| usual::names_level(column.heading) > 0;
+        if numeric.is_empty() {
+            // Its cells will say what is wrong with them.
+            numeric = self.those(says_level);
+        }
+        let is_numbering = |column: &Column| {
+            column.content == Content::WholeNumbers && usual::names_numbering(column.heading)
+        };
+        let is_doubtful =
+            |column: &Column| is_numbering(column) || usual::names_aside(column.heading);
+        let mut found = numeric.clone();
+        if found.len() > 1 {
+            prefer(&mut found, |column| !is_doubtful(column));
+            prefer(&mut found, |column| {
+                usual::names_level(column.heading) == 2 || !is_counter(column)
+            });
+            prefer(&mut found, |column| {
+                !(is_few && layout.is_some() && column.is_constant(series()))
+            });
+        }
+        let mut worded = found.clone();
+        worded.retain(|column| says_level(column));
+        // A level whose cells are spoilt is still the level.
+        worded.extend(self.those(|column| {
+            !column.is_numeric()
+                && column.content != Content::Nothing
+                && has_numbers(column)
+                && usual::names_level(column.heading) == 2
+                && found.iter().all(|other| other.index() != column.index())
+        }));
+        let is_sized = |column: &Column| {
+            column
+                .measure()
+                .is_some_and(|unit| unit.kind == Kind::Physical("length"))
+        };
+        let is_ambiguous = |one: &Column| {
+            // Whole numbers under "Reading" may count the readings, and so may a "Level" of 1, 2, 3.
+            let is_vague =
+                usual::names_level(one.heading) == 1 && one.content == Content::WholeNumbers;
+            is_vague
+                || is_counter(one)
+                || one.measure().is_none() && found.iter().any(|other| is_sized(other))
+        };
+        let is_other = |one: &Column| {
+            is_numbering(one)
+                || usual::names_change(one.heading)
+                || is_doubtful(one) && usual::names_level(one.heading) < 2
+        };
+        match (&worded[..], &found[..]) {
+            (&[one], [_, _, ..]) if is_ambiguous(one) => {}
+            (&[one], _) | ([], &[one]) if is_other(one) => {
+                return Err(question(self.body, "level", &[one]));
+            }
+            (&[one], _) => return Ok((Layout::Long, vec![one])),
+            ([], &[one]) if layout.is_none() && numeric.len() == 1 => return wide(vec![one]),
+            ([], &[one]) => return Ok((Layout::Long, vec![one])),
+            (_, [_, _, ..]) if layout.is_none() => {
+                let units = if worded.is_empty() { &found } else { &worded };
+                // Under one name, two units of measure are the same wear twice.
+                let is_twice = units[1..].iter().any(|other| {
+                    other.heading.name == units[0].heading.name
+                        && other.measure() != units[0].measure()
+                });
+                let traits = |column: &Column| {
+                    (
+                        usual::level_word(column.heading).cloned(),
+                        column.measure().map(|unit| unit.kind),
+                    )
+                };
+                if !is_twice
+                    && units
+                        .iter()
+                        .all(|column| traits(column) == traits(units[0]))
+                {
+                    return wide(units.clone());
+                }
+                let problem = format!(
+                    "has several columns that may hold the level: {}",
+                    names(units)
+                );
+                return Err(self.body.error(
+                    problem,
+                    "name one with `level_column`, or give `layout = columns` if each is one unit",
+                ));
+            }
+            _ => {}
+        }
+        Err(question(
+            self.body,
+            "level",
+            if worded.len() > 1 { &worded } else { &found },
+        ))
+    }
+}
+
+/// Whether a header beside the time's names a clock too. A unit may well be called T or H.
+fn is_clock(column: &Column) -> bool {
+    match usual::names_time(column.heading) {
+        2 => true,
+        1 => matches!(&column.heading.words[..], [word] if word.len() > 3),
+        _ => false,
+    }
+}
+
+/// Whether each number of a column is the mean of the others in its row, or each is their sum, as
+/// far as its digits go.
+fn is_derived(column: &Column, others: &[&Column]) -> bool {
+    /// The rows in which that must be more than a matter of rounding.
+    const FEWEST_ROWS: usize = 3;
+    let places = |text: &str| {
+        text.rsplit_once(['.', ','])
+            .map_or(0, |parts| parts.1.len())
+    };
+    let places = column.sample.iter().map(|cell| places(cell.text)).max();
+    let rounding = 0.501 * 0.1_f64.powi(places.unwrap_or(0).min(9) as i32);
+    let terms: Vec<Vec<f64>> = others.iter().map(|other| other.values()).collect();
+    let own = column.values();
+    [others.len() as f64, 1.0].into_iter().any(|divisor| {
+        let mut telling = 0;
+        let fits = |(row, value): (usize, &f64)| {
+            let terms = terms.iter().map(|column| column[row]);
+            let gap = (terms.clone().sum::<f64>() / divisor - value).abs();
+            let differs = terms
+                .clone()
+                .any(|term| (term - value).abs() > 10.0 * rounding);
+            telling += usize::from(differs && gap <= rounding);
+            gap.is_nan() || gap <= rounding
+        };
+        own.iter().enumerate().all(fits) && telling >= FEWEST_ROWS
+    })
+}
