@@ -1,7 +1,7 @@
 //! The error bounds of `evaluate` on seeded random machines, against far tighter solves and
 //! against simulation.
 //!
-//! `SEEDS=1000..1200` chooses the seeds of the long trials, and `--nocapture` shows each result.
+//! `SEEDS=2000..2200` chooses the seeds of the long trials, and `--nocapture` shows each result.
 
 use std::ops::Range;
 
@@ -116,19 +116,44 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes a quarter of an hour"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 1000..1200, &[1e-2, 1e-3]);
+    long_trial(machine, 2000..2200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 1000..1080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 2000..2080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 1000..1100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 2000..2100, &[1e-3, 1e-6]);
+}
+
+/// Single precision rounds all the states of units in lockstep alike.
+#[test]
+fn the_bound_covers_rounding() {
+    let system = machine(1197);
+    // No visit finds a unit of this machine below its threshold, so the closed form for 0 holds.
+    let truth = evaluate(&system.with_thresholds(&[0.0]).unwrap(), 1e-9).unwrap();
+    let result = solve(&system, 1e-5, THOROUGH.tight);
+    let bound = result.error_estimate.unwrap();
+    assert!((result.cost_rate - truth.cost_rate).abs() <= bound);
+    assert!(bound < 1e-4 * truth.cost_rate);
+}
+
+/// The forecasts of these are far too low, and the second has lives with a long tail.
+#[test]
+fn a_product_that_runs_out_of_work_still_leaves_a_true_bound() {
+    for system in [with_other_lives(1075), scheduled(1022)] {
+        let truth = solve(&system, 1e-3, THOROUGH.tight);
+        for work in [8_000_000_000, 16_000_000_000] {
+            let result = solve(&system, 1e-5, work);
+            let open = result.error_estimate.unwrap() + truth.error_estimate.unwrap();
+            assert!((result.cost_rate - truth.cost_rate).abs() <= open);
+        }
+    }
 }
 
 /// No walk of these is long enough to forget its start, and no simulation either.

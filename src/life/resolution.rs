@@ -120,6 +120,11 @@ impl Life {
         self.age_at((self.increments()).vanishing_shape(threshold, 0.5 + self.power.recip()))
     }
 
+    /// Roughly how much longer than usual a long stay lasts, where the law goes on changing with age.
+    pub fn overstay(&self) -> f64 {
+        (self.typical_stay() - self.time_to(self.limits.threshold)).max(0.0)
+    }
+
     /// The shape that a unit gathers over `span` at its quickest, as the span's grading feels it.
     pub fn stiffness(&self, span: Span, decay: Decay) -> f64 {
         let gathered = if self.power == 1.0 {

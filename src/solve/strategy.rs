@@ -3,6 +3,7 @@
 //! 1. A closed form, where there is one.
 //! 2. The product, where it is quick, or where the mixture would gain nothing from the fleet.
 //! 3. Else the mixture, and after it the product if that can still do better.
+//! 4. The mixture, if the product has left no bound.
 
 use super::budget::Budget;
 use super::product::{self, Forecast, Offer};
@@ -26,6 +27,8 @@ const STIFF: f64 = 20.0;
 /// usually finishes with a group of identical units.
 const TRIAL_SHARE: f64 = 0.3;
 const GROUP_WORK: f64 = 5e10;
+/// The share of the budget that the mixture gets even where the product has used it all in vain.
+const RESCUE_SHARE: f64 = 0.3;
 /// The work up to which a sample is taken on the product, for up to three units and for more.
 const SAMPLE_WORK: [f64; 2] = [4e10, 2e9];
 
@@ -57,11 +60,9 @@ pub(super) fn refine(
             || (offer.tolerance <= MIXTURE_REACH && all_differ && product::stiffness(fleet) < STIFF)
     };
     let first = offer(budget);
-    let best = if let Some(offer) = first.filter(suits_product) {
-        match product::refine(fleet, offer, want, budget) {
-            Some(result) if result.bound.is_some() => Some(result),
-            result => Bounded::better(result, by_mixture(budget)),
-        }
+    let rescue = RESCUE_SHARE * budget.left();
+    let mut best = if let Some(offer) = first.filter(suits_product) {
+        product::refine(fleet, offer, want, budget)
     } else {
         // Where the product is sure to do well, the mixture gets only a try.
         let sure = first.filter(|offer| offer.tolerance <= tolerance.max(MIXTURE_REACH));
@@ -83,6 +84,9 @@ pub(super) fn refine(
             second.and_then(|offer| product::refine(fleet, offer, want, budget)),
         )
     };
+    if first.is_some() && best.as_ref().is_none_or(|best| best.bound.is_none()) {
+        best = Bounded::better(best, budget.within(rescue.max(budget.left()), by_mixture));
+    }
     budget.progress.check()?;
     best.ok_or_else(unsolved)
 }

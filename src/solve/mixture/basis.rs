@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 
 use super::space::Space;
 use super::thinning::{Moments, Thinning};
-use super::tiles::Tiles;
+use super::tiles::{Precision, Tiles};
 use super::walker::{Step, Walker};
 use crate::kernel::Clock;
 use crate::numerics::dense::{self, add_scaled, dot};
@@ -29,8 +29,7 @@ const PHASED: [usize; 2] = [250, 2];
 /// Tests in one unit repay their rows only if they reach this exponent. Tuned against machines of
 /// 100 and 1,000 steady entries.
 const LEAST_DEPTH: f64 = 5.0;
-/// Above this deviation, and with time nodes in this range, single precision will do.
-const ROUGH: f64 = 3e-4;
+/// Single precision needs time nodes in this range.
 const ORDINARY_TIMES: std::ops::Range<f64> = 1e-15..1e15;
 
 /// A test in one unit, added over the units of its group.
@@ -53,12 +52,12 @@ pub(super) struct Basis {
 }
 
 impl Basis {
-    /// For a fit that leaves about `deviation`, on a fleet that forgets its state in `memory`
-    /// visits, with at most `most_single` tests in one unit. Returns its work too.
+    /// In this `precision` or a higher one, for a fleet that forgets its state in `memory` visits,
+    /// with at most `most_single` tests in one unit. Returns its work too.
     pub fn new(
         space: &Space,
         [products, most_single]: [usize; 2],
-        deviation: f64,
+        precision: Precision,
         memory: f64,
     ) -> (Self, f64) {
         let fleet = space.kernel.fleet;
@@ -101,7 +100,7 @@ impl Basis {
         let basis = Self {
             single,
             harmonics,
-            tiles: Tiles::new(space, &tests, is_ordinary && deviation > ROUGH),
+            tiles: Tiles::new(space, &tests, is_ordinary && precision == Precision::Single),
             products: tests.len(),
         };
         (basis, work)
@@ -248,7 +247,12 @@ mod tests {
         let mut budget = Budget::new(1e12, Progress::default());
         let kernel = resolution.kernel(&fleet, Want::Rates, &mut budget).unwrap();
         let space = Space::new(&kernel, 1, resolution.depth());
-        let count = |most| Basis::new(&space, [0, most], 1e-3, 1.0).0.single.len();
+        let count = |most| {
+            Basis::new(&space, [0, most], Precision::Double, 1.0)
+                .0
+                .single
+                .len()
+        };
         let all = count(1000);
         assert_eq!([count(all), count(all - 2), count(3)], [all, all - 2, 0]);
         Ok(())

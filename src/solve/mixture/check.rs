@@ -243,9 +243,20 @@ impl<'a> Check<'a> {
         self.excursions.iter().map(excess).sum::<f64>() / self.total(|sums| sums.time)
     }
 
+    /// What one stay beyond the longest of the walks could add, over the mean time. Where lives have
+    /// a long tail, ρ stays large for all the visits of such a stay.
+    fn overstay(&self) -> f64 {
+        if !self.follows_pi {
+            return 0.0;
+        }
+        let time = self.total(|sums| sums.time);
+        let stay = self.space.kernel.fleet.most(|unit| unit.life.overstay());
+        self.most(|sums| sums.largest) * (stay / time) * (self.total(|sums| sums.visits) / time)
+    }
+
     fn statistical_bound(&self) -> f64 {
         let tail = TAIL_MARGIN * self.most(|sums| sums.largest_term) / self.total(|sums| sums.time);
-        DEVIATIONS * self.standard_error() + tail + self.rare()
+        DEVIATIONS * self.standard_error() + tail + self.rare() + self.overstay()
     }
 
     fn residual_bound(&self) -> f64 {

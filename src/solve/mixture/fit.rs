@@ -8,6 +8,7 @@ use super::bellman::Rows;
 use super::extremes::extremes;
 use super::space::Space;
 use super::tally::{BATCH, State};
+use super::tiles::Precision;
 use super::walks::{WALKS, Walks};
 use crate::numerics::LeastSquares;
 use crate::numerics::dense::{add_scaled, dot};
@@ -26,6 +27,9 @@ const PENALTY: [f64; 2] = [0.2, 0.1];
 /// Rows lie this many visits apart even where walking is dear, unless the fleet forgets sooner.
 /// Tuned against steady wear on a calendar, whose rows otherwise miss whole patterns.
 const LEAST_STRIDE: f64 = 8.0;
+/// The roundings in an entry of a row, beside those that a group's power multiplies. Tuned against
+/// steady units in lockstep: their states are all alike, so rounding does not average out.
+const ROUNDINGS: f64 = 20.0;
 
 pub(super) struct Fit<'a> {
     pub space: &'a Space<'a>,
@@ -71,10 +75,11 @@ impl<'a> Fit<'a> {
         walks: &mut Walks<'a>,
         products: usize,
         deviation: f64,
+        precision: Precision,
         budget: &mut Budget,
     ) -> Option<Self> {
         let space = walks.space;
-        let bare = row_work(walks, &Basis::new(space, [0, 0], deviation, 0.0).0)[0];
+        let bare = row_work(walks, &Basis::new(space, [0, 0], precision, 0.0).0)[0];
         let affordable = |&single: &usize| {
             size(single, 0).0 * 2.0 * bare + size(single, 0).1 < SINGLE_SHARE * budget.left()
         };
@@ -84,7 +89,7 @@ impl<'a> Fit<'a> {
             .find(affordable)
             .unwrap_or(0);
         let (basis, basis_work) =
-            Basis::new(space, [products, most_single], deviation, walks.memory);
+            Basis::new(space, [products, most_single], precision, walks.memory);
         let (unknowns, (plain, factoring)) =
             (basis.unknowns(), size(basis.single.len(), basis.products));
         let [row_work, test_work] = row_work(walks, &basis);
@@ -203,7 +208,13 @@ impl<'a> Fit<'a> {
     pub fn rounding(&self) -> f64 {
         let weights = &self.unknowns()[1 + self.basis.single.len()..];
         let visits: f64 = self.states.iter().map(|state| state.weight).sum();
-        self.basis.tiles.precision().0 * dot(weights, weights).sqrt() * visits / self.sums[0]
+        let groups = self.space.kernel.fleet.groups.iter();
+        let powers = groups
+            .map(|group| (group.count as f64).powi(2))
+            .sum::<f64>()
+            .sqrt();
+        let entry = (ROUNDINGS + powers) * self.basis.tiles.precision().0;
+        entry * dot(weights, weights).sqrt() * visits / self.sums[0]
     }
 
     /// About the work of a fit with this many product tests; infinite if it would not fit in memory.

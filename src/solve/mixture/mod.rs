@@ -30,6 +30,7 @@ pub(super) use resolution::check_size;
 use resolution::{FIRST_DEVIATION, Resolution};
 use space::Space;
 use tally::Tally;
+use tiles::Precision;
 use walks::Walks;
 
 // The constants are tuned against the times of the reference plants and groups.
@@ -44,6 +45,8 @@ const GROWTH_SHARE: f64 = 0.3;
 const LEAST_GAIN: f64 = 1.25;
 /// The share of the budget that is used: a bound falls only with the root of the work.
 const USED: f64 = 0.6;
+/// The share of the bound from which rounding in single precision calls for double.
+const ROUNDING_SHARE: f64 = 0.1;
 /// The least solve may take this many times the budget; a dearer one is not begun.
 const MOST_OVERRUN: f64 = 3.0;
 
@@ -61,9 +64,10 @@ struct Course<'a> {
     fleet: &'a Fleet,
     tolerance: f64,
     want: Want,
-    /// The place in [`SIZES`] of the next fit, and the deviation that it should have.
+    /// The place in [`SIZES`] of the next fit, the deviation that it should have, and its precision.
     size: usize,
     expected: f64,
+    precision: Precision,
     /// The deviation of the last fit of a smaller size.
     before: Option<f64>,
     best: Option<Bounded>,
@@ -83,6 +87,7 @@ pub(super) fn refine(
         want,
         size: 0,
         expected: FIRST_DEVIATION,
+        precision: Precision::Single,
         before: None,
         best: None,
     };
@@ -105,7 +110,13 @@ impl Course<'_> {
         let unlumped = unlumped.filter(|unlumped| unlumped.width() > space.width());
         let (mut walks, mut fresh) = (Walks::new(&space, 0, budget), None);
         loop {
-            let fit = Fit::new(&mut walks, SIZES[self.size], self.expected, budget)?;
+            let fit = Fit::new(
+                &mut walks,
+                SIZES[self.size],
+                self.expected,
+                self.precision,
+                budget,
+            )?;
             let cost_rate = fit.cost_rate().abs();
             let unseen = resolution.error(self.fleet, cost_rate) + fit.rounding();
             let target = (self.tolerance * cost_rate - unseen).max(0.5 * unseen);
@@ -147,6 +158,15 @@ impl Course<'_> {
                         && finer.is_affordable(self.fleet, 0.2 * budget.left())
                 });
 
+            if self.precision == Precision::Single
+                && fit.rounding() > ROUNDING_SHARE * reach * cost_rate
+            {
+                self.precision = Precision::Double;
+                if !will_grow && finer.is_none() && refit < 0.2 * budget.left() {
+                    continue;
+                }
+            }
+
             if !will_grow && finer.is_none() {
                 let walks = match &unlumped {
                     Some(space) => fresh.get_or_insert_with(|| Walks::new(space, 1, budget)),
@@ -176,6 +196,7 @@ impl Course<'_> {
             if will_grow || finer.is_none() {
                 (self.size, self.before) = (self.size + 1, Some(fit.deviation));
                 self.expected = (fit.deviation / gain).min(FIRST_DEVIATION);
+                self.precision = self.precision.max(Precision::enough_for(self.expected));
             }
             if finer.is_some() {
                 return finer;
@@ -206,7 +227,13 @@ pub(super) fn sample(
     let space = Space::new(&kernel, SEPARATE[0], resolution.depth());
     let (mut walks, mut deviation) = (Walks::new(&space, 0, budget), FIRST_DEVIATION);
     for (place, &size) in SIZES.iter().enumerate() {
-        let fit = Fit::new(&mut walks, size, deviation, budget)?;
+        let fit = Fit::new(
+            &mut walks,
+            size,
+            deviation,
+            Precision::enough_for(deviation),
+            budget,
+        )?;
         let noise = fit.noise() + 0.15 * resolution.error(fleet, fit.cost_rate());
         let is_last = SIZES
             .get(place + 1)

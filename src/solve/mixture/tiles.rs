@@ -52,6 +52,25 @@ pub(super) trait Job {
     fn run<T: Real, const N: usize, const FUSED: bool>(self, tiles: &[Tile<T, N>]) -> Self::Output;
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Precision {
+    Single,
+    Double,
+}
+
+impl Precision {
+    /// The least for a fit that leaves about this `deviation`.
+    pub fn enough_for(deviation: f64) -> Self {
+        /// Tuned against the residuals of the reference plants.
+        const ROUGH: f64 = 3e-4;
+        if deviation > ROUGH {
+            Self::Single
+        } else {
+            Self::Double
+        }
+    }
+}
+
 /// Tiles of four AVX registers.
 pub(super) enum Tiles {
     Double(Vec<Tile<f64, 16>>),

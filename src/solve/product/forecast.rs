@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::equations::{ORTHOGONALIZING, depth};
-use super::{STEP, first_decay};
+use super::{COARSEST, STEP, first_decay};
 use crate::grid::Axis;
 use crate::kernel::{Cross, Fleet, Sweeper, TimeRule, Unit};
 use crate::numerics::Decay;
@@ -15,11 +15,13 @@ const MOST_UNITS: u64 = 24;
 /// Up to this many coordinates in the whole box, a rough size will do.
 const SMALL_BOX: f64 = 1e5;
 
-/// A tolerance that the product should reach, and about the work of its first two solves.
+/// A tolerance that the product should reach, and about the work of the two solves that do.
 #[derive(Clone, Copy)]
 pub(in crate::solve) struct Offer {
     pub tolerance: f64,
     pub work: f64,
+    /// The resolution to start from.
+    pub first: Decay,
 }
 
 pub(in crate::solve) struct Forecast<'a> {
@@ -87,12 +89,25 @@ impl<'a> Forecast<'a> {
     pub fn offer(&self, tolerance: f64, want: Want, budget: &Budget) -> Option<Offer> {
         /// The share of the budget that is planned for, as forecasts can be low.
         const PLANNED: f64 = 0.7;
+        /// A forecast can be ten times too low. The first two solves may have only this share, so
+        /// that they leave a bound even then.
+        const SAFE: f64 = 0.07;
+        let pair = |coarse: Decay| {
+            Some(self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?)
+        };
         let doubled = std::iter::successors(Some(tolerance), |tolerance| Some(2.0 * tolerance));
         let mut tried = doubled.take_while(|&looser| looser == tolerance || looser < 1e-2);
         tried.find_map(|tolerance| {
-            let coarse = first_decay(self.fleet, tolerance);
-            let work = self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?;
-            (work < PLANNED * budget.left()).then_some(Offer { tolerance, work })
+            let mut first = first_decay(self.fleet, tolerance);
+            let work = pair(first).filter(|&work| work < PLANNED * budget.left())?;
+            while first.0 - STEP >= COARSEST && pair(first)? > SAFE * budget.left() {
+                first = first.plus(-STEP);
+            }
+            Some(Offer {
+                tolerance,
+                work,
+                first,
+            })
         })
     }
 }

@@ -31,15 +31,15 @@ fn first_decay(fleet: &Fleet, tolerance: f64) -> Decay {
 /// the last two agree within the tolerance or the budget ends.
 pub(super) fn refine(
     fleet: &Fleet,
-    Offer { tolerance, work }: Offer,
+    offer: Offer,
     want: Want,
     budget: &mut Budget,
 ) -> Option<Bounded> {
-    // A forecast can be ten times too low. Starting a step lower then still leaves a bound.
-    let mut first = first_decay(fleet, tolerance);
-    if work > 0.1 * budget.left() && first.0 - STEP >= COARSEST {
-        first = first.plus(-STEP);
-    }
+    let Offer {
+        tolerance,
+        work,
+        first,
+    } = offer;
     let mut decay = first.plus(STEP);
     let coarse = |budget: &mut Budget| solve(fleet, first, Want::Rates, budget);
     let fine = |budget: &mut Budget| solve(fleet, decay, want, budget);
@@ -51,7 +51,9 @@ pub(super) fn refine(
         budget.spend(parts.iter().map(Budget::spent).sum());
         (coarse, fine)
     } else {
-        (budget.within(0.35 * budget.left(), coarse), fine(budget))
+        let coarse = budget.within(0.35 * budget.left(), coarse);
+        let is_stuck = coarse.as_ref().is_some_and(|coarse| !coarse.converged);
+        (coarse, if is_stuck { None } else { fine(budget) })
     };
     let Some(fine) = fine else {
         return coarse.map(|coarse| Bounded {
