@@ -228,11 +228,11 @@ fn remedy(relative_bound: Option<f64>, settled: bool) -> String {
         Some(bound) if settled => format!(
             "settled for a relative error of {bound:.1e}, short of {DEFAULT_TOLERANCE:e}; an explicit `tolerance` gets four times the work budget"
         ),
-        Some(bound) if bound < 0.5 => format!(
+        Some(bound) if bound < 0.4 => format!(
             "rounding or the work budget stopped the solver at a relative error of {bound:.1e}; ask for `tolerance = {:.0e}` or more, or check the value with `simulate`",
             2.0 * bound
         ),
-        Some(_) => "the error bound is as large as the cost rate; use it as an absolute bound, or use `simulate`".into(),
+        Some(_) => "the error bound is of the size of the cost rate; use it as an absolute bound, or use `simulate`".into(),
         None => "no error estimate can be trusted within the work budget; use `simulate`".into(),
     }
 }
