@@ -1,7 +1,7 @@
 //! The error bounds of `evaluate` on seeded random machines, against far tighter solves and
 //! against simulation.
 //!
-//! `SEEDS=2000..2200` chooses the seeds of the long trials, and `--nocapture` shows each result.
+//! `SEEDS=5000..5200` chooses the seeds of the long trials, and `--nocapture` shows each result.
 
 use std::ops::Range;
 
@@ -116,19 +116,19 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes a quarter of an hour"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 2000..2200, &[1e-2, 1e-3]);
+    long_trial(machine, 5000..5200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 2000..2080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 5000..5080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 2000..2100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 5000..5100, &[1e-3, 1e-6]);
 }
 
 /// Single precision rounds all the states of units in lockstep alike.

@@ -2,13 +2,14 @@
 //!
 //! Where ρ is small everywhere, the mean of |ρ| bounds the error. Otherwise the bound is a
 //! statistical one, from the scatter of independent walks. Neither can see states that no walk
-//! meets, so excursions through rare visits look for a larger ρ there.
+//! meets, so excursions through rare visits, and to old ages, look for a larger ρ there.
 
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::bellman::Rows;
 use super::fit::Fit;
+use super::old_ages::{OldAge, old_ages};
 use super::space::Space;
 use super::tally::Tally;
 use super::walker::Walker;
@@ -26,6 +27,8 @@ pub(super) const DEVIATIONS: f64 = 5.0;
 const MARGIN: [f64; 2] = [2.0, 8.0];
 /// The factor on the largest term of the mean, for larger ones that were not met.
 const TAIL_MARGIN: f64 = 2.0;
+/// The factor on what excursions and old ages find, which is a rough estimate of an error.
+const RARE_MARGIN: f64 = 4.0;
 /// How often an event may be expected in the walks, and yet not come.
 const UNMET: f64 = 3.0;
 /// The fewest states of a check, and of a calendar's interval.
@@ -35,6 +38,9 @@ const FEWEST_PER_INTERVAL: f64 = 20.0;
 const LEAST_SPAN: f64 = 1.0;
 /// The states for each excursion.
 const STATES_PER_EXCURSION: f64 = 12.0;
+/// The fewest excursions. There is also one for each product test, as many tests can match all the
+/// states that the walks meet.
+const FEWEST_EXCURSIONS: usize = 128;
 /// The most work between two looks at the bound.
 const ROUND_WORK: f64 = 4e10;
 
@@ -59,6 +65,8 @@ pub(super) struct Check<'a> {
     want: Want,
     walks: Vec<Sums>,
     excursions: Vec<Excursion>,
+    /// Each with its |ρ|.
+    old_ages: Vec<(OldAge, f64)>,
     follows_pi: bool,
     work: f64,
 }
@@ -82,6 +90,7 @@ impl<'a> Check<'a> {
             want,
             walks: vec![sums; WALKS],
             excursions: Vec::new(),
+            old_ages: Vec::new(),
             follows_pi: !space.is_lumped(),
             work: 0.0,
         }
@@ -195,8 +204,11 @@ impl<'a> Check<'a> {
 
         // An excursion is as long as a few rows' walks, or as the fleet's memory if that is short.
         let longest = (4.0 * walks.memory + 2.0).min(30.0 * stride + 30.0);
-        let count = (states / STATES_PER_EXCURSION / WALKS as f64 / (1.0 + done / 4000.0).sqrt())
-            .ceil() as usize;
+        let lacking =
+            (FEWEST_EXCURSIONS + fit.basis.products).saturating_sub(self.excursions.len());
+        let count =
+            (states / STATES_PER_EXCURSION / (1.0 + done / 4000.0).sqrt()).max(lacking as f64);
+        let count = (count / WALKS as f64).ceil() as usize;
         let trips = |walker: &mut Walker| {
             let mut rows = Rows::new(space, &fit.basis);
             (0..count)
@@ -211,6 +223,13 @@ impl<'a> Check<'a> {
         {
             budget.spend(trip.work);
             self.excursions.push(trip);
+        }
+        if done == 0.0 && self.follows_pi {
+            let mut rows = Rows::new(space, &fit.basis);
+            for old in old_ages(walks, 0.0) {
+                budget.spend(rows.fill(&fit.basis, &old.state));
+                self.old_ages.push((old, fit.residual(&rows.row).abs()));
+            }
         }
         self.work += budget.spent() - start;
     }
@@ -240,18 +259,23 @@ impl<'a> Check<'a> {
         let excess = |trip: &Excursion| {
             (trip.weight * visits).min(UNMET) * trip.visits * (trip.size - largest).max(0.0)
         };
-        self.excursions.iter().map(excess).sum::<f64>() / self.total(|sums| sums.time)
+        RARE_MARGIN * self.excursions.iter().map(excess).sum::<f64>() / self.total(|sums| sums.time)
     }
 
-    /// What one stay beyond the longest of the walks could add, over the mean time. Where lives have
-    /// a long tail, ρ stays large for all the visits of such a stay.
+    /// What stays beyond the longest of the walks could add, over the mean time: one with their
+    /// largest |ρ| at all its visits, and what the old ages have beyond that.
     fn overstay(&self) -> f64 {
         if !self.follows_pi {
             return 0.0;
         }
-        let time = self.total(|sums| sums.time);
+        let (time, largest) = (self.total(|sums| sums.time), self.most(|sums| sums.largest));
+        let excess = |(old, size): &(OldAge, f64)| {
+            old.share.min(UNMET * old.overstay / time) * (size - largest).max(0.0)
+        };
         let stay = self.space.kernel.fleet.most(|unit| unit.life.overstay());
-        self.most(|sums| sums.largest) * (stay / time) * (self.total(|sums| sums.visits) / time)
+        let size =
+            largest * stay / time + RARE_MARGIN * self.old_ages.iter().map(excess).sum::<f64>();
+        size * self.total(|sums| sums.visits) / time
     }
 
     fn statistical_bound(&self) -> f64 {

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::basis::Basis;
 use super::bellman::Rows;
 use super::extremes::extremes;
+use super::old_ages::old_ages;
 use super::space::Space;
 use super::tally::{BATCH, State};
 use super::tiles::Precision;
@@ -95,7 +96,8 @@ impl<'a> Fit<'a> {
         let [row_work, test_work] = row_work(walks, &basis);
         let stride = walks.stride(row_work).max(walks.memory.min(LEAST_STRIDE));
 
-        let (rare, rare_work) = extremes(space, &basis, walks.memory);
+        let (mut rare, rare_work) = extremes(space, &basis, walks.memory);
+        rare.extend(old_ages(walks, 0.5).into_iter().map(|old| old.state));
         let mut values = vec![0.0; rare.len() * (unknowns + 1)];
         let fill = |rows: &mut Rows, (row, laws): (&mut [f64], &Vec<f64>)| {
             if !budget.progress.is_cancelled() {

@@ -5,6 +5,9 @@ use crate::numerics::dense::dot;
 use crate::numerics::{Real, Ring, Wide, has_fused_multiply_add, vectorized};
 
 /// Up to `N` product tests.
+///
+/// A factor's first function is exactly the constant. A law's first coordinate is its mass only
+/// within the axis's error, which large weights would turn into a false (I − Q) 1.
 pub(super) struct Tile<T, const N: usize> {
     pub coordinates: Vec<Wide<N, T>>,
     /// For each lane, eφ.
@@ -25,7 +28,10 @@ impl<T: Real, const N: usize> Tile<T, N> {
                 .collect(),
             at_new: lanes
                 .map(|(lane, factor)| {
-                    side_by_side(&|test| dot(&lane.new[..factor.len()], &test[factor.clone()]))
+                    let (first, rest) = (factor.start, factor.start + 1..factor.end);
+                    side_by_side(&|test| {
+                        test[first] + dot(&lane.new[1..factor.len()], &test[rest.clone()])
+                    })
                 })
                 .collect(),
         }
@@ -36,10 +42,11 @@ impl<T: Real, const N: usize> Tile<T, N> {
     pub fn pair(&self, space: &Space, state: &[f64]) -> Wide<N, T> {
         let mut product = Wide::ONE;
         for cohort in &space.cohorts {
-            let own = Wide::combine(
+            let (law, factor) = (
                 &state[cohort.law.clone()],
                 &self.coordinates[cohort.factor.clone()],
             );
+            let own = factor[0] + Wide::combine(&law[1..], &factor[1..]);
             product = product * own.power(cohort.count);
         }
         product

@@ -89,9 +89,9 @@ impl<'a> Forecast<'a> {
     pub fn offer(&self, tolerance: f64, want: Want, budget: &Budget) -> Option<Offer> {
         /// The share of the budget that is planned for, as forecasts can be low.
         const PLANNED: f64 = 0.7;
-        /// A forecast can be ten times too low. The first two solves may have only this share, so
-        /// that they leave a bound even then.
-        const SAFE: f64 = 0.07;
+        /// A forecast can be twenty times too low. The first two solves may have only this share,
+        /// so that they leave a bound even then.
+        const SAFE: f64 = 0.02;
         let pair = |coarse: Decay| {
             Some(self.work(coarse, Want::Rates)? + self.work(coarse.plus(STEP), want)?)
         };
