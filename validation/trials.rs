@@ -114,7 +114,7 @@ fn a_few_machines_are_right_within_their_bounds() {
 }
 
 #[test]
-#[ignore = "takes a quarter of an hour"]
+#[ignore = "takes minutes"]
 fn many_machines_are_right_within_their_bounds() {
     long_trial(machine, 5000..5200, &[1e-2, 1e-3]);
 }
