@@ -23,8 +23,8 @@ const QUICK: f64 = 5e9;
 const MIXTURE_REACH: f64 = 2e-5;
 /// From this stiffness on, units are nearly independent, and the product's equations slow to solve.
 const STIFF: f64 = 20.0;
-/// The share of the product's work that the mixture gets for a try, and the work in which it
-/// usually finishes with a group of identical units.
+/// The share of the product's work that the mixture gets for a try. With a group of identical units
+/// it usually wins, so it gets as much as the product, and at least the work that it mostly needs.
 const TRIAL_SHARE: f64 = 0.3;
 const GROUP_WORK: f64 = 5e10;
 /// The share of the budget that the mixture gets even where the product has used it all in vain.
@@ -66,11 +66,13 @@ pub(super) fn refine(
     } else {
         // Where the product is sure to do well, the mixture gets only a try.
         let sure = first.filter(|offer| offer.tolerance <= tolerance.max(MIXTURE_REACH));
-        let least = if all_differ { 0.0 } else { GROUP_WORK };
+        let (share, least) = if all_differ {
+            (TRIAL_SHARE, 0.0)
+        } else {
+            (1.0, GROUP_WORK)
+        };
         let work = sure.map_or(f64::INFINITY, |offer| {
-            (TRIAL_SHARE * offer.work)
-                .max(least)
-                .min(0.5 * budget.left())
+            (share * offer.work).max(least).min(0.5 * budget.left())
         });
         let result = budget.within(work.min(budget.left()), by_mixture);
         let is_met = |offer: &Offer| {
