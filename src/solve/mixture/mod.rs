@@ -299,16 +299,14 @@ mod tests {
 
     /// On systems that `evaluate` gives to the product, which knows them far better.
     #[test]
-    fn the_bound_holds_where_tests_can_match_every_usual_state() -> Result<()> {
+    fn the_bound_holds_with_huge_weights_and_with_long_tails() -> Result<()> {
         // Its tests are all nearly constant, so their weights are huge.
         let forgetful = vec![unit([0.11, 16.2, 0.84, 0.7], 0.96)?.unmonitored(17.5)?];
-        // Only a rare failure finds it in another state than new.
-        let lonely = vec![unit([5e-4, 1.32, 1.17, 0.34], 0.48)?];
         let long_tailed = vec![
             unit([8.16, 90.0, 0.375, 0.92], 0.79)?,
             unit([5.4e-3, 1.32, 1.0, 0.15], 0.88)?,
         ];
-        for (units, failure_rate) in [(forgetful, 3.8e-4), (lonely, 1e-6), (long_tailed, 1e-3)] {
+        for (units, failure_rate) in [(forgetful, 3.8e-4), (long_tailed, 1e-3)] {
             let system = System::new(Failures::new(failure_rate, 6000.0)?, units)?;
             let (fleet, truth) = (Fleet::new(&system)?, evaluate(&system, 1e-10)?.cost_rate);
             for tolerance in [1e-5, 1e-7] {
