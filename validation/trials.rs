@@ -170,15 +170,21 @@ fn the_bound_holds_where_units_outlive_the_walks() {
             truth += count * alone.cost_rate;
             open += count * alone.error_estimate.unwrap();
         }
-        let result = solve(&system, 1e-4, QUICK.tried);
-        let (error, bound) = ((result.cost_rate - truth).abs(), result.error_estimate);
-        println!(
-            "{seed}: error {:.1e}, bound {:?}",
-            error / truth,
-            bound.map(|bound| bound / truth)
-        );
-        assert!(bound.is_none_or(|bound| error <= bound + open), "{seed}");
-        bounded += usize::from(bound.is_some_and(|bound| bound < 0.05 * truth));
+        let [_, bound] = [QUICK, THOROUGH].map(|effort| {
+            let result = solve(&system, 1e-4, effort.tried);
+            let (error, bound) = (
+                (result.cost_rate - truth).abs(),
+                result.error_estimate.unwrap(),
+            );
+            println!(
+                "{seed}: error {:.1e}, bound {:.1e}",
+                error / truth,
+                bound / truth
+            );
+            assert!(error <= bound + open, "{seed}");
+            bound
+        });
+        bounded += usize::from(bound < 0.05 * truth);
     }
     assert!(bounded >= 3);
 }
