@@ -55,6 +55,7 @@ mod progress;
 #[doc(hidden)]
 pub mod render;
 pub mod report;
+mod run;
 pub mod simulate;
 mod solve;
 pub mod stationary;

@@ -10,11 +10,15 @@ pub struct CostSplit {
     pub failures: f64,
     /// Replacements at or past `jit_threshold`.
     pub jit: f64,
+    /// Failures of the parts that have a lifetime, whether they force a visit or are found at one.
+    pub breakdowns: f64,
+    /// The visits that age limits force.
+    pub age_limits: f64,
     /// Preventive replacements.
     pub preventive: f64,
     /// Scheduled visits, without the replacements that they make.
     pub scheduled: f64,
-    /// The time that unmonitored units spend past `jit_threshold`.
+    /// The time that unmonitored units spend past `jit_threshold`, or failed.
     pub downtime: f64,
 }
 
@@ -26,6 +30,10 @@ pub struct VisitRates {
     pub failures: f64,
     /// A monitored unit that reaches `jit_threshold`.
     pub jit: f64,
+    /// The failure of a monitored part that has a lifetime.
+    pub breakdowns: f64,
+    /// A part that reaches its `age_limit`.
+    pub age_limits: f64,
     /// The schedule.
     pub scheduled: f64,
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::axis::{Axis, Moves};
 use crate::error::{Error, Result};
 use crate::kernel::{Events, Fleet, Paths, TimeRule, leave_one_out};
-use crate::numerics::{Decay, Ring};
+use crate::numerics::{Accuracy, Ring};
 
 /// The digits that the time rule is made for. It does not know of the cells, whose steeper
 /// factors cost it some of them.
@@ -45,7 +45,7 @@ pub(super) struct Kernel<'a> {
 impl<'a> Kernel<'a> {
     /// For a fleet whose schedule, if it has one, restarts at every visit.
     pub fn new(fleet: &Fleet, axes: &[Axis], units: &'a [usize]) -> Result<Self> {
-        let decay = Decay::from_digits(DIGITS);
+        let decay = Accuracy::from_digits(DIGITS);
         let states: usize = units.iter().map(|&entry| axes[entry].places).product();
         if TimeRule::size(fleet, decay).1 > MOST_NODES.min(MOST_NODES_BY_STATES / states) {
             return Err(Error::Unsolved {

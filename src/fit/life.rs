@@ -31,7 +31,7 @@ impl Life {
                 format!("give one from {least:.2e} to {most:.2e}, in the unit of the levels");
             return Err(Error::invalid("limit", format!("is {limit:?}"), remedy));
         }
-        let law = crate::life::Life::new(*wear, limit, limit);
+        let law = crate::life::WearLaw::new(*wear, limit, limit);
         let age = |ln_gain: f64| ((ln_gain - wear.shape().ln()) / wear.power()).exp();
         let point = |share: f64| {
             let excess = |ln_gain| 1.0 - law.below(age(ln_gain), level) - share;

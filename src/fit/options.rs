@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::error::{Error, Result};
 use crate::message::quoted;
-use crate::progress::Progress;
+use crate::run::{Run, run_options};
 
 /// What a model has beside a shape and a rate. The default has nothing more.
 ///
@@ -128,8 +128,7 @@ pub struct Options {
     pub(super) limits: Vec<(String, f64)>,
     pub(super) part: Option<String>,
     pub(super) write: Option<PathBuf>,
-    pub(super) work_limit: Option<u64>,
-    pub(super) progress: Progress,
+    pub(super) run: Run,
 }
 
 impl Options {
@@ -169,17 +168,10 @@ impl Options {
         self
     }
 
-    /// The most work, as the readings times the passes over them. The default is no limit.
-    #[must_use]
-    pub fn work_limit(mut self, limit: impl Into<Option<u64>>) -> Self {
-        self.work_limit = limit.into();
-        self
-    }
-
-    /// Reports the share of the fit that is done, and lets it be cancelled.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// The most work, as the readings times the passes over them. The default is no limit.
+        work_limit,
+        /// Reports the share of the fit that is done, and lets it be cancelled.
+        progress,
     }
 }

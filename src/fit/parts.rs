@@ -93,7 +93,7 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
         .iter()
         .zip(filed)
         .map(|(given, filed)| given.or(filed));
-    let work = Work::new(&options.progress, options.work_limit);
+    let work = Work::new(&options.run.progress, options.run.work_limit);
     let mut fits = Fits {
         by: readings
             .columns()
@@ -145,14 +145,14 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
         return Err(error);
     }
     if let Some(target) = target {
-        options.progress.check()?;
+        options.run.progress.check()?;
         let warnings = target.write(&fits.groups)?;
         if fits.by.is_none() {
             fits.groups[0].warnings.extend_from_slice(&warnings);
         }
         fits.warnings.extend(warnings);
     }
-    options.progress.report(1.0);
+    options.run.progress.report(1.0);
     Ok(fits)
 }
 

@@ -49,7 +49,7 @@ pub struct Picture {
 /// shape 1.
 fn read_quantile(unit: &Wear, noise: f64, gain: f64, share: f64) -> f64 {
     let coarser = (STEADIEST / gain).min(1.0);
-    let law = crate::life::Life::new(*unit, 1.0, 1.0);
+    let law = crate::life::WearLaw::new(*unit, 1.0, 1.0);
     let below = |level: f64| match (gain > 0.0, level > 0.0) {
         (true, true) => law.below(gain * coarser, level * unit.rate() * coarser),
         _ => f64::from(level > 0.0),

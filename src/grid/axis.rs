@@ -10,8 +10,8 @@
 
 use ndarray::{Array1, Array2, Array3, Axis as Dim, s};
 
-use crate::life::{Life, steepness};
-use crate::numerics::Decay;
+use crate::life::{WearLaw, steepness};
+use crate::numerics::Accuracy;
 use crate::numerics::chebyshev::{Points, Series};
 use crate::numerics::dense::{self, product};
 use crate::numerics::low_rank::leading_directions;
@@ -42,7 +42,7 @@ struct Basis {
 /// are columns.
 #[derive(Clone)]
 pub(crate) struct Axis {
-    life: Life,
+    life: WearLaw,
     /// `None` for μ = 0, where the only state is the new unit.
     basis: Option<Basis>,
     /// For each basis measure, the chance of not having reached ℓ after a delay.
@@ -60,11 +60,16 @@ pub(crate) struct Axis {
 
 impl Axis {
     /// The axis of a unit that meets about `visit_rate` visits in a unit of time.
-    pub fn new(life: &Life, visit_rate: f64, decay: Decay, extras: Extras) -> Option<Self> {
+    pub fn new(
+        life: &WearLaw,
+        visit_rate: f64,
+        accuracy: Accuracy,
+        extras: Extras,
+    ) -> Option<Self> {
         let (threshold, limit) = (life.limits.threshold, life.limits.limit());
-        let decay = life.for_its_tail(decay);
+        let accuracy = life.for_its_tail(accuracy);
         if threshold == 0.0 {
-            let delays = life.delays(decay);
+            let delays = life.delays(accuracy);
             let chances = delays.nodes.iter().map(|&delay| life.below(delay, limit));
             return Some(Self {
                 life: *life,
@@ -76,7 +81,7 @@ impl Axis {
                 exponents: vec![0.0],
             });
         }
-        let fine = decay.plus(FINER_THAN_CUT);
+        let fine = accuracy.plus(FINER_THAN_CUT);
         let least = if extras == Extras::Distribution {
             LEAST_SHARE
         } else {
@@ -135,7 +140,7 @@ impl Axis {
         tests *= &age_roots;
         let length = |vector: &Array1<f64>| vector.dot(vector).sqrt();
         let scale = length(&(&masses * &age_roots));
-        let cut = decay.error().max(LEAST_CUT * (1.0 + 0.1 * limit.sqrt()));
+        let cut = accuracy.error().max(LEAST_CUT * (1.0 + 0.1 * limit.sqrt()));
         let (directions, shares) = leading_directions(tests, scale * length(&means), cut)?;
 
         // Balanced scaling: laws and functions shrink alike along the basis.
@@ -170,13 +175,16 @@ impl Axis {
     }
 
     /// About how many coordinates `new` will keep, fitted to measured ranks.
-    pub fn expected_rank(life: &Life, decay: Decay, extras: Extras) -> f64 {
-        let (threshold, decay) = (life.effective_threshold(decay), life.for_its_tail(decay));
+    pub fn expected_rank(life: &WearLaw, accuracy: Accuracy, extras: Extras) -> f64 {
+        let (threshold, accuracy) = (
+            life.effective_threshold(accuracy),
+            life.for_its_tail(accuracy),
+        );
         if threshold == 0.0 {
             return 1.0;
         }
-        let spread = 0.36 * (threshold * decay.0).sqrt();
-        let rank = (1.0 + 0.33 * decay.0 / (1.0 + 0.1 * steepness(threshold))).hypot(spread);
+        let spread = 0.36 * (threshold * accuracy.0).sqrt();
+        let rank = (1.0 + 0.33 * accuracy.0 / (1.0 + 0.1 * steepness(threshold))).hypot(spread);
         match extras {
             Extras::None => rank,
             Extras::Density => rank + 1.0,
@@ -296,7 +304,7 @@ fn sums(outer: &[f64], inner: &[f64]) -> Vec<f64> {
 }
 
 /// The indicators of many levels, and the level itself, as functions of the age.
-fn distribution_tests(life: &Life, ages: &Points) -> Vec<Vec<f64>> {
+fn distribution_tests(life: &WearLaw, ages: &Points) -> Vec<Vec<f64>> {
     let sample = |of_age: &dyn Fn(f64) -> f64| ages.nodes.iter().map(|&age| of_age(age)).collect();
     let (count, threshold) = (ages.nodes.len(), life.limits.threshold);
     let even = (1..count).map(|k| (k as f64 / count as f64).powi(2));

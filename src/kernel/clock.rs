@@ -14,7 +14,7 @@ use ndarray::{Array2, Array3};
 use super::{Fleet, Lane, Prices, TimeRule};
 use crate::numerics::dense::{self, add_scaled, combine_rows, product};
 use crate::numerics::rule::legendre;
-use crate::numerics::{Decay, Rule};
+use crate::numerics::{Accuracy, Rule};
 
 /// When scheduled visits come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,7 +82,13 @@ impl Clock {
         (turns * Self::PERIOD).clamp(0.0, 1.0)
     }
 
-    pub(super) fn lane(&self, fleet: &Fleet, rule: &TimeRule, decay: Decay, phase: Phase) -> Lane {
+    pub(super) fn lane(
+        &self,
+        fleet: &Fleet,
+        rule: &TimeRule,
+        accuracy: Accuracy,
+        phase: Phase,
+    ) -> Lane {
         let nodes = rule.times.len();
         let scalar = |survival: &dyn Fn(usize) -> f64, passage: &dyn Fn(usize) -> f64| {
             let step = Array3::from_shape_fn((nodes, 1, 1), |(node, ..)| survival(node));
@@ -100,7 +106,7 @@ impl Clock {
             }
             (Timing::Calendar, Phase::Exact) => self.running(rule),
             (Timing::Calendar, Phase::Gridded) => {
-                PhaseGrid::new(fleet, self.interval, decay).lane(self.prices(), rule)
+                PhaseGrid::new(fleet, self.interval, accuracy).lane(self.prices(), rule)
             }
         }
     }
@@ -122,9 +128,9 @@ impl Clock {
     }
 
     /// The exponents of the lane that [`Phase::Gridded`] gives.
-    pub fn exponents(&self, fleet: &Fleet, decay: Decay) -> Vec<f64> {
+    pub fn exponents(&self, fleet: &Fleet, accuracy: Accuracy) -> Vec<f64> {
         match self.timing {
-            Timing::Calendar => PhaseGrid::new(fleet, self.interval, decay).exponents(),
+            Timing::Calendar => PhaseGrid::new(fleet, self.interval, accuracy).exponents(),
             _ => vec![0.0],
         }
     }
@@ -138,7 +144,7 @@ struct PhaseGrid {
     count: usize,
     /// Whether the phase is sin²(πv / 2), for lives that are singular at age 0; else it is v.
     is_graded: bool,
-    decay: Decay,
+    accuracy: Accuracy,
 }
 
 impl PhaseGrid {
@@ -150,24 +156,25 @@ impl PhaseGrid {
     /// The exponent of the last coordinate, as a share of the resolution's.
     const LAST_EXPONENT: f64 = 0.7;
 
-    fn new(fleet: &Fleet, interval: f64, decay: Decay) -> Self {
-        let (span, degree) = TimeRule::resolution(fleet, interval, decay.plus(1.0));
+    fn new(fleet: &Fleet, interval: f64, accuracy: Accuracy) -> Self {
+        let (span, degree) = TimeRule::resolution(fleet, interval, accuracy.plus(1.0));
         let mut count = Self::PER_DEGREE * degree as f64 + 1.0;
         if span.grading > 1 {
             // The error then falls only like count^(−4 (power + 1)).
             let power = 1.0 / fleet.most(|unit| unit.life.power().recip());
-            count = count.max(Self::GRADED * (decay.0 / (4.0 * (power + 1.0))).exp());
+            count = count.max(Self::GRADED * (accuracy.0 / (4.0 * (power + 1.0))).exp());
         }
         Self {
             count: count.ceil() as usize,
             is_graded: span.grading > 1,
-            decay,
+            accuracy,
         }
     }
 
     fn exponents(&self) -> Vec<f64> {
-        let exponent =
-            |k: usize| Self::LAST_EXPONENT * self.decay.0 * (k as f64 / self.count as f64).powi(2);
+        let exponent = |k: usize| {
+            Self::LAST_EXPONENT * self.accuracy.0 * (k as f64 / self.count as f64).powi(2)
+        };
         (0..self.count).map(exponent).collect()
     }
 

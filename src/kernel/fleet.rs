@@ -2,7 +2,7 @@
 
 use super::{Clock, Prices, Timing};
 use crate::error::{Error, Result};
-use crate::life::Life;
+use crate::life::WearLaw;
 use crate::model::{Component, System};
 
 /// The mean lives, in the system's unit of time, that leave room for the products of a few.
@@ -15,7 +15,7 @@ const FORGETTING: f64 = 30.0;
 /// One kind of unit.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct Unit {
-    pub life: Life,
+    pub life: WearLaw,
     /// M, in the user's unit of wear.
     pub level: f64,
     pub prices: Prices,
@@ -27,7 +27,7 @@ impl Unit {
     pub fn new(entry: &Component, level: f64) -> Self {
         let (jit, is_monitored) = (entry.costs().jit(), entry.is_monitored());
         Self {
-            life: Life::new(entry.wear(), level, entry.jit_threshold()),
+            life: WearLaw::new(entry.wear(), level, entry.jit_threshold()),
             level,
             prices: Prices {
                 caused: jit,

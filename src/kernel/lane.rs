@@ -199,8 +199,8 @@ mod tests {
     use super::*;
     use crate::Wear;
     use crate::grid::Extras;
-    use crate::life::Life;
-    use crate::numerics::Decay;
+    use crate::life::WearLaw;
+    use crate::numerics::Accuracy;
     use crate::numerics::dense::row;
 
     /// Two steps from a new unit: kept or replaced at the first time, then u, d and p at the second.
@@ -211,14 +211,14 @@ mod tests {
             (0.4, 2.0, [1.0, 0.7]),
             (110.0, 30.0, [105.0, 28.0]),
         ] {
-            let life = Life::new(Wear::new(1.0, 1.0).unwrap(), threshold, threshold + gap);
+            let life = WearLaw::new(Wear::new(1.0, 1.0).unwrap(), threshold, threshold + gap);
             let unit = Unit {
                 life,
                 level: threshold,
                 prices: Prices::NONE,
                 is_monitored: true,
             };
-            let axis = Axis::new(&life, 0.3, Decay::from_digits(13.0), Extras::None).unwrap();
+            let axis = Axis::new(&life, 0.3, Accuracy::from_digits(13.0), Extras::None).unwrap();
             let factors = Lane::of_unit(&unit, &axis, &times);
             let mut law = vec![0.0; factors.rank()];
             combine_rows(&mut law, &factors.new, factors.step(0));

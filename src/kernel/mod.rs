@@ -28,13 +28,13 @@ use time_rule::TIMES;
 pub(crate) use time_rule::TimeRule;
 
 use crate::grid::{Axis, Extras};
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use crate::progress::Progress;
 
 /// The time rule and every lane, at one resolution.
 pub(crate) struct Kernel<'a> {
     pub fleet: &'a Fleet,
-    pub decay: Decay,
+    pub accuracy: Accuracy,
     pub rule: TimeRule,
     /// The axis of each group.
     pub axes: Vec<Axis>,
@@ -47,7 +47,7 @@ impl<'a> Kernel<'a> {
     /// `None` if a factorisation fails, or the caller cancels.
     pub fn new(
         fleet: &'a Fleet,
-        decay: Decay,
+        accuracy: Accuracy,
         extras: Extras,
         phase: Phase,
         progress: &Progress,
@@ -55,19 +55,25 @@ impl<'a> Kernel<'a> {
         let visit_rate = fleet.visit_rate();
         let axis = |group: &Group| {
             progress.check().ok()?;
-            Axis::new(&group.unit.life, visit_rate, decay, extras)
+            Axis::new(&group.unit.life, visit_rate, accuracy, extras)
         };
         let axes = fleet.groups.par_iter().map(axis).collect::<Option<_>>()?;
         Some(Self::on(
             fleet,
-            decay,
-            TimeRule::new(fleet, decay),
+            accuracy,
+            TimeRule::new(fleet, accuracy),
             axes,
             phase,
         ))
     }
 
-    fn on(fleet: &'a Fleet, decay: Decay, rule: TimeRule, axes: Vec<Axis>, phase: Phase) -> Self {
+    fn on(
+        fleet: &'a Fleet,
+        accuracy: Accuracy,
+        rule: TimeRule,
+        axes: Vec<Axis>,
+        phase: Phase,
+    ) -> Self {
         let groups = fleet.groups.par_iter().zip(&axes);
         let mut lanes: Vec<Lane> = groups
             .map(|(group, axis)| Lane::of_unit(&group.unit, axis, &rule.times))
@@ -75,11 +81,11 @@ impl<'a> Kernel<'a> {
         lanes.extend(
             fleet
                 .clock
-                .map(|clock| clock.lane(fleet, &rule, decay, phase)),
+                .map(|clock| clock.lane(fleet, &rule, accuracy, phase)),
         );
         Self {
             fleet,
-            decay,
+            accuracy,
             rule,
             axes,
             lanes,
@@ -91,7 +97,13 @@ impl<'a> Kernel<'a> {
     /// share of the interval.
     pub fn stretched(&self, factor: f64) -> Self {
         let rule = self.rule.stretched(factor);
-        Self::on(self.fleet, self.decay, rule, self.axes.clone(), self.phase)
+        Self::on(
+            self.fleet,
+            self.accuracy,
+            rule,
+            self.axes.clone(),
+            self.phase,
+        )
     }
 
     /// M times the derivative in M of a group's lane, where the axes have it.
@@ -101,14 +113,14 @@ impl<'a> Kernel<'a> {
     }
 
     /// About the work of `new`, as a budget counts it, and the numbers that it holds.
-    pub fn size(fleet: &Fleet, decay: Decay) -> (f64, f64) {
-        let times = TimeRule::size(fleet, decay).1 as f64;
+    pub fn size(fleet: &Fleet, accuracy: Accuracy) -> (f64, f64) {
+        let times = TimeRule::size(fleet, accuracy).1 as f64;
         let (mut work, mut numbers) = (100.0 * times * times, 0.0);
         for group in &fleet.groups {
             let life = &group.unit.life;
             let (rank, points) = (
-                Axis::expected_rank(life, decay, Extras::None),
-                life.expected_points(decay),
+                Axis::expected_rank(life, accuracy, Extras::None),
+                life.expected_points(accuracy),
             );
             work += points * rank * (6e3 + points * (30.0 + 3.0 * times));
             numbers += times * (rank + 2.0).powi(2);

@@ -4,7 +4,7 @@ use super::{Fleet, Timing, Unit};
 use crate::life::steepness;
 use crate::numerics::chebyshev::Span;
 use crate::numerics::gamma::crossing;
-use crate::numerics::{Decay, Rule, Wide};
+use crate::numerics::{Accuracy, Rule, Wide};
 
 /// The time nodes in one vector register.
 pub(super) const TIMES: usize = 4;
@@ -29,24 +29,24 @@ pub(crate) struct TimeRule {
 
 impl TimeRule {
     /// The accuracy needed of the rule, whose error recurs at every visit of a unit's stay.
-    pub(super) fn decay(fleet: &Fleet, decay: Decay) -> Decay {
-        let decay = decay.plus(1.0 + fleet.memory().ln());
+    pub(super) fn accuracy(fleet: &Fleet, accuracy: Accuracy) -> Accuracy {
+        let accuracy = accuracy.plus(1.0 + fleet.memory().ln());
         // The longest tail matters only if nothing else ends the wait.
         let tails = fleet
             .groups
             .iter()
-            .map(|group| group.unit.life.for_its_tail(decay).0);
-        Decay(tails.fold(decay.0, f64::max))
+            .map(|group| group.unit.life.for_its_tail(accuracy).0);
+        Accuracy(tails.fold(accuracy.0, f64::max))
     }
 
     /// The time by which a new system has had a visit.
-    fn end(fleet: &Fleet, decay: Decay) -> f64 {
+    fn end(fleet: &Fleet, accuracy: Accuracy) -> f64 {
         let watched = || fleet.groups.iter().filter(|group| group.unit.is_monitored);
         let steady_rate = fleet.failure_rate + fleet.clock.map_or(0.0, |clock| clock.hazard());
         // One cause alone bounds the end; that also covers chances too small for `below`.
         let alone = watched()
-            .map(|group| group.unit.life.longest_life(decay))
-            .fold(decay.0 / steady_rate, f64::min);
+            .map(|group| group.unit.life.longest_life(accuracy))
+            .fold(accuracy.0 / steady_rate, f64::min);
         let hazard = |t: f64| {
             if t >= alone {
                 return f64::INFINITY;
@@ -59,8 +59,8 @@ impl TimeRule {
             .clock
             .filter(|clock| clock.timing != Timing::Memoryless)
         {
-            Some(clock) if hazard(clock.interval) <= decay.0 => clock.interval,
-            _ => crossing(hazard, decay.0, alone)
+            Some(clock) if hazard(clock.interval) <= accuracy.0 => clock.interval,
+            _ => crossing(hazard, accuracy.0, alone)
                 .min(alone)
                 .min(fleet.clock.map_or(f64::INFINITY, |clock| clock.latest())),
         }
@@ -68,9 +68,9 @@ impl TimeRule {
 
     /// The times up to `end`, and the degree of a polynomial that follows the product of all the
     /// units' factors over them.
-    pub(super) fn resolution(fleet: &Fleet, end: f64, decay: Decay) -> (Span, usize) {
+    pub(super) fn resolution(fleet: &Fleet, end: f64, accuracy: Accuracy) -> (Span, usize) {
         let lives = || fleet.groups.iter().map(|group| &group.unit.life);
-        let gradings = lives().map(|life| life.span(end, life.least_level(), decay).grading);
+        let gradings = lives().map(|life| life.span(end, life.least_level(), accuracy).grading);
         let span = Span {
             end,
             grading: gradings.max().unwrap_or(1),
@@ -78,7 +78,7 @@ impl TimeRule {
         let (mut squares, mut edge) = (0.0, 0.0_f64);
         for group in &fleet.groups {
             let (own, at) = (
-                group.unit.life.stiffness(span, decay),
+                group.unit.life.stiffness(span, accuracy),
                 group.unit.life.limits,
             );
             // The spreads of independent units average out rather than add.
@@ -86,18 +86,18 @@ impl TimeRule {
             edge = edge.max(own * steepness(at.threshold).max(steepness(at.gap)));
         }
         let visits = fleet.visit_rate() * end * span.stretch(1.0);
-        let degree = decay.degree(visits + 2.0 * squares.sqrt() + edge);
+        let degree = accuracy.degree(visits + 2.0 * squares.sqrt() + edge);
         let from_new =
-            lives().map(|life| life.degree_from_new(span, life.least_level(), degree, decay));
+            lives().map(|life| life.degree_from_new(span, life.least_level(), degree, accuracy));
         let from_new = from_new.max().unwrap_or(0);
         // The product of two series takes more terms than either, but far fewer than both.
         (span, degree.max(from_new) + degree.min(from_new) / 3)
     }
 
     /// The span of the rule and its number of nodes.
-    pub fn size(fleet: &Fleet, decay: Decay) -> (Span, usize) {
-        let decay = Self::decay(fleet, decay);
-        let (span, degree) = Self::resolution(fleet, Self::end(fleet, decay), decay);
+    pub fn size(fleet: &Fleet, accuracy: Accuracy) -> (Span, usize) {
+        let accuracy = Self::accuracy(fleet, accuracy);
+        let (span, degree) = Self::resolution(fleet, Self::end(fleet, accuracy), accuracy);
         let share = if fleet.has_calendar() {
             CALENDAR_NODES
         } else {
@@ -107,8 +107,8 @@ impl TimeRule {
         (span, nodes.next_multiple_of(TIMES))
     }
 
-    pub fn new(fleet: &Fleet, decay: Decay) -> Self {
-        let (span, count) = Self::size(fleet, decay);
+    pub fn new(fleet: &Fleet, accuracy: Accuracy) -> Self {
+        let (span, count) = Self::size(fleet, accuracy);
         let (rule, interval) = match fleet.clock {
             Some(clock) => (Rule::radau(count), clock.interval),
             None => (Rule::gauss(count), f64::INFINITY),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 
 /// Tanh-sinh nodes x = μ / (1 + exp(−π sinh τ)), which resolve the singularities at both ends.
 #[derive(Default)]
@@ -16,12 +16,12 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    pub fn new(threshold: f64, Decay(decay): Decay) -> Self {
+    pub fn new(threshold: f64, Accuracy(accuracy): Accuracy) -> Self {
         // The first term resolves the ends, the second a gamma bump of width √μ / 2 in the middle.
-        let step = (0.27 * decay + 0.8)
-            .hypot(0.42 * (threshold * decay).sqrt())
+        let step = (0.27 * accuracy + 0.8)
+            .hypot(0.42 * (threshold * accuracy).sqrt())
             .recip();
-        let reach = ((decay + threshold.ln_1p()) / PI).asinh();
+        let reach = ((accuracy + threshold.ln_1p()) / PI).asinh();
         let half = (reach / step).ceil() as i32;
         let mut grid = Self::default();
         for tau in (-half..=half).map(|k| f64::from(k) * step) {

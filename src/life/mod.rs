@@ -15,7 +15,7 @@ use ndarray::Array2;
 
 use crate::model::Wear;
 use crate::numerics::gamma::rough_passage_time;
-use crate::numerics::{Decay, Rule};
+use crate::numerics::{Accuracy, Rule};
 use one_rate::OneRate;
 use spread_rates::SpreadRates;
 
@@ -29,8 +29,8 @@ trait Increments {
     fn mean_share(&self, shape: f64, level: f64) -> f64;
     /// From `level`, the chance that a further shape `gain` adds at most `distance`.
     fn gain_below(&self, shape: f64, level: f64, gain: f64, distance: f64) -> f64;
-    /// A shape from which on [`Self::below`] is under exp(−`decay`).
-    fn vanishing_shape(&self, level: f64, decay: f64) -> f64;
+    /// A shape from which on [`Self::below`] is under exp(−`accuracy`).
+    fn vanishing_shape(&self, level: f64, accuracy: f64) -> f64;
     /// H, with a column for each of `shapes` and a row for each of its rising `gains`. A single
     /// list of gains serves every shape.
     fn survivals(
@@ -38,7 +38,7 @@ trait Increments {
         at: Limits,
         shapes: &[f64],
         gains: &[Vec<f64>],
-        decay: Decay,
+        accuracy: Accuracy,
     ) -> Array2<f64>;
 }
 
@@ -66,14 +66,14 @@ enum Rates {
 
 /// One kind of unit under one threshold. Ages and delays are in the system's unit of time.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) struct Life {
+pub(crate) struct WearLaw {
     pub limits: Limits,
     shape: f64,
     power: f64,
     rates: Rates,
 }
 
-impl Life {
+impl WearLaw {
     /// For the thresholds M ≤ L, in the user's unit of wear.
     pub fn new(wear: Wear, preventive_threshold: f64, jit_threshold: f64) -> Self {
         Self {
@@ -135,12 +135,12 @@ impl Life {
     }
 
     /// H for μ > 0: a row for each of the rising `delays`, and a column for each of `ages`.
-    pub fn survivals(&self, ages: &[f64], delays: &[f64], decay: Decay) -> Array2<f64> {
+    pub fn survivals(&self, ages: &[f64], delays: &[f64], accuracy: Accuracy) -> Array2<f64> {
         let shapes: Vec<f64> = ages.iter().map(|&age| self.shape_at(age)).collect();
         let distinct = if self.power == 1.0 { &ages[..1] } else { ages };
         let gains = |&age: &f64| delays.iter().map(|&delay| self.gain(age, delay)).collect();
         let gains: Vec<Vec<f64>> = distinct.iter().map(gains).collect();
-        (self.increments()).survivals(self.limits, &shapes, &gains, decay)
+        (self.increments()).survivals(self.limits, &shapes, &gains, accuracy)
     }
 
     /// μ ∂H/∂μ for 0 < μ < ℓ, laid out as [`Self::survivals`]: μ times the density at μ, times the

@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis, s};
 
 use super::levels::Levels;
 use super::{Increments, Limits, steepness};
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use crate::numerics::chebyshev::Points;
 use crate::numerics::dense::{self, product};
 use crate::numerics::gamma::{self, Law};
@@ -34,8 +34,8 @@ impl Increments for OneRate {
         gamma::below(gain, distance)
     }
 
-    fn vanishing_shape(&self, level: f64, decay: f64) -> f64 {
-        gamma::vanishing_shape(level, decay)
+    fn vanishing_shape(&self, level: f64, accuracy: f64) -> f64 {
+        gamma::vanishing_shape(level, accuracy)
     }
 
     fn survivals(
@@ -43,16 +43,16 @@ impl Increments for OneRate {
         at: Limits,
         shapes: &[f64],
         gains: &[Vec<f64>],
-        decay: Decay,
+        accuracy: Accuracy,
     ) -> Array2<f64> {
         if let [shared] = gains {
-            return on_level_grid(at, shapes, shared, decay);
+            return on_level_grid(at, shapes, shared, accuracy);
         }
         // Each age has gains of its own, so they are read from a series in the gain.
-        let end = gamma::vanishing_shape(at.limit(), decay.0);
-        let rate = 2.0 + steepness(at.limit()).max(steepness(at.gap).min(decay.0 / 4.0));
-        let points = Points::new(end, decay.degree(end * rate));
-        let series = points.fit(on_level_grid(at, shapes, &points.nodes, decay).view());
+        let end = gamma::vanishing_shape(at.limit(), accuracy.0);
+        let rate = 2.0 + steepness(at.limit()).max(steepness(at.gap).min(accuracy.0 / 4.0));
+        let points = Points::new(end, accuracy.degree(end * rate));
+        let series = points.fit(on_level_grid(at, shapes, &points.nodes, accuracy).view());
         let mut values = Array2::zeros((gains[0].len(), shapes.len()));
         for (k, gains) in gains.iter().enumerate() {
             let column = series.function(k).at(gains);
@@ -65,8 +65,8 @@ impl Increments for OneRate {
 }
 
 /// H = ∫ f_A(x) P(gain, ℓ − x) dx over x < μ, by quadrature on the level grid.
-fn on_level_grid(at: Limits, shapes: &[f64], gains: &[f64], decay: Decay) -> Array2<f64> {
-    let grid = Levels::new(at.threshold, decay);
+fn on_level_grid(at: Limits, shapes: &[f64], gains: &[f64], accuracy: Accuracy) -> Array2<f64> {
+    let grid = Levels::new(at.threshold, accuracy);
     // Level 0 comes first, with whatever weight makes the mass exact: that removes f's singularity.
     let width = grid.levels.len() + 1;
     let mut measures = Array2::zeros((shapes.len(), width));

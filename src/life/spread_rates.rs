@@ -12,7 +12,7 @@ use super::{Increments, Limits};
 use crate::numerics::beta::Split;
 use crate::numerics::dense::dot;
 use crate::numerics::gamma::crossing;
-use crate::numerics::{Decay, Rule, vectorized};
+use crate::numerics::{Accuracy, Rule, vectorized};
 
 /// The nodes between two whole gains, which interpolate H to rounding for every ℓ from 1e-6 up.
 const OFFSETS: usize = 24;
@@ -40,8 +40,8 @@ impl SpreadRates {
     }
 
     /// About the rate that a share exp(−E / 4) of units exceed.
-    pub fn high_rate(self, decay: Decay) -> f64 {
-        1.0 + (0.5 * decay.0 / self.k).sqrt() + 0.25 * decay.0 / self.k
+    pub fn high_rate(self, accuracy: Accuracy) -> f64 {
+        1.0 + (0.5 * accuracy.0 / self.k).sqrt() + 0.25 * accuracy.0 / self.k
     }
 
     /// H for one shape and its rising `gains`. Beyond the shape `end`, no unit is below ℓ.
@@ -118,8 +118,12 @@ impl Increments for SpreadRates {
         Split::new(distance, level + self.k).below(gain, self.k + shape)
     }
 
-    fn vanishing_shape(&self, level: f64, decay: f64) -> f64 {
-        crossing(|shape| -self.below(shape, level).ln(), decay, level + 1.0)
+    fn vanishing_shape(&self, level: f64, accuracy: f64) -> f64 {
+        crossing(
+            |shape| -self.below(shape, level).ln(),
+            accuracy,
+            level + 1.0,
+        )
     }
 
     fn survivals(
@@ -127,13 +131,13 @@ impl Increments for SpreadRates {
         at: Limits,
         shapes: &[f64],
         gains: &[Vec<f64>],
-        decay: Decay,
+        accuracy: Accuracy,
     ) -> Array2<f64> {
         /// How much further than the series in the delay the recurrence runs, as an exponent.
         const BEYOND: f64 = 4.0;
         let (rule, end) = (
             Rule::gauss(OFFSETS),
-            self.vanishing_shape(at.limit(), decay.0 + BEYOND),
+            self.vanishing_shape(at.limit(), accuracy.0 + BEYOND),
         );
         let mut values = Array2::zeros((gains[0].len(), shapes.len()));
         let columns = values.columns_mut().into_iter().zip(shapes);

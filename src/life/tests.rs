@@ -3,16 +3,16 @@ use statrs::distribution::{Continuous, Gamma};
 
 use super::*;
 
-fn life(power: f64, spread: f64, threshold: f64, limit: f64) -> Life {
+fn life(power: f64, spread: f64, threshold: f64, limit: f64) -> WearLaw {
     let wear =
         Wear::new(1.3, 1.0).and_then(|wear| wear.with_power(power)?.with_rate_spread(spread));
-    Life::new(wear.unwrap(), threshold, limit)
+    WearLaw::new(wear.unwrap(), threshold, limit)
 }
 
 /// With a spread, everything is the mean over the rate of what one rate gives.
 #[test]
 fn spread_rates_are_a_mixture_of_single_ones() {
-    let decay = Decay::from_digits(13.0);
+    let accuracy = Accuracy::from_digits(13.0);
     for (power, spread, threshold, limit) in [
         (1.0, 0.3, 5.0, 7.0),
         (1.7, 0.1, 90.0, 120.0),
@@ -27,11 +27,11 @@ fn spread_rates_are_a_mixture_of_single_ones() {
             let rate = root * root;
             let weight = 2.0 * root * weight * Gamma::new(k, k).unwrap().pdf(rate);
             let single = life(power, 0.0, rate * threshold, rate * limit);
-            survivals.scaled_add(weight, &single.survivals(&ages, &delays, decay));
+            survivals.scaled_add(weight, &single.survivals(&ages, &delays, accuracy));
             edges.scaled_add(weight, &single.edge_survivals(&ages, &delays));
             share += weight * single.mean_share(ages[2]);
         }
-        let apart = mixed.survivals(&ages, &delays, decay) - survivals;
+        let apart = mixed.survivals(&ages, &delays, accuracy) - survivals;
         assert!(apart.iter().all(|value| value.abs() < 1e-10), "{apart}");
         let apart = mixed.edge_survivals(&ages, &delays) - edges;
         assert!(apart.iter().all(|value| value.abs() < 1e-10), "{apart}");
@@ -43,6 +43,6 @@ fn spread_rates_are_a_mixture_of_single_ones() {
 fn a_tiny_spread_changes_nothing() {
     let (ages, delays) = ([0.0, 600.0, 700.0], [0.0, 30.0, 90.0, 770.0]);
     let [one, spread] = [0.0, 1e-9]
-        .map(|spread| life(1.0, spread, 900.0, 1000.0).survivals(&ages, &delays, Decay(32.0)));
+        .map(|spread| life(1.0, spread, 900.0, 1000.0).survivals(&ages, &delays, Accuracy(32.0)));
     assert!((one - spread).iter().all(|value| value.abs() < 1e-12));
 }

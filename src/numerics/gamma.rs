@@ -147,8 +147,8 @@ pub(crate) fn crossing(f: impl Fn(f64) -> f64, target: f64, guess: f64) -> f64 {
     high
 }
 
-/// A shape from which on P(a, level) is below exp(−`decay`).
-pub(crate) fn vanishing_shape(level: f64, decay: f64) -> f64 {
+/// A shape from which on P(a, level) is below exp(−`accuracy`).
+pub(crate) fn vanishing_shape(level: f64, accuracy: f64) -> f64 {
     // The leading term of P's series times its geometric bound, in logarithms.
     let log_level = level.ln();
     let minus_log_bound = |a: f64| {
@@ -157,7 +157,7 @@ pub(crate) fn vanishing_shape(level: f64, decay: f64) -> f64 {
         }
         libm::lgamma(a + 1.0) + level - a * log_level + (1.0 - level / (a + 1.0)).ln()
     };
-    crossing(minus_log_bound, decay, level + 1.0)
+    crossing(minus_log_bound, accuracy, level + 1.0)
 }
 
 /// The mean time to pass `level` at shape 1, within a few tens of percent: for sizing only.

@@ -1,8 +1,8 @@
 //! Special functions, series, dense algebra and GMRES. Nothing here knows the model.
 
+mod accuracy;
 pub(crate) mod beta;
 pub(crate) mod chebyshev;
-mod decay;
 pub(crate) mod dense;
 mod factorize;
 pub(crate) mod gamma;
@@ -11,7 +11,7 @@ pub(crate) mod low_rank;
 pub(crate) mod rule;
 mod wide;
 
-pub(crate) use decay::Decay;
+pub(crate) use accuracy::Accuracy;
 pub(crate) use factorize::{LeastSquares, left_singular, pivot_rows};
 pub(crate) use rule::Rule;
 pub(crate) use wide::{Real, Ring, Wide};

@@ -6,9 +6,8 @@ use super::sampler::{Point, Sampler};
 use crate::error::Result;
 use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::{
-    Evaluation, LEAST_WORK_LIMIT, LOOSEST_SETTLED, Options, checked_tolerance, evaluate_with,
-};
+use crate::run::{LEAST_WORK_LIMIT, checked_tolerance};
+use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, evaluate_with};
 
 /// A bound is about this much wider than the noise of a sample for the same work.
 const BOUND_OVER_NOISE: f64 = 8.0;

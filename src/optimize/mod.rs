@@ -35,8 +35,8 @@ pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 
 use crate::error::Result;
 use crate::model::System;
-use crate::progress::Progress;
-use crate::solve::{checked_tolerance, checked_work_limit};
+use crate::run::{Run, run_options};
+use crate::run::{checked_tolerance, checked_work_limit};
 use conclude::{Accuracy, conclude, fall_short};
 use grid::Grid;
 use sampler::Sampler;
@@ -65,21 +65,11 @@ pub enum Method {
 /// How to optimise.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    tolerance: Option<f64>,
     method: Method,
-    work_limit: Option<u64>,
-    progress: Progress,
+    run: Run,
 }
 
 impl Options {
-    /// Asks for this relative error in the lowest cost rate, above 0 and below 1. Without it the
-    /// search aims for 1e-9 and settles for what the solver reaches on the system.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
-        self.tolerance = tolerance.into();
-        self
-    }
-
     /// Chooses the method.
     #[must_use]
     pub fn method(mut self, method: Method) -> Self {
@@ -87,19 +77,15 @@ impl Options {
         self
     }
 
-    /// Plans for at most about this many [operations](crate::Work::operations) in all, by a
-    /// thinner search and a looser bound.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports about what share of the run is done, and lets the caller cancel.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Asks for this relative error in the lowest cost rate, above 0 and below 1. Without it the
+        /// search aims for 1e-9 and settles for what the solver reaches on the system.
+        tolerance,
+        /// Plans for at most about this many [operations](crate::Work::operations) in all, by a
+        /// thinner search and a looser bound.
+        work_limit,
+        /// Reports about what share of the run is done, and lets the caller cancel.
+        progress,
     }
 }
 
@@ -118,13 +104,13 @@ pub fn optimize(system: &System, tolerance: f64) -> Result<Optimum> {
 pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
     /// The tolerance of the rounded policy's cost.
     const ROUNDED_TOLERANCE: f64 = 1e-6;
-    let aim = checked_tolerance(options.tolerance)?;
+    let aim = checked_tolerance(options.run.tolerance)?;
     system.check_visits()?;
     let space = Space::of(system);
     let sampler = Sampler::new(
         &space,
-        options.progress.clone(),
-        checked_work_limit(options.work_limit)?,
+        options.run.progress.clone(),
+        checked_work_limit(options.run.work_limit)?,
     );
     let current = current_policy(system);
     let mut notes = Vec::new();
@@ -132,7 +118,7 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         let mut best = Grid::new(system, points, *margin)?.search(&sampler, aim)?;
         best.thresholds
             .extend(system.schedule().map(|schedule| schedule.interval()));
-        let mut accuracy = Accuracy::new(options.tolerance, aim, &best.point, &sampler);
+        let mut accuracy = Accuracy::new(options.run.tolerance, aim, &best.point, &sampler);
         let mut evaluation = accuracy.tighten(&space.system_at(&best.thresholds)?)?;
         if best.missed > 0 {
             let missed = best.missed;
@@ -153,7 +139,7 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         if !found.complete {
             notes.push("solves of this system are dear, so the search for other minima was thinner than usual".into());
         }
-        let mut accuracy = Accuracy::new(options.tolerance, aim, &found.best.point, &sampler);
+        let mut accuracy = Accuracy::new(options.run.tolerance, aim, &found.best.point, &sampler);
         let (policy, evaluation) = conclude(&sampler, found, &mut accuracy)?;
         (policy, evaluation, accuracy)
     };
@@ -175,9 +161,9 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
                 .into(),
         );
     }
-    options.progress.check()?;
+    options.run.progress.check()?;
     let account = std::mem::take(&mut *sampler.account());
-    options.progress.report(1.0);
+    options.run.progress.report(1.0);
     let (thresholds, interval) = space.unpack(policy);
     let (entries, leeway) = (thresholds.len(), leeway.as_ref());
     Ok(Optimum {

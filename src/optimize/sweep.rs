@@ -14,7 +14,8 @@ use super::survey::COARSE_DIGITS;
 use crate::error::{Error, Result};
 use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::{checked_tolerance, checked_work_limit};
+use crate::run::{Run, run_options};
+use crate::run::{checked_tolerance, checked_work_limit};
 
 /// The tolerance without one: for a system whose coarse solve is quick, and for any other.
 const DEFAULT_TOLERANCES: [f64; 2] = [1e-6, 1e-4];
@@ -29,21 +30,11 @@ const SOLVES_PER_POINT: [f64; 2] = [4.0, 60.0];
 /// How to sweep.
 #[derive(Debug, Clone, Default)]
 pub struct SweepOptions {
-    tolerance: Option<f64>,
     optimize_others: bool,
-    work_limit: Option<u64>,
-    progress: Progress,
+    run: Run,
 }
 
 impl SweepOptions {
-    /// Asks for this relative error at each point. Without it the sweep aims for 1e-6, or 1e-4 on
-    /// a large system, and settles for what the solver reaches.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
-        self.tolerance = tolerance.into();
-        self
-    }
-
     /// Whether the other thresholds, and an interval with a search range, are optimised at each
     /// point, not held at the system's.
     #[must_use]
@@ -52,19 +43,15 @@ impl SweepOptions {
         self
     }
 
-    /// Plans for at most about this many [operations](crate::Work::operations) in all: fewer
-    /// points by default, and an error for too many.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports the share of the points that are done, and lets the caller cancel.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Asks for this relative error at each point. Without it the sweep aims for 1e-6, or 1e-4 on
+        /// a large system, and settles for what the solver reaches.
+        tolerance,
+        /// Plans for at most about this many [operations](crate::Work::operations) in all: fewer
+        /// points by default, and an error for too many.
+        work_limit,
+        /// Reports the share of the points that are done, and lets the caller cancel.
+        progress,
     }
 }
 
@@ -282,15 +269,15 @@ fn checked_counts(spans: &[Span], work: f64, [usual, most]: [f64; 2]) -> Result<
 
 /// The cost rate along one threshold or the interval, or over two of them, and the best policy in those ranges.
 pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<Sweep> {
-    checked_tolerance(options.tolerance)?;
+    checked_tolerance(options.run.tolerance)?;
     system.check_visits()?;
     let ranges = checked_ranges(system, spans, options.optimize_others)?;
     let swept: Vec<usize> = spans.iter().map(|span| span.place(system)).collect();
     let space = Space::new(system, &ranges, &swept);
     let sampler = Sampler::new(
         &space,
-        options.progress.silent(),
-        checked_work_limit(options.work_limit)?,
+        options.run.progress.silent(),
+        checked_work_limit(options.run.work_limit)?,
     );
     let [usual, most] = [DEFAULT_WORK, MOST_WORK].map(|work| sampler.allowance(work, 0.5));
     let pilot = |digits| {
@@ -305,13 +292,13 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
         work * SOLVES_PER_POINT[usize::from(searching)],
         [usual, most],
     )?;
-    let aim = (options.tolerance).unwrap_or(DEFAULT_TOLERANCES[usize::from(work > QUICK)]);
+    let aim = (options.run.tolerance).unwrap_or(DEFAULT_TOLERANCES[usize::from(work > QUICK)]);
     let fine = pilot((0.5 - aim.log10()).clamp(4.0, 13.0))?;
     let plan = Plan {
         system,
         swept,
-        accuracy: Accuracy::new(options.tolerance, aim, &fine, &sampler),
-        progress: options.progress.silent(),
+        accuracy: Accuracy::new(options.run.tolerance, aim, &fine, &sampler),
+        progress: options.run.progress.silent(),
     };
     let axis = |(span, &count): (&Span, &usize)| SweepAxis {
         entry: span.place(system),
@@ -343,10 +330,10 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
             }
             let result = plan.best(&pinned(index), breadth, None);
             let share = (done.fetch_add(1, Relaxed) + 1) as f64 / size as f64;
-            options.progress.report(0.95 * share);
+            options.run.progress.report(0.95 * share);
             result
         });
-        options.progress.check()?;
+        options.run.progress.check()?;
         spent += solved.iter().map(|(_, work)| work).sum::<f64>();
         points.extend(solved.into_iter().map(|(point, _)| point));
     }
@@ -359,13 +346,13 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
         sampler.allowance(BREADTH, 0.02),
         Some(&lowest.policy()),
     );
-    options.progress.check()?;
+    options.run.progress.check()?;
     let optimum = if cost(&between) < cost(lowest) {
         between
     } else {
         lowest.clone()
     };
-    options.progress.report(1.0);
+    options.run.progress.report(1.0);
     let short = points.iter().filter(|point| !point.converged).count();
     let entries = 0..system.components().len();
     Ok(Sweep {

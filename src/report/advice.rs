@@ -5,11 +5,12 @@ use super::outlook::outlook;
 use super::result::{Advice, Part, Report, Stops};
 use super::solves::quick_solve;
 use crate::error::Result;
-use crate::life::Life;
+use crate::life::WearLaw;
 use crate::model::{Component, System, TimeMeasure};
 use crate::optimize::{self, Optimum};
 use crate::progress::Progress;
-use crate::solve::{self, Evaluation, LEAST_WORK_LIMIT, evaluate_with};
+use crate::run::LEAST_WORK_LIMIT;
+use crate::solve::{self, Evaluation, evaluate_with};
 
 /// The shares of the work that the search and each bounded cost may take.
 const SEARCH_SHARE: f64 = 0.3;
@@ -93,13 +94,13 @@ impl Policies {
         let today = system.with_thresholds(&thresholds)?;
         let pilot = quick_solve(&today, false, progress);
         let accuracy = Accuracy {
-            asked: options.tolerance,
+            asked: options.run.tolerance,
             is_easy: (pilot.as_ref()).is_some_and(|own| !own.is_erratic && own.work < EASY_WORK),
         };
 
         let limit = |work: f64| LEAST_WORK_LIMIT.max(work as u64);
         let searching = optimize::Options::default()
-            .work_limit(options.work_limit.map(|_| limit(SEARCH_SHARE * work)))
+            .work_limit(options.run.work_limit.map(|_| limit(SEARCH_SHARE * work)))
             .progress(progress.part(0.0, 0.8));
         let best = accuracy.reach(
             |tolerance| optimize::optimize_with(system, &searching.clone().tolerance(tolerance)),
@@ -112,8 +113,8 @@ impl Policies {
 
         let quick = [pilot, quick_solve(&advised, false, progress)];
         let sample_work = (quick.iter().flatten()).fold(LEAST_WORK, |most, own| most.max(own.work));
-        let cost_work = match options.tolerance {
-            Some(_) => options.work_limit.map(|_| COST_SHARE * work),
+        let cost_work = match options.run.tolerance {
+            Some(_) => options.run.work_limit.map(|_| COST_SHARE * work),
             None => Some((COST_SHARE * work).min(COST_WORK.max(COST_SOLVES * sample_work))),
         };
         let bounded = |system: System, start: f64| -> Result<Policy> {
@@ -215,7 +216,7 @@ impl Policies {
             rate: wear.rate(),
             power: wear.power(),
             rate_spread: wear.rate_spread(),
-            mean_life: Life::new(wear, limit, limit).mean_life().0,
+            mean_life: WearLaw::new(wear, limit, limit).mean_life().0,
             has_uncertainty: today.uncertainty().is_some(),
         }
     }

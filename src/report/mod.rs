@@ -36,7 +36,8 @@ use crate::error::Result;
 use crate::model::System;
 use crate::model::limits::positive;
 use crate::progress::Progress;
-use crate::solve::{checked_tolerance, checked_work_limit};
+use crate::run::{Run, run_options};
+use crate::run::{checked_tolerance, checked_work_limit};
 use advice::Policies;
 use solves::Solves;
 
@@ -46,11 +47,9 @@ const DEFAULT_WORK: f64 = 1e13;
 /// How to make a report.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    tolerance: Option<f64>,
     per_year: Option<f64>,
-    work_limit: Option<u64>,
     warnings: Vec<String>,
-    progress: Progress,
+    run: Run,
 }
 
 impl Options {
@@ -58,14 +57,6 @@ impl Options {
     #[must_use]
     pub fn warnings(mut self, warnings: Vec<String>) -> Self {
         self.warnings = warnings;
-        self
-    }
-
-    /// Asks for this relative error in today's cost and the advised one. Without it the solver
-    /// aims for six digits or more, and settles for what a few seconds allow.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
-        self.tolerance = tolerance.into();
         self
     }
 
@@ -77,19 +68,15 @@ impl Options {
         self
     }
 
-    /// Plans for at most about this many [operations](crate::Work::operations). What they do not
-    /// pay for is left out, with a note.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports about what share of the run is done, and lets the caller cancel.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Asks for this relative error in today's cost and the advised one. Without it the solver
+        /// aims for six digits or more, and settles for what a few seconds allow.
+        tolerance,
+        /// Plans for at most about this many [operations](crate::Work::operations). What they do not
+        /// pay for is left out, with a note.
+        work_limit,
+        /// Reports about what share of the run is done, and lets the caller cancel.
+        progress,
     }
 }
 
@@ -98,11 +85,11 @@ impl Options {
 /// An entry without a preventive threshold counts as never replaced early today. Falling short of
 /// the tolerance is no error: see [`Report::converged`].
 pub fn report(system: &System, options: &Options) -> Result<Report> {
-    checked_tolerance(options.tolerance)?;
-    let work = checked_work_limit(options.work_limit)?.unwrap_or(DEFAULT_WORK);
+    checked_tolerance(options.run.tolerance)?;
+    let work = checked_work_limit(options.run.work_limit)?.unwrap_or(DEFAULT_WORK);
     let per_year = options.per_year.map(|count| positive("per_year", count));
     let per_year = per_year.transpose()?.or(system.time_units_per_year());
-    let stage = |start: f64, end: f64| options.progress.part(start, end - start);
+    let stage = |start: f64, end: f64| options.run.progress.part(start, end - start);
 
     let policies = Policies::find(system, options, work, &stage(0.0, 0.4))?;
     let mut report = policies.compare(system, per_year);
@@ -121,6 +108,6 @@ pub fn report(system: &System, options: &Options) -> Result<Report> {
     sensitivity::add(&mut report, &policies, &for_changes)?;
     fit_uncertainty::add(&mut report, &policies, &for_draws)?;
     outlook::add_checks(&mut report, &policies, &stage(0.97, 1.0))?;
-    options.progress.report(1.0);
+    options.run.progress.report(1.0);
     Ok(report)
 }

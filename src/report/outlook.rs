@@ -40,6 +40,8 @@ pub(super) fn outlook(policy: &Policy, period: f64) -> Outlook {
         cost_split: CostSplit {
             failures: period * split.failures,
             jit: period * split.jit,
+            breakdowns: period * split.breakdowns,
+            age_limits: period * split.age_limits,
             preventive: period * split.preventive,
             scheduled: period * split.scheduled,
             downtime: period * split.downtime,
@@ -47,6 +49,8 @@ pub(super) fn outlook(policy: &Policy, period: f64) -> Outlook {
         visits: VisitRates {
             failures: period * visits.failures,
             jit: period * visits.jit,
+            breakdowns: period * visits.breakdowns,
+            age_limits: period * visits.age_limits,
             scheduled: period * visits.scheduled,
         },
         parts: result.components.iter().zip(entries).map(part).collect(),

@@ -30,7 +30,7 @@ pub(crate) fn levels_after_visits(system: &System, visits: usize, seed: u64) -> 
     let dynamics = Dynamics::new(system).expect("the system has its thresholds");
     let options = Options::default().seed(seed);
     let plan = Plan::new(&dynamics, &options).expect("nothing cancels it");
-    let meter = Meter::new(&options.progress, 1.0);
+    let meter = Meter::new(&options.run.progress, 1.0);
     let mut streams = streams(seed).skip(1);
     let mut stream = || streams.next().expect("streams never end");
     let mut machine = Machine::new(&dynamics, stream(), |_| Start::Equilibrium).at_any_date();

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::run::{Run, run_options};
 
 /// The most visits, cycles or work that can be asked for.
 const MOST: u64 = 1_000_000_000_000_000;
@@ -28,8 +28,7 @@ pub struct Options {
     pub(super) seed: u64,
     pub(super) estimator: Estimator,
     pub(super) cycles: Option<u64>,
-    pub(super) work_limit: Option<u64>,
-    pub(super) progress: Progress,
+    pub(super) run: Run,
 }
 
 impl Options {
@@ -62,24 +61,20 @@ impl Options {
         self
     }
 
-    /// About the most visits plus replacements, the burn-in included. The default is 100 million
-    /// for the renewal estimator, and otherwise none.
-    #[must_use]
-    pub fn work_limit(mut self, limit: impl Into<Option<u64>>) -> Self {
-        self.work_limit = limit.into();
-        self
-    }
-
-    /// Reports the share of the run that is done, and lets it be cancelled.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// About the most visits plus replacements, the burn-in included. The default is 100 million
+        /// for the renewal estimator, and otherwise none.
+        work_limit,
+        /// Reports the share of the run that is done, and lets it be cancelled.
+        progress,
     }
 
     /// Whether the caller has set or limited the length of the run.
     pub(crate) fn has_length(&self) -> bool {
-        self.visits.or(self.cycles).or(self.work_limit).is_some()
+        self.visits
+            .or(self.cycles)
+            .or(self.run.work_limit)
+            .is_some()
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -87,7 +82,7 @@ impl Options {
         for (key, count, applies) in [
             ("visits", self.visits, true),
             ("cycles", self.cycles, renewal),
-            ("work_limit", self.work_limit, true),
+            ("work_limit", self.run.work_limit, true),
         ] {
             let Some(count) = count else { continue };
             if !applies {

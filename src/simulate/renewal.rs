@@ -26,9 +26,9 @@ struct Cycles {
 
 pub(super) fn run(dynamics: &Dynamics, options: &Options) -> Result<Run> {
     let goal = options.cycles.or(options.visits).unwrap_or(DEFAULT_VISITS);
-    let limit = options.work_limit.unwrap_or(DEFAULT_WORK_LIMIT);
+    let limit = options.run.work_limit.unwrap_or(DEFAULT_WORK_LIMIT);
     let machines = MACHINES.min(goal) as usize;
-    let meter = Meter::new(&options.progress, machines as f64);
+    let meter = Meter::new(&options.run.progress, machines as f64);
     let one = |(index, random)| {
         let mut machine = Machine::new(dynamics, random, |_| Start::New);
         let (goal, limit) = (
@@ -39,7 +39,7 @@ pub(super) fn run(dynamics: &Dynamics, options: &Options) -> Result<Run> {
         let (mut count, mut finished) = (0, false);
         // A cycle that is under way at the goal is finished: dropping it would favour short ones.
         while !finished && tally.work() + cycle.work() < limit {
-            options.progress.check()?;
+            options.run.progress.check()?;
             if machine.step(LONGEST_STEP, &mut cycle) {
                 tally.absorb(&mut cycle);
                 count += 1;

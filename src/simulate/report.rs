@@ -148,6 +148,8 @@ impl Run {
         let split = |[failures, jit, preventive, scheduled, downtime]: [f64; 5]| CostSplit {
             failures,
             jit,
+            breakdowns: 0.0,
+            age_limits: 0.0,
             preventive,
             scheduled,
             downtime,
@@ -155,6 +157,8 @@ impl Run {
         let by_cause = |[failures, jit, scheduled]: [f64; 3]| VisitRates {
             failures,
             jit,
+            breakdowns: 0.0,
+            age_limits: 0.0,
             scheduled,
         };
         let rates = |index| SimulatedRates::new(system, &sample, index);

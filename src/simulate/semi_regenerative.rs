@@ -30,7 +30,7 @@ pub(super) fn run(
 ) -> Result<Run> {
     let randoms: Vec<_> = streams(options.seed).skip(1).take(plan.machines).collect();
     let build = |(index, random)| {
-        options.progress.check()?;
+        options.run.progress.check()?;
         let start = |entry: usize| match (plan.in_equilibrium[entry], index < plan.machines / 2) {
             (true, _) => Start::Equilibrium,
             (false, true) => Start::New,
@@ -42,7 +42,7 @@ pub(super) fn run(
     let mut machines: Vec<_> = machines.collect::<Result<_>>()?;
 
     let planned = plan.visits as f64 + plan.burn_in as f64 * plan.machines as f64;
-    let meter = Meter::new(&options.progress, planned);
+    let meter = Meter::new(&options.run.progress, planned);
     let mut advance = |visits: &(dyn Fn(usize, &mut Machine) -> u64 + Sync)| -> Result<Vec<_>> {
         let one = |(index, machine): (usize, &mut Machine)| {
             let (mut tally, visits) = (Tally::new(dynamics), visits(index, machine));

@@ -118,8 +118,11 @@ impl Plan {
     /// Sizes the run from a pilot, which takes the seed's first stream.
     pub fn new(dynamics: &Dynamics, options: &Options) -> Result<Self> {
         let random = streams(options.seed).next().expect("streams never end");
-        let limit = options.work_limit.map_or(f64::INFINITY, |work| work as f64);
-        let quiet = options.progress.silent();
+        let limit = options
+            .run
+            .work_limit
+            .map_or(f64::INFINITY, |work| work as f64);
+        let quiet = options.run.progress.silent();
         let pilot_work = BURN_IN_WORK.1.min(limit) / 64.0;
         let Pilot {
             tally,

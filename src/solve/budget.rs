@@ -1,27 +1,9 @@
 //! The limit on work, counted in operations so that no result depends on the clock.
 
-use crate::error::{Error, Result};
 use crate::progress::Progress;
 
 /// The work allowed without a tolerance or a limit.
 pub(crate) const DEFAULT_WORK: f64 = 8e11;
-
-/// The least limit on work that a caller may set.
-pub(crate) const LEAST_WORK_LIMIT: u64 = 100_000_000;
-
-/// A caller's limit on work, or an error if it leaves no room for any solve.
-pub(crate) fn checked_work_limit(limit: Option<u64>) -> Result<Option<f64>> {
-    match limit {
-        Some(limit) if limit < LEAST_WORK_LIMIT => Err(Error::invalid(
-            "work_limit",
-            format!("is {limit}"),
-            format!(
-                "give {LEAST_WORK_LIMIT} operations or more; two cores do about 5e10 in a second"
-            ),
-        )),
-        limit => Ok(limit.map(|limit| limit as f64)),
-    }
-}
 
 /// Work is in floating-point operations of a matrix product; slower kinds of work are weighted.
 pub(crate) struct Budget {

@@ -4,30 +4,20 @@ use serde::Serialize;
 
 use super::cross_check::CrossCheck;
 use super::solution::{Bounded, Representation};
-use crate::error::{Error, Result};
 use crate::kernel::{Events, Fleet, Prices};
 use crate::model::System;
 use crate::outcome::{CostSplit, VisitRates};
-use crate::progress::Progress;
+use crate::run::DEFAULT_TOLERANCE;
+use crate::run::{Run, run_options};
 
 /// How to evaluate a policy.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    pub(crate) tolerance: Option<f64>,
     pub(crate) gradient: bool,
-    pub(crate) work_limit: Option<u64>,
-    pub(crate) progress: Progress,
+    pub(crate) run: Run,
 }
 
 impl Options {
-    /// Asks for this relative error in the cost rate, above 0 and below 1. Without it the solver
-    /// aims for 1e-9 and settles for what its budget allows.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
-        self.tolerance = tolerance.into();
-        self
-    }
-
     /// Whether to find the derivative of the cost rate in each threshold, and in the interval, too.
     #[must_use]
     pub fn gradient(mut self, wanted: bool) -> Self {
@@ -35,39 +25,20 @@ impl Options {
         self
     }
 
-    /// Plans for at most about this many [operations](Work::operations), in place of the default
-    /// budget. The result is the best that they allow.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports the share of the work budget that is spent, and lets the caller cancel.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Asks for this relative error in the cost rate, above 0 and below 1. Without it the solver
+        /// aims for 1e-9 and settles for what its budget allows.
+        tolerance,
+        /// Plans for at most about this many [operations](Work::operations), in place of the default
+        /// budget. The result is the best that they allow.
+        work_limit,
+        /// Reports the share of the work budget that is spent, and lets the caller cancel.
+        progress,
     }
 }
 
-/// The relative tolerance that is aimed for when none is given.
-pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-9;
 /// A relative bound above this is no result to settle for.
 pub(crate) const LOOSEST_SETTLED: f64 = 0.05;
-
-/// The tolerance to aim for, or an error if the one given is out of range.
-pub(crate) fn checked_tolerance(tolerance: Option<f64>) -> Result<f64> {
-    match tolerance {
-        None => Ok(DEFAULT_TOLERANCE),
-        Some(tolerance) if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
-        Some(other) => Err(Error::invalid(
-            "tol",
-            format!("is {other:?}"),
-            "give a tolerance above 0 and below 1, such as 1e-9",
-        )),
-    }
-}
 
 /// How often one unit of an entry is replaced, per unit of time.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -79,6 +50,12 @@ pub struct Rates {
     pub count: u64,
     /// Replacements at `jit_threshold` or, if it is not monitored, past it.
     pub jit_rate: f64,
+    /// If it has a lifetime, its failures.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub breakdown_rate: Option<f64>,
+    /// If it has a lifetime, the visits that its `age_limit` forces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age_limit_rate: Option<f64>,
     /// Preventive replacements.
     pub preventive_rate: f64,
     /// If it is not monitored, the share of time that one unit spends past `jit_threshold`.
@@ -159,6 +136,8 @@ impl Evaluation {
                 name: system.label(index),
                 count: system.components()[index].count(),
                 jit_rate: rate(events.caused + events.overdue),
+                breakdown_rate: None,
+                age_limit_rate: None,
                 preventive_rate: if unit.life.limits.gap > 0.0 {
                     rate(events.preventive)
                 } else {
@@ -178,6 +157,8 @@ impl Evaluation {
         let visit_rates = VisitRates {
             failures: fleet.failure_rate,
             jit: total(|events, _| events.caused),
+            breakdowns: 0.0,
+            age_limits: 0.0,
             scheduled: events
                 .get(fleet.groups.len())
                 .map_or(0.0, |clock| rate(clock.caused)),
@@ -188,13 +169,15 @@ impl Evaluation {
                 events.caused * prices.caused + events.overdue * prices.overdue
             }),
             preventive: total(|events, prices| events.preventive * prices.preventive),
+            breakdowns: 0.0,
+            age_limits: 0.0,
             scheduled: visit_rates.scheduled * fleet.clock.map_or(0.0, |clock| clock.cost),
             downtime: total(|events, prices| events.downtime * prices.downtime),
         };
         let cost_rate = solution.cycle.cost_rate(fleet).max(0.0);
-        let reached = result.meets(options.tolerance.unwrap_or(DEFAULT_TOLERANCE), fleet);
+        let reached = result.meets(options.run.tolerance.unwrap_or(DEFAULT_TOLERANCE), fleet);
         let settled =
-            !reached && options.tolerance.is_none() && result.meets(LOOSEST_SETTLED, fleet);
+            !reached && options.run.tolerance.is_none() && result.meets(LOOSEST_SETTLED, fleet);
         Self {
             cost_rate,
             error_estimate: result.bound,

@@ -11,18 +11,19 @@ mod solution;
 mod strategy;
 
 pub use cross_check::CrossCheck;
+pub(crate) use evaluation::LOOSEST_SETTLED;
 pub use evaluation::{Evaluation, Options, Rates, Work};
-pub(crate) use evaluation::{LOOSEST_SETTLED, checked_tolerance};
 pub(crate) use law::Law;
 pub use solution::Representation;
 
 use crate::error::Result;
 use crate::kernel::Fleet;
 use crate::model::System;
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use crate::progress::Progress;
+use crate::run::{checked_tolerance, checked_work_limit};
 use budget::Budget;
-pub(crate) use budget::{DEFAULT_WORK, LEAST_WORK_LIMIT, checked_work_limit};
+pub(crate) use budget::DEFAULT_WORK;
 use solution::{Solution, Want};
 use strategy::unsolved;
 
@@ -50,15 +51,15 @@ fn solve_for(
     want: Want,
     options: &Options,
 ) -> Result<(Evaluation, Solution)> {
-    let tolerance = checked_tolerance(options.tolerance)?;
+    let tolerance = checked_tolerance(options.run.tolerance)?;
     let usual = DEFAULT_WORK
-        * if options.tolerance.is_some() {
+        * if options.run.tolerance.is_some() {
             4.0
         } else {
             1.0
         };
-    let work = checked_work_limit(options.work_limit)?.unwrap_or(usual);
-    let mut budget = Budget::new(work, options.progress.clone());
+    let work = checked_work_limit(options.run.work_limit)?.unwrap_or(usual);
+    let mut budget = Budget::new(work, options.run.progress.clone());
     let mut result = strategy::refine(fleet, tolerance, want, &mut budget)?;
     let cross_check = cross_check::guard(system, fleet, &mut result, &mut budget)?;
     let evaluation = Evaluation {
@@ -98,7 +99,7 @@ pub(crate) fn sample(
     };
     let mut budget = Budget::new(DEFAULT_WORK, progress.silent());
     let (solution, noise) =
-        strategy::sample(&fleet, Decay::from_digits(digits), want, &mut budget)?;
+        strategy::sample(&fleet, Accuracy::from_digits(digits), want, &mut budget)?;
     Ok(Sample {
         cost_rate: solution.cycle.cost_rate(&fleet),
         gradient: if gradient {

@@ -11,7 +11,7 @@ use super::solution::{Bounded, Solution, Want, unseen_error};
 use super::{closed_form, mixture};
 use crate::error::{Error, Result};
 use crate::kernel::Fleet;
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 
 // Work is in operations, of which two cores do about 5e10 in a second. The constants are tuned
 // against the times of the reference systems and of the seeded random ones.
@@ -93,10 +93,10 @@ pub(super) fn refine(
     best.ok_or_else(unsolved)
 }
 
-/// One quick solve that aims for the error `decay`, with about its absolute error.
+/// One quick solve that aims for the error `accuracy`, with about its absolute error.
 pub(super) fn sample(
     fleet: &Fleet,
-    decay: Decay,
+    accuracy: Accuracy,
     want: Want,
     budget: &mut Budget,
 ) -> Result<(Solution, f64)> {
@@ -107,22 +107,23 @@ pub(super) fn sample(
         return Ok((solution, bound.unwrap_or(0.0)));
     }
     mixture::check_size(fleet, budget)?;
-    let work = Forecast::new(fleet, decay, want).and_then(|forecast| forecast.work(decay, want));
+    let work =
+        Forecast::new(fleet, accuracy, want).and_then(|forecast| forecast.work(accuracy, want));
     let most = SAMPLE_WORK[usize::from(fleet.units() > 3)];
     if work.is_some_and(|work| work < most)
         && let Some(attempt) = budget.within(2.0 * SAMPLE_WORK[0], |budget| {
-            product::solve(fleet, decay, want, budget)
+            product::solve(fleet, accuracy, want, budget)
         })
         && attempt.converged
     {
         let noise = unseen_error(
             fleet,
             attempt.solution.cycle.cost_rate(fleet),
-            decay.error(),
+            accuracy.error(),
         );
         return Ok((attempt.solution, noise.max(3.0 * attempt.remainder)));
     }
-    let result = mixture::sample(fleet, decay, want, budget);
+    let result = mixture::sample(fleet, accuracy, want, budget);
     budget.progress.check()?;
     result.ok_or_else(unsolved)
 }

@@ -28,8 +28,9 @@ pub use distribution::{Distribution, Joint, Marginal, Point, Quantile};
 
 use crate::error::Result;
 use crate::model::System;
-use crate::progress::Progress;
-use crate::solve::{DEFAULT_WORK, checked_tolerance};
+use crate::run::checked_tolerance;
+use crate::run::{Run, run_options};
+use crate::solve::DEFAULT_WORK;
 use rows::Rows;
 
 /// The tolerance that is aimed for where it is cheap.
@@ -41,21 +42,11 @@ const FEW_UNITS: u64 = 3;
 /// How to find a distribution.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    tolerance: Option<f64>,
     pair: Option<(usize, usize)>,
-    work_limit: Option<u64>,
-    progress: Progress,
+    run: Run,
 }
 
 impl Options {
-    /// Asks for this absolute error in every chance. Without it the aim is 1e-7, or 1e-4 for π of
-    /// more than three units, and an error up to 0.01 is settled for.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: impl Into<Option<f64>>) -> Self {
-        self.tolerance = tolerance.into();
-        self
-    }
-
     /// Chooses the two units of [`Distribution::joint`], by their indices in
     /// [`Distribution::components`]. One index twice means two units of that group. The default is
     /// the first two that are not always new.
@@ -65,23 +56,19 @@ impl Options {
         self
     }
 
-    /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
-    /// place of the default budget. π takes two to four solves, and Qₓ counts as one.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports the share of the work that is done, and lets it be cancelled.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Asks for this absolute error in every chance. Without it the aim is 1e-7, or 1e-4 for π of
+        /// more than three units, and an error up to 0.01 is settled for.
+        tolerance,
+        /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
+        /// place of the default budget. π takes two to four solves, and Qₓ counts as one.
+        work_limit,
+        /// Reports the share of the work that is done, and lets it be cancelled.
+        progress,
     }
 
     fn tolerance_or(&self, default: f64) -> Result<f64> {
-        checked_tolerance(self.tolerance.or(Some(default)))
+        checked_tolerance(self.run.tolerance.or(Some(default)))
     }
 }
 
@@ -93,18 +80,22 @@ pub fn long_run(system: &System, options: &Options) -> Result<Distribution> {
     let few = rows::units(system) <= FEW_UNITS;
     let tolerance = options.tolerance_or(if few { TIGHT } else { LOOSE })?;
     // The solves get a tolerance each, but only the caller's own earns them a larger budget.
-    let usual = options.tolerance.is_none().then_some(DEFAULT_WORK as u64);
+    let usual = options
+        .run
+        .tolerance
+        .is_none()
+        .then_some(DEFAULT_WORK as u64);
     let found = long_run::refine(
         &rows,
         tolerance,
-        options.work_limit.or(usual),
-        &options.progress,
+        options.run.work_limit.or(usual),
+        &options.run.progress,
     )?;
     found.describe(
         &rows,
         tolerance,
-        options.tolerance.is_some(),
-        &options.progress,
+        options.run.tolerance.is_some(),
+        &options.run.progress,
     )
 }
 
@@ -116,11 +107,16 @@ pub fn long_run(system: &System, options: &Options) -> Result<Distribution> {
 pub fn one_step(system: &System, from: &[f64], options: &Options) -> Result<Distribution> {
     let rows = Rows::starting_at(system, from, options.pair)?;
     let tolerance = options.tolerance_or(TIGHT)?;
-    let found = step::refine(&rows, tolerance, options.work_limit, &options.progress)?;
+    let found = step::refine(
+        &rows,
+        tolerance,
+        options.run.work_limit,
+        &options.run.progress,
+    )?;
     found.describe(
         &rows,
         tolerance,
-        options.tolerance.is_some(),
-        &options.progress,
+        options.run.tolerance.is_some(),
+        &options.run.progress,
     )
 }

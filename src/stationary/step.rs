@@ -19,7 +19,7 @@ use crate::numerics::Ring;
 use crate::numerics::dense::{add_scaled, dot};
 use crate::numerics::gamma::{self, below, crossing, vanishing_shape};
 use crate::progress::Progress;
-use crate::solve::checked_work_limit;
+use crate::run::checked_work_limit;
 
 /// The integrals end where U has fallen to exp(−`DECAY`).
 const DECAY: f64 = 32.0;

@@ -22,7 +22,7 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 use crate::model::System;
 use crate::model::limits::positive;
-use crate::progress::Progress;
+use crate::run::{Run, run_options};
 use crate::simulate;
 use crate::solve::{self, Evaluation, evaluate_with};
 pub use claim::{Basis, Claim};
@@ -39,8 +39,7 @@ pub struct Options {
     claim: Option<Claim>,
     claim_step: Option<f64>,
     simulation: simulate::Options,
-    work_limit: Option<u64>,
-    progress: Progress,
+    run: Run,
 }
 
 impl Options {
@@ -66,32 +65,25 @@ impl Options {
         self
     }
 
-    /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
-    /// place of the default budget. The simulations have a limit of their own.
-    #[must_use]
-    pub fn work_limit(mut self, operations: impl Into<Option<u64>>) -> Self {
-        self.work_limit = operations.into();
-        self
-    }
-
-    /// Reports about the share of the work that is done, and lets it be cancelled.
-    #[must_use]
-    pub fn progress(mut self, progress: Progress) -> Self {
-        self.progress = progress;
-        self
+    run_options! {
+        /// Plans for at most about this many [operations](crate::Work::operations) in each solve, in
+        /// place of the default budget. The simulations have a limit of their own.
+        work_limit,
+        /// Reports about the share of the work that is done, and lets it be cancelled.
+        progress,
     }
 
     /// For a stage that takes this `width` of the progress, from `start`.
     fn simulating(&self, start: f64, width: f64) -> simulate::Options {
-        let progress = self.progress.part(start, width);
+        let progress = self.run.progress.part(start, width);
         self.simulation.clone().progress(progress)
     }
 
     fn solving(&self, tolerance: f64, start: f64, width: f64) -> solve::Options {
         solve::Options::default()
             .tolerance(tolerance)
-            .work_limit(self.work_limit)
-            .progress(self.progress.part(start, width))
+            .work_limit(self.run.work_limit)
+            .progress(self.run.progress.part(start, width))
     }
 }
 

@@ -24,7 +24,7 @@ mod walks;
 use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want};
 use crate::kernel::Fleet;
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use check::{Check, DEVIATIONS};
 use fit::Fit;
 pub(super) use resolution::check_size;
@@ -206,22 +206,22 @@ impl Course<'_> {
     }
 }
 
-/// One fit, sized for the error `decay` as far as little work allows, with about the absolute
+/// One fit, sized for the error `accuracy` as far as little work allows, with about the absolute
 /// error of its cost rate. Its own states stand for π, and nothing checks it.
 pub(super) fn sample(
     fleet: &Fleet,
-    decay: Decay,
+    accuracy: Accuracy,
     want: Want,
     budget: &mut Budget,
 ) -> Option<(Solution, f64)> {
     /// The work after which no larger basis is tried, for each digit beyond the third.
     const WORK_PER_DIGIT: f64 = 1.5e9;
-    let allowed = WORK_PER_DIGIT * (decay.0 / std::f64::consts::LN_10 - 3.0).clamp(0.2, 3.0);
+    let allowed = WORK_PER_DIGIT * (accuracy.0 / std::f64::consts::LN_10 - 3.0).clamp(0.2, 3.0);
     let few_groups = fleet.groups.len() <= 3;
     let aim = if few_groups {
-        decay.error()
+        accuracy.error()
     } else {
-        decay.error().max(1e-4)
+        accuracy.error().max(1e-4)
     };
     let resolution = Resolution::new(10.0 * aim, (30.0 * aim).min(FIRST_DEVIATION));
     let kernel = resolution.kernel(fleet, want, budget)?;
@@ -239,7 +239,7 @@ pub(super) fn sample(
         let is_last = SIZES
             .get(place + 1)
             .is_none_or(|&next| fit.work_with(next) > allowed);
-        if is_last || noise <= DEVIATIONS * decay.error() * fit.cost_rate() {
+        if is_last || noise <= DEVIATIONS * accuracy.error() * fit.cost_rate() {
             return Some((solution(&fit, None, want, budget)?, noise));
         }
         deviation = fit.deviation / 3.0;

@@ -34,7 +34,7 @@ pub(super) fn old_ages(walks: &Walks, shift: f64) -> Vec<OldAge> {
         .filter(|&(_, overstay)| overstay > walks.wait)
         .collect();
     groups.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let least = LEAST_SHARE[0].max(LEAST_SHARE[1] * kernel.decay.error());
+    let least = LEAST_SHARE[0].max(LEAST_SHARE[1] * kernel.accuracy.error());
     let shares = (2..)
         .map(|rung| RATIO.powf(shift - f64::from(rung)))
         .take_while(|&share| share > least);

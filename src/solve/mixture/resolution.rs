@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::kernel::{Fleet, Group, Kernel, Phase, TimeRule, Window};
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use crate::solve::budget::Budget;
 use crate::solve::solution::{Want, unseen_error};
 
@@ -23,7 +23,7 @@ const DEPTH: f64 = 1.27;
 
 #[derive(Clone, Copy)]
 pub(super) struct Resolution {
-    decay: Decay,
+    accuracy: Accuracy,
     /// About the deviation of ρ that its fits will have.
     deviation: f64,
 }
@@ -31,7 +31,7 @@ pub(super) struct Resolution {
 impl Resolution {
     pub fn new(tolerance: f64, deviation: f64) -> Self {
         Self {
-            decay: Decay(0.0).plus((FINER - tolerance.ln()).max(COARSEST)),
+            accuracy: Accuracy(0.0).plus((FINER - tolerance.ln()).max(COARSEST)),
             deviation: deviation.min(FIRST_DEVIATION),
         }
     }
@@ -57,20 +57,20 @@ impl Resolution {
         is_in_the_way: bool,
     ) -> Option<Self> {
         let mut next = Self::new(tolerance, deviation.min(self.deviation));
-        next.decay.0 = next.decay.0.max(self.decay.0);
+        next.accuracy.0 = next.accuracy.0.max(self.accuracy.0);
         let is_deeper = made_anyway && next.depth() > self.depth() + 1.0;
-        (is_deeper || next.decay.0 > self.decay.0 + if is_in_the_way { 0.2 } else { 1.0 })
+        (is_deeper || next.accuracy.0 > self.accuracy.0 + if is_in_the_way { 0.2 } else { 1.0 })
             .then_some(next)
     }
 
     /// The largest exponent of a coordinate that V needs.
     pub fn depth(self) -> f64 {
-        (-DEPTH * self.deviation.ln()).min(self.decay.0 + 2.0)
+        (-DEPTH * self.deviation.ln()).min(self.accuracy.0 + 2.0)
     }
 
     /// The absolute error that the axes and the time rule may leave.
     pub fn error(self, fleet: &Fleet, cost_rate: f64) -> f64 {
-        unseen_error(fleet, cost_rate, AXES_ERROR * self.decay.error())
+        unseen_error(fleet, cost_rate, AXES_ERROR * self.accuracy.error())
     }
 
     pub fn kernel<'a>(
@@ -79,10 +79,10 @@ impl Resolution {
         want: Want,
         budget: &mut Budget,
     ) -> Option<Kernel<'a>> {
-        budget.spend(Kernel::size(fleet, self.decay).0);
+        budget.spend(Kernel::size(fleet, self.accuracy).0);
         Kernel::new(
             fleet,
-            self.decay,
+            self.accuracy,
             want.extras(),
             Phase::Exact,
             &budget.progress,
@@ -97,13 +97,13 @@ impl Resolution {
         if !fleet.has_calendar() {
             return 0.0;
         }
-        VISITS * 8.0 * Kernel::size(fleet, self.decay).1
-            + ROWS * Window::work(TimeRule::size(fleet, self.decay).1)
+        VISITS * 8.0 * Kernel::size(fleet, self.accuracy).1
+            + ROWS * Window::work(TimeRule::size(fleet, self.accuracy).1)
     }
 
     /// Whether its kernel takes less than `work`, and leaves enough of the memory.
     pub fn is_affordable(self, fleet: &Fleet, work: f64) -> bool {
-        let (needed, numbers) = Kernel::size(fleet, self.decay);
+        let (needed, numbers) = Kernel::size(fleet, self.accuracy);
         needed < work && numbers < Budget::NUMBERS / 3.0
     }
 }
@@ -112,7 +112,7 @@ impl Resolution {
 pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()> {
     /// The time nodes from which the rule alone takes seconds.
     const MOST_NODES: usize = 3000;
-    if TimeRule::size(fleet, Decay(COARSEST)).1 > MOST_NODES {
+    if TimeRule::size(fleet, Accuracy(COARSEST)).1 > MOST_NODES {
         let briefest = |a: &&Group, b: &&Group| a.unit.lifetime().total_cmp(&b.unit.lifetime());
         let life = (fleet.groups.iter().filter(|group| !group.unit.is_monitored))
             .min_by(briefest)

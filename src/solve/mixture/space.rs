@@ -153,7 +153,7 @@ impl<'a> Space<'a> {
             factors,
             tables,
             depth,
-            negligible: NEGLIGIBLE * kernel.decay.error(),
+            negligible: NEGLIGIBLE * kernel.accuracy.error(),
         }
     }
 

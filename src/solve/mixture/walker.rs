@@ -124,7 +124,7 @@ impl<'a> Walker<'a> {
     /// chance over the one that it was drawn with.
     pub fn advance_rarely(&mut self) -> f64 {
         // Chances within the axes' error of 0 are no events at all.
-        let least = self.space.kernel.decay.error();
+        let least = self.space.kernel.accuracy.error();
         let tilt = |chance: f64| {
             if chance > least {
                 chance.sqrt().sqrt()
@@ -344,7 +344,7 @@ impl<'a> Walker<'a> {
             );
             // A law that survives with a chance near the axis's error is mostly that error.
             let mass = dot(stepped, &lane.mass);
-            let kept = f64::from(mass > space.kernel.decay.error())
+            let kept = f64::from(mass > space.kernel.accuracy.error())
                 * (1.0 - f64::from(is_cause) / f64::from(cohort.count));
             let scale = if kept > 0.0 { kept / mass } else { 0.0 };
             for ((law, stepped), new) in law.iter_mut().zip(stepped).zip(&lane.new) {

@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::gradient::slopes;
 use crate::kernel::{Events, Fleet, Kernel, Outcomes, Phase, Side, Sweeper, Tensor};
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use crate::numerics::dense::dot;
 use crate::numerics::gmres::{Limits, Solved, gmres};
 use crate::solve::budget::Budget;
@@ -25,8 +25,8 @@ pub(in crate::solve) struct Attempt {
 
 /// How deep the product's coordinates go. Two steadily wearing units keep step with each other,
 /// which makes their deep coordinates larger. Tuned on random systems.
-pub(super) fn depth(fleet: &Fleet, decay: Decay) -> f64 {
-    decay.0
+pub(super) fn depth(fleet: &Fleet, accuracy: Accuracy) -> f64 {
+    accuracy.0
         + (fleet.second_most(|unit| unit.threshold()) / 6.0)
             .ln()
             .clamp(0.0, 3.5)
@@ -35,21 +35,21 @@ pub(super) fn depth(fleet: &Fleet, decay: Decay) -> f64 {
 /// `None` if it breaks down or does not fit in memory.
 pub(in crate::solve) fn solve(
     fleet: &Fleet,
-    decay: Decay,
+    accuracy: Accuracy,
     want: Want,
     budget: &mut Budget,
 ) -> Option<Attempt> {
     let start = budget.spent();
     let kernel = Kernel::new(
         fleet,
-        decay,
+        accuracy,
         want.extras(),
         Phase::Gridded,
         &budget.progress,
     )?;
-    budget.spend(Kernel::size(fleet, decay).0);
+    budget.spend(Kernel::size(fleet, accuracy).0);
     let most = Budget::NUMBERS / (Sweeper::numbers(fleet.units() as f64) + 20.0);
-    let tensor = Tensor::new(&kernel, depth(fleet, decay), most as usize)?;
+    let tensor = Tensor::new(&kernel, depth(fleet, accuracy), most as usize)?;
     let new = tensor.outer(|lane| &lane.new);
     let Solved {
         solution: law,
@@ -121,7 +121,7 @@ fn invert(kernel: &Kernel, tensor: &Tensor, side: Side, b: &[f64], budget: &mut 
     let steps =
         2.0 * budget.left() / (sweep + (sweep * sweep + 2.0 * per_pair * budget.left()).sqrt());
     let limits = Limits {
-        residual: (kernel.decay.error() / kernel.fleet.memory()).max(2e-15),
+        residual: (kernel.accuracy.error() / kernel.fleet.memory()).max(2e-15),
         steps: steps.min(MOST_STEPS) as usize,
         memory: memory as usize,
     };

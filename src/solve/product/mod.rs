@@ -7,7 +7,7 @@ mod gradient;
 use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want, unseen_error};
 use crate::kernel::Fleet;
-use crate::numerics::Decay;
+use crate::numerics::Accuracy;
 use equations::Attempt;
 
 pub(super) use equations::solve;
@@ -21,10 +21,10 @@ const COARSEST: f64 = 7.0;
 const FINEST: f64 = 31.5;
 
 /// The resolution of the checking solve, whose error the bound mostly is.
-fn first_decay(fleet: &Fleet, tolerance: f64) -> Decay {
+fn first_accuracy(fleet: &Fleet, tolerance: f64) -> Accuracy {
     // Tuned so that a third solve is seldom needed.
     let margin = 0.25 * fleet.units().min(8) as f64;
-    Decay((margin - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
+    Accuracy((margin - tolerance.ln()).clamp(COARSEST, FINEST - STEP))
 }
 
 /// Solves at two resolutions that share no grid, rule, cut or residual, and at finer ones until
@@ -40,9 +40,9 @@ pub(super) fn refine(
         work,
         first,
     } = offer;
-    let mut decay = first.plus(STEP);
+    let mut accuracy = first.plus(STEP);
     let coarse = |budget: &mut Budget| solve(fleet, first, Want::Rates, budget);
-    let fine = |budget: &mut Budget| solve(fleet, decay, want, budget);
+    let fine = |budget: &mut Budget| solve(fleet, accuracy, want, budget);
     // Large solves use both cores themselves, and must not hold their memory at once.
     let (coarse, fine) = if work < 1e9 {
         let mut parts = [0.35, 0.65].map(|share| budget.part(share * budget.left()));
@@ -69,30 +69,31 @@ pub(super) fn refine(
         fleet,
         coarse.as_ref().map(|coarse| &coarse.solution),
         fine,
-        decay,
+        accuracy,
     );
     // The work grows by a smaller factor with each step.
     while best.bound.is_some()
         && !best.meets(tolerance, fleet)
-        && decay.0 + STEP / 2.0 <= FINEST
+        && accuracy.0 + STEP / 2.0 <= FINEST
         && 0.6 * last * (last / before) < budget.left()
     {
-        decay = decay.plus(STEP);
-        let Some(finer) = solve(fleet, decay, want, budget).filter(|finer| finer.converged) else {
+        accuracy = accuracy.plus(STEP);
+        let Some(finer) = solve(fleet, accuracy, want, budget).filter(|finer| finer.converged)
+        else {
             break;
         };
         (before, last) = (last, finer.work);
         // Even with a larger bound the finer result stands: it has shown the smaller one to be luck.
-        best = compare(fleet, Some(&best.solution), finer, decay);
+        best = compare(fleet, Some(&best.solution), finer, accuracy);
     }
     Some(best)
 }
 
 /// Two solves can agree by luck, or because both leave out the same large term, as happens for
 /// units in lockstep. So the bound also has what the checking solve would miss if no terms cancelled.
-fn compare(fleet: &Fleet, coarse: Option<&Solution>, fine: Attempt, decay: Decay) -> Bounded {
+fn compare(fleet: &Fleet, coarse: Option<&Solution>, fine: Attempt, accuracy: Accuracy) -> Bounded {
     let cycle = &fine.solution.cycle;
-    let unseen = unseen_error(fleet, cycle.cost_rate(fleet), 4.0 * decay.error());
+    let unseen = unseen_error(fleet, cycle.cost_rate(fleet), 4.0 * accuracy.error());
     let left_out = STEP.exp() * fine.remainder;
     Bounded {
         bound: coarse

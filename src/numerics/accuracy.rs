@@ -2,9 +2,9 @@
 
 /// The size of every discretisation error, as the exponent E in exp(−E).
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) struct Decay(pub f64);
+pub(crate) struct Accuracy(pub f64);
 
-impl Decay {
+impl Accuracy {
     /// Beyond this, rounding rules.
     const MOST: f64 = 35.0;
 
