@@ -179,7 +179,7 @@ fn a_system_past_a_limit_is_refused() {
 fn a_bad_flag_is_named_with_the_remedy() {
     for (flag, value, remedy) in [
         ("thresholds", "4,4", "one for each entry"),
-        ("thresholds", "8.5", "from 0 to its `jit_threshold` = 8"),
+        ("thresholds", "8.5", "from 0 to `jit_threshold` = 8"),
         ("thresholds", "-1", "from 0 to"),
         ("thresholds", "nan", "from 0 to"),
         ("thresholds", "four", "four"),

@@ -12,6 +12,10 @@ pub(crate) const STEADINESS: (f64, f64) = (1e-6, 1e4);
 pub(crate) const POWER: (f64, f64) = (0.2, 5.0);
 /// The greatest `rate_spread`.
 pub(crate) const MAX_SPREAD: f64 = 1.0;
+/// Range of `weibull_shape`.
+pub(crate) const WEIBULL_SHAPE: (f64, f64) = (0.1, 100.0);
+/// Range of `lognormal_sigma`.
+pub(crate) const LOGNORMAL_SIGMA: (f64, f64) = (0.01, 10.0);
 /// Range of every quantity that is not zero, so that no product of a few of them overflows.
 const MAGNITUDE: (f64, f64) = (1e-50, 1e50);
 
@@ -36,7 +40,7 @@ pub(crate) fn positive(key: &str, value: f64) -> Result<f64> {
 }
 
 /// Accepts zero or a number above it.
-pub(super) fn non_negative(key: &str, value: f64) -> Result<f64> {
+pub(crate) fn non_negative(key: &str, value: f64) -> Result<f64> {
     if value == 0.0 {
         Ok(0.0)
     } else if value.is_finite() && value > 0.0 {
@@ -47,6 +51,24 @@ pub(super) fn non_negative(key: &str, value: f64) -> Result<f64> {
             format!("is {value:?}"),
             "give a finite number, 0 or more",
         ))
+    }
+}
+
+/// Accepts a number in `range`.
+pub(crate) fn within(key: &str, value: f64, (least, most): (f64, f64)) -> Result<f64> {
+    if (least..=most).contains(&value) {
+        return Ok(value);
+    }
+    let remedy = format!("give a number from {least} to {most}");
+    Err(Error::invalid(key, format!("is {value:?}"), remedy))
+}
+
+/// Accepts infinity, which is an age that is never reached, and what `finite` accepts.
+pub(crate) fn or_never(key: &str, age: f64, finite: fn(&str, f64) -> Result<f64>) -> Result<f64> {
+    if age == f64::INFINITY {
+        Ok(age)
+    } else {
+        finite(key, age)
     }
 }
 

@@ -1,17 +1,24 @@
 //! The system and its components, valid by construction.
 
+mod age_limit;
 mod component;
+mod lifetime;
 pub(crate) mod limits;
+mod mean_life;
 mod schedule;
 mod state;
 mod system;
 mod time;
+mod today;
 mod uncertainty;
 mod wear;
 
-pub use component::{Component, Costs};
+pub use age_limit::Ages;
+pub use component::{Component, Costs, EndOfLife};
+pub use lifetime::{Lifetime, LifetimeLaw};
 pub use schedule::Schedule;
 pub use system::{Failures, System};
 pub use time::{TimeMeasure, TimeUnit};
-pub use uncertainty::Uncertainty;
+pub use today::UnitState;
+pub use uncertainty::{LifetimeUncertainty, Uncertainty};
 pub use wear::Wear;

@@ -10,6 +10,7 @@ pub struct Schedule {
     cost: f64,
     restart: bool,
     search_range: Option<(f64, f64)>,
+    next_stop_in: Option<f64>,
 }
 
 impl Schedule {
@@ -20,6 +21,7 @@ impl Schedule {
             cost: non_negative("cost", cost)?,
             restart: false,
             search_range: None,
+            next_stop_in: None,
         })
     }
 
@@ -34,6 +36,18 @@ impl Schedule {
     pub fn with_restart(mut self, restart: bool) -> Self {
         self.restart = restart;
         self
+    }
+
+    /// Says how long it is from today to the next planned stop: 0 if one is happening now. Only
+    /// forecasts use it.
+    pub fn with_next_stop_in(mut self, time: f64) -> Result<Self> {
+        self.next_stop_in = Some(non_negative("next_stop_in", time)?);
+        Ok(self)
+    }
+
+    /// The time from today to the next planned stop, if that is stated.
+    pub fn next_stop_in(&self) -> Option<f64> {
+        self.next_stop_in
     }
 
     /// Lets the optimiser choose the interval, from `min` to `max`.

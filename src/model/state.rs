@@ -5,20 +5,21 @@ use super::system::System;
 impl System {
     /// Why the levels alone are not a state of this system, if they are not.
     pub(crate) fn hidden_state(&self) -> Option<String> {
-        let mut wears = self
-            .components()
-            .iter()
-            .map(|entry| entry.wear())
-            .enumerate();
-        if let Some((index, wear)) = wears.find(|pair| !pair.1.is_stationary()) {
-            let (key, hidden) = if wear.power() == 1.0 {
-                ("rate_spread", "its own rate")
-            } else {
-                ("power", "its age")
+        for (index, entry) in self.components().iter().enumerate() {
+            let (has, hidden) = match entry.as_wear() {
+                None => ("a lifetime", "its age, and not on a level"),
+                Some(wear) if wear.power() != 1.0 => ("a `power`", "its age as well as its level"),
+                Some(wear) if !wear.is_stationary() => {
+                    ("a `rate_spread`", "its own rate as well as its level")
+                }
+                Some(_) if entry.only_at_stops() => {
+                    ("`only_at_stops`", "the kind of visit as well as its level")
+                }
+                Some(_) => continue,
             };
             let name = self.label(index);
             return Some(format!(
-                "{name} has a `{key}`, so its future depends on {hidden} as well as its level"
+                "{name} has {has}, so its future depends on {hidden}"
             ));
         }
         let calendar = self.schedule().is_some_and(|schedule| !schedule.restarts());

@@ -1,4 +1,4 @@
-//! A whole machine: wearing components, parts that fail at random, and planned stops.
+//! A whole machine: its components, other parts that fail at random, and planned stops.
 
 use super::component::Component;
 use super::limits::{MAX_ENTRIES, MAX_UNITS, label, non_negative};
@@ -136,9 +136,19 @@ impl System {
         self.schedule
     }
 
-    /// An error if nothing can cause a visit. Every computation on a system starts with this.
+    /// An error if nothing can cause a visit, or an entry waits for planned stops and there are
+    /// none. Every computation on a system starts with this.
     pub fn check_visits(&self) -> Result<()> {
-        let monitored = self.components.iter().any(Component::is_monitored);
+        let waiting = self.components.iter().position(Component::only_at_stops);
+        if let (Some(index), None) = (waiting, self.schedule) {
+            return Err(Error::invalid(
+                "only_at_stops",
+                format!("is set for {}, and there is no schedule", self.label(index)),
+                "add the planned stops, or leave it out",
+            ));
+        }
+        let causes_visits = |entry: &Component| entry.is_monitored() || entry.age_limit().is_some();
+        let monitored = self.components.iter().any(causes_visits);
         if monitored || self.schedule.is_some() || self.failures.rate > 0.0 {
             return Ok(());
         }
@@ -154,7 +164,7 @@ impl System {
         self.failures
     }
 
-    /// The wearing entries, in the order given.
+    /// The entries, in the order given.
     pub fn components(&self) -> &[Component] {
         &self.components
     }
@@ -172,7 +182,7 @@ impl System {
             Error::invalid(
                 "preventive_threshold",
                 format!("is missing for {}", self.label(index)),
-                "set one from 0 to `jit_threshold`",
+                format!("set {}", self.components[index].threshold_range()),
             )
         };
         let entries = self.components.iter().enumerate();
@@ -183,35 +193,50 @@ impl System {
 
     /// The same machine with these preventive thresholds, one for each entry.
     pub fn with_thresholds(&self, thresholds: &[f64]) -> Result<Self> {
-        if thresholds.len() != self.components.len() {
+        self.with_each("thresholds", thresholds, |entry, threshold| {
+            let changed = entry.clone().with_preventive_threshold(threshold);
+            changed.map_err(|_| (threshold, format!("give {}", entry.threshold_range())))
+        })
+    }
+
+    /// The age limit of each entry that has one.
+    pub fn age_limits(&self) -> Vec<Option<f64>> {
+        self.components.iter().map(Component::age_limit).collect()
+    }
+
+    /// The same machine with these age limits, one for each entry; `None` or infinity is no limit.
+    /// What the optimiser may choose stays as it was.
+    pub fn with_age_limits(&self, limits: &[Option<f64>]) -> Result<Self> {
+        self.with_each("age_limits", limits, |entry, limit| {
+            let age = limit.unwrap_or(f64::INFINITY);
+            let remedy = "give an age above 0, and only to an entry with an `age_limit_cost`";
+            (entry.clone().at_age_limit(age)).map_err(|_| (age, remedy.into()))
+        })
+    }
+
+    /// Gives each entry its own of `values`. Where `set` fails, it tells the value and the remedy.
+    fn with_each<T: Copy>(
+        &self,
+        key: &str,
+        values: &[T],
+        set: impl Fn(&Component, T) -> std::result::Result<Component, (f64, String)>,
+    ) -> Result<Self> {
+        let entries = self.components.len();
+        if values.len() != entries {
             return Err(Error::invalid(
-                "thresholds",
-                format!(
-                    "has {} values for {} entries",
-                    thresholds.len(),
-                    self.components.len()
-                ),
+                key,
+                format!("has {} values for {entries} entries", values.len()),
                 "give one for each entry, in the system's order",
             ));
         }
-        let set = |(index, (entry, &threshold)): (usize, (&Component, &f64))| {
-            entry
-                .clone()
-                .with_preventive_threshold(threshold)
-                .map_err(|_| {
-                    Error::invalid(
-                        "thresholds",
-                        format!("has {threshold:?} for {}", self.label(index)),
-                        format!(
-                            "give a level from 0 to its `jit_threshold` = {}",
-                            entry.jit_threshold()
-                        ),
-                    )
-                })
+        let changed = |index: usize| {
+            set(&self.components[index], values[index]).map_err(|(value, remedy)| {
+                let problem = format!("has {value:?} for {}", self.label(index));
+                Error::invalid(key, problem, remedy)
+            })
         };
-        let components = self.components.iter().zip(thresholds).enumerate().map(set);
         Ok(Self {
-            components: components.collect::<Result<_>>()?,
+            components: (0..entries).map(changed).collect::<Result<_>>()?,
             ..self.clone()
         })
     }
@@ -223,9 +248,10 @@ impl System {
             .filter(|(_, costs)| costs.preventive() >= costs.jit())
             .map(|(index, costs)| {
                 format!(
-                    "{}: `preventive_cost` = {} is not below `jit_cost` = {}; check that they are not swapped",
+                    "{}: `preventive_cost` = {} is not below `{}` = {}; check that they are not swapped",
                     self.label(index),
                     costs.preventive(),
+                    self.components[index].jit_cost_key(),
                     costs.jit()
                 )
             })

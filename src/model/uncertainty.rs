@@ -1,5 +1,6 @@
-//! How well readings pin down a [`Wear`].
+//! How well readings pin down a [`Wear`], and records a [`Lifetime`].
 
+use super::lifetime::Lifetime;
 use super::limits::{MAX_SPREAD, POWER, STEADINESS, positive};
 use super::wear::Wear;
 use crate::error::{Error, Result};
@@ -57,7 +58,7 @@ impl Uncertainty {
     /// of the first quantity with the three after it, of the second with two, and of the last two.
     pub fn new(age: f64, errors: [[f64; 2]; 4], correlations: [f64; 6]) -> Result<Self> {
         let refuse = |problem: String| {
-            let remedy = "fit the readings again and let the fit write it, or leave it out";
+            let remedy = "fit the data again and let the fit write it, or leave it out";
             Err(Error::invalid("uncertainty", problem, remedy))
         };
         if positive("age", age).is_err() {
@@ -68,7 +69,7 @@ impl Uncertainty {
             return refuse(format!("has the error {error:?}, outside 0 to {MAX_ERROR}"));
         }
         let Some(factor) = cholesky(correlations) else {
-            return refuse("has correlations that no four quantities can have".into());
+            return refuse("has correlations that are not possible".into());
         };
         Ok(Self {
             age,
@@ -108,14 +109,19 @@ impl Uncertainty {
         self.correlations
     }
 
-    /// The wear at four independent standard normal `deviates`, where zeros give `fitted` back.
-    /// It stays within what a component with this `jit_threshold` accepts.
-    pub fn wear_at(&self, fitted: Wear, jit_threshold: f64, deviates: [f64; 4]) -> Result<Wear> {
-        let [wear, scatter, power, spread] = std::array::from_fn(|index| {
+    /// How far each quantity is from its estimate, at independent standard normal `deviates`.
+    fn shifts(&self, deviates: [f64; 4]) -> [f64; 4] {
+        std::array::from_fn(|index| {
             let terms = self.factor[index].iter().zip(deviates);
             let score: f64 = terms.map(|(weight, deviate)| weight * deviate).sum();
             score * self.errors[index][usize::from(score > 0.0)]
-        });
+        })
+    }
+
+    /// The wear at four independent standard normal `deviates`, where zeros give `fitted` back.
+    /// It stays within what a component with this `jit_threshold` accepts.
+    pub fn wear_at(&self, fitted: Wear, jit_threshold: f64, deviates: [f64; 4]) -> Result<Wear> {
+        let [wear, scatter, power, spread] = self.shifts(deviates);
         let inside = 1.0 - 4.0 * f64::EPSILON;
         let least = (STEADINESS.0 / inside / jit_threshold).min(fitted.rate());
         let most = (STEADINESS.1 * inside / jit_threshold).max(fitted.rate());
@@ -129,6 +135,82 @@ impl Uncertainty {
 }
 
 impl serde::Serialize for Uncertainty {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        to.collect_map(self.pairs())
+    }
+}
+
+/// The uncertainty of a fitted lifetime, as the errors of two quantities and their correlation.
+///
+/// | Quantity | Weibull | Lognormal |
+/// |---|---|---|
+/// | `risk` | `weibull_shape` × ln(age / `weibull_scale`) | ln(age / `lognormal_median`) / `lognormal_sigma` |
+/// | `shape` | ln `weibull_shape` | −ln `lognormal_sigma` |
+///
+/// `risk` measures the share of units that have failed by a reference age. At an age that the
+/// records cover it is nearly independent of `shape`, which the scale is not where few units have
+/// failed. The errors below and above are as in [`Uncertainty`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LifetimeUncertainty(Uncertainty);
+
+impl LifetimeUncertainty {
+    /// The names of its figures in a file.
+    pub const KEYS: [&'static str; 6] = [
+        "age",
+        "risk_below",
+        "risk_above",
+        "shape_below",
+        "shape_above",
+        "risk_with_shape",
+    ];
+
+    /// From the reference age, the errors `[below, above]` of `risk` and of `shape`, and their
+    /// correlation. A shape that was not fitted has errors of 0.
+    pub fn new(age: f64, [risk, shape]: [[f64; 2]; 2], correlation: f64) -> Result<Self> {
+        let correlations = [correlation, 0.0, 0.0, 0.0, 0.0, 0.0];
+        Uncertainty::new(age, [risk, shape, [0.0; 2], [0.0; 2]], correlations).map(Self)
+    }
+
+    /// From the figure that `value` finds for each of [`Self::KEYS`]. A missing one is 0, which
+    /// `age` cannot be.
+    pub fn from_keys(value: impl Fn(&str) -> Option<f64>) -> Result<Self> {
+        let [age, errors @ .., correlation] = Self::KEYS.map(|key| value(key).unwrap_or(0.0));
+        let errors = [[errors[0], errors[1]], [errors[2], errors[3]]];
+        Self::new(age, errors, correlation)
+    }
+
+    /// The figures that are not 0, each with its name in [`Self::KEYS`].
+    pub fn pairs(&self) -> Vec<(&'static str, f64)> {
+        let errors = self.errors();
+        let figures = [&[self.age()], errors.as_flattened(), &[self.correlation()]].concat();
+        let pairs = Self::KEYS.into_iter().zip(figures);
+        pairs.filter(|pair| pair.1 != 0.0).collect()
+    }
+
+    /// The age at which `risk` is taken, in the lifetime's own unit.
+    pub fn age(&self) -> f64 {
+        self.0.age
+    }
+
+    /// The standard errors of `risk` and `shape`, below and above their estimates.
+    pub fn errors(&self) -> [[f64; 2]; 2] {
+        [self.0.errors[0], self.0.errors[1]]
+    }
+
+    /// The correlation of the two.
+    pub fn correlation(&self) -> f64 {
+        self.0.correlations[0]
+    }
+
+    /// The lifetime at two independent standard normal `deviates`, where zeros give `fitted` back.
+    /// It stays within the range of its law.
+    pub fn lifetime_at(&self, fitted: Lifetime, [first, second]: [f64; 2]) -> Result<Lifetime> {
+        let [risk, shape, ..] = self.0.shifts([first, second, 0.0, 0.0]);
+        fitted.tilted(self.age(), risk, shape.exp())
+    }
+}
+
+impl serde::Serialize for LifetimeUncertainty {
     fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
         to.collect_map(self.pairs())
     }
@@ -176,6 +258,19 @@ mod tests {
         for far in [-40.0, 40.0] {
             Component::new(at([far; 4]), 5.0, Costs::new(2.0, 1.0).unwrap()).unwrap();
         }
+    }
+
+    #[test]
+    fn deviates_turn_a_lifetime_about_the_reference_age() {
+        let fitted = Lifetime::weibull(2.0, 1000.0).unwrap();
+        let known = LifetimeUncertainty::new(300.0, [ERRORS[0], ERRORS[1]], 0.0).unwrap();
+        let at = |deviates| known.lifetime_at(fitted, deviates).unwrap();
+        assert_eq!(at([0.0; 2]), fitted);
+        let moved = at([1.0, -1.0]);
+        assert_relative_eq!(moved.slope_and_centre().0, 2.0 * f64::exp(-0.3));
+        let hazard = moved.cumulative_hazard(300.0);
+        assert_relative_eq!(hazard, 0.09 * f64::exp(0.2), max_relative = 1e-13);
+        assert!(at([-900.0; 2]).mean().is_finite());
     }
 
     #[test]

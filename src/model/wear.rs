@@ -14,13 +14,19 @@ pub struct Wear {
 }
 
 impl Wear {
+    pub(super) const UNIT: Self = Self {
+        shape: 1.0,
+        rate: 1.0,
+        power: 1.0,
+        rate_spread: 0.0,
+    };
+
     /// From the shape per unit of time (α) and the rate per unit of wear (β).
     pub fn new(shape: f64, rate: f64) -> Result<Self> {
         Ok(Self {
             shape: positive("shape", shape)?,
             rate: positive("rate", rate)?,
-            power: 1.0,
-            rate_spread: 0.0,
+            ..Self::UNIT
         })
     }
 
@@ -29,7 +35,7 @@ impl Wear {
         Ok(Self {
             shape: positive("shape", shape)?,
             rate: positive("scale", scale)?.recip(),
-            ..Self::new(1.0, 1.0)?
+            ..Self::UNIT
         })
     }
 
