@@ -1,6 +1,7 @@
 //! One axis of a plot: its scale, its range and its tick labels.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
@@ -11,7 +12,11 @@ pub struct Axis {
     pub(super) label: String,
     log: bool,
     range: Option<(f64, f64)>,
+    ticks: Option<Ticks>,
 }
+
+/// Places on an axis, each with its label.
+type Ticks = Arc<[(f64, String)]>;
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
@@ -19,6 +24,7 @@ impl Axis {
             label: label.into(),
             log: false,
             range: None,
+            ticks: None,
         }
     }
 
@@ -32,6 +38,13 @@ impl Axis {
 
     pub fn range(mut self, low: f64, high: f64) -> Self {
         self.range = Some((low, high));
+        self
+    }
+
+    /// Ticks at these values only, with these labels: for a scale of chances, or rows with names.
+    pub fn ticks(mut self, ticks: impl IntoIterator<Item = (f64, String)>) -> Self {
+        let placed = ticks.into_iter().map(|(at, text)| (self.place(at), text));
+        self.ticks = Some(placed.collect());
         self
     }
 
@@ -62,22 +75,39 @@ impl Axis {
             low: low - room,
             high: high + room,
             log: self.log,
+            given: self.ticks.clone(),
         }
     }
 }
 
 /// The range of places on an axis.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) struct Scale {
     pub(super) low: f64,
     pub(super) high: f64,
     log: bool,
+    given: Option<Ticks>,
 }
 
 impl Scale {
-    /// At most `count` round places.
+    /// The places that were given, or else at most `count` round ones.
     pub(super) fn ticks(&self, count: usize) -> Vec<f64> {
+        if let Some(given) = &self.given {
+            let places = given.iter().map(|tick| tick.0);
+            return (places.filter(|place| (self.low..=self.high).contains(place))).collect();
+        }
         let span = self.high - self.low;
+        if self.log && (1.0..3.0).contains(&span) {
+            let decades = self.low.floor() as i32..=self.high.floor() as i32;
+            let places =
+                decades.flat_map(|k| [1.0, 2.0, 5.0].map(|m: f64| f64::from(k) + m.log10()));
+            let places: Vec<f64> = places
+                .filter(|at| (self.low..=self.high).contains(at))
+                .collect();
+            if places.len() <= count {
+                return places;
+            }
+        }
         if self.log && span >= 2.0 {
             let step = (span / count as f64).ceil();
             let steps = (self.low / step).ceil() as i32..=(self.high / step).floor() as i32;
@@ -99,6 +129,10 @@ impl Scale {
 
     /// The label of the tick at `place`.
     pub(super) fn text(&self, place: f64) -> String {
+        let mut given = self.given.iter().flat_map(|ticks| ticks.iter());
+        if let Some((_, text)) = given.find(|tick| tick.0 == place) {
+            return text.replace(char::is_control, " ");
+        }
         let value = if self.log { 10f64.powf(place) } else { place };
         let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
         // A linear axis has one form for all its ticks.

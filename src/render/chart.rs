@@ -20,6 +20,9 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(60, 60, 60),
 ];
 
+/// The dashes of a rule.
+const DASHES: u32 = 16;
+
 /// One set of data. An empty label keeps it out of the legend; points that are not finite are
 /// left out.
 #[derive(Debug, Clone)]
@@ -66,6 +69,11 @@ impl Series {
         Self::new(Style::Mark, label, [(x, y)])
     }
 
+    /// An upright dashed line across the plot, for a value of x that has no y.
+    pub fn rule(label: &str, x: f64) -> Self {
+        Self::new(Style::Rule, label, [(x, f64::NAN)])
+    }
+
     /// Takes this colour of the palette, not the one of its position in the chart.
     pub fn colour(mut self, index: usize) -> Self {
         self.colour = Some(index);
@@ -104,6 +112,12 @@ impl Chart {
         self
     }
 
+    /// For a page that has its own caption.
+    pub fn untitled(mut self) -> Self {
+        self.title.clear();
+        self
+    }
+
     fn places(&self, series: &Series) -> Vec<(f64, f64)> {
         let place = |&(x, y): &(f64, f64)| (self.x.place(x), self.y.place(y));
         let places = series.points.iter().map(place);
@@ -137,7 +151,8 @@ impl Panel for Chart {
         let all = || self.series.iter().flat_map(|series| &series.points);
         let x = self.x.scale(all().map(|point| point.0), 0.02);
         let y = self.y.scale(all().map(|point| point.1), 0.05);
-        let mut plot = frame(area, x, y)?;
+        let (bottom, dash) = (y.low, (y.high - y.low) / f64::from(2 * DASHES - 1));
+        let mut plot = frame(area, &x, &y)?;
         for (position, series) in self.series.iter().enumerate() {
             let (colour, places) = (series.colour_at(position), self.places(series));
             let dots = places.iter().map(|&at| Circle::new(at, 3, colour.filled()));
@@ -145,6 +160,15 @@ impl Panel for Chart {
             let shade = colour.mix(0.2).filled();
             match series.style {
                 Style::Mark => plot.draw_series(places.iter().flat_map(|&at| rings(at, colour)))?,
+                Style::Rule => {
+                    let x = self.x.place(series.points[0].0);
+                    let at = |step: u32| (x, bottom + dash * f64::from(step));
+                    let dashes = (0..DASHES).filter(|_| x.is_finite());
+                    plot.draw_series(dashes.map(|count| {
+                        let ends = [at(2 * count), at(2 * count + 1)];
+                        PathElement::new(ends, colour.stroke_width(2))
+                    }))?
+                }
                 Style::Band => plot.draw_series([Polygon::new(places.clone(), shade)])?,
                 Style::Points => plot.draw_series(dots)?,
                 Style::Line => plot.draw_series(line)?,
@@ -202,8 +226,10 @@ mod tests {
             .with(Series::line(name, curve).colour(0))
             .with(Series::points("points", [(2.0, 0.5)]))
             .with(Series::joined("", [(1.0, 2.0), (2.0, 3.0)]))
+            .with(Series::rule("rule", 1.5))
             .with(Series::mark("best", 1.0, 1e-3));
-        let empty = Chart::new("empty", Axis::linear("x"), Axis::log("y"));
+        let named = Axis::linear("x").ticks([(1.0, name.into()), (9.0, name.into())]);
+        let empty = Chart::new("empty", named, Axis::log("y"));
         let flat = empty.clone().with(Series::line("", [(1.0, 1e-40); 2]));
         let nodes: Vec<f64> = (0..21).map(|k| f64::from(k) / 5.0).collect();
         let bowl = |i: usize, j: usize| (nodes[i] - 1.0).powi(2) + (nodes[j] - 3.0).powi(2);
@@ -215,7 +241,7 @@ mod tests {
             Box::new(map),
         ];
         let text = svg(&panels, 2).unwrap();
-        assert_eq!(text.matches("&lt;b&gt;&amp;").count(), 4);
+        assert_eq!(text.matches("&lt;b&gt;&amp;").count(), 6);
         assert!(!text.contains("<b>") && !text.contains('\u{1}') && !text.contains("NaN"));
     }
 }

@@ -18,13 +18,13 @@ pub(super) const BELOW: i32 = 26;
 const MOST_TICKS: usize = 9;
 
 /// The room that the labels of at most `count` ticks need beside an upright axis.
-pub(super) fn tick_room(scale: Scale, count: usize) -> i32 {
+pub(super) fn tick_room(scale: &Scale, count: usize) -> i32 {
     let labels = scale.ticks(count).into_iter().map(|tick| scale.text(tick));
     14 + labels.map(|label| BODY.width(&label)).max().unwrap_or(0)
 }
 
 /// An empty plot with its grid and ticks.
-pub(super) fn frame<'a, 'b>(area: &'a Area<'b>, x: Scale, y: Scale) -> Drawn<Plot<'a, 'b>> {
+pub(super) fn frame<'a, 'b>(area: &'a Area<'b>, x: &Scale, y: &Scale) -> Drawn<Plot<'a, 'b>> {
     let (width, height) = area.dim_in_pixel();
     let y_ticks = (height as usize / 32).clamp(3, MOST_TICKS);
     let left = tick_room(y, y_ticks);
@@ -35,7 +35,7 @@ pub(super) fn frame<'a, 'b>(area: &'a Area<'b>, x: Scale, y: Scale) -> Drawn<Plo
         .margin_right(ABOVE.max(tick_room(x, x_ticks) / 2))
         .x_label_area_size(BELOW)
         .y_label_area_size(left)
-        .build_cartesian_2d(x, y)?;
+        .build_cartesian_2d(x.clone(), y.clone())?;
     plot.configure_mesh()
         .x_labels(x_ticks)
         .y_labels(y_ticks)

@@ -19,6 +19,7 @@ pub enum Style {
     LineAndPoints,
     Band,
     Mark,
+    Rule,
 }
 
 /// What a legend says of one set of data.
@@ -88,6 +89,10 @@ fn symbol(area: &Area<'_>, key: &Key, (x, y): (i32, i32)) -> Drawn {
             let corners = [(x, y - 6), (x + SYMBOL, y + 6)];
             area.draw(&Rectangle::new(corners, key.colour.mix(0.2).filled()))
         }
+        Style::Rule => [-7, 1].iter().try_for_each(|top| {
+            let dash = [(middle.0, y + top), (middle.0, y + top + 6)];
+            area.draw(&PathElement::new(dash, key.colour.stroke_width(2)))
+        }),
         Style::Mark => rings(middle, key.colour)
             .iter()
             .try_for_each(|ring| area.draw(ring)),

@@ -80,14 +80,14 @@ impl Map {
         pieces
     }
 
-    fn draw_scale(&self, area: &Area<'_>, z: Scale) -> Drawn {
+    fn draw_scale(&self, area: &Area<'_>, z: &Scale) -> Drawn {
         const STRIPS: u32 = 64;
         let across = self.z.scale([0.0, 1.0].into_iter(), 0.0);
         let mut bar = ChartBuilder::on(area)
             .margin_top(ABOVE)
             .margin_bottom(BELOW)
             .right_y_label_area_size(tick_room(z, LEVELS))
-            .build_cartesian_2d(across, z)?;
+            .build_cartesian_2d(across, z.clone())?;
         bar.configure_mesh()
             .disable_mesh()
             .y_labels(LEVELS)
@@ -101,7 +101,7 @@ impl Map {
 }
 
 /// From pale yellow through green to dark blue: it darkens steadily, so it also reads in grey.
-fn shade(scale: Scale, value: f64) -> ShapeStyle {
+fn shade(scale: &Scale, value: f64) -> ShapeStyle {
     const STOPS: [[f64; 3]; 4] = [
         [255.0, 252.0, 215.0],
         [150.0, 212.0, 170.0],
@@ -116,7 +116,7 @@ fn shade(scale: Scale, value: f64) -> ShapeStyle {
 }
 
 /// The ends of the cell around a node: half-way to its neighbours, or the end of the scale.
-fn cell(nodes: &[f64], index: usize, scale: Scale) -> (f64, f64) {
+fn cell(nodes: &[f64], index: usize, scale: &Scale) -> (f64, f64) {
     let between = |other: &f64| other.midpoint(nodes[index]);
     (
         nodes[..index].last().map_or(scale.low, between),
@@ -143,18 +143,18 @@ impl Panel for Map {
     fn draw(&self, area: &Area<'_>) -> Drawn<Range<i32>> {
         let [x, y] = [&self.x, &self.y].map(|(axis, nodes)| axis.scale(nodes.iter().copied(), 0.0));
         let z = self.z.scale(self.values.iter().copied(), 0.0);
-        let scale_width = BAR + tick_room(z, LEVELS);
+        let scale_width = BAR + tick_room(&z, LEVELS);
         let (left, right) = area.split_horizontally(area.dim_in_pixel().0 as i32 - scale_width);
-        let mut plot = frame(&left, x, y)?;
+        let mut plot = frame(&left, &x, &y)?;
         let known = self.values.indexed_iter().filter(|(_, v)| v.is_finite());
         plot.draw_series(known.map(|((i, j), &value)| {
-            let (across, up) = (cell(&self.x.1, i, x), cell(&self.y.1, j, y));
-            Rectangle::new([(across.0, up.0), (across.1, up.1)], shade(z, value))
+            let (across, up) = (cell(&self.x.1, i, &x), cell(&self.y.1, j, &y));
+            Rectangle::new([(across.0, up.0), (across.1, up.1)], shade(&z, value))
         }))?;
         let pieces = z.ticks(LEVELS).into_iter().flat_map(|z| self.contour(z));
         plot.draw_series(pieces.map(|ends| PathElement::new(ends, BLACK.mix(0.6))))?;
         plot.draw_series(self.marked.iter().flat_map(|(_, at)| rings(*at, MARK)))?;
-        self.draw_scale(&right, z)?;
+        self.draw_scale(&right, &z)?;
         Ok(plot.plotting_area().get_pixel_range().0)
     }
 }
