@@ -63,7 +63,8 @@ pub mod verify;
 
 pub use error::{Error, Result};
 pub use model::{
-    Component, Costs, Failures, Schedule, System, TimeMeasure, TimeUnit, Uncertainty, Wear,
+    Ages, Component, Costs, EndOfLife, Failures, Lifetime, LifetimeLaw, LifetimeUncertainty,
+    Schedule, Setting, System, TimeMeasure, TimeUnit, Uncertainty, UnitState, Wear,
 };
 pub use outcome::{CostSplit, VisitRates};
 pub use progress::{Cancellation, Progress};

@@ -15,6 +15,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     "schedule_interval",
     "schedule_max_interval",
     "schedule_min_interval",
+    "schedule_next_stop_in",
     "schedule_restart",
     "sheet",
     "thresholds",

@@ -8,6 +8,7 @@ const RENAMED: &[(&str, &str)] = &[
     ("tolerance", "tol"),
     ("standard_error", "stderr"),
     ("schedule_restart", "restart"),
+    ("schedule_next_stop_in", "next-stop-in"),
     ("schedule_interval", "interval"),
     ("schedule_min_interval", "min-interval"),
     ("schedule_max_interval", "max-interval"),

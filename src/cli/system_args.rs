@@ -66,6 +66,9 @@ pub struct SystemArgs {
     /// The greatest interval that `optimize` may choose
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     max_interval: Option<f64>,
+    /// The time from today to the next scheduled visit, for a forecast
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    next_stop_in: Option<f64>,
     /// What the system's times are counted in, such as days; a label, which converts nothing
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<String>,
@@ -98,6 +101,7 @@ impl SystemArgs {
             schedule_restart: self.restart,
             schedule_min_interval: self.min_interval,
             schedule_max_interval: self.max_interval,
+            schedule_next_stop_in: self.next_stop_in,
             time_unit: self.time_unit.clone(),
             currency: self.currency.clone(),
         }
@@ -109,7 +113,7 @@ impl SystemArgs {
 pub struct PolicyArgs {
     #[command(flatten)]
     pub system: SystemArgs,
-    /// Preventive thresholds to use in place of the file's, one for each entry
+    /// Preventive thresholds to use in place of the file's, one for each entry; inf is never
     #[arg(
         long,
         value_name = "A,B,…", value_parser = level,

@@ -1,4 +1,4 @@
-//! Puts fitted wear into a system file or a parts list, new or existing.
+//! Puts fitted wear and lifetimes into a system file or a parts list, new or existing.
 
 use std::path::Path;
 
@@ -9,11 +9,11 @@ use super::table::words::words;
 use super::table::{Measure, Table, TableOptions, Written, listed, quoted, sheet_names};
 use super::{FileFormat, Source, toml};
 use crate::error::{Error, Result};
-use crate::model::{TimeMeasure, Uncertainty, Wear};
-
-/// The headers of a new parts list.
-const HEADERS: &str =
-    "name,count,shape,rate,jit_threshold,preventive_threshold,jit_cost,preventive_cost\n";
+use crate::model::limits::positive;
+use crate::model::{
+    Component, Costs, KEYS, Lifetime, LifetimeUncertainty, PartKind, Role, TimeMeasure,
+    Uncertainty, Wear,
+};
 
 /// The fitted wear of one kind of part.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,6 +47,65 @@ impl WearEstimate {
     }
 }
 
+/// The fitted lifetime of one kind of part.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct LifetimeEstimate {
+    /// The entry that it belongs to. It may be left out where a file has only one.
+    pub name: Option<String>,
+    /// The lifetime.
+    pub lifetime: Lifetime,
+    /// How well the records pin it down.
+    pub uncertainty: Option<LifetimeUncertainty>,
+    /// The unit of the records' ages.
+    pub time_unit: Option<TimeMeasure>,
+    /// Whether those ages are spans between dates, and so no usage.
+    pub from_dates: bool,
+}
+
+impl LifetimeEstimate {
+    /// A lifetime of which nothing else is known.
+    pub fn new(lifetime: Lifetime) -> Self {
+        Self {
+            name: None,
+            lifetime,
+            uncertainty: None,
+            time_unit: None,
+            from_dates: false,
+        }
+    }
+}
+
+/// A fitted law of either kind.
+#[derive(Clone, Copy)]
+pub(super) enum Estimate<'a> {
+    Wear(&'a WearEstimate),
+    Lifetime(&'a LifetimeEstimate),
+}
+
+impl<'a> Estimate<'a> {
+    fn name(self) -> Option<&'a str> {
+        match self {
+            Self::Wear(estimate) => estimate.name.as_deref(),
+            Self::Lifetime(estimate) => estimate.name.as_deref(),
+        }
+    }
+
+    fn time_unit(self) -> Option<&'a TimeMeasure> {
+        match self {
+            Self::Wear(estimate) => estimate.time_unit.as_ref(),
+            Self::Lifetime(estimate) => estimate.time_unit.as_ref(),
+        }
+    }
+
+    fn kind(self) -> PartKind {
+        match self {
+            Self::Wear(_) => PartKind::Wear,
+            Self::Lifetime(_) => PartKind::Lifetime,
+        }
+    }
+}
+
 /// What the file at `path` is to hold once it has these estimates. Nothing is saved.
 ///
 /// Each estimate replaces the wear of the entries of its name, or becomes a new entry. It is
@@ -57,7 +116,28 @@ pub fn with_estimates(
     estimates: &[WearEstimate],
     options: &TableOptions,
 ) -> Result<Written> {
-    let (source, format) = open(path.as_ref())?;
+    const HEADERS: &str =
+        "name,count,shape,rate,jit_threshold,preventive_threshold,jit_cost,preventive_cost\n";
+    let estimates = Vec::from_iter(estimates.iter().map(Estimate::Wear));
+    written(open(path.as_ref(), HEADERS)?, &estimates, options)
+}
+
+/// Like [`with_estimates`], for lifetimes. An entry with a `usage_rate` gets its lifetime in usage.
+pub fn with_lifetimes(
+    path: impl AsRef<Path>,
+    estimates: &[LifetimeEstimate],
+    options: &TableOptions,
+) -> Result<Written> {
+    const HEADERS: &str = "name,count,preventive_threshold,failure_cost,preventive_cost\n";
+    let estimates = Vec::from_iter(estimates.iter().map(Estimate::Lifetime));
+    written(open(path.as_ref(), HEADERS)?, &estimates, options)
+}
+
+fn written(
+    (source, format): (Source, FileFormat),
+    estimates: &[Estimate],
+    options: &TableOptions,
+) -> Result<Written> {
     let file = source.name();
     let (mut written, warnings) = match format {
         FileFormat::Toml => {
@@ -101,7 +181,7 @@ pub fn jit_thresholds(
     wear_unit: Option<&str>,
     options: &TableOptions,
 ) -> Result<Vec<Option<f64>>> {
-    let (source, format) = open(path.as_ref())?;
+    let (source, format) = open(path.as_ref(), "name,jit_threshold\n")?;
     let file = source.name();
     let limits = |entries: &dyn Entries| {
         let limit = |&name: &Option<&str>| {
@@ -123,8 +203,8 @@ pub fn jit_thresholds(
     }
 }
 
-/// The file, or the start of a new one, and the form that it keeps.
-fn open(path: &Path) -> Result<(Source, FileFormat)> {
+/// The file, or the start of a new one with these `headers` if it is a table, and the form that it keeps.
+fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
     let (name, format) = (path.display().to_string(), FileFormat::of(path));
     let is_stream =
         path.starts_with("/dev") && !path.starts_with("/dev/shm") || path.starts_with("/proc");
@@ -149,7 +229,7 @@ fn open(path: &Path) -> Result<(Source, FileFormat)> {
             "give a name that ends in .csv or .toml",
         )),
         FileFormat::Toml => Ok((Source::new(name, ""), format)),
-        _ => Ok((Source::new(name, HEADERS), format)),
+        _ => Ok((Source::new(name, headers), format)),
     }
 }
 
@@ -243,10 +323,10 @@ pub fn is_same_unit(one: &str, other: &str) -> bool {
 }
 
 /// Sets the estimates, and says what a user should know of that.
-fn insert(
+pub(super) fn insert(
     entries: &mut dyn Entries,
     file: &str,
-    estimates: &[WearEstimate],
+    estimates: &[Estimate],
 ) -> Result<Vec<String>> {
     let (old_count, mut warnings) = (entries.count(), Vec::new());
     let old_names: Vec<String> = (0..old_count)
@@ -254,39 +334,30 @@ fn insert(
         .map(str::to_owned)
         .collect();
     let own_time = entries.time_unit()?;
-    let fitted_time = estimates
+    let matches = estimates
         .iter()
-        .find_map(|estimate| estimate.time_unit.as_ref());
+        .map(|estimate| matching(entries, file, estimate.name()));
+    let matches: Vec<Vec<usize>> = matches.collect::<Result<_>>()?;
+    // Ages in usage say nothing of the file's unit of time.
+    let fitted_time = (estimates.iter().zip(&matches))
+        .filter(|(_, found)| !found.iter().any(|&entry| entries.has(entry, "usage_rate")))
+        .find_map(|(estimate, _)| estimate.time_unit());
     let time_unit = own_time
         .clone()
         .or(fitted_time.map(|unit| Measure::of(unit.label())));
-    let matches = estimates
-        .iter()
-        .map(|estimate| matching(entries, file, estimate.name.as_deref()));
-    let matches: Vec<Vec<usize>> = matches.collect::<Result<_>>()?;
     let mut labels: Vec<Option<String>> = vec![None; old_count];
-    for (estimate, mut found) in estimates.iter().zip(matches) {
-        let label = estimate
-            .name
-            .as_deref()
-            .map_or_else(|| "the entry".into(), quoted);
+    for (&estimate, mut found) in estimates.iter().zip(matches) {
+        let (name, label) = (
+            estimate.name(),
+            estimate.name().map_or_else(|| "the entry".into(), quoted),
+        );
         if found.is_empty() {
             found.push(entries.add());
             labels.push(None);
-            entries.set(
-                found[0],
-                "name",
-                estimate
-                    .name
-                    .clone()
-                    .map_or(Setting::Nothing, Setting::Text),
-            );
+            let setting = name.map_or(Setting::Nothing, |name| Setting::Text(name.into()));
+            entries.set(found[0], "name", setting);
             let known: Vec<&str> = old_names.iter().map(String::as_str).collect();
-            let near = estimate
-                .name
-                .as_deref()
-                .and_then(|name| nearest(name, &known, 0.6));
-            let near = near
+            let near = (name.and_then(|name| nearest(name, &known, 0.6)))
                 .map(|near| format!("; did you mean {}?", quoted(near)))
                 .unwrap_or_default();
             warnings
@@ -301,37 +372,24 @@ fn insert(
                     "spell each part's name one way in the readings",
                 ));
             }
-            let own_unit = entries.wear_unit(entry)?;
-            let per_level = conversion(file, estimate.wear_unit.as_deref(), own_unit.clone())?;
-            let per_time = conversion(
+            let mut target = Target {
+                entries,
+                entry,
                 file,
-                estimate.time_unit.as_ref().map(TimeMeasure::label),
-                time_unit.clone(),
-            )?;
-            if per_level != 1.0 || per_time != 1.0 {
-                warnings.push(format!(
-                    "the estimates of {label} are converted to the file's units"
-                ));
-            }
-            set_wear(entries, entry, estimate, per_time, per_level)?;
-            if let (None, Some(unit)) = (own_unit, &estimate.wear_unit) {
-                entries.set(entry, "wear_unit", Setting::Text(unit.clone()));
-            }
-            match (
-                estimate.jit_threshold.map(|limit| limit * per_level),
-                entries.number(entry, "jit_threshold")?,
-            ) {
-                (Some(limit), None) => entries.set(entry, "jit_threshold", Setting::Number(limit)),
-                (Some(limit), Some(own)) if (limit - own).abs() > 1e-9 * own => {
-                    warnings.push(format!("{label} keeps its own `jit_threshold`, {own}"))
-                }
-                _ => {}
+                label: &label,
+                time_unit: &time_unit,
+                warnings: &mut warnings,
+            };
+            target.check_kind(estimate.kind())?;
+            match estimate {
+                Estimate::Wear(estimate) => target.set_wear(estimate)?,
+                Estimate::Lifetime(estimate) => target.set_lifetime(estimate)?,
             }
         }
     }
     if let (None, Some(unit)) = (own_time, fitted_time) {
         entries.set_time_unit(unit.label());
-        if (0..old_count).any(|entry| labels[entry].is_none() && entries.has(entry, "shape")) {
+        if (0..old_count).any(|entry| labels[entry].is_none() && has_law(entries, entry)) {
             warnings.push(format!("time is now counted in {unit}, as in the readings; check that the other entries count it so"));
         }
     }
@@ -339,52 +397,157 @@ fn insert(
     Ok(warnings)
 }
 
-/// Sets wear whose units of time and level are `per_time` and `per_level` of the entry's.
-fn set_wear(
-    entries: &mut dyn Entries,
+fn has_law(entries: &dyn Entries, entry: usize) -> bool {
+    KEYS.iter()
+        .any(|key| key.role == Role::Law && entries.has(entry, key.name))
+}
+
+/// An entry that takes an estimate.
+struct Target<'a> {
+    entries: &'a mut dyn Entries,
     entry: usize,
-    estimate: &WearEstimate,
-    per_time: f64,
-    per_level: f64,
-) -> Result<()> {
-    let wear = estimate.wear;
-    let rate = wear.rate() / per_level;
-    let rescaled = |known: Uncertainty| {
-        Uncertainty::new(known.age() * per_time, known.errors(), known.correlations())
-    };
-    let (key, value, other) = if entries.takes_scale(entry) {
-        ("scale", rate.recip(), "rate")
-    } else {
-        ("rate", rate, "scale")
-    };
-    let settings = [
-        (
-            "shape",
-            Setting::Number(wear.shape() / per_time.powf(wear.power())),
-        ),
-        (key, Setting::Number(value)),
-        (other, Setting::Nothing),
-        ("power", Setting::unless(wear.power(), 1.0)),
-        ("rate_spread", Setting::unless(wear.rate_spread(), 0.0)),
-        (
-            "uncertainty",
-            estimate.uncertainty.map(rescaled).transpose()?.into(),
-        ),
-    ];
-    settings
-        .into_iter()
-        .for_each(|(key, setting)| entries.set(entry, key, setting));
-    Ok(())
+    file: &'a str,
+    label: &'a str,
+    time_unit: &'a Option<Measure>,
+    warnings: &'a mut Vec<String>,
+}
+
+impl Target<'_> {
+    /// An error if the entry has the law of the other kind of part.
+    fn check_kind(&self, kind: PartKind) -> Result<()> {
+        let others = KEYS
+            .iter()
+            .filter(|key| key.role == Role::Law && !key.is_law_of(kind));
+        let others = others.filter(|key| self.entries.has(self.entry, key.name));
+        let others = listed(others.map(|key| quoted(key.name)));
+        if others.is_empty() {
+            return Ok(());
+        }
+        let problem = format!(
+            "has {others} for {}, and a part has either wear or a lifetime",
+            self.label
+        );
+        Err(Error::file(
+            self.file,
+            None,
+            problem,
+            "remove them to use this fit, or write to another entry",
+        ))
+    }
+
+    /// How many of the file's unit of time make one of `unit`.
+    fn per_time(&self, unit: &Option<TimeMeasure>) -> Result<f64> {
+        conversion(
+            self.file,
+            unit.as_ref().map(TimeMeasure::label),
+            self.time_unit.clone(),
+        )
+    }
+
+    /// Gives the entry the law and the uncertainty of `fitted`, in place of its own.
+    fn set_law(&mut self, fitted: &Component, is_converted: bool) {
+        let takes_scale = self.entries.takes_scale(self.entry);
+        for key in KEYS
+            .iter()
+            .filter(|key| key.is_law_of(fitted.kind()) || key.name == "uncertainty")
+        {
+            let setting = match key.name {
+                "rate" if takes_scale => Setting::Nothing,
+                "scale" if takes_scale => Setting::Number(fitted.wear().rate().recip()),
+                _ => key.of(fitted),
+            };
+            self.entries.set(self.entry, key.name, setting);
+        }
+        let converted = || {
+            format!(
+                "the estimates of {} are converted to the file's units",
+                self.label
+            )
+        };
+        self.warnings.extend(is_converted.then(converted));
+    }
+
+    fn set_wear(&mut self, estimate: &WearEstimate) -> Result<()> {
+        let (entry, own_unit) = (self.entry, self.entries.wear_unit(self.entry)?);
+        let per_level = conversion(self.file, estimate.wear_unit.as_deref(), own_unit.clone())?;
+        let (per_time, wear) = (self.per_time(&estimate.time_unit)?, estimate.wear);
+        let wear = Wear::new(
+            wear.shape() / per_time.powf(wear.power()),
+            wear.rate() / per_level,
+        )?
+        .with_power(wear.power())?
+        .with_rate_spread(wear.rate_spread())?;
+        let mut fitted = Component::new(wear, wear.rate().recip(), Costs::new(0.0, 0.0)?)?;
+        if let Some(known) = estimate.uncertainty {
+            let age = known.age() * per_time;
+            fitted = fitted.with_uncertainty(Uncertainty::new(
+                age,
+                known.errors(),
+                known.correlations(),
+            )?);
+        }
+        self.set_law(&fitted, per_level != 1.0 || per_time != 1.0);
+        if let (None, Some(unit)) = (own_unit, &estimate.wear_unit) {
+            self.entries
+                .set(entry, "wear_unit", Setting::Text(unit.clone()));
+        }
+        let limit = estimate.jit_threshold.map(|limit| limit * per_level);
+        match (limit, self.entries.number(entry, "jit_threshold")?) {
+            (Some(limit), None) => self
+                .entries
+                .set(entry, "jit_threshold", Setting::Number(limit)),
+            (Some(limit), Some(own)) if (limit - own).abs() > 1e-9 * own => self.warnings.push(
+                format!("{} keeps its own `jit_threshold`, {own}", self.label),
+            ),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn set_lifetime(&mut self, estimate: &LifetimeEstimate) -> Result<()> {
+        let per_time = self.per_time(&estimate.time_unit);
+        let is_stated = estimate.time_unit.is_some() && self.time_unit.is_some();
+        let factor = match self.entries.number(self.entry, "usage_rate")? {
+            None => per_time?,
+            Some(rate) if estimate.from_dates || is_stated && per_time == Ok(1.0) => {
+                per_time? * positive("usage_rate", rate)?
+            }
+            Some(_) => {
+                self.warnings.push(format!(
+                    "{} has a `usage_rate`, so the records' ages are taken to count that usage",
+                    self.label
+                ));
+                1.0
+            }
+        };
+        let mut fitted =
+            Component::from_lifetime(estimate.lifetime.stretched(factor), Costs::new(0.0, 0.0)?);
+        if let Some(known) = estimate.uncertainty {
+            let known = LifetimeUncertainty::new(
+                known.age() * factor,
+                known.errors(),
+                known.correlation(),
+            )?;
+            fitted = fitted.with_lifetime_uncertainty(known)?;
+        }
+        self.set_law(&fitted, factor != 1.0);
+        Ok(())
+    }
 }
 
 /// A warning of what the entries still need before the system can be solved.
 fn lacking(entries: &dyn Entries, labels: &[Option<String>]) -> Option<String> {
     let needs = |(entry, label): (usize, &Option<String>)| {
-        let keys = ["shape", "jit_threshold", "jit_cost", "preventive_cost"];
-        let missing: Vec<&str> = keys
-            .into_iter()
-            .filter(|key| !entries.has(entry, key))
-            .collect();
+        let kind = PartKind::of(|key| entries.has(entry, key)).unwrap_or(PartKind::Wear);
+        let law = KEYS
+            .iter()
+            .find(|key| key.is_law_of(kind) && !has_law(entries, entry));
+        let others = kind
+            .required()
+            .iter()
+            .copied()
+            .filter(|key| !entries.has(entry, key));
+        let missing: Vec<&str> = law.map(|key| key.name).into_iter().chain(others).collect();
         let label = entries
             .name(entry)
             .map(quoted)

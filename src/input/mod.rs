@@ -12,7 +12,9 @@ mod system_file;
 mod table;
 mod toml;
 
-pub use estimates::{WearEstimate, is_same_unit, jit_thresholds, with_estimates};
+pub use estimates::{
+    LifetimeEstimate, WearEstimate, is_same_unit, jit_thresholds, with_estimates, with_lifetimes,
+};
 pub use format::FileFormat;
 pub use overrides::Overrides;
 pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};

@@ -23,6 +23,8 @@ pub struct Overrides {
     pub schedule_min_interval: Option<f64>,
     /// The greatest interval that the optimiser may choose.
     pub schedule_max_interval: Option<f64>,
+    /// The time from today to the next scheduled visit.
+    pub schedule_next_stop_in: Option<f64>,
     /// What the times are counted in. Nothing is converted.
     pub time_unit: Option<String>,
     /// What the costs are counted in. Nothing is converted.
@@ -75,8 +77,14 @@ impl Overrides {
 
     fn schedule(&self, file: &str, own: Option<Schedule>) -> Result<Option<Schedule>> {
         let (min, max) = (self.schedule_min_interval, self.schedule_max_interval);
-        let numbers = [self.schedule_interval, self.schedule_cost, min, max];
-        if numbers == [None; 4] && self.schedule_restart.is_none() {
+        let numbers = [
+            self.schedule_interval,
+            self.schedule_cost,
+            min,
+            max,
+            self.schedule_next_stop_in,
+        ];
+        if numbers == [None; 5] && self.schedule_restart.is_none() {
             return Ok(own);
         }
         let needed = |option, value: Option<f64>| {
@@ -92,7 +100,11 @@ impl Overrides {
         )?;
         let restart = self.schedule_restart.or(own.map(|own| own.restarts()));
         let (own_min, own_max) = own.and_then(|own| own.search_range()).unzip();
+        let next_stop_in = self
+            .schedule_next_stop_in
+            .or(own.and_then(|own| own.next_stop_in()));
         Schedule::new(interval, cost)
+            .and_then(|new| next_stop_in.map_or(Ok(new), |time| new.with_next_stop_in(time)))
             .and_then(|new| new.with_optional_range(min.or(own_min), max.or(own_max)))
             .map(|new| Some(new.with_restart(restart.unwrap_or(false))))
             .map_err(|error| as_option("schedule", error))

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::entry::{Entries, Setting};
+use super::entry::Entries;
 use super::parts::{self, PartsList};
 use super::table::Table;
 use super::{FileFormat, Overrides, Source, TableOptions, Written, toml};
 use crate::error::{Error, Result};
-use crate::model::{Failures, System};
+use crate::model::{Component, Failures, KEYS, System};
 
 /// A system read from a file, which can still point at the file's lines and write it back.
 #[derive(Debug, Clone)]
@@ -131,7 +131,11 @@ impl SystemFile {
 
     /// An error, at the first entry, if nothing can cause a visit.
     pub fn check_visits(&self) -> Result<()> {
-        let outcome = self.system.check_visits();
+        // An age limit that is still to be chosen can.
+        let outcome = self
+            .system
+            .check_visits()
+            .or_else(|_| self.other_policy()?.check_visits());
         outcome.map_err(|error| error.located(&self.name, |_| self.places.first().cloned()))
     }
 
@@ -152,23 +156,37 @@ impl SystemFile {
     /// The file's text with these preventive thresholds, its comments and layout kept.
     /// A parts list comes back as a TOML system.
     pub fn rewritten(&self, thresholds: &[f64]) -> Result<String> {
-        let new = self.system.with_thresholds(thresholds)?;
+        self.as_toml(&self.system.with_thresholds(thresholds)?)
+    }
+
+    fn as_toml(&self, new: &System) -> Result<String> {
         let mut editor = match &self.form {
             Form::Toml(text) => toml::Editor::new(&self.name, text)?,
             Form::PartsList { .. } => toml::Editor::of_components(new.components()),
         };
-        set_thresholds(&mut editor, thresholds);
-        editor.set_common(&self.own, &new);
+        self.set_policy(&mut editor, new);
+        editor.set_common(&self.own, new);
         Ok(editor.text())
     }
 
     /// The file with these preventive thresholds, in this form. A parts list keeps its other
     /// columns, its separator and its decimal mark, but has no place for failures and a schedule.
     pub fn written_as(&self, format: FileFormat, thresholds: &[f64]) -> Result<Written> {
+        self.with_policy_as(format, &self.system.with_thresholds(thresholds)?)
+    }
+
+    /// Like [`Self::written_as`], with the thresholds, the age limits and the interval of `policy`,
+    /// which is this file's system with other values for those.
+    pub fn with_policy_as(&self, format: FileFormat, policy: &System) -> Result<Written> {
+        let mut new = (self.system.with_thresholds(&policy.thresholds()?)?)
+            .with_age_limits(&policy.age_limits())?;
+        if let Some(schedule) = policy.schedule() {
+            new = new.with_interval(schedule.interval())?;
+        }
         let (source, options) = match (&self.form, format) {
             (_, FileFormat::Toml) => {
                 return Ok(Written {
-                    bytes: self.rewritten(thresholds)?.into(),
+                    bytes: self.as_toml(&new)?.into(),
                     warnings: Vec::new(),
                 });
             }
@@ -188,58 +206,75 @@ impl SystemFile {
                 ));
             }
         };
-        self.system.with_thresholds(thresholds)?;
         let table = Table::read(source, options)?;
         let mut editor = parts::Editor::new(PartsList::of(&table)?);
-        set_thresholds(&mut editor, thresholds);
+        self.set_policy(&mut editor, &new);
         let mut written = format.write(&table, source, editor.edits())?;
-        written.warnings.extend(self.left_out());
+        written.warnings.extend(left_out(&new));
         Ok(written)
     }
 
     /// An error if [`Self::written_as`] would give one, before any threshold is known.
     pub fn check_writable_as(&self, format: FileFormat) -> Result<()> {
-        // An unchanged cell is not written, so every threshold that is free to change does.
-        let other = |entry: &crate::model::Component| match (
-            entry.search_range(),
-            entry.preventive_threshold(),
-        ) {
-            ((min, max), Some(old)) if old == min => max,
-            ((min, _), _) => min,
-        };
-        let thresholds: Vec<f64> = self.system.components().iter().map(other).collect();
-        self.written_as(format, &thresholds).map(drop)
+        // An unchanged cell is not written, so all that is free to change does.
+        self.with_policy_as(format, &self.other_policy()?).map(drop)
     }
 
-    /// A warning of the options that a written parts list still needs.
-    fn left_out(&self) -> Option<String> {
-        let (failures, mut options) = (self.system.failures(), Vec::new());
-        if failures != Failures::default() {
-            options.push(format!(
-                "`failure_rate = {}` `failure_cost = {}`",
-                failures.rate(),
-                failures.cost()
-            ));
+    /// A policy that differs from the file's wherever the optimiser may choose.
+    fn other_policy(&self) -> Result<System> {
+        let other = |(min, max): (f64, f64), old| if old == Some(min) { max } else { min };
+        let threshold =
+            |entry: &Component| other(entry.search_range(), entry.preventive_threshold());
+        let limit = |entry: &Component| match entry.age_limit_range() {
+            Some((min, max)) => Some(other(
+                (min.max(max.min(1.0) / 2.0), max.min(min + 1.0)),
+                entry.age_limit(),
+            )),
+            None => entry.age_limit(),
+        };
+        let entries = || self.system.components().iter();
+        (self
+            .system
+            .with_thresholds(&Vec::from_iter(entries().map(threshold)))?)
+        .with_age_limits(&Vec::from_iter(entries().map(limit)))
+    }
+
+    /// Sets the keys in which the policy of `new` differs from the file's.
+    fn set_policy(&self, entries: &mut dyn Entries, new: &System) {
+        const POLICY: [&str; 3] = ["preventive_threshold", "age_limit", "min_age_limit"];
+        let pairs = self.own.components().iter().zip(new.components());
+        for (entry, (own, new)) in pairs.enumerate() {
+            for key in KEYS.iter().filter(|key| POLICY.contains(&key.name)) {
+                if key.of(new) != key.of(own) {
+                    entries.set(entry, key.name, key.of(new));
+                }
+            }
         }
-        if let Some(schedule) = self.system.schedule() {
-            options.push(format!(
-                "`schedule_interval = {}` `schedule_cost = {}`",
-                schedule.interval(),
-                schedule.cost()
-            ));
-            options.extend(schedule.restarts().then(|| "`schedule_restart`".into()));
-        }
-        (!options.is_empty()).then(|| {
-            format!(
-                "a parts list holds no failures and no schedule, so give these with it: {}",
-                options.join(" ")
-            )
-        })
     }
 }
 
-fn set_thresholds(entries: &mut dyn Entries, thresholds: &[f64]) {
-    for (entry, &threshold) in thresholds.iter().enumerate() {
-        entries.set(entry, "preventive_threshold", Setting::Number(threshold));
+/// A warning of the options that a written parts list still needs.
+fn left_out(system: &System) -> Option<String> {
+    let (failures, mut options) = (system.failures(), Vec::new());
+    if failures != Failures::default() {
+        options.push(format!(
+            "`failure_rate = {}` `failure_cost = {}`",
+            failures.rate(),
+            failures.cost()
+        ));
     }
+    if let Some(schedule) = system.schedule() {
+        options.push(format!(
+            "`schedule_interval = {}` `schedule_cost = {}`",
+            schedule.interval(),
+            schedule.cost()
+        ));
+        options.extend(schedule.restarts().then(|| "`schedule_restart`".into()));
+    }
+    (!options.is_empty()).then(|| {
+        format!(
+            "a parts list holds no failures and no schedule, so give these with it: {}",
+            options.join(" ")
+        )
+    })
 }

@@ -400,10 +400,7 @@ impl Component {
 
     /// The key of the first of its costs.
     pub(crate) fn jit_cost_key(&self) -> &'static str {
-        match self.end {
-            EndOfLife::Wear { .. } => "jit_cost",
-            EndOfLife::Lifetime(_) => "failure_cost",
-        }
+        self.kind().cost_key()
     }
 
     /// How well readings pin down its wear, if that is recorded.

@@ -2,6 +2,8 @@
 
 mod age_limit;
 mod component;
+mod entry;
+mod keys;
 mod lifetime;
 pub(crate) mod limits;
 mod mean_life;
@@ -15,6 +17,9 @@ mod wear;
 
 pub use age_limit::Ages;
 pub use component::{Component, Costs, EndOfLife};
+pub(crate) use entry::Fields;
+pub use keys::Setting;
+pub(crate) use keys::{Dimension, KEYS, Key, PartKind, Role};
 pub use lifetime::{Lifetime, LifetimeLaw};
 pub use schedule::Schedule;
 pub use system::{Failures, System};

@@ -5,6 +5,7 @@ use super::limits::{MAX_ENTRIES, MAX_UNITS, label, non_negative};
 use super::schedule::Schedule;
 use super::time::TimeMeasure;
 use crate::error::{Error, Result};
+use crate::message::quoted;
 
 /// The parts that fail at random. The default has none.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -248,10 +249,10 @@ impl System {
             .filter(|(_, costs)| costs.preventive() >= costs.jit())
             .map(|(index, costs)| {
                 format!(
-                    "{}: `preventive_cost` = {} is not below `{}` = {}; check that they are not swapped",
+                    "{}: `preventive_cost` = {} is not below {} = {}; check that they are not swapped",
                     self.label(index),
                     costs.preventive(),
-                    self.components[index].jit_cost_key(),
+                    quoted(self.components[index].jit_cost_key()),
                     costs.jit()
                 )
             })

@@ -1,68 +1,41 @@
 //! Which column of a parts list holds which key.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use crate::error::Result;
-use crate::input::entry::{KEYS, LABELS, nearest};
-use crate::input::table::words::{NUMBERING, Vocabulary};
-use crate::input::table::{Body, Cell, Heading, Kind, Measure, listed};
-use crate::model::limits::POWER;
+use crate::input::entry::{LABELS, nearest};
+use crate::input::table::words::{NUMBERING, Vocabulary, words};
+use crate::input::table::{Body, Cell, Heading, Kind, Measure, listed, quoted};
+use crate::model::{Component, Dimension, KEYS, Key, PartKind, Role};
 
-/// Other headers for a key, written without their spaces. The better ones for a name come first.
-static SYNONYMS: [(&str, Vocabulary); 10] = [
-    (
-        "name",
-        Vocabulary::new(
-            "part partname component componentname item itemname bauteil teil komponente pièce composant nom \
-         pieza componente nombre peça nome pezzo onderdeel naam namn navn nimi nazwa název ad \
-         деталь название наименование 名称 部件 零件 部品 部品名 부품 이름",
-        ),
-    ),
-    (
-        "name",
-        Vocabulary::new(
+/// The column that holds the `preventive_threshold` of lifetimes alone.
+pub(super) const REPLACEMENT_AGE: &str = "replacement_age";
+
+/// Other headers for a column, written without their spaces. The better ones for a name come first.
+static ALIASES: LazyLock<Vec<(&str, Vocabulary)>> = LazyLock::new(|| {
+    let others = [
+        (
+            "name",
             "description designation bezeichnung benennung descripción descrição descrizione omschrijving",
         ),
-    ),
-    (
-        "count",
-        Vocabulary::new(
-            "qty quantity quant pcs pieces units numberofunits noofunits nunits numunits unitcount numberofparts \
-         noofparts numberinstalled installed qtyinstalled installedqty quantityinstalled installedquantity \
-         qtypermachine quantitypermachine qtyfitted numberfitted nooff anzahl anz menge stück stückzahl stk quantité qté \
-         cantidad cant uds unidades quantidade qtd qtde quantità qtà aantal antal antall määrä kpl ilość \
-         liczba szt počet množství darab mennyiség adet miktar количество колво шт 数量 个数 個数 員数 수량",
+        (
+            REPLACEMENT_AGE,
+            "replacementage replaceatage replaceat replacefromage agethreshold preventiveage pmage preventivereplacementage plannedreplacementage",
         ),
-    ),
-    (
-        "shape",
-        Vocabulary::new("shapeparameter gammashape formparameter"),
-    ),
-    (
-        "rate",
-        Vocabulary::new("rateparameter gammarate ratenparameter"),
-    ),
-    (
-        "scale",
-        Vocabulary::new("scaleparameter gammascale skalenparameter"),
-    ),
-    (
-        "jit_threshold",
-        Vocabulary::new("limit wearlimit verschleißgrenze grenzwert limitedusure límitededesgaste"),
-    ),
-    (
-        "preventive_threshold",
-        Vocabulary::new("currentthreshold todaysthreshold"),
-    ),
-    ("wear_unit", Vocabulary::new("unitofwear")),
-    (
-        "currency",
-        Vocabulary::new(
+        (
+            "currency",
             "costunit curr ccy währung devise monnaie moneda moeda valuta waluta měna валюта 货币 币种 通貨 통화",
         ),
-    ),
-];
+    ];
+    let all = KEYS.iter().map(|key| (key.name, key.aliases)).chain(others);
+    all.map(|(key, list)| (key, Vocabulary::new(list)))
+        .collect()
+});
 
+static FAILURE: Vocabulary =
+    Vocabulary::new("failure failures breakdown breakdowns unplanned unscheduled ausfall* panne");
+static PLANNED: Vocabulary = Vocabulary::new("planned geplant*");
 static JIT: Vocabulary = Vocabulary::new(
     "jit justintime corrective cm korrektiv* correctif correctivo corretivo correttivo",
 );
@@ -72,7 +45,8 @@ static PREVENTIVE: Vocabulary = Vocabulary::new(
 static THRESHOLD: Vocabulary =
     Vocabulary::new("threshold limit level schwelle* grenze* seuil umbral limiar soglia drempel");
 static COST: Vocabulary = Vocabulary::new("cost costs price kosten* coût coste costo custo");
-static FILLER: Vocabulary = Vocabulary::new("replacement maintenance wear of de per unit each");
+static FILLER: Vocabulary =
+    Vocabulary::new("replacement repair maintenance wear of a de per unit each");
 
 /// "Qty per machine" and "Number of parts" are made of these.
 static COUNT: Vocabulary = Vocabulary::new(
@@ -100,18 +74,17 @@ static OTHER_NUMBERS: Vocabulary = Vocabulary::new(
 /// The key that a header names, and how far it is from the key's own spelling.
 pub(super) fn key_of(heading: &Heading) -> Option<(&'static str, usize)> {
     let own = |words: &[String]| {
-        KEYS.iter()
-            .chain(&LABELS)
-            .find(|key| key.replace('_', "") == words.concat())
+        let mut names = Component::key_names().chain(LABELS);
+        names.find(|key| key.replace('_', "") == words.concat())
     };
     if let Some(key) = own(&heading.words).or_else(|| own(&heading.name)) {
         // "Power (kW)" is a motor's.
-        return (*key != "power" || heading.measure().is_none()).then_some((key, 0));
+        return (key != "power" || heading.measure().is_none()).then_some((key, 0));
     }
     let is_listed =
         |list: &Vocabulary| list.has_phrase(&heading.words) || list.has_phrase(&heading.name);
-    if let Some(index) = SYNONYMS.iter().position(|(_, list)| is_listed(list)) {
-        return Some((SYNONYMS[index].0, index + 1));
+    if let Some(index) = ALIASES.iter().position(|(_, list)| is_listed(list)) {
+        return Some((ALIASES[index].0, index + 1));
     }
     let is_count = |word: &String| COUNT.has(word);
     let is_number_of = heading.words.len() > 1
@@ -123,7 +96,7 @@ pub(super) fn key_of(heading: &Heading) -> Option<(&'static str, usize)> {
             .iter()
             .all(|word| is_count(word) || NUMBER.has(word) || COUNTED.has(word))
     {
-        return Some(("count", SYNONYMS.len()));
+        return Some(("count", ALIASES.len()));
     }
     let phrase = heading.name.join(" ").replace("just in time", "jit");
     let words: Vec<&str> = phrase.split(' ').filter(|word| !FILLER.has(word)).collect();
@@ -136,15 +109,18 @@ pub(super) fn key_of(heading: &Heading) -> Option<(&'static str, usize)> {
         (
             "jit_threshold",
             says(&JIT, &THRESHOLD) || words == ["failure", "threshold"],
+            1,
         ),
-        ("preventive_threshold", says(&PREVENTIVE, &THRESHOLD)),
-        ("jit_cost", says(&JIT, &COST)),
-        ("preventive_cost", says(&PREVENTIVE, &COST)),
+        ("preventive_threshold", says(&PREVENTIVE, &THRESHOLD), 1),
+        ("jit_cost", says(&JIT, &COST), 1),
+        ("failure_cost", says(&FAILURE, &COST), 1),
+        ("preventive_cost", says(&PREVENTIVE, &COST), 1),
+        ("preventive_cost", says(&PLANNED, &COST), 2),
     ];
     pairs
         .into_iter()
         .find(|pair| pair.1)
-        .map(|(key, _)| (key, 1))
+        .map(|(key, _, rank)| (key, rank))
 }
 
 /// The column of each key, and the other columns.
@@ -176,7 +152,8 @@ impl Columns {
                 }
                 Some((key, rank)) if ranks[key] == rank && (rank == 0 || key != "name") => {
                     let problem = format!(
-                        "heads a second column for `{key}`, beside {}",
+                        "heads a second column for {}, beside {}",
+                        quoted(key),
                         keys[key].quoted()
                     );
                     return Err(body.error_in(heading, &problem, "keep one of them"));
@@ -185,16 +162,80 @@ impl Columns {
             }
         }
         others.sort_by_key(|heading| heading.column);
-        Ok(Self { keys, others })
+        let mut columns = Self { keys, others };
+        columns.settle_kinds(body);
+        Ok(columns)
     }
 
-    /// An error for a key that is missing, or that an unread column may be meant for.
-    pub fn check(&self, body: &Body) -> Result<()> {
-        let has_wear = self.keys.contains_key("rate") || self.keys.contains_key("scale");
-        let is_absent = |key: &&str| {
-            !(self.keys.contains_key(key) || has_wear && ["rate", "scale"].contains(key))
+    /// Settles the headers that mean one thing among parts that wear, and another among lifetimes.
+    fn settle_kinds(&mut self, body: &Body) {
+        static WEIBULL: Vocabulary = Vocabulary::new("weibull eta η characteristic");
+        let is_age = |scale: &Heading| {
+            WEIBULL.has_any(&words(&scale.text))
+                || scale.measure().is_some_and(|unit| unit.kind == Kind::Time)
         };
-        let free: Vec<&str> = KEYS.iter().copied().filter(is_absent).collect();
+        let has = |key| self.keys.contains_key(key);
+        let is_weibull = self
+            .keys
+            .get("scale")
+            .map_or(has("weibull_scale"), |scale| {
+                is_age(scale) && !has("weibull_scale")
+            });
+        if is_weibull
+            && !["rate", "jit_threshold", "weibull_shape"]
+                .into_iter()
+                .any(has)
+        {
+            for (key, meant) in [("shape", "weibull_shape"), ("scale", "weibull_scale")] {
+                let heading = self.keys.remove(key);
+                self.keys.extend(heading.map(|heading| (meant, heading)));
+            }
+        }
+        // Where every part wears, an MTBF or the cost of a breakdown is there for the reader.
+        let filled = |key| self.keys.get(key).map(|heading| cells(body, heading).len());
+        if ["shape", "jit_cost"].map(filled) == [Some(body.rows.len()); 2] {
+            for key in [
+                "mean_life",
+                "failure_cost",
+                "usage_rate",
+                "age_limit",
+                REPLACEMENT_AGE,
+            ] {
+                self.release(key);
+            }
+        }
+    }
+
+    /// Leaves the column of `key` unread, unless its header is the key itself.
+    pub fn release(&mut self, key: &str) {
+        if self
+            .keys
+            .get(key)
+            .is_some_and(|heading| heading.text != key)
+        {
+            self.others.extend(self.keys.remove(key));
+            self.others.sort_by_key(|heading| heading.column);
+        }
+    }
+
+    /// An error for a key that these `kinds` of part need and that is missing, or that an unread
+    /// column may be meant for.
+    pub fn check(&self, body: &Body, kinds: &[PartKind]) -> Result<()> {
+        let has = |key: &str| self.keys.contains_key(key);
+        let is_absent = |key: &&str| match *key {
+            "rate" | "scale" => !has("rate") && !has("scale"),
+            "jit_cost" | "failure_cost" => !has("jit_cost") && !has("failure_cost"),
+            key => !has(key),
+        };
+        let applies = |key: &&Key| {
+            key.role != Role::Today && key.kind.is_none_or(|kind| kinds.contains(&kind))
+        };
+        let free: Vec<&str> = KEYS
+            .iter()
+            .filter(applies)
+            .map(|key| key.name)
+            .filter(is_absent)
+            .collect();
         for heading in &self.others {
             // A key's own word was found to mean something else here.
             let name = heading.name.join("_");
@@ -202,21 +243,21 @@ impl Columns {
             if let Some(meant) =
                 meant.filter(|meant| key_of(heading).is_none() && holds(body, heading, meant, 1))
             {
-                let remedy =
-                    format!("did you mean `{meant}`? If not, give the column a name less like it");
+                let remedy = format!(
+                    "did you mean {}? If not, give the column a name less like it",
+                    quoted(meant)
+                );
                 return Err(body.error_in(heading, "is not a known header", remedy));
             }
         }
-        let required = [
-            "shape",
-            "jit_threshold",
-            "jit_cost",
-            "preventive_cost",
-            "rate",
-        ];
-        if let Some(key) = required.into_iter().find(is_absent) {
-            let remedy = "a parts list needs the headers shape, rate (or scale), jit_threshold, jit_cost and preventive_cost; `fit` estimates the first two";
-            return Err(body.error(format!("has no column `{key}`"), remedy));
+        let wear = ["shape", "rate"]
+            .iter()
+            .filter(|_| kinds.contains(&PartKind::Wear));
+        let required = wear.chain(kinds.iter().flat_map(|kind| kind.required()));
+        if let Some(key) = required.copied().find(is_absent) {
+            let remedy = "a part that wears needs shape and rate (or scale), which `fit` estimates, jit_threshold, jit_cost and preventive_cost; \
+                one with a lifetime needs weibull_shape and weibull_scale (or mean_life), failure_cost and preventive_cost";
+            return Err(body.error(format!("has no column {}", quoted(key)), remedy));
         }
         match self
             .others
@@ -240,6 +281,9 @@ impl Columns {
             .into_iter()
             .map(|(key, heading)| match heading.text == *key {
                 true => (*key).to_owned(),
+                false if *key == REPLACEMENT_AGE => {
+                    format!("{} as preventive_threshold", heading.quoted())
+                }
                 false => format!("{} as {key}", heading.quoted()),
             });
         told.collect::<Vec<_>>().join(", ")
@@ -254,16 +298,19 @@ impl Columns {
 /// Whether a column's cells could be those of `key`, where its header leaves room for doubt.
 fn holds(body: &Body, heading: &Heading, key: &str, rank: usize) -> bool {
     let cells = || cells(body, heading);
-    let is_power = |cell: &Cell| {
+    let known = Key::named(key);
+    let (least, most) = known.map_or((0.0, 0.0), |key| key.range);
+    let is_in_range = |cell: &Cell| {
         body.table
             .number(*cell)
-            .is_ok_and(|power| (POWER.0..=POWER.1).contains(&power))
+            .is_ok_and(|x| (least..=most).contains(&x))
     };
+    let is_any = |test: &dyn Fn(&Cell) -> bool| cells().is_empty() || cells().iter().any(test);
     match key {
         _ if heading.text == key => true,
-        "power" => cells().is_empty() || cells().iter().any(is_power),
-        "monitored" => {
-            cells().is_empty() || cells().iter().any(|cell| super::flag(cell.text).is_some())
+        "power" => is_any(&is_in_range),
+        _ if key != "fixed" && known.is_some_and(|key| key.dimension == Dimension::Flag) => {
+            is_any(&|cell| super::flag(cell.text).is_some())
         }
         "uncertainty" => cells().iter().all(|cell| cell.text.contains('=')),
         "currency" => {

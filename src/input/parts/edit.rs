@@ -35,6 +35,11 @@ impl<'a> Editor<'a> {
         &self.edits
     }
 
+    fn column_of<'k>(&self, entry: usize, key: &'k str) -> &'k str {
+        let row = self.list.body.rows.get(entry);
+        row.map_or(key, |&row| self.list.column_of(row, key))
+    }
+
     fn column(&mut self, key: &'static str) -> usize {
         let body = &self.list.body;
         let used = body
@@ -63,7 +68,7 @@ impl Entries for Editor<'_> {
     fn has(&self, entry: usize, key: &str) -> bool {
         let edit = self
             .columns
-            .get(key)
+            .get(self.column_of(entry, key))
             .and_then(|&column| self.edits.get(&(self.rows[entry], column)));
         let old = || {
             self.list
@@ -134,6 +139,12 @@ impl Entries for Editor<'_> {
         let value = match setting {
             Setting::Nothing if !self.has(entry, key) => return,
             Setting::Nothing => Value::Empty,
+            Setting::Number(f64::INFINITY) => Value::Text("inf".into()),
+            Setting::Numbers(numbers) => {
+                let numbers: Vec<String> = numbers.iter().map(|&x| table.written(x)).collect();
+                Value::Text(numbers.join("; "))
+            }
+            Setting::Flag(flag) => Value::Text(flag.to_string()),
             Setting::Number(number) => {
                 match (if in_percent { 100.0 * number } else { number }, unit) {
                     (number, _) if old.is_some_and(|old| old.value == number) => return,
@@ -152,7 +163,7 @@ impl Entries for Editor<'_> {
                 Value::Text(pairs.join(" "))
             }
         };
-        let column = self.column(key);
+        let column = self.column(self.column_of(entry, key));
         self.edits.insert((self.rows[entry], column), value);
     }
 }

@@ -4,15 +4,16 @@ mod columns;
 mod edit;
 mod units;
 
-use super::entry::{self, Fields};
+use super::entry::or_fitted;
 use super::table::words::{Summary, Vocabulary, words};
 use super::table::{
     Aside, Body, Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, listed, place, quoted,
 };
 use crate::error::{Error, Result};
-use crate::model::{Failures, System};
-use columns::{Columns, key_of};
-use units::{COSTS, LEVELS, Money};
+use crate::model::limits::non_negative;
+use crate::model::{Component, Dimension, Failures, Fields, KEYS, Key, PartKind, Role, System};
+use columns::{Columns, REPLACEMENT_AGE, key_of};
+use units::Money;
 
 pub(super) use edit::Editor;
 
@@ -42,6 +43,7 @@ fn header(table: &Table) -> Option<(Row<'_>, Vec<&'static str>)> {
             .filter(|cell| !cell.is_number());
         cells
             .filter_map(|cell| Some(key_of(&Heading::of(cell))?.0))
+            .filter(|key| Key::named(key).is_none_or(|key| key.role != Role::Today))
             .collect::<Vec<_>>()
     };
     let rows: Vec<_> = table.top().map(|row| (row, keys(row))).collect();
@@ -54,9 +56,8 @@ fn header(table: &Table) -> Option<(Row<'_>, Vec<&'static str>)> {
 /// Whether a table has the headers that only a parts list has.
 pub(super) fn is_parts_list(table: &Table) -> bool {
     header(table).is_some_and(|(_, keys)| {
-        ["jit_cost", "preventive_cost"]
-            .iter()
-            .all(|key| keys.contains(key))
+        let has = |key| keys.contains(&key);
+        has("preventive_cost") && (has("jit_cost") || has("failure_cost"))
     })
 }
 
@@ -70,6 +71,14 @@ fn flag(text: &str) -> Option<bool> {
     let words = words(text);
     let is_yes = YES.has_phrase(&words) || ["✓", "✔"].contains(&text);
     (is_yes || NO.has_phrase(&words)).then_some(is_yes)
+}
+
+/// Whether a cell says that a threshold or a limit is never reached.
+fn is_never(text: &str) -> bool {
+    static NEVER: Vocabulary = Vocabulary::new(
+        "inf infinity infinite never runtofailure rtf onfailure nolimit nie jamais nunca",
+    );
+    text == "∞" || !text.starts_with('-') && NEVER.has_phrase(&words(text))
 }
 
 /// Whether the unit after a count says no more than that they are pieces.
@@ -86,7 +95,7 @@ impl<'a> PartsList<'a> {
             row.cells().len() == 1 || keys.iter().any(|&key| key != "name")
         };
         let Some((header, _)) = header(table).filter(is_list) else {
-            let remedy = "give a table with headers such as shape and jit_threshold, or TOML with [[component]] entries; readings go to `fit`";
+            let remedy = "give a table with headers such as shape and jit_threshold, or weibull_shape and failure_cost, or TOML with [[component]] entries; readings go to `fit`";
             return Err(table.error(None, "is neither a parts list nor a TOML system", remedy));
         };
         let body = Body::under(header)?;
@@ -105,6 +114,18 @@ impl<'a> PartsList<'a> {
             .collect::<Result<_>>()?;
         let mut asides = asides.into_iter();
         list.body.leave_out(|_| asides.next().flatten());
+        // "Age" and "Level" head other things too, and no long-run figure needs them.
+        for key in KEYS.iter().filter(|key| key.role == Role::Today) {
+            let time_unit = list
+                .columns
+                .keys
+                .get(key.name)
+                .and_then(|_| list.time_unit().ok()?);
+            if (list.body.rows.iter()).any(|&row| list.today(row, key, time_unit.as_ref()).is_err())
+            {
+                list.columns.release(key.name);
+            }
+        }
         Ok(list)
     }
 
@@ -134,8 +155,14 @@ impl<'a> PartsList<'a> {
         let lacks = |key| self.columns.keys.contains_key(key) && self.cell(row, key).is_none();
         let is_named = summary == Summary::No && self.cell(row, "name").is_some();
         let sums = figures.iter().filter(|cell| is_sum(cell)).count();
-        let is_partial =
-            lacks("jit_threshold") && (summary == Summary::Surely || sums > usize::from(is_named));
+        let lacks_law = KEYS
+            .iter()
+            .all(|key| key.role != Role::Law || self.cell(row, key.name).is_none());
+        let lacks_end = match self.kind(row) {
+            PartKind::Wear => lacks("jit_threshold"),
+            PartKind::Lifetime => lacks_law,
+        };
+        let is_partial = lacks_end && (summary == Summary::Surely || sums > usize::from(is_named));
         // Under any name, no part has the sums of the others in all five required keys.
         let fewest = if summary == Summary::No { 5 } else { 1 };
         if is_partial || sums == figures.len() && sums >= fewest {
@@ -153,12 +180,98 @@ impl<'a> PartsList<'a> {
         Ok(None)
     }
 
+    /// The cell of a column, unless it is empty or marked as missing.
+    fn filled(&self, row: Row<'a>, column: &str) -> Option<Cell<'a>> {
+        let cell = row.get(self.columns.keys.get(column)?.column)?;
+        let is_flag = || Key::named(column).is_some_and(|key| key.dimension == Dimension::Flag);
+        (!cell.is_mark() || column == "name" || is_flag() && flag(cell.text).is_some())
+            .then_some(cell)
+    }
+
+    /// The kind of part in a row, by its cells or else by the list's columns.
+    fn kind(&self, row: Row<'a>) -> PartKind {
+        let is_telling = |key: &str| !["jit_cost", "failure_cost"].contains(&key);
+        PartKind::of(|key| is_telling(key) && self.filled(row, key).is_some())
+            .or_else(|| PartKind::of(|key| self.columns.keys.contains_key(key)))
+            .unwrap_or(PartKind::Wear)
+    }
+
+    /// The column that holds `key` in this row. Both kinds of part may share one for the cost of
+    /// their end, and lifetimes may have their own for the threshold.
+    fn column_of<'k>(&self, row: Row<'a>, key: &'k str) -> &'k str {
+        let has = |column| self.columns.keys.contains_key(column);
+        match key {
+            "jit_cost" | "failure_cost" if has("jit_cost") != has("failure_cost") => {
+                match (key == self.kind(row).cost_key(), has("jit_cost")) {
+                    (false, _) => "",
+                    (true, true) => "jit_cost",
+                    (true, false) => "failure_cost",
+                }
+            }
+            "preventive_threshold"
+                if has(REPLACEMENT_AGE)
+                    && self.filled(row, key).is_none()
+                    && self.kind(row) == PartKind::Lifetime =>
+            {
+                REPLACEMENT_AGE
+            }
+            _ => key,
+        }
+    }
+
+    fn heading(&self, row: Row<'a>, key: &str) -> Option<&Heading> {
+        self.columns.keys.get(self.column_of(row, key))
+    }
+
     /// The cell of a key, unless it is empty or marked as missing.
     fn cell(&self, row: Row<'a>, key: &str) -> Option<Cell<'a>> {
-        let cell = row.get(self.columns.keys.get(key)?.column)?;
-        let is_word =
-            key == "name" || ["fixed", "monitored"].contains(&key) && flag(cell.text).is_some();
-        (is_word || !cell.is_mark()).then_some(cell)
+        self.filled(row, self.column_of(row, key))
+    }
+
+    /// One figure of today's state, for all units or for each, as in "2.9; 1.1".
+    fn today(&self, row: Row<'a>, key: &Key, time_unit: Option<&Measure>) -> Result<Vec<f64>> {
+        let (table, Some(cell)) = (self.body.table, self.cell(row, key.name)) else {
+            return Ok(Vec::new());
+        };
+        let own = match key.dimension {
+            Dimension::Level => self.wear_unit(row)?,
+            Dimension::Age if self.cell(row, "usage_rate").is_some() => {
+                self.age_units(row).pop().map(|stated| stated.unit)
+            }
+            _ => time_unit.cloned(),
+        };
+        let mut stated = self
+            .stated(row, key.name, Measure::within)
+            .into_iter()
+            .flatten();
+        if stated.any(|(stated, _)| {
+            own.as_ref()
+                .is_none_or(|own| !own.agrees_with(&stated.unit))
+        }) {
+            let remedy =
+                "state one unit for this and the part's other figures, which is not converted";
+            return Err(table.error_in(
+                cell,
+                "may be in another unit than the part's other figures",
+                remedy,
+            ));
+        }
+        if !cell.text.contains(';') {
+            return Ok(vec![
+                non_negative(key.name, table.quantity(cell)?.value)
+                    .map_err(|error| error.located(table.name(), |_| Some(cell.place())))?,
+            ]);
+        }
+        let number = |text: &'a str| {
+            let mut one = cell;
+            one.text = text.trim();
+            if one.is_mark() {
+                Ok(f64::NAN)
+            } else {
+                table.number(one)
+            }
+        };
+        cell.text.split(';').map(number).collect()
     }
 
     /// The name of a row, without the apostrophe that keeps a spreadsheet from calculating it.
@@ -173,27 +286,39 @@ impl<'a> PartsList<'a> {
 
     pub fn parse(&self) -> Result<Parsed> {
         let (table, rows) = (self.body.table, &self.body.rows);
-        self.columns.check(&self.body)?;
+        let mut kinds = vec![PartKind::Wear, PartKind::Lifetime];
+        kinds.retain(|&kind| rows.iter().any(|&row| self.kind(row) == kind));
+        self.columns.check(&self.body, &kinds)?;
         self.body.check_filled()?;
         let (money, time_unit) = (self.money()?, self.time_unit()?);
         let mut components = Vec::new();
         for &row in rows {
             let locate = |key: &str| {
-                let heading = self.columns.keys.get(key);
+                let heading = self.heading(row, key);
                 Some(heading.map_or_else(
                     || row.place(),
                     |heading| place(row.number(), heading.column),
                 ))
             };
+            if let Some(cell) = self
+                .filled(row, REPLACEMENT_AGE)
+                .filter(|_| self.column_of(row, "preventive_threshold") != REPLACEMENT_AGE)
+            {
+                let problem =
+                    "is an age at which to replace a part that wears, or has another threshold";
+                return Err(table.error_in(cell, problem, "empty the cell"));
+            }
             let wear_unit = self.wear_unit(row)?.map(|unit| unit.label);
             let part = Part {
                 list: self,
                 row,
                 money: &money,
                 wear_unit,
+                time_unit: time_unit.as_ref(),
             };
             components.push(
-                entry::component(&part).map_err(|error| error.located(table.name(), locate))?,
+                Component::from_fields(&part)
+                    .map_err(|error| error.located(table.name(), locate))?,
             );
         }
         let in_file = |error: Error| error.located(table.name(), |_| None);
@@ -234,7 +359,7 @@ impl<'a> PartsList<'a> {
         let marks = rows.iter().flat_map(|&row| {
             let marked = keys
                 .iter()
-                .filter(move |(key, _)| self.cell(row, key).is_none());
+                .filter(move |(key, _)| self.filled(row, key).is_none());
             marked.filter_map(move |(_, heading)| row.get(heading.column))
         });
         let marks = listed(marks.map(|cell| format!("({})", cell.place())));
@@ -257,6 +382,13 @@ impl<'a> PartsList<'a> {
                 "this column is taken as the power of the age in the wear; rename it if it is another power",
                 power.map(Heading::quoted).unwrap_or_default(),
             ),
+            (
+                "this column is taken as the age from which any visit replaces a part; an age that forces a visit of its own is an `age_limit`",
+                keys.get(REPLACEMENT_AGE)
+                    .filter(|_| !keys.contains_key("age_limit"))
+                    .map(Heading::quoted)
+                    .unwrap_or_default(),
+            ),
         ];
         lists
             .into_iter()
@@ -277,9 +409,21 @@ struct Part<'a> {
     row: Row<'a>,
     money: &'a Money,
     wear_unit: Option<String>,
+    time_unit: Option<&'a Measure>,
 }
 
 impl Fields for Part<'_> {
+    fn has(&self, key: &str) -> bool {
+        // A unit of wear that is filled down a whole column does not make a part wear.
+        key != "wear_unit" && self.list.cell(self.row, key).is_some()
+    }
+
+    fn numbers(&self, key: &str) -> Result<Vec<f64>> {
+        Key::named(key).map_or(Ok(Vec::new()), |key| {
+            self.list.today(self.row, key, self.time_unit)
+        })
+    }
+
     fn number(&self, key: &str) -> Result<Option<f64>> {
         let (list, table) = (self.list, self.list.body.table);
         let Some(cell) = list.cell(self.row, key) else {
@@ -292,33 +436,43 @@ impl Fields for Part<'_> {
                 .and_then(|heading| self.row.get(heading.column));
             return mark.map(|cell| table.number(cell)).transpose();
         };
+        let dimension = Key::named(key).map_or(Dimension::Pure, |key| {
+            key.dimension_for(list.kind(self.row))
+        });
+        if matches!(dimension, Dimension::Age | Dimension::Level) && is_never(cell.text) {
+            return Ok(Some(f64::INFINITY));
+        }
         let quantity = table.quantity(cell)?;
         let typed = quantity.unit.filter(|_| !quantity.is_format);
         let (above, below) = typed.map(Measure::ratio).unwrap_or_default();
         let kind = above.as_ref().map(|unit| unit.kind);
-        let factor = match (key, typed) {
-            _ if COSTS.contains(&key)
-                && (typed.is_none_or(|unit| unit == "K")
-                    || matches!(kind, Some(Kind::Money(_) | Kind::Multiple))) =>
+        let factor = match (dimension, typed) {
+            (Dimension::Money | Dimension::MoneyPerTime, _)
+                if typed.is_none_or(|unit| unit == "K")
+                    || matches!(kind, Some(Kind::Money(_) | Kind::Multiple)) =>
             {
                 let own = list.cost_unit(self.row, key)?;
                 own.zip(self.money.unit.as_ref())
                     .map_or(1.0, |(own, unit)| own.unit.scale / unit.scale)
             }
-            ("rate_spread", Some("%")) => 0.01,
-            ("rate_spread", None) if list.is_in_percent(key) && quantity.unit.is_none() => 0.01,
+            (Dimension::Share, Some("%")) => 0.01,
+            (Dimension::Share, None) if list.is_in_percent(key) && quantity.unit.is_none() => 0.01,
             (_, None) => 1.0,
-            ("count", Some(unit)) if is_piece(unit) => 1.0,
-            ("shape" | "rate", _) if below.is_some() && above.is_none() => 1.0,
-            _ if (LEVELS.contains(&key) || key == "scale")
-                && matches!(kind, Some(Kind::Physical(_) | Kind::Share)) =>
+            (Dimension::Count, Some(unit)) if is_piece(unit) => 1.0,
+            (Dimension::PerTime | Dimension::PerLevel, _) if below.is_some() && above.is_none() => {
+                1.0
+            }
+            (Dimension::Level, _) if matches!(kind, Some(Kind::Physical(_) | Kind::Share)) => 1.0,
+            (Dimension::Age, _)
+                if below.is_none() && matches!(kind, Some(Kind::Physical(_) | Kind::Time)) =>
             {
                 1.0
             }
+            (Dimension::UsagePerTime, _) if below.is_some() => 1.0,
             _ => {
                 return Err(table.error_in(
                     cell,
-                    &format!("is not a number in a unit of `{key}`"),
+                    &format!("is not a number in a unit of {}", quoted(key)),
                     "write a plain number, with any unit in the header",
                 ));
             }
@@ -376,11 +530,6 @@ impl Fields for Part<'_> {
     }
 
     fn how_to_add(&self, key: &str) -> String {
-        let fitted = if key == "shape" {
-            ", or let `fit` estimate it"
-        } else {
-            ""
-        };
-        format!("fill in the cell{fitted}")
+        format!("fill in the cell{}", or_fitted(key))
     }
 }

@@ -5,13 +5,16 @@ use crate::error::{Error, Result};
 use crate::input::table::words::{Vocabulary, fold};
 use crate::input::table::{Cell, Kind, Measure, Row, SHOWN_AS_PERCENT, quoted};
 
-pub(super) const COSTS: [&str; 3] = ["jit_cost", "preventive_cost", "downtime_cost"];
-pub(super) const LEVELS: [&str; 4] = [
-    "jit_threshold",
-    "preventive_threshold",
-    "min_threshold",
-    "max_threshold",
-];
+use crate::model::{Dimension, KEYS, PartKind, Role};
+
+/// The keys that this kind of part counts in one of these, apart from its state today.
+fn keys_in(kind: PartKind, dimensions: &[Dimension]) -> impl Iterator<Item = &'static str> {
+    let own = KEYS
+        .iter()
+        .filter(move |key| key.kind.is_none_or(|own| own == kind));
+    own.filter(move |key| key.role != Role::Today && dimensions.contains(&key.dimension_for(kind)))
+        .map(|key| key.name)
+}
 
 /// What stands in brackets after a threshold, and is no unit.
 static REMARKS: Vocabulary = Vocabulary::new(
@@ -64,13 +67,13 @@ impl<'a> PartsList<'a> {
 
     /// The units that the header of `key` and its cell in `row` state, as `part` takes them from
     /// the text. The flag says that only a number format shows it.
-    fn stated(
+    pub(super) fn stated(
         &self,
         row: Row<'a>,
         key: &str,
         part: impl Fn(&str) -> Option<Measure>,
     ) -> [Option<(Stated, bool)>; 2] {
-        let in_header = self.columns.keys.get(key).and_then(|heading| {
+        let in_header = self.heading(row, key).and_then(|heading| {
             let unit = part(heading.unit.as_ref()?)?;
             Some((
                 Stated {
@@ -128,6 +131,9 @@ impl<'a> PartsList<'a> {
 
     /// The unit of wear of one row.
     pub(super) fn wear_unit(&self, row: Row<'a>) -> Result<Option<Measure>> {
+        if self.kind(row) == PartKind::Lifetime {
+            return Ok(None);
+        }
         let remedy =
             "give a part's thresholds and its `rate` in one unit of wear, which is not converted";
         let of_level = |text: &str| {
@@ -141,19 +147,20 @@ impl<'a> PartsList<'a> {
             (Some(_), Some(_)) => None,
             (above, below) => above.or(below),
         };
-        let own = |key, part: &dyn Fn(&str) -> Option<Measure>| match self.stated(row, key, part) {
-            // A cell of 0.7 that is shown as 70% agrees with the header (%).
-            [Some(header), Some((shown, true))]
-                if shown.unit.kind == Kind::Share && header.0.unit.kind == Kind::Share =>
-            {
-                vec![shown]
-            }
-            both => both
-                .into_iter()
-                .flatten()
-                .map(|(stated, _)| stated)
-                .collect(),
-        };
+        let own =
+            |key: &str, part: &dyn Fn(&str) -> Option<Measure>| match self.stated(row, key, part) {
+                // A cell of 0.7 that is shown as 70% agrees with the header (%).
+                [Some(header), Some((shown, true))]
+                    if shown.unit.kind == Kind::Share && header.0.unit.kind == Kind::Share =>
+                {
+                    vec![shown]
+                }
+                both => both
+                    .into_iter()
+                    .flatten()
+                    .map(|(stated, _)| stated)
+                    .collect(),
+            };
         let [rate, scale] = [own("rate", &of_rate), own("scale", &of_level)];
         if let Some(speed) = rate.iter().find(|stated| stated.unit.kind == Kind::Time) {
             let problem = format!(
@@ -166,7 +173,10 @@ impl<'a> PartsList<'a> {
                 .table
                 .error(Some(speed.place.clone()), problem, remedy));
         }
-        let levels = LEVELS.map(|key| own(key, &of_level));
+        let keys = Vec::from_iter(
+            keys_in(PartKind::Wear, &[Dimension::Level]).filter(|&key| key != "scale"),
+        );
+        let levels = Vec::from_iter(keys.iter().map(|key| own(key, &of_level)));
         let all = self
             .named(row, "wear_unit")
             .into_iter()
@@ -180,7 +190,7 @@ impl<'a> PartsList<'a> {
         let is_plain = |(key, stated): &(&&str, &Vec<Stated>)| {
             stated.is_empty() && self.cell(row, key).is_some()
         };
-        let plain = LEVELS.iter().zip(&levels).find(is_plain);
+        let plain = keys.iter().zip(&levels).find(is_plain);
         if let Some((key, _)) = plain
             .filter(|_| stated.unit.kind == Kind::Share && self.cell(row, "wear_unit").is_none())
         {
@@ -193,6 +203,30 @@ impl<'a> PartsList<'a> {
         Ok(Some(stated.unit))
     }
 
+    /// The units that a row states for the ages of its lifetime.
+    pub(super) fn age_units(&self, row: Row<'a>) -> Vec<Stated> {
+        let is_mixed = self.columns.keys.contains_key("jit_threshold");
+        let of_key = |key: &'static str| {
+            let [header, cell] = self.stated(row, key, Measure::within);
+            // The header of a threshold that both kinds share states the unit of wear.
+            let is_shared =
+                is_mixed && key.ends_with("_threshold") && self.column_of(row, key) == key;
+            let header = header.filter(|(stated, _)| !is_shared || stated.unit.kind == Kind::Time);
+            [header.filter(|_| self.cell(row, key).is_some()), cell]
+        };
+        let ages = keys_in(PartKind::Lifetime, &[Dimension::Age])
+            .filter(|_| self.kind(row) == PartKind::Lifetime);
+        let usage = self.stated(row, "usage_rate", |text| Measure::ratio(text).0);
+        let usage = usage
+            .into_iter()
+            .filter(|_| self.cell(row, "usage_rate").is_some());
+        ages.flat_map(of_key)
+            .chain(usage)
+            .flatten()
+            .map(|(stated, _)| stated)
+            .collect()
+    }
+
     /// The unit of time of the whole list.
     pub(super) fn time_unit(&self) -> Result<Option<Measure>> {
         let per = |text: &str| {
@@ -200,19 +234,24 @@ impl<'a> PartsList<'a> {
                 .1
                 .filter(|unit| !matches!(unit.kind, Kind::Money(_) | Kind::Multiple))
         };
-        let of_row = |&row: &Row<'a>| {
-            let stated = ["shape", "downtime_cost"].map(|key| self.stated(row, key, per));
-            let stated = stated
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|(stated, _)| stated);
-            self.named(row, "time_unit").into_iter().chain(stated)
-        };
-        let remedy =
-            "give every `shape` and `downtime_cost` per one unit of time, which is not converted";
+        let mut all = Vec::new();
+        for &row in &self.body.rows {
+            let rates = [
+                Dimension::PerTime,
+                Dimension::MoneyPerTime,
+                Dimension::UsagePerTime,
+            ];
+            let stated = keys_in(self.kind(row), &rates).flat_map(|key| self.stated(row, key, per));
+            all.extend(self.named(row, "time_unit"));
+            all.extend(stated.flatten().map(|(stated, _)| stated));
+            let remedy = "give a part's lifetime and its ages in one unit, which is not converted";
+            let ages = self.agreed(self.age_units(row).into_iter(), remedy)?;
+            all.extend(ages.filter(|_| self.cell(row, "usage_rate").is_none()));
+        }
+        let remedy = "give every `shape`, lifetime and `downtime_cost` in one unit of time, which is not converted; \
+            a lifetime in running hours or cycles needs a `usage_rate`";
         Ok(self
-            .agreed(self.body.rows.iter().flat_map(of_row), remedy)?
+            .agreed(all.into_iter(), remedy)?
             .map(|stated| stated.unit))
     }
 
@@ -260,12 +299,13 @@ impl<'a> PartsList<'a> {
 
     pub(super) fn money(&self) -> Result<Money> {
         let (mut stated, mut plain) = (Vec::<Stated>::new(), None);
-        for (&row, key) in self
-            .body
-            .rows
-            .iter()
-            .flat_map(|row| COSTS.map(|key| (row, key)))
-        {
+        for (&row, key) in self.body.rows.iter().flat_map(|row| {
+            let costs = keys_in(
+                self.kind(*row),
+                &[Dimension::Money, Dimension::MoneyPerTime],
+            );
+            costs.map(move |key| (row, key))
+        }) {
             let Some(cell) = self.cell(row, key) else {
                 continue;
             };

@@ -2,10 +2,11 @@
 
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
+use super::number;
 use crate::error::{Error, Result};
-use crate::input::entry::{Entries, Fields, Setting};
+use crate::input::entry::{Entries, Setting};
 use crate::input::table::Measure;
-use crate::model::{Component, System};
+use crate::model::{Component, Fields, System};
 
 pub(in crate::input) struct Editor {
     file: String,
@@ -36,48 +37,9 @@ impl Editor {
         };
         for component in components {
             let entry = editor.add();
-            let (wear, (min, max)) = (component.wear(), component.search_range());
-            let text = |text: Option<&str>| {
-                text.map_or(Setting::Nothing, |text| Setting::Text(text.into()))
-            };
-            editor.set(entry, "name", text(component.name()));
-            editor.document["component"][entry]["count"] =
-                toml_edit::value(component.count() as i64);
-            if !component.is_monitored() {
-                editor.document["component"][entry]["monitored"] = toml_edit::value(false);
+            for (key, setting) in component.keys() {
+                editor.set(entry, key, setting);
             }
-            let settings = [
-                ("shape", Setting::Number(wear.shape())),
-                ("rate", Setting::Number(wear.rate())),
-                ("power", Setting::unless(wear.power(), 1.0)),
-                ("rate_spread", Setting::unless(wear.rate_spread(), 0.0)),
-                ("wear_unit", text(component.wear_unit())),
-                ("jit_threshold", Setting::Number(component.jit_threshold())),
-                (
-                    "preventive_threshold",
-                    component
-                        .preventive_threshold()
-                        .map_or(Setting::Nothing, Setting::Number),
-                ),
-                ("jit_cost", Setting::Number(component.costs().jit())),
-                (
-                    "preventive_cost",
-                    Setting::Number(component.costs().preventive()),
-                ),
-                (
-                    "downtime_cost",
-                    Setting::unless(component.downtime_cost(), 0.0),
-                ),
-                ("min_threshold", Setting::unless(min, 0.0)),
-                (
-                    "max_threshold",
-                    Setting::unless(max, component.jit_threshold()),
-                ),
-                ("uncertainty", component.uncertainty().into()),
-            ];
-            settings
-                .into_iter()
-                .for_each(|(key, setting)| editor.set(entry, key, setting));
         }
         editor
     }
@@ -109,6 +71,9 @@ impl Editor {
             if let Some((min, max)) = schedule.search_range() {
                 set(&mut table["min_interval"], min);
                 set(&mut table["max_interval"], max);
+            }
+            if let Some(time) = schedule.next_stop_in() {
+                set(&mut table["next_stop_in"], time);
             }
         }
     }
@@ -193,6 +158,9 @@ impl Entries for Editor {
         let table = &mut self.document["component"][entry];
         match setting {
             Setting::Nothing => drop(table.as_table_like_mut().map(|table| table.remove(key))),
+            Setting::Number(count) if key == "count" => set(&mut table[key], count as i64),
+            Setting::Numbers(numbers) => set(&mut table[key], Value::from_iter(numbers)),
+            Setting::Flag(flag) => set(&mut table[key], flag),
             Setting::Number(number) => set(&mut table[key], number),
             Setting::Text(text) => set(&mut table[key], text),
             Setting::Figures(pairs) => set(&mut table[key], InlineTable::from_iter(pairs)),
@@ -203,11 +171,6 @@ impl Entries for Editor {
 /// Replaces a value and keeps the comment beside it. An equal number keeps its spelling.
 fn set(item: &mut Item, value: impl Into<Value>) {
     let mut value = value.into();
-    let number = |value: &Value| {
-        value
-            .as_float()
-            .or(value.as_integer().map(|whole| whole as f64))
-    };
     if let Some(old) = item.as_value() {
         if number(old).is_some() && number(old) == number(&value) {
             return;

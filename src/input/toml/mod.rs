@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use toml_edit::{Document, Item, TableLike, Value};
 
-use super::entry::{self, Fields};
+use super::entry;
 use crate::error::{Error, Result};
 use crate::message::quoted;
-use crate::model::{Component, Failures, Schedule, System, TimeMeasure};
+use crate::model::{Component, Failures, Fields, Schedule, System, TimeMeasure};
 
 pub(super) use edit::Editor;
 
@@ -142,7 +142,27 @@ fn known_keys(table: &dyn TableLike, known: &[&str]) -> Result<()> {
     Err(Error::invalid(key, "is not a known key here", remedy))
 }
 
+fn number(value: &Value) -> Option<f64> {
+    let whole = value.as_integer().map(|whole| whole as f64);
+    value.as_float().or(whole)
+}
+
 impl Fields for &dyn TableLike {
+    fn has(&self, key: &str) -> bool {
+        self.contains_key(key)
+    }
+
+    fn numbers(&self, key: &str) -> Result<Vec<f64>> {
+        let Some(values) = self.get(key).and_then(Item::as_array) else {
+            return Ok(self.number(key)?.into_iter().collect());
+        };
+        let numbers: Option<Vec<f64>> = values.iter().map(number).collect();
+        numbers.filter(|all| !all.is_empty()).ok_or_else(|| {
+            let remedy = "write one for each unit, such as [2.9, 1.1]";
+            Error::invalid(key, "is not a list of numbers", remedy)
+        })
+    }
+
     fn number(&self, key: &str) -> Result<Option<f64>> {
         let wrong = || {
             Error::invalid(
@@ -151,11 +171,7 @@ impl Fields for &dyn TableLike {
                 "write one without quotes, such as 2.5",
             )
         };
-        let read = |item: &Item| {
-            item.as_float()
-                .or(item.as_integer().map(|whole| whole as f64))
-                .ok_or_else(wrong)
-        };
+        let read = |item: &Item| item.as_value().and_then(number).ok_or_else(wrong);
         self.get(key).map(read).transpose()
     }
 
@@ -194,11 +210,8 @@ impl Fields for &dyn TableLike {
     }
 
     fn how_to_add(&self, key: &str) -> String {
-        let or = match key {
-            "shape" => ", or let `fit` write it from readings",
-            _ => "",
-        };
-        format!("add a line `{key} = …` to this table{or}")
+        let line = quoted(&format!("{key} = …"));
+        format!("add a line {line} to this table{}", entry::or_fitted(key))
     }
 }
 
@@ -216,14 +229,17 @@ fn schedule(table: &dyn TableLike) -> Result<Schedule> {
             "restart",
             "min_interval",
             "max_interval",
+            "next_stop_in",
         ],
     )?;
-    Schedule::new(table.required("interval")?, table.required("cost")?)?
+    let schedule = Schedule::new(table.required("interval")?, table.required("cost")?)?
         .with_restart(table.flag("restart")?.unwrap_or(false))
-        .with_optional_range(table.number("min_interval")?, table.number("max_interval")?)
+        .with_optional_range(table.number("min_interval")?, table.number("max_interval")?)?;
+    let next_stop_in = table.number("next_stop_in")?;
+    next_stop_in.map_or(Ok(schedule), |time| schedule.with_next_stop_in(time))
 }
 
 fn component(table: &dyn TableLike) -> Result<Component> {
-    known_keys(table, entry::KEYS)?;
-    entry::component(&table)
+    known_keys(table, &Vec::from_iter(Component::key_names()))?;
+    Component::from_fields(&table)
 }
