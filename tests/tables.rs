@@ -3,6 +3,7 @@
 mod tables {
     mod book;
     mod fuzz;
+    mod keys;
     mod parts;
     mod readings;
     mod workbooks;
