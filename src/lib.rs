@@ -59,6 +59,9 @@ mod run;
 pub mod simulate;
 mod solve;
 pub mod stationary;
+// For the command and the Python package; no part of the promised API.
+#[doc(hidden)]
+pub mod summary;
 pub mod verify;
 
 pub use error::{Error, Result};

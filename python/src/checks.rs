@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use opportune::chain::{ChainFiles, count_states};
-use opportune::cli::{self, outputs::outputs};
 use opportune::input::read_replications;
+use opportune::render::outputs;
 use opportune::simulate::Estimator;
 use opportune::stationary::{long_run, one_step};
+use opportune::summary;
 use opportune::verify::Claim;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -42,7 +43,7 @@ pub fn simulate(
     let result = job::run(py, progress, move |progress| {
         opportune::simulate::simulate(&policy, &options.progress(progress))
     })?;
-    let text = cli::simulate::report(&system.system, &result);
+    let text = summary::simulate::report(&system.system, &result);
     Ok((json(&result)?, text))
 }
 
@@ -102,7 +103,7 @@ pub fn verify(
     progress: Listener<'_>,
 ) -> Result<Answer> {
     let stated = standard_error.is_some() || replications.is_some();
-    cli::verify::check_simulates(stated, visits, claim_step)?;
+    opportune::verify::check_simulates(stated, visits, claim_step)?;
     let simulation = opportune::simulate::Options::default()
         .visits(visits)
         .seed(seed);
@@ -114,7 +115,7 @@ pub fn verify(
     let verdict = job::run(py, progress, move |progress| {
         opportune::verify::verify(&policy, &options.progress(progress))
     })?;
-    let text = cli::verify::report(&system.system, &verdict);
+    let text = summary::verify::report(&system.system, &verdict);
     Ok((json(&verdict)?, text))
 }
 
@@ -144,7 +145,7 @@ pub fn stationary(
     if let Some(file) = csv {
         file.write(result.csv())?;
     }
-    let text = cli::stationary::report(&system.system, &result, is_step);
+    let text = summary::stationary::report(&system.system, &result, is_step);
     Ok((json(&result)?, text))
 }
 
@@ -172,7 +173,7 @@ pub fn chain<'py>(
         floats(py, result.cost.iter())?,
         floats(py, result.time.iter())?,
     ];
-    let text = cli::chain::report(&system.system, &result);
+    let text = summary::chain::report(&system.system, &result);
     Ok(((json(&result)?, text), arrays))
 }
 

@@ -2,14 +2,27 @@
 
 use std::path::PathBuf;
 
-use opportune::cli::{self, outputs::outputs, readings_args};
-use opportune::fit::{Fits, Model, Options, ReadOptions, Readings, fit_with};
+use opportune::fit::{Fits, Layout, Model, Options, ReadOptions, Readings, fit_with};
 use opportune::input::FileFormat;
+use opportune::render::outputs;
+use opportune::{TimeMeasure, TimeUnit, summary};
 use pyo3::prelude::*;
 
-use crate::error::{Result, choice, json};
+use crate::error::{Result, choice, invalid, json};
 use crate::job::{self, Listener};
 use crate::source::Source;
+
+const LAYOUTS: &[(&str, Layout)] = &[
+    ("long", Layout::Long),
+    ("rows", Layout::Rows),
+    ("columns", Layout::Columns),
+];
+
+fn calendar_unit(word: &str) -> Result<TimeUnit> {
+    let remedy = "give one of seconds, minutes, hours, days, weeks, months, years";
+    let unit = TimeMeasure::new(word)?.unit();
+    unit.ok_or_else(|| invalid("time_unit", format!("is {word:?}"), remedy))
+}
 
 /// Fits with their readings, from which pictures are made when they are wanted.
 #[pyclass(frozen, module = "opportune._core")]
@@ -25,12 +38,12 @@ impl Fitted {
     }
 
     fn text(&self) -> String {
-        cli::fit::report(&self.fits)
+        summary::fit::report(&self.fits)
     }
 
     fn group_texts(&self) -> Vec<String> {
         let groups = self.fits.groups.iter();
-        groups.map(cli::fit::group_report).collect()
+        groups.map(summary::fit::group_report).collect()
     }
 
     /// What the picture of a group shows, as JSON.
@@ -63,8 +76,8 @@ pub fn fit(
 ) -> Result<Fitted> {
     let format = write.as_ref().map_or(FileFormat::Toml, FileFormat::of);
     let [svg, _] = outputs(&source.path(), [(&svg, "svg"), (&write, format.ending())])?;
-    let layout = layout.map(|word| choice("layout", word, readings_args::LAYOUTS));
-    let time_unit = time_unit.map(|word| choice("time_unit", word, readings_args::TIME_UNITS));
+    let layout = layout.map(|word| choice("layout", word, LAYOUTS));
+    let time_unit = time_unit.map(calendar_unit);
     let mut reading = ReadOptions::default();
     reading.layout = layout.transpose()?;
     reading.unit_column = unit_column;

@@ -23,7 +23,7 @@ mod _core {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
-    use opportune::cli::outputs::outputs;
+    use opportune::render::outputs;
     use pyo3::prelude::*;
 
     #[pymodule_export]

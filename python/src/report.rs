@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use opportune::cli::{outputs::outputs, report::title_of};
+use opportune::render::outputs;
 use opportune::report::Options;
+use opportune::summary::title_of;
 use pyo3::prelude::*;
 
 use crate::error::{Result, json};

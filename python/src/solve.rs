@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use opportune::cli::{self, outputs::outputs};
 use opportune::input::FileFormat;
 use opportune::optimize::{self as search, Method, Span, SweepOptions};
+use opportune::render::outputs;
+use opportune::summary;
 use opportune::{Options, evaluate_with};
 use pyo3::prelude::*;
 
@@ -34,7 +35,7 @@ pub fn evaluate(
     })?;
     Ok((
         json(&result)?,
-        cli::evaluate::report(&system.system, &result),
+        summary::evaluate::report(&system.system, &result),
     ))
 }
 
@@ -80,7 +81,7 @@ pub fn optimize(
         write.write(written.bytes)?;
         warnings = written.warnings;
     }
-    let text = cli::optimize::report(&system.system, &best);
+    let text = summary::optimize::report(&system.system, &best);
     Ok(((json(&best)?, text), best.trace_csv(), warnings))
 }
 
@@ -120,6 +121,6 @@ pub fn sweep(
     if let Some(file) = csv {
         file.write(result.csv())?;
     }
-    let text = cli::sweep::report(&system.system, &result, false);
+    let text = summary::sweep::report(&system.system, &result, false);
     Ok((json(&result)?, text))
 }

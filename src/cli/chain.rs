@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use opportune::chain::{Chain, ChainFiles, chain, count_states};
-use opportune::{Result, System};
+use opportune::Result;
+use opportune::chain::{ChainFiles, chain, count_states};
+use opportune::summary::{chain::report, printable};
 
 use super::Status;
-use super::labels::Labels;
-use super::output::{self, significant};
+use super::output;
 use super::system_args::PolicyArgs;
 
 /// Write the textbook Markov chain: equal cells, an explicit matrix Q and its stationary law
@@ -46,22 +46,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         return Ok(Status::Done);
     }
     let written = args.out.as_ref().map_or(String::new(), |folder| {
-        let folder = output::printable(&folder.display().to_string());
+        let folder = printable(&folder.display().to_string());
         format!("Written                   Q.mtx and states.csv in {folder}\n")
     });
     output::print(&(report(&system, &result) + &written))?;
     Ok(Status::Done)
-}
-
-pub fn report(system: &System, result: &Chain) -> String {
-    let (cost_unit, time_unit) = (Labels(system).cost_rate(), Labels(system).time());
-    format!(
-        "Cost rate                 {}{cost_unit}  (no error bound; `opportune evaluate` gives the true cost)\n\
-         Mean time between visits  {}{time_unit}\n\
-         States                    {}, with {} entries of Q above 0\n",
-        significant(result.cost_rate, 7),
-        significant(result.mean_cycle_time, 7),
-        result.states,
-        result.nonzeros,
-    )
 }

@@ -1,27 +1,23 @@
 //! The command line: it parses, calls the library and shows the results.
-//!
-//! The Python binding shares each command's `report`, so that results read the same in both.
 
 // Outside the crate, options that are `non_exhaustive` can only be set field by field.
 #![allow(clippy::field_reassign_with_default)]
 
-pub mod chain;
+mod chain;
 mod completions;
-pub mod evaluate;
+mod evaluate;
 mod example;
-pub mod fit;
+mod fit;
 mod flags;
-mod labels;
-pub mod optimize;
+mod optimize;
 mod output;
-pub mod outputs;
-pub mod readings_args;
-pub mod report;
-pub mod simulate;
-pub mod stationary;
-pub mod sweep;
+mod readings_args;
+mod report;
+mod simulate;
+mod stationary;
+mod sweep;
 mod system_args;
-pub mod verify;
+mod verify;
 
 use std::ffi::OsString;
 

@@ -1,13 +1,14 @@
 //! `opportune report`: the decision, as a page and as a summary.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use opportune::Result;
+use opportune::render::outputs;
 use opportune::report::{Options, report};
+use opportune::summary::{printable, title_of};
 
 use super::Status;
 use super::output;
-use super::outputs::outputs;
 use super::simulate::count;
 use super::system_args::SystemArgs;
 
@@ -39,11 +40,6 @@ pub struct Args {
     json: bool,
 }
 
-pub fn title_of(file: &Path) -> String {
-    let name = file.file_stem().filter(|&name| name != "-");
-    name.map_or("Machine".into(), |name| name.to_string_lossy().into())
-}
-
 pub(super) fn run(args: &Args) -> Result<Status> {
     let file = args.system.open()?;
     let [out] = outputs(&args.system.file, [(&args.out, "html")])?;
@@ -70,7 +66,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         let title = (args.title.clone()).unwrap_or_else(|| title_of(&args.system.file));
         out.write(figures.html(&title)?)?;
         if !args.json {
-            let path = output::printable(&path.display().to_string());
+            let path = printable(&path.display().to_string());
             output::print(&format!("\nThe report is in {path}\n"))?;
         }
     } else if !args.json {

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use opportune::optimize::{Span, Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
+use opportune::optimize::{Span, SweepOptions, sweep};
+use opportune::render::outputs;
+use opportune::summary::sweep::report;
 use opportune::{Error, Result, System};
 
 use super::Status;
-use super::labels::Labels;
-use super::output::{self, known_digits, significant};
-use super::outputs::outputs;
+use super::output;
 use super::simulate::count;
 use super::system_args::{SystemArgs, level};
 
@@ -145,44 +145,4 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         csv.write(result.csv())?;
     }
     Ok(output::verdict(result.converged, result.remedy.as_deref()))
-}
-
-/// The optimum and, if they went to no file, the points.
-pub fn report(system: &System, result: &Sweep, with_points: bool) -> String {
-    let best = &result.optimum;
-    let labels = Labels(system);
-    let entries = (0..result.names.len()).map(|index| labels.entry(index, &result.names[index]));
-    let names = entries.chain([labels.times("Interval between stops")]);
-    let levels: Vec<_> = (names.zip(best.thresholds.iter().chain(&best.interval)))
-        .map(|(name, &level)| vec![name, significant(level, 4)])
-        .collect();
-    let lowest = |cost| output::bounded(cost, &labels.cost_rate(), best.error_estimate);
-    let summary = format!(
-        "Points            {}\nLowest cost rate  {}\n\n{}",
-        result.points.len(),
-        best.cost_rate.map_or("unknown".into(), lowest),
-        output::table(&["Preventive thresholds", "best"], &levels)
-    );
-    if !with_points {
-        return summary;
-    }
-    let swept = || result.axes.iter();
-    let row = |point: &SweepPoint| {
-        let cost = point.cost_rate.map_or("unknown".into(), |cost| {
-            significant(cost, known_digits(cost, point.error_estimate))
-        });
-        let levels = swept().map(|axis| significant(point.along(axis), 4));
-        levels.chain([cost]).collect()
-    };
-    let name = |axis: &SweepAxis| {
-        if axis.is_interval {
-            labels.times(Span::INTERVAL)
-        } else {
-            labels.entry(axis.entry, &result.names[axis.entry])
-        }
-    };
-    let names: Vec<String> = swept().map(name).chain([labels.cost_rates()]).collect();
-    let header: Vec<&str> = names.iter().map(String::as_str).collect();
-    let rows: Vec<Vec<String>> = result.points.iter().map(row).collect();
-    format!("{}\n{summary}", output::table(&header, &rows))
 }

@@ -238,3 +238,18 @@ fn try_slips(
     }
     Ok(hints)
 }
+
+/// Refuses `visits` that no simulation would use, where the claim's standard error is `stated`.
+#[doc(hidden)]
+pub fn check_simulates(stated: bool, visits: Option<u64>, claim_step: Option<f64>) -> Result<()> {
+    if stated && visits.is_some() && claim_step.is_none() {
+        return Err(Error::Invalid {
+            key: "visits".into(),
+            problem:
+                "cannot be used with a claim that has its standard error, as nothing is simulated"
+                    .into(),
+            remedy: "leave it out, or give `claim_visits` for the length of the claim's run".into(),
+        });
+    }
+    Ok(())
+}

@@ -51,26 +51,39 @@ fn both_kinds_share_a_list_under_the_usual_headers() {
         assert_eq!(system(LIST.replace(usual, other)), expected, "{other}");
     }
     let bare = system("Shape (β),Scale (η),Failure cost,PM cost\n2.5,1000,9000,800\n");
-    assert_eq!(bare.components()[0].lifetime(), expected.components()[1].lifetime());
+    assert_eq!(
+        bare.components()[0].lifetime(),
+        expected.components()[1].lifetime()
+    );
 }
 
 #[test]
 fn every_key_reads_back() {
     let file = parse(ALL).unwrap();
     let entries = file.system().components();
-    let used: Vec<&str> = entries.iter().flat_map(Component::keys).map(|pair| pair.0).collect();
-    let unused: Vec<&str> = Component::key_names().filter(|key| !used.contains(key)).collect();
+    let used: Vec<&str> = entries
+        .iter()
+        .flat_map(Component::keys)
+        .map(|pair| pair.0)
+        .collect();
+    let unused: Vec<&str> = Component::key_names()
+        .filter(|key| !used.contains(key))
+        .collect();
     assert_eq!(unused, ["scale"]);
     assert_eq!(entries[0].today(1).level(), None);
     assert_eq!(entries[0].today(1).age(), Some(120.0));
-    let toml = file.rewritten(&file.system().thresholds().unwrap()).unwrap();
+    let toml = file
+        .rewritten(&file.system().thresholds().unwrap())
+        .unwrap();
     assert_eq!(system(toml), *file.system());
 }
 
 #[test]
 fn a_policy_reads_back_and_a_free_limit_stays_free() {
     let toml = MIXED.replace("= 800", "= 800\nage_limit_cost = 3000");
-    let list = LIST.replace("cost\n", "cost,Age limit cost\n").replace(",800\n", ",800,3000\n");
+    let list = LIST
+        .replace("cost\n", "cost,Age limit cost\n")
+        .replace(",800\n", ",800,3000\n");
     for (bytes, format) in [
         (toml.into_bytes(), FileFormat::Toml),
         (book(&list, &[]), FileFormat::Xlsx),
@@ -82,27 +95,67 @@ fn a_policy_reads_back_and_a_free_limit_stays_free() {
         let limited = policy.with_age_limits(&[None, Some(650.5), None]).unwrap();
         let again = parse(file.with_policy_as(format, &limited).unwrap().bytes).unwrap();
         assert_eq!(*again.system(), limited);
-        assert_eq!(system(again.with_policy_as(format, &policy).unwrap().bytes), policy);
+        assert_eq!(
+            system(again.with_policy_as(format, &policy).unwrap().bytes),
+            policy
+        );
     }
 }
 
 #[test]
 fn keys_that_contradict_each_other_are_named() {
     let changed = |old, new| parse(MIXED.replace(old, new));
-    let words = ["line 5", "remove `mean_life` if the part wears", "`shape`, `rate`"];
-    assert_refused(changed("shape = 0.04", "shape = 0.04\nmean_life = 9"), &words);
-    assert_refused(changed("failure_cost = 9000", "jit_cost = 9000"), &["give this cost as"]);
-    assert_refused(changed("failure_cost = 9000", "failure_cost = -1"), &["failure_cost", "-1"]);
-    assert_refused(changed("weibull_scale = 1000", ""), &["`weibull_scale` is missing"]);
+    let words = [
+        "line 5",
+        "remove `mean_life` if the part wears",
+        "`shape`, `rate`",
+    ];
+    assert_refused(
+        changed("shape = 0.04", "shape = 0.04\nmean_life = 9"),
+        &words,
+    );
+    assert_refused(
+        changed("failure_cost = 9000", "jit_cost = 9000"),
+        &["give this cost as"],
+    );
+    assert_refused(
+        changed("failure_cost = 9000", "failure_cost = -1"),
+        &["failure_cost", "-1"],
+    );
+    assert_refused(
+        changed("weibull_scale = 1000", ""),
+        &["`weibull_scale` is missing"],
+    );
     assert_refused(changed("= 1000", "= 1000\nmean_life = 9"), &["in one way"]);
-    assert_refused(changed("= 1000", "= 1000\nage_limit = 9"), &["without `age_limit_cost`"]);
-    assert_refused(changed("= 1000", "= 1000\nage = [1, 2]"), &["`age` has 2 values"]);
-    assert_refused(changed("= 1000", "= 1000\nlevel = 1"), &["remove", "`level`"]);
+    assert_refused(
+        changed("= 1000", "= 1000\nage_limit = 9"),
+        &["without `age_limit_cost`"],
+    );
+    assert_refused(
+        changed("= 1000", "= 1000\nage = [1, 2]"),
+        &["`age` has 2 values"],
+    );
+    assert_refused(
+        changed("= 1000", "= 1000\nlevel = 1"),
+        &["remove", "`level`"],
+    );
     let changed = |old, new| parse(LIST.replace(old, new));
-    assert_refused(changed("2.5,2,,,,", "2.5,2,3,500,,"), &["row 2", "remove `weibull_shape`"]);
-    assert_refused(changed("2.5,2,,,,", "2.5,2,,,,9"), &["row 2, column I", "a part that wears"]);
-    assert_refused(changed("MTBF (days)", "MTBF (h)"), &["MTBF (h)", "usage_rate"]);
-    assert_refused(changed("age (days)", "age (months)"), &["age (months)", "one unit"]);
+    assert_refused(
+        changed("2.5,2,,,,", "2.5,2,3,500,,"),
+        &["row 2", "remove `weibull_shape`"],
+    );
+    assert_refused(
+        changed("2.5,2,,,,", "2.5,2,,,,9"),
+        &["row 2, column I", "a part that wears"],
+    );
+    assert_refused(
+        changed("shape,", "shape (per year),"),
+        &["eta (days)", "usage_rate"],
+    );
+    assert_refused(
+        changed("age (days)", "age (months)"),
+        &["age (months)", "one unit"],
+    );
 }
 
 #[test]
@@ -133,17 +186,33 @@ fn a_fitted_lifetime_takes_the_place_of_the_old_one() {
         let path = folder.path().join(file);
         std::fs::write(&path, text).unwrap();
         estimate.name = Some(part.into());
-        with_lifetimes(path, std::slice::from_ref(&estimate), &TableOptions::default())
+        with_lifetimes(
+            path,
+            std::slice::from_ref(&estimate),
+            &TableOptions::default(),
+        )
     };
     let in_usage = MIXED.replace("= 3000", "= 3000\nusage_rate = 16");
-    for (file, text, days) in [("a.toml", MIXED, 7.0), ("a.csv", LIST, 7.0), ("b.toml", &in_usage, 112.0)] {
+    for (file, text, days) in [
+        ("a.toml", MIXED, 7.0),
+        ("a.csv", LIST, 7.0),
+        ("b.toml", &in_usage, 112.0),
+    ] {
         let system = system(fitted(file, text, "drive").unwrap().bytes);
         let drive = &system.components()[2];
         assert_eq!(drive.lifetime(), Lifetime::weibull(3.0, 100.0 * days).ok());
         assert_relative_eq!(drive.lifetime_uncertainty().unwrap().age(), 50.0 * days);
-        assert!(drive.keys().contains(&("preventive_threshold", Setting::Number(NEVER))));
+        assert!(
+            drive
+                .keys()
+                .contains(&("preventive_threshold", Setting::Number(NEVER)))
+        );
         assert_refused(fitted(file, text, "belt"), &["`shape`, `rate`", "remove"]);
     }
     let new = fitted("new.csv", "", "fan").unwrap();
-    assert!(new.warnings.concat().contains("`fan` (failure_cost, preventive_cost)"));
+    assert!(
+        new.warnings
+            .concat()
+            .contains("`fan` (failure_cost, preventive_cost)")
+    );
 }

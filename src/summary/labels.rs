@@ -1,8 +1,7 @@
 //! The units of time and money that a system names, as they stand beside figures.
 
-use opportune::{System, TimeMeasure};
-
-use super::output::printable;
+use super::printable;
+use crate::{System, TimeMeasure};
 
 /// A label that follows a figure starts with a space, and is empty where no unit is named.
 pub struct Labels<'a>(pub &'a System);

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use opportune::{Error, OutputFile, Result};
+use super::OutputFile;
+use crate::error::{Error, Result};
 
 /// Endings that promise a format.
 const FORMATS: [&str; 10] = [
