@@ -10,7 +10,8 @@ use cases::Case;
 use opportune::input::{Source, SystemFile};
 use opportune::simulate::{Estimator, Options, Simulation, simulate};
 use opportune::{
-    Cancellation, Component, Costs, Error, Failures, Progress, Schedule, System, Wear, evaluate,
+    Cancellation, Component, Costs, Error, Failures, Lifetime, Progress, Schedule, System, Wear,
+    evaluate,
 };
 use serde_json::Value;
 
@@ -390,5 +391,92 @@ fn bad_input_exits_2_and_names_the_option() {
             code == 2 && out.is_empty() && error.contains(word),
             "{flags}: {error}"
         );
+    }
+}
+
+fn aging(shape: f64, scale: f64, threshold: f64, costs: (f64, f64)) -> Component {
+    let lifetime = Lifetime::weibull(shape, scale).unwrap();
+    let unit = Component::from_lifetime(lifetime, Costs::new(costs.0, costs.1).unwrap());
+    unit.with_preventive_threshold(threshold).unwrap()
+}
+
+fn limited(unit: Component, age: f64, cost: f64) -> Component {
+    let unit = unit.with_age_limit_cost(cost).unwrap();
+    unit.with_age_limit(age).unwrap()
+}
+
+fn machine(failures: (f64, f64), units: Vec<Component>, stops: Option<(f64, f64)>) -> System {
+    let failures = Failures::new(failures.0, failures.1).unwrap();
+    let schedule = stops.map(|(interval, cost)| Schedule::new(interval, cost).unwrap());
+    System::new(failures, units)
+        .unwrap()
+        .with_schedule(schedule)
+}
+
+#[test]
+fn single_lifetimes_agree_with_their_closed_forms() {
+    let hours = Lifetime::lognormal(12_000.0, 0.5).unwrap();
+    let hours = Component::from_lifetime(hours, Costs::new(8.0, 1.0).unwrap());
+    let hours = hours.with_usage_rate(16.0).unwrap();
+    let hours = hours.with_preventive_threshold(7000.0).unwrap();
+    let hidden = aging(2.0, 1.5, 0.9, (900.0, 300.0)).unmonitored(5000.0);
+    let with_limit = limited(aging(3.2, 800.0, 300.0, (10.0, 1.0)), 550.0, 3.0);
+    let early = aging(0.6, 500.0, 200.0, (5.0, 1.0));
+    for (unit, failures, stops, truth) in [
+        (hours, 0.005, None, 0.021_282_680_4),
+        (hidden.unwrap(), 0.0, Some((0.3, 100.0)), 1_147.599_13),
+        (with_limit, 0.003, None, 0.016_468_713_85),
+        (early, 0.01, None, 0.046_087_969_13),
+    ] {
+        let run = run(&machine((failures, 3.0), vec![unit], stops), 400_000, 1);
+        let z = (run.cost_rate - truth) / run.standard_error;
+        assert!(run.converged && z.abs() < 4.0, "{truth}: {run:?}");
+        assert_eq!(run.cost_split.jit + run.visit_rates.jit, 0.0);
+        assert!(run.cost_split.breakdowns > 0.0);
+    }
+}
+
+#[test]
+fn events_at_one_instant_are_one_visit() {
+    // No unit fails, and 3 × 0.1 is not 0.3 in floating point.
+    let unit = |limit, costs: (f64, f64)| {
+        limited(
+            aging(50.0, 9.0, f64::INFINITY, (99.0, costs.0)),
+            limit,
+            costs.1,
+        )
+    };
+    let cycles = Options::default().estimator(Estimator::Renewal).cycles(200);
+    for waits in [false, true] {
+        let units = vec![unit(0.3, (1.0, 7.0)).with_only_at_stops(waits)];
+        let run = simulate(&machine((0.0, 0.0), units, Some((0.1, 2.0))), &cycles).unwrap();
+        assert_eq!(run.visit_rates.age_limits, 0.0);
+        assert!((run.cost_rate - 7.0 / 0.3).abs() < 1e-6, "{run:?}");
+    }
+    // At 0.3 the second unit is the cheaper cause, though its own limit costs more.
+    let units = vec![unit(0.1, (1.0, 7.0)), unit(0.3, (5.0, 8.0))];
+    let run = simulate(&machine((0.0, 0.0), units, None), &cycles).unwrap();
+    assert!((run.cost_rate - 23.0 / 0.3).abs() < 1e-6, "{run:?}");
+    assert!((run.visit_rates.age_limits - 10.0).abs() < 1e-6);
+    assert!((run.components[1].age_limit_rate.unwrap() - 1.0 / 0.3).abs() < 1e-6);
+}
+
+#[test]
+fn a_part_that_waits_for_stops_takes_no_notice_of_random_failures() {
+    let wearing = fleet(1, 7.0, 0.6, 0.0).components()[0].clone();
+    let aged = limited(aging(2.5, 1.2, 0.5, (9.0, 1.0)), 0.85, 4.0);
+    for unit in [wearing, aged] {
+        for unit in [unit.clone(), unit.unmonitored(20.0).unwrap()] {
+            let stops = Some((0.4, 1.0));
+            let alone = run(&machine((0.0, 0.0), vec![unit.clone()], stops), 100_000, 1);
+            for rate in [3.0, 300.0] {
+                let units = vec![unit.clone().with_only_at_stops(true)];
+                let visits = 50_000 * rate as u64;
+                let among = run(&machine((rate, 0.0), units, stops), visits, 2);
+                let error = alone.standard_error.hypot(among.standard_error);
+                let z = (among.cost_rate - alone.cost_rate) / error;
+                assert!(z.abs() < 4.0, "{alone:?} {among:?}");
+            }
+        }
     }
 }

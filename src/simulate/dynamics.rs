@@ -1,7 +1,8 @@
 //! What the course of the visits depends on.
 
+use super::age_life::AgeLife;
 use super::gamma_life::GammaLife;
-use super::life::{Life, Lifetimes};
+use super::life::{Life, Lifetimes, SLACK};
 use crate::error::Result;
 use crate::model::{Component, Schedule, System};
 
@@ -9,8 +10,19 @@ use crate::model::{Component, Schedule, System};
 pub(super) struct Entry {
     pub count: u64,
     pub monitored: bool,
+    pub only_at_stops: bool,
+    pub age_limit: Option<AgeLimit>,
     pub life: Box<dyn Life>,
     pub lifetimes: Lifetimes,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct AgeLimit {
+    pub age: f64,
+    /// A visit this much earlier or later is at the same instant.
+    pub slack: f64,
+    /// What it adds to a preventive replacement to be the cause of the visit.
+    pub surcharge: f64,
 }
 
 pub(super) struct Dynamics {
@@ -26,10 +38,20 @@ impl Dynamics {
     pub fn new(system: &System) -> Result<Self> {
         system.check_visits()?;
         let entry = |(entry, threshold): (&Component, f64)| {
-            let life = Box::new(GammaLife::new(entry, threshold));
+            let life: Box<dyn Life> = match entry.ages() {
+                Some(ages) => Box::new(AgeLife::new(ages)),
+                None => Box::new(GammaLife::new(entry, threshold)),
+            };
+            let limited = entry.ages().filter(|ages| ages.limit.is_finite());
             Entry {
                 count: entry.count(),
                 monitored: entry.is_monitored(),
+                only_at_stops: entry.only_at_stops(),
+                age_limit: limited.map(|ages| AgeLimit {
+                    age: ages.limit,
+                    slack: SLACK * ages.limit,
+                    surcharge: ages.limit_cost - entry.costs().preventive(),
+                }),
                 lifetimes: life.lifetimes(),
                 life,
             }

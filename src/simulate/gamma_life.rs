@@ -3,7 +3,7 @@
 //! On the clock s = shape × age^power, and with wear times the unit's own rate, every such unit
 //! is the standard gamma process of `passage.rs`.
 
-use super::life::{Crossing, Life, Lifetimes};
+use super::life::{Crossing, Life, Lifetimes, Onward};
 use super::passage::{Random, first_passage, gamma};
 use crate::model::Component;
 
@@ -61,13 +61,14 @@ impl Life for GammaLife {
             .expect("every path passes every level in the end");
         Crossing {
             age: self.age_at(passage.time),
-            rate,
-            passage,
+            onward: Onward::Wear { rate, passage },
         }
     }
 
     fn time_to_limit(&self, random: &mut Random, crossing: &Crossing, horizon: f64) -> Option<f64> {
-        let Crossing { age, rate, passage } = crossing;
+        let (age, Onward::Wear { rate, passage }) = (crossing.age, crossing.onward) else {
+            return crossing.known_delay(horizon);
+        };
         let distance = rate * self.gap - passage.excess();
         if distance <= 0.0 {
             return (horizon > 0.0).then_some(0.0);

@@ -1,7 +1,7 @@
 //! Simulated levels just after visits, to test the stationary law against.
 
 use super::dynamics::Dynamics;
-use super::life::Crossing;
+use super::life::{Crossing, Onward};
 use super::machine::{Machine, Start, streams};
 use super::meter::Meter;
 use super::options::Options;
@@ -12,11 +12,14 @@ use crate::model::{Component, System};
 
 /// The level at `age` of a unit on its way to `crossing`, which is a gamma bridge.
 fn level(entry: &Component, crossing: &Crossing, age: f64, random: &mut Random) -> f64 {
+    let Onward::Wear { rate, passage } = crossing.onward else {
+        panic!("only a unit that wears has a level");
+    };
     let wear = entry.wear();
     let threshold = entry.preventive_threshold().expect("it was simulated");
-    let rise = (threshold - crossing.passage.shortfall / (crossing.rate * wear.rate())).max(0.0);
+    let rise = (threshold - passage.shortfall / (rate * wear.rate())).max(0.0);
     let before = (wear.shape() * age.powf(wear.power())).max(f64::MIN_POSITIVE);
-    let after = (crossing.passage.time - before).max(f64::MIN_POSITIVE);
+    let after = (passage.time - before).max(f64::MIN_POSITIVE);
     let mut log_gamma = |a: f64| gamma(random, a + 1.0).ln() - exponential(random) / a;
     (rise / (1.0 + (log_gamma(after) - log_gamma(before)).exp())).max(f64::MIN_POSITIVE)
 }

@@ -1,16 +1,40 @@
-//! All that a simulated machine needs of a kind of wear.
+//! All that a simulated machine needs of a kind of life.
 
 use super::passage::{Passage, Random};
 
-/// How one unit came to pass its preventive threshold.
-#[derive(Debug, Clone, Copy, Default)]
+/// Ages that differ by less than this share are one instant.
+pub(super) const SLACK: f64 = 1e-9;
+
+/// How one unit came to be due: it passed its preventive threshold, or its life ended before.
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Crossing {
     /// Its age then.
     pub age: f64,
-    /// Its own rate, over the mean rate of its entry.
-    pub rate: f64,
-    /// The jump that took it across, on the unit's own scales of time and wear.
-    pub passage: Passage,
+    pub onward: Onward,
+}
+
+/// What decides the rest of a life.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Onward {
+    /// Wear that is still to be drawn.
+    Wear {
+        /// The unit's own rate, over the mean rate of its entry.
+        rate: f64,
+        /// The jump that took it across, on the unit's own scales of time and wear.
+        passage: Passage,
+    },
+    /// It ends this much later.
+    Known(f64),
+}
+
+impl Crossing {
+    /// The time to the end of its life, if that is drawn already and less than `horizon`.
+    pub fn known_delay(&self, horizon: f64) -> Option<f64> {
+        match self.onward {
+            Onward::Known(delay) if delay < horizon => Some(delay),
+            _ => None,
+        }
+    }
 }
 
 /// The rough size of a life. It plans the burn-in, and never enters an estimate.
@@ -18,7 +42,7 @@ pub(super) struct Crossing {
 pub(super) struct Lifetimes {
     /// The mean age at the preventive threshold.
     pub threshold: f64,
-    /// The mean age at the just-in-time threshold.
+    /// The mean age at which it ends by itself.
     pub limit: f64,
     /// How many times longer than the mean the life is that is under way at a random time.
     pub length_bias: f64,
@@ -26,12 +50,12 @@ pub(super) struct Lifetimes {
     pub steadiness: f64,
 }
 
-/// A kind of wear with its two thresholds, drawn exactly.
+/// A kind of life with its preventive threshold, drawn exactly.
 pub(super) trait Life: Sync {
     /// Takes a new unit to its preventive threshold.
     fn cross(&self, random: &mut Random) -> Crossing;
 
-    /// The time from `crossing` to the just-in-time threshold, if it is less than `horizon`.
+    /// The time from `crossing` to the just-in-time threshold or the failure, if it is less than `horizon`.
     fn time_to_limit(&self, random: &mut Random, crossing: &Crossing, horizon: f64) -> Option<f64>;
 
     fn lifetimes(&self) -> Lifetimes;

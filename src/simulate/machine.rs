@@ -2,7 +2,7 @@
 //!
 //! A unit matters only from the time it passes its preventive threshold, so that time is drawn
 //! when the unit is installed, and the unit waits in a queue. A visit touches just the units that
-//! it replaces.
+//! it replaces. A unit that only a planned stop may replace moves on to a second queue.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,7 +11,7 @@ use std::collections::binary_heap::PeekMut;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Poisson;
 
-use super::dynamics::{Dynamics, Entry};
+use super::dynamics::{AgeLimit, Dynamics, Entry};
 use super::life::Crossing;
 use super::meter::Meter;
 use super::passage::{Random, exponential, gamma};
@@ -44,6 +44,30 @@ impl Unit {
     pub fn due(&self) -> f64 {
         f64::from_bits(self.due)
     }
+
+    fn at(self, time: f64) -> Self {
+        let due = time.to_bits();
+        Self { due, ..self }
+    }
+}
+
+/// A unit that is due, and waits for a planned stop.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Waiting {
+    /// Its time is that of the visit which it would force.
+    unit: Unit,
+    /// The bits of the times at which its life ends, and at which it reaches its age limit.
+    ended: u64,
+    reached: u64,
+}
+
+/// The cause of a visit, unless that is the end of a life.
+#[derive(Clone, Copy)]
+pub(super) struct Visit {
+    pub failed: bool,
+    pub scheduled: bool,
+    /// The place of the unit whose age limit is the cause.
+    pub age_limit: Option<u32>,
 }
 
 /// How the units of an entry start.
@@ -73,10 +97,13 @@ pub(super) struct Machine<'a> {
     /// The time of the next scheduled visit; infinite without a schedule.
     next_stop: f64,
     pub queue: BinaryHeap<Reverse<Unit>>,
+    waiting: BinaryHeap<Reverse<Waiting>>,
     /// For the unit in each place.
     pub crossings: Vec<Crossing>,
     /// The units that the current visit replaces, and when each is seen to reach its limit.
     replaced: Vec<(Unit, f64)>,
+    /// Those of them that have an age limit, and when each reaches it.
+    at_age_limit: Vec<(Unit, f64)>,
     steps_to_rewind: u64,
 }
 
@@ -90,7 +117,9 @@ impl<'a> Machine<'a> {
             next_stop: dynamics.schedule.map_or(f64::INFINITY, |s| s.interval()),
             queue: BinaryHeap::with_capacity(dynamics.units as usize),
             crossings: Vec::with_capacity(dynamics.units as usize),
+            waiting: BinaryHeap::new(),
             replaced: Vec::new(),
+            at_age_limit: Vec::new(),
             steps_to_rewind: 0,
         };
         for (index, entry) in dynamics.entries.iter().enumerate() {
@@ -154,6 +183,13 @@ impl<'a> Machine<'a> {
             unit.due = (unit.due() - self.now).to_bits();
         }
         self.queue = units.into();
+        let mut waiting = std::mem::take(&mut self.waiting).into_vec();
+        for Reverse(one) in &mut waiting {
+            for time in [&mut one.unit.due, &mut one.ended, &mut one.reached] {
+                *time = (f64::from_bits(*time) - self.now).to_bits();
+            }
+        }
+        self.waiting = waiting.into();
         self.next_stop -= self.now;
         self.now = 0.0;
         self.steps_to_rewind = self.dynamics.units.max(1 << 14);
@@ -163,8 +199,13 @@ impl<'a> Machine<'a> {
     fn skip_idle_failures(&mut self, most: u64, tally: &mut Tally) -> bool {
         let dynamics = self.dynamics;
         let rate = dynamics.failure_rate;
-        let due = self.queue.peek().map_or(self.now, |unit| unit.0.due());
-        let due = due.min(self.next_stop);
+        let mut due = self.next_stop;
+        if let Some(Reverse(unit)) = self.queue.peek() {
+            due = due.min(unit.due());
+        }
+        if let Some(Reverse(first)) = self.waiting.peek() {
+            due = due.min(first.unit.due());
+        }
         let expected = rate * (due - self.now);
         if expected <= BULK || (most as f64) <= BULK || dynamics.time_step.is_some() {
             return false;
@@ -197,6 +238,22 @@ impl<'a> Machine<'a> {
     }
 
     fn visit(&mut self, tally: &mut Tally) -> bool {
+        let visit = self.find_visit(f64::INFINITY);
+        let count = self.replaced.len() as u64;
+        tally.visits += 1;
+        tally.failures += u64::from(visit.failed);
+        tally.scheduled += u64::from(visit.scheduled);
+        tally.age_limits += u64::from(visit.age_limit.is_some());
+        tally.replacements += count;
+        self.finish(visit, |unit, overdue, at_age_limit| {
+            tally.entries[unit.entry as usize].record(overdue, at_age_limit);
+        });
+        count == self.dynamics.units && (visit.scheduled || !self.dynamics.has_calendar())
+    }
+
+    /// Goes to the next visit, or to `end` if that comes first, and takes the units to replace.
+    #[inline]
+    pub fn find_visit(&mut self, end: f64) -> Visit {
         let dynamics = self.dynamics;
         let failure = if dynamics.failure_rate > 0.0 {
             let wait = exponential(&mut self.random) / dynamics.failure_rate;
@@ -205,50 +262,157 @@ impl<'a> Machine<'a> {
             f64::INFINITY
         };
         let stop = self.noticed(self.next_stop);
-        self.now = self.take_due_units(failure.min(stop));
+        let time = self.take_due_units(failure.min(stop).min(end));
+        let (failed, scheduled) = (failure <= time, stop <= time);
+        if !self.waiting.is_empty() {
+            self.take_waiting_units(time, scheduled);
+        }
+        let has_cause = failed || scheduled || self.at_age_limit.is_empty();
+        let age_limit = (!has_cause).then(|| self.cheapest_limit(time)).flatten();
+        self.at_age_limit.clear();
+        self.now = time;
+        Visit {
+            failed,
+            scheduled,
+            age_limit,
+        }
+    }
 
-        let (failed, scheduled) = (failure <= self.now, stop <= self.now);
-        let count = self.replaced.len() as u64;
-        tally.visits += 1;
-        tally.failures += u64::from(failed);
-        tally.scheduled += u64::from(scheduled);
-        tally.replacements += count;
-        while let Some((unit, at_limit)) = self.replaced.pop() {
-            tally.entries[unit.entry as usize].record(self.now - at_limit);
+    /// Replaces the units that were taken, and plans the next stop. `record` gets each unit, how
+    /// long ago its life ended (negative if it has not), and whether its age limit is the cause.
+    #[inline]
+    pub fn finish(&mut self, visit: Visit, mut record: impl FnMut(Unit, f64, bool)) {
+        while let Some((unit, ended)) = self.replaced.pop() {
+            record(unit, self.now - ended, visit.age_limit == Some(unit.place));
             self.install(unit);
         }
-        match dynamics.schedule {
+        match self.dynamics.schedule {
             Some(schedule) if schedule.restarts() => {
                 self.next_stop = self.now + schedule.interval();
             }
-            Some(schedule) if scheduled => {
+            Some(schedule) if visit.scheduled => {
                 // Only a time step can pass over a date.
                 let missed = ((self.now - self.next_stop) / schedule.interval()).max(0.0);
                 self.next_stop += (missed.floor() + 1.0) * schedule.interval();
             }
             _ => {}
         }
-        count == dynamics.units && (scheduled || !dynamics.has_calendar())
     }
 
-    /// Finds the time of the next visit, at `latest` or before, and the units that it replaces.
+    /// Finds the time of the next visit, at `latest` or before, and the units that any visit then
+    /// replaces. Those that wait for a stop are set aside.
     fn take_due_units(&mut self, latest: f64) -> f64 {
         let mut time = latest;
-        // Units come due in order, and none reaches its just-in-time threshold before it is due.
-        // So the visit can only move back to a time at which all those taken so far are due.
+        if let Some(Reverse(first)) = self.waiting.peek() {
+            time = self.forced(first, time);
+        }
+        // Units come due in order, and no life ends before it is due. So the visit can only move
+        // back to a time at which all those taken so far are due.
         while let Some(unit) = pop_due(&mut self.queue, time) {
             let entry = &self.dynamics.entries[unit.entry as usize];
-            let crossing = &self.crossings[unit.place as usize];
-            let delay = (entry.life).time_to_limit(&mut self.random, crossing, time - unit.due());
-            let at_limit = delay.map_or(f64::INFINITY, |delay| {
-                self.noticed(unit.due() + delay).min(time)
-            });
-            if entry.monitored {
-                time = time.min(at_limit);
+            if entry.only_at_stops {
+                time = self.set_aside(unit, time);
+                continue;
             }
-            self.replaced.push((unit, at_limit));
+            let ended = self.end_of_life(unit, time);
+            if entry.monitored {
+                time = time.min(ended);
+            }
+            if let Some(limit) = entry.age_limit {
+                let reached = self.installed(unit) + limit.age;
+                time = self.limited(reached, limit, time);
+                self.at_age_limit.push((unit, reached));
+            }
+            self.replaced.push((unit, ended));
         }
         time
+    }
+
+    /// When the life of a unit that is due is seen to end; infinite if that is after `latest`.
+    fn end_of_life(&mut self, unit: Unit, latest: f64) -> f64 {
+        let life = &self.dynamics.entries[unit.entry as usize].life;
+        let crossing = &self.crossings[unit.place as usize];
+        let delay = life.time_to_limit(&mut self.random, crossing, latest - unit.due());
+        delay.map_or(f64::INFINITY, |delay| {
+            self.noticed(unit.due() + delay).min(latest)
+        })
+    }
+
+    fn installed(&self, unit: Unit) -> f64 {
+        unit.due() - self.crossings[unit.place as usize].age
+    }
+
+    /// The earlier of `time` and an age limit that is `reached`; `time` if they are one instant.
+    fn limited(&self, reached: f64, limit: AgeLimit, time: f64) -> f64 {
+        let reached = self.noticed(reached).max(self.now);
+        if reached < time - limit.slack {
+            reached
+        } else {
+            time
+        }
+    }
+
+    /// Lets a unit that is due wait for a stop. Gives the earlier of `time` and a visit it forces.
+    fn set_aside(&mut self, unit: Unit, time: f64) -> f64 {
+        let entry = &self.dynamics.entries[unit.entry as usize];
+        let ended = self.end_of_life(unit, f64::INFINITY);
+        let mut forces = if entry.monitored {
+            ended
+        } else {
+            f64::INFINITY
+        };
+        let mut reached = f64::INFINITY;
+        if let Some(limit) = entry.age_limit {
+            reached = self.installed(unit) + limit.age;
+            forces = forces.min(reached - limit.slack);
+        }
+        let waiting = Waiting {
+            unit: unit.at(forces.max(self.now)),
+            ended: ended.to_bits(),
+            reached: reached.to_bits(),
+        };
+        self.waiting.push(Reverse(waiting));
+        self.forced(&waiting, time)
+    }
+
+    /// The earlier of `time` and the visit that a waiting unit forces.
+    fn forced(&self, waiting: &Waiting, mut time: f64) -> f64 {
+        let entry = &self.dynamics.entries[waiting.unit.entry as usize];
+        if entry.monitored {
+            time = time.min(self.noticed(f64::from_bits(waiting.ended)));
+        }
+        entry.age_limit.map_or(time, |limit| {
+            self.limited(f64::from_bits(waiting.reached), limit, time)
+        })
+    }
+
+    /// Takes all waiting units, or those that force a visit at `time`.
+    pub fn take_waiting_units(&mut self, time: f64, all: bool) {
+        while let Some(&Reverse(first)) = self.waiting.peek() {
+            if !all && self.noticed(first.unit.due()) > time {
+                break;
+            }
+            self.waiting.pop();
+            let entry = &self.dynamics.entries[first.unit.entry as usize];
+            let mut ended = f64::from_bits(first.ended);
+            if entry.monitored {
+                ended = self.noticed(ended);
+            }
+            if entry.age_limit.is_some() {
+                (self.at_age_limit).push((first.unit, f64::from_bits(first.reached)));
+            }
+            self.replaced.push((first.unit, ended));
+        }
+    }
+
+    /// Of the units whose age limit is at `time`, the place of the cheapest cause.
+    fn cheapest_limit(&self, time: f64) -> Option<u32> {
+        let causes = self.at_age_limit.iter().filter_map(|&(unit, reached)| {
+            let limit = self.dynamics.entries[unit.entry as usize].age_limit?;
+            (self.noticed(reached) - limit.slack <= time).then_some((limit.surcharge, unit.place))
+        });
+        let cheapest = causes.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        cheapest.map(|cause| cause.1)
     }
 
     /// Puts a new unit in the place of `old`.
@@ -256,8 +420,7 @@ impl<'a> Machine<'a> {
         let life = &self.dynamics.entries[old.entry as usize].life;
         let crossing = life.cross(&mut self.random);
         self.crossings[old.place as usize] = crossing;
-        let due = (self.now + crossing.age).to_bits();
-        self.queue.push(Reverse(Unit { due, ..old }));
+        self.queue.push(Reverse(old.at(self.now + crossing.age)));
     }
 }
 

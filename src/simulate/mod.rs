@@ -12,6 +12,7 @@
 //! # Ok::<(), opportune::Error>(())
 //! ```
 
+mod age_life;
 mod dynamics;
 mod gamma_life;
 #[cfg(test)]

@@ -24,7 +24,8 @@ pub struct SimulatedRates {
     pub name: String,
     /// Its number of units.
     pub count: u64,
-    /// Replacements at `jit_threshold` or, for an unmonitored unit, past it.
+    /// Replacements at `jit_threshold` or, for an unmonitored unit, past it. For a unit with a
+    /// lifetime, its failures.
     pub jit_rate: f64,
     /// The standard error of `jit_rate`.
     pub jit_rate_standard_error: f64,
@@ -32,6 +33,12 @@ pub struct SimulatedRates {
     pub preventive_rate: f64,
     /// The standard error of `preventive_rate`.
     pub preventive_rate_standard_error: f64,
+    /// For an entry with an age limit, the replacements at `age_limit_cost`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age_limit_rate: Option<f64>,
+    /// The standard error of `age_limit_rate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age_limit_rate_standard_error: Option<f64>,
     /// For an unmonitored entry, the share of time that a unit spends past `jit_threshold`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub downtime_share: Option<f64>,
@@ -145,20 +152,11 @@ impl Run {
         }
         let reach = standard_error * student_cut_off(1.0 - CONFIDENCE, self.tallies.len() - 1);
         let (costs, visits) = (sample.costs(), sample.visits());
-        let split = |[failures, jit, preventive, scheduled, downtime]: [f64; 5]| CostSplit {
+        let by_cause = |[failures, jit, scheduled, breakdowns, age_limits]: [f64; 5]| VisitRates {
             failures,
             jit,
-            breakdowns: 0.0,
-            age_limits: 0.0,
-            preventive,
-            scheduled,
-            downtime,
-        };
-        let by_cause = |[failures, jit, scheduled]: [f64; 3]| VisitRates {
-            failures,
-            jit,
-            breakdowns: 0.0,
-            age_limits: 0.0,
+            breakdowns,
+            age_limits,
             scheduled,
         };
         let rates = |index| SimulatedRates::new(system, &sample, index);
@@ -186,10 +184,33 @@ impl Run {
     }
 }
 
+/// The parts of [`Tally::costs`] by their names.
+pub(super) fn split(parts: [f64; 7]) -> CostSplit {
+    let [
+        failures,
+        jit,
+        preventive,
+        scheduled,
+        downtime,
+        breakdowns,
+        age_limits,
+    ] = parts;
+    CostSplit {
+        failures,
+        jit,
+        breakdowns,
+        age_limits,
+        preventive,
+        scheduled,
+        downtime,
+    }
+}
+
 impl SimulatedRates {
     fn new(system: &System, sample: &Sample, index: usize) -> Self {
         let entry = &system.components()[index];
-        let [jit, preventive, downtime] = sample.per_unit(index);
+        let [jit, preventive, downtime, age_limit] = sample.per_unit(index);
+        let age_limit = entry.age_limit().map(|_| age_limit);
         let downtime = (!entry.is_monitored()).then_some(downtime);
         Self {
             name: system.label(index),
@@ -198,6 +219,8 @@ impl SimulatedRates {
             jit_rate_standard_error: jit.standard_error,
             preventive_rate: preventive.value,
             preventive_rate_standard_error: preventive.standard_error,
+            age_limit_rate: age_limit.map(|rate| rate.value),
+            age_limit_rate_standard_error: age_limit.map(|rate| rate.standard_error),
             downtime_share: downtime.map(|share| share.value),
             downtime_share_standard_error: downtime.map(|share| share.standard_error),
         }

@@ -1,8 +1,9 @@
 //! The rates of a run, with standard errors that allow for events that were seldom or never seen.
 
 use super::dynamics::Dynamics;
-use super::tally::{Rate, Tally};
-use crate::model::System;
+use super::life::SLACK;
+use super::tally::{Rate, Tally, limit_cost, wears};
+use crate::model::{Component, System};
 
 /// An event seen less often than this shows too little of itself in the machines' spread.
 const RARE: u64 = 10;
@@ -14,6 +15,7 @@ pub(super) enum Event {
     Stop,
     Jit(usize),
     Preventive(usize),
+    AgeLimit(usize),
 }
 
 impl Event {
@@ -23,6 +25,7 @@ impl Event {
             Self::Stop => tally.scheduled,
             Self::Jit(entry) => tally.entries[entry].jit,
             Self::Preventive(entry) => tally.entries[entry].preventive,
+            Self::AgeLimit(entry) => tally.entries[entry].age_limit,
         }
     }
 
@@ -30,6 +33,10 @@ impl Event {
         match self {
             Self::Failure => "a failure".into(),
             Self::Stop => "a scheduled visit".into(),
+            Self::Jit(entry) if system.components()[entry].lifetime().is_some() => {
+                format!("a failure of {}", system.label(entry))
+            }
+            Self::AgeLimit(entry) => format!("the age limit of {}", system.label(entry)),
             Self::Jit(entry) => format!("a just-in-time replacement of {}", system.label(entry)),
             Self::Preventive(entry) => {
                 format!("a preventive replacement of {}", system.label(entry))
@@ -38,12 +45,17 @@ impl Event {
     }
 }
 
+fn forces(entry: &Component) -> bool {
+    entry.is_monitored() || entry.age_limit().is_some()
+}
+
 /// The tallies of independent machines.
 pub(super) struct Sample<'a> {
     system: &'a System,
     tallies: &'a [Tally],
     pub total: Tally,
-    monitored_units: u64,
+    /// The units that can force a visit.
+    forcing_units: u64,
 }
 
 impl<'a> Sample<'a> {
@@ -52,12 +64,12 @@ impl<'a> Sample<'a> {
         tallies
             .iter()
             .for_each(|tally| total.absorb(&mut tally.clone()));
-        let monitored = dynamics.entries.iter().filter(|entry| entry.monitored);
+        let forcing = system.components().iter().filter(|entry| forces(entry));
         Self {
             system,
             tallies,
             total,
-            monitored_units: monitored.map(|entry| entry.count).sum(),
+            forcing_units: forcing.map(Component::count).sum(),
         }
     }
 
@@ -68,12 +80,28 @@ impl<'a> Sample<'a> {
             Event::Jit(_) => true,
             Event::Preventive(index) => {
                 let entry = &self.system.components()[index];
-                let other_cause = self.monitored_units > u64::from(entry.is_monitored())
+                let other_cause = self.forcing_units > u64::from(forces(entry))
                     || self.can_happen(Event::Failure)
                     || self.can_happen(Event::Stop);
-                other_cause && entry.preventive_threshold() < Some(entry.jit_threshold())
+                let last = entry.age_limit().unwrap_or(entry.jit_threshold());
+                other_cause && entry.preventive_threshold() < Some(last)
             }
+            Event::AgeLimit(index) => self.reaches_limit(&self.system.components()[index]),
         }
+    }
+
+    /// Whether a unit can reach its age limit before a planned stop replaces it.
+    fn reaches_limit(&self, entry: &Component) -> bool {
+        let Some(ages) = entry.ages() else {
+            return false;
+        };
+        let wait = match self.system.schedule() {
+            Some(schedule) if !(schedule.restarts() && entry.only_at_stops()) => {
+                schedule.interval()
+            }
+            _ => f64::INFINITY,
+        };
+        ages.limit * (1.0 + SLACK) < ages.threshold + wait
     }
 
     fn is_rare(&self, event: Event) -> bool {
@@ -82,8 +110,11 @@ impl<'a> Sample<'a> {
 
     /// About the time that a unit is past its limit, when it is.
     fn wait(&self, entry: usize) -> f64 {
-        if self.system.components()[entry].is_monitored() {
+        let entry = &self.system.components()[entry];
+        if entry.is_monitored() {
             0.0
+        } else if entry.only_at_stops() {
+            self.total.time / self.total.scheduled.max(1) as f64
         } else {
             self.total.time / self.total.visits as f64
         }
@@ -97,6 +128,7 @@ impl<'a> Sample<'a> {
             Event::Stop => self.system.schedule().map_or(0.0, |s| s.cost()),
             Event::Jit(i) => entries[i].costs().jit() + entries[i].downtime_cost() * self.wait(i),
             Event::Preventive(i) => entries[i].costs().preventive(),
+            Event::AgeLimit(i) => limit_cost(&entries[i]),
         }
     }
 
@@ -104,7 +136,7 @@ impl<'a> Sample<'a> {
     pub fn dearest_rare_event(&self) -> Option<Event> {
         let replacements = self
             .entries()
-            .flat_map(|i| [Event::Jit(i), Event::Preventive(i)]);
+            .flat_map(|i| [Event::Jit(i), Event::Preventive(i), Event::AgeLimit(i)]);
         let events = [Event::Failure, Event::Stop]
             .into_iter()
             .chain(replacements);
@@ -137,43 +169,64 @@ impl<'a> Sample<'a> {
         )
     }
 
+    /// `event` of each entry, with that entry's `weight`.
+    fn each(
+        &self,
+        event: fn(usize) -> Event,
+        weight: impl Fn(&Component) -> f64,
+    ) -> impl Iterator<Item = (Event, f64)> {
+        let entries = self.system.components().iter().enumerate();
+        entries.map(move |(index, entry)| (event(index), weight(entry)))
+    }
+
+    /// The rate of the ends of lives, each with the `weight` of its entry.
+    fn ends(&self, weight: impl Fn(&Component) -> f64) -> Rate {
+        let amount = |tally: &Tally| tally.ends(self.system, &weight);
+        self.rate(amount, self.each(Event::Jit, &weight))
+    }
+
     /// The rates of [`Tally::costs`].
-    pub fn costs(&self) -> [Rate; 5] {
+    pub fn costs(&self) -> [Rate; 7] {
         let part = |index: usize| move |tally: &Tally| tally.costs(self.system)[index];
-        let entries = || self.system.components().iter().enumerate();
-        let jit = entries().map(|(i, entry)| (Event::Jit(i), entry.costs().jit()));
-        let preventive =
-            entries().map(|(i, entry)| (Event::Preventive(i), entry.costs().preventive()));
+        let preventive = self.each(Event::Preventive, |entry| entry.costs().preventive());
+        let entries = self.system.components().iter().enumerate();
         let downtime =
-            entries().map(|(i, entry)| (Event::Jit(i), entry.downtime_cost() * self.wait(i)));
+            entries.map(|(i, entry)| (Event::Jit(i), entry.downtime_cost() * self.wait(i)));
         [
             self.frequency(Event::Failure, self.price(Event::Failure)),
-            self.rate(part(1), jit),
+            self.ends(|entry| wears(entry) * entry.costs().jit()),
             self.rate(part(2), preventive),
             self.frequency(Event::Stop, self.price(Event::Stop)),
             self.rate(part(4), downtime),
+            self.ends(|entry| (1.0 - wears(entry)) * entry.costs().jit()),
+            self.rate(part(6), self.each(Event::AgeLimit, limit_cost)),
         ]
     }
 
-    /// The rates of visits for a failure, for a unit at its limit, and by the schedule.
-    pub fn visits(&self) -> [Rate; 3] {
-        let entries = self.system.components().iter().enumerate();
-        let causes = entries.map(|(i, entry)| (Event::Jit(i), f64::from(entry.is_monitored())));
+    /// The rates of visits for a failure, for a unit at its limit, by the schedule, for a
+    /// breakdown and for an age limit.
+    pub fn visits(&self) -> [Rate; 5] {
+        let monitored = |entry: &Component| f64::from(entry.is_monitored());
+        let limits = self.each(Event::AgeLimit, |_| 1.0);
         [
             self.frequency(Event::Failure, 1.0),
-            self.rate(|tally| tally.jit_visits(self.system), causes),
+            self.ends(|entry| wears(entry) * monitored(entry)),
             self.frequency(Event::Stop, 1.0),
+            self.ends(|entry| (1.0 - wears(entry)) * monitored(entry)),
+            self.rate(|tally| tally.age_limits as f64, limits),
         ]
     }
 
-    /// For one unit of an entry: its just-in-time and preventive rates, and its share of downtime.
-    pub fn per_unit(&self, entry: usize) -> [Rate; 3] {
+    /// For one unit of an entry: its just-in-time and preventive rates, its share of downtime, and
+    /// its rate at the age limit.
+    pub fn per_unit(&self, entry: usize) -> [Rate; 4] {
         let share = (self.system.components()[entry].count() as f64).recip();
         let downtime = |tally: &Tally| share * tally.entries[entry].downtime;
         [
             self.frequency(Event::Jit(entry), share),
             self.frequency(Event::Preventive(entry), share),
             self.rate(downtime, [(Event::Jit(entry), share * self.wait(entry))]),
+            self.frequency(Event::AgeLimit(entry), share),
         ]
     }
 }

@@ -11,7 +11,10 @@ const ROUNDING: f64 = 1e-10;
 /// The replacements of one entry.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Counts {
+    /// At or after the end of a life.
     pub jit: u64,
+    /// Of a working unit whose age limit caused the visit.
+    pub age_limit: u64,
     pub preventive: u64,
     /// The time that its units spent past their limit.
     pub downtime: f64,
@@ -20,9 +23,10 @@ pub(super) struct Counts {
 impl Counts {
     /// Counts a replacement that comes `overdue` after the unit reached its limit, or before it if
     /// that is negative.
-    pub fn record(&mut self, overdue: f64) {
+    pub fn record(&mut self, overdue: f64, at_age_limit: bool) {
         self.jit += u64::from(overdue >= 0.0);
-        self.preventive += u64::from(overdue < 0.0);
+        self.age_limit += u64::from(overdue < 0.0 && at_age_limit);
+        self.preventive += u64::from(overdue < 0.0 && !at_age_limit);
         self.downtime += overdue.max(0.0);
     }
 }
@@ -33,6 +37,8 @@ pub(super) struct Tally {
     pub visits: u64,
     pub failures: u64,
     pub scheduled: u64,
+    /// The visits that age limits caused.
+    pub age_limits: u64,
     pub replacements: u64,
     /// Visits, with those that were drawn in bulk counted as one.
     pub steps: u64,
@@ -46,6 +52,7 @@ impl Tally {
             visits: 0,
             failures: 0,
             scheduled: 0,
+            age_limits: 0,
             replacements: 0,
             steps: 0,
             entries: vec![Counts::default(); dynamics.entries.len()],
@@ -60,9 +67,11 @@ impl Tally {
         self.failures += take(&mut other.failures);
         self.replacements += take(&mut other.replacements);
         self.scheduled += take(&mut other.scheduled);
+        self.age_limits += take(&mut other.age_limits);
         self.steps += take(&mut other.steps);
         for (sum, part) in self.entries.iter_mut().zip(&mut other.entries) {
             sum.jit += take(&mut part.jit);
+            sum.age_limit += take(&mut part.age_limit);
             sum.preventive += take(&mut part.preventive);
             sum.downtime += take(&mut part.downtime);
         }
@@ -73,23 +82,24 @@ impl Tally {
         self.steps + self.replacements
     }
 
-    /// The visits that a monitored unit caused.
-    pub fn jit_visits(&self, system: &System) -> f64 {
-        self.sum(system, |entry, counts| {
-            f64::from(entry.is_monitored()) * counts.jit as f64
-        })
+    /// The replacements at the end of a life, each with the `weight` of its entry.
+    pub fn ends(&self, system: &System, weight: impl Fn(&Component) -> f64) -> f64 {
+        self.sum(system, |entry, counts| weight(entry) * counts.jit as f64)
     }
 
-    /// The cost of failures, just-in-time and preventive replacements, stops and downtime.
-    pub fn costs(&self, system: &System) -> [f64; 5] {
+    /// The cost of failures, just-in-time and preventive replacements, stops, downtime, breakdowns
+    /// and age limits.
+    pub fn costs(&self, system: &System) -> [f64; 7] {
         [
             system.failures().cost() * self.failures as f64,
-            self.sum(system, |entry, n| entry.costs().jit() * n.jit as f64),
+            self.ends(system, |entry| wears(entry) * entry.costs().jit()),
             self.sum(system, |entry, n| {
                 entry.costs().preventive() * n.preventive as f64
             }),
             system.schedule().map_or(0.0, |s| s.cost()) * self.scheduled as f64,
             self.sum(system, |entry, n| entry.downtime_cost() * n.downtime),
+            self.ends(system, |entry| (1.0 - wears(entry)) * entry.costs().jit()),
+            self.sum(system, |entry, n| limit_cost(entry) * n.age_limit as f64),
         ]
     }
 
@@ -101,6 +111,15 @@ impl Tally {
         let entries = system.components().iter().zip(&self.entries);
         entries.map(|(entry, counts)| term(entry, counts)).sum()
     }
+}
+
+/// 1 for an entry that wears, and 0 for one with a lifetime.
+pub(super) fn wears(entry: &Component) -> f64 {
+    f64::from(entry.as_wear().is_some())
+}
+
+pub(super) fn limit_cost(entry: &Component) -> f64 {
+    entry.age_limit_cost().unwrap_or(0.0)
 }
 
 /// An amount per unit of time.

@@ -71,7 +71,10 @@ fn memory(entry: &Entry, dynamics: &Dynamics, between_visits: f64) -> f64 {
     let life = if entry.monitored {
         let interval = dynamics.schedule.map_or(f64::INFINITY, |s| s.interval());
         // The pilot may have seen visits come faster than they will once the units are in step.
-        let wait = (10.0 * between_visits).min(interval.min(dynamics.failure_rate.recip()));
+        let mut wait = 10.0 * between_visits;
+        if !entry.only_at_stops {
+            wait = wait.min(interval.min(dynamics.failure_rate.recip()));
+        }
         ages.limit.min(ages.threshold + wait)
     } else {
         ages.threshold + between_visits
@@ -96,10 +99,19 @@ impl Pilot {
         loop {
             machine.advance(1 + tally.visits / 4, &mut tally, meter)?;
             let gap = tally.time / tally.visits as f64;
-            let is_slow: Vec<bool> = slow_below.iter().map(|&bound| gap < bound).collect();
+            let between_stops = tally.time / tally.scheduled.max(1) as f64;
+            let gap = |entry: &Entry| {
+                if entry.only_at_stops {
+                    between_stops
+                } else {
+                    gap
+                }
+            };
+            let bounds = dynamics.entries.iter().zip(&slow_below);
+            let is_slow: Vec<bool> = bounds.map(|(entry, &bound)| gap(entry) < bound).collect();
             let entries = dynamics.entries.iter().zip(&is_slow);
             let memories =
-                (entries.filter(|pair| !pair.1)).map(|pair| memory(pair.0, dynamics, gap));
+                (entries.filter(|pair| !pair.1)).map(|pair| memory(pair.0, dynamics, gap(pair.0)));
             let memory = memories.fold(0.0, f64::max);
             let enough = tally.visits >= SHORTEST_PILOT && tally.time >= memory;
             if enough || tally.work() as f64 >= most_work || tally.visits as f64 >= LONGEST_BURN_IN

@@ -3,7 +3,7 @@
 use super::labels::Labels;
 use super::{significant, table};
 use crate::System;
-use crate::simulate::Simulation;
+use crate::simulate::{SimulatedRates, Simulation};
 
 /// `value` down to the second digit of its `error`.
 pub(super) fn resolved(value: f64, error: f64) -> String {
@@ -38,36 +38,37 @@ fn parts(parts: &[(&str, f64, f64)]) -> String {
     parts.iter().map(line).collect()
 }
 
-fn entries(result: &Simulation, labels: &Labels) -> String {
-    let heading = labels.replacements();
-    let mut header = vec![
-        heading.as_str(),
-        "count",
-        "just in time",
-        "±",
-        "preventive",
-        "±",
+fn entries(system: &System, result: &Simulation, labels: &Labels) -> String {
+    type Figure = fn(&SimulatedRates) -> Option<(f64, f64)>;
+    let lifetimes = system.components().iter().filter_map(|c| c.lifetime());
+    let (ended, down) = match lifetimes.count() {
+        0 => ("just in time", "share of time past limit"),
+        all if all == result.components.len() => ("failed", "share of time failed"),
+        _ => ("just in time or failed", "share of time down"),
+    };
+    let columns: [(&str, Figure); 4] = [
+        (ended, |r| Some((r.jit_rate, r.jit_rate_standard_error))),
+        ("at age limit", |r| {
+            r.age_limit_rate.zip(r.age_limit_rate_standard_error)
+        }),
+        ("preventive", |r| {
+            Some((r.preventive_rate, r.preventive_rate_standard_error))
+        }),
+        (down, |r| {
+            r.downtime_share.zip(r.downtime_share_standard_error)
+        }),
     ];
-    let inspected = result
-        .components
-        .iter()
-        .any(|rates| rates.downtime_share.is_some());
-    if inspected {
-        header.extend(["share of time past limit", "±"]);
-    }
+    let applies =
+        |column: &&(&str, Figure)| result.components.iter().any(|r| column.1(r).is_some());
+    let columns: Vec<_> = columns.iter().filter(applies).collect();
+    let heading = labels.replacements();
+    let mut header = vec![heading.as_str(), "count"];
+    header.extend(columns.iter().flat_map(|column| [column.0, "±"]));
     let rows = result.components.iter().map(|rates| {
         let mut row = vec![rates.name.clone(), rates.count.to_string()];
-        row.extend(cells(rates.jit_rate, rates.jit_rate_standard_error));
-        row.extend(cells(
-            rates.preventive_rate,
-            rates.preventive_rate_standard_error,
-        ));
-        if inspected {
-            let share = rates
-                .downtime_share
-                .zip(rates.downtime_share_standard_error);
-            let (share, error) = share.unwrap_or_default();
-            row.extend(cells(share, error));
+        for (_, figure) in &columns {
+            let (value, error) = figure(rates).unwrap_or_default();
+            row.extend(cells(value, error));
         }
         row
     });
@@ -89,6 +90,8 @@ pub fn report(system: &System, result: &Simulation) -> String {
     let costs = parts(&[
         ("failures", split.failures, errors.failures),
         ("just in time", split.jit, errors.jit),
+        ("breakdowns", split.breakdowns, errors.breakdowns),
+        ("age limits", split.age_limits, errors.age_limits),
         ("preventive", split.preventive, errors.preventive),
         ("scheduled", split.scheduled, errors.scheduled),
         ("downtime", split.downtime, errors.downtime),
@@ -97,6 +100,8 @@ pub fn report(system: &System, result: &Simulation) -> String {
     let visits = parts(&[
         ("for a failure", rates.failures, errors.failures),
         ("just in time", rates.jit, errors.jit),
+        ("for a breakdown", rates.breakdowns, errors.breakdowns),
+        ("at an age limit", rates.age_limits, errors.age_limits),
         ("scheduled", rates.scheduled, errors.scheduled),
     ]);
     let (cost_unit, time_unit, per) = (labels.cost_rate(), labels.time(), labels.one_time_unit());
@@ -112,6 +117,6 @@ pub fn report(system: &System, result: &Simulation) -> String {
         significant(result.mean_cycle_time.recip(), 4),
         result.visits,
         result.seed,
-        entries(result, labels),
+        entries(system, result, labels),
     )
 }

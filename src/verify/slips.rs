@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::model::{Component, Failures, System, Wear};
+use crate::model::{Component, Failures, Lifetime, LifetimeLaw, System, Wear};
 use crate::solve::{Evaluation, Options, evaluate_with};
 
 /// A mistake that a simulator of this model often has.
@@ -35,11 +35,21 @@ pub enum Slip {
     RateSpreadLeftOut,
     /// Time advances in steps: see [`TimeStep`](super::TimeStep).
     TimeStep,
+    /// The failures of parts with a lifetime cost nothing.
+    BreakdownCostLeftOut,
+    /// The visits that age limits force cost nothing.
+    AgeLimitCostLeftOut,
+    /// No age forces a visit.
+    NoAgeLimits,
+    /// Weibull's scale is taken for the mean life.
+    ScaleAsMeanLife,
+    /// Any visit replaces the parts that should wait for a planned stop.
+    OnlyAtStopsIgnored,
 }
 
 impl Slip {
     /// Those that the solver can follow.
-    pub(super) const ALL: [Self; 11] = [
+    pub(super) const ALL: [Self; 16] = [
         Self::ScaleAsRate,
         Self::FailureCostLeftOut,
         Self::JitCostLeftOut,
@@ -51,6 +61,11 @@ impl Slip {
         Self::DowntimeCostLeftOut,
         Self::RestartMixedUp,
         Self::RateSpreadLeftOut,
+        Self::BreakdownCostLeftOut,
+        Self::AgeLimitCostLeftOut,
+        Self::NoAgeLimits,
+        Self::ScaleAsMeanLife,
+        Self::OnlyAtStopsIgnored,
     ];
 
     pub(super) fn description(self) -> &'static str {
@@ -67,6 +82,11 @@ impl Slip {
             Self::RestartMixedUp => "a fixed calendar and a restarting schedule are mixed up",
             Self::RateSpreadLeftOut => "every unit wears at the mean rate",
             Self::TimeStep => "events are noticed only at the end of a time step",
+            Self::BreakdownCostLeftOut => "the failure cost of parts with a lifetime is left out",
+            Self::AgeLimitCostLeftOut => "the cost of the visits at age limits is left out",
+            Self::NoAgeLimits => "no age limit forces a visit",
+            Self::ScaleAsMeanLife => "Weibull's scale is taken for the mean life",
+            Self::OnlyAtStopsIgnored => "any visit replaces the parts that wait for a planned stop",
         }
     }
 
@@ -91,9 +111,14 @@ impl Slip {
             let wrong = evaluate_with(&wrong, options)?;
             Ok(Some((wrong.cost_rate + extra, wrong.error_estimate)))
         };
+        let with_each = |change: &dyn Fn(Component) -> Result<Component>| {
+            system.with_components(entries.iter().cloned().map(change).collect::<Result<_>>()?)
+        };
         let with_wear = |change: fn(Wear) -> Result<Wear>| {
-            let changed = |entry: &Component| entry.clone().with_wear(change(entry.wear())?);
-            system.with_components(entries.iter().map(changed).collect::<Result<_>>()?)
+            with_each(&|entry| match entry.as_wear() {
+                Some(wear) => entry.with_wear(change(wear)?),
+                None => Ok(entry),
+            })
         };
         match self {
             Self::FailureCostLeftOut => recharged(-split.failures),
@@ -101,6 +126,22 @@ impl Slip {
             Self::PreventiveCostLeftOut => recharged(-split.preventive),
             Self::ScheduleCostLeftOut => recharged(-split.scheduled),
             Self::DowntimeCostLeftOut => recharged(-split.downtime),
+            Self::BreakdownCostLeftOut => recharged(-split.breakdowns),
+            Self::AgeLimitCostLeftOut => recharged(-split.age_limits),
+            Self::NoAgeLimits => solved(system.with_age_limits(&vec![None; entries.len()])?, 0.0),
+            Self::OnlyAtStopsIgnored => solved(
+                with_each(&|entry| Ok(entry.with_only_at_stops(false)))?,
+                0.0,
+            ),
+            Self::ScaleAsMeanLife => {
+                let mixed_up = |entry: Component| match entry.lifetime().map(|life| life.law()) {
+                    Some(LifetimeLaw::Weibull { shape, scale }) => {
+                        entry.with_lifetime(Lifetime::weibull_with_mean(shape, scale)?)
+                    }
+                    _ => Ok(entry),
+                };
+                solved(with_each(&mixed_up)?, 0.0)
+            }
             Self::JitAlsoPreventive => {
                 let twice = entries.iter().zip(&right.components).map(|(entry, rates)| {
                     entry.count() as f64 * rates.jit_rate * entry.costs().preventive()
