@@ -256,6 +256,7 @@ impl System {
                     costs.jit()
                 )
             })
+            .chain(self.absurd_lives())
             .collect()
     }
 }

@@ -216,3 +216,34 @@ fn a_fitted_lifetime_takes_the_place_of_the_old_one() {
             .contains("`fan` (failure_cost, preventive_cost)")
     );
 }
+
+#[test]
+fn an_absurd_mean_life_is_named_with_its_likely_cause() {
+    let warnings = |text: String| system(text).warnings().concat();
+    assert_eq!(warnings(MIXED.into()), "");
+    let gearbox = "[[component]]\nname = 'gearbox'\nshape = 2.5\nscale = 2900\njit_threshold = 2900\n\
+        jit_cost = 9\npreventive_cost = 2\n";
+    let schedule = "[schedule]\ninterval = 30\ncost = 1\n";
+    for (text, beside) in [
+        (
+            format!("{MIXED}{gearbox}"),
+            "while other parts last about 887 days",
+        ),
+        (
+            format!("{schedule}{gearbox}"),
+            "while a planned stop comes every 30",
+        ),
+        (
+            gearbox.replace("threshold = 2900", "threshold = 1"),
+            "in one jump",
+        ),
+    ] {
+        let said = warnings(text);
+        assert!(said.starts_with("gearbox: its mean life is 0."), "{said}");
+        assert!(said.contains(beside) && said.contains("Weibull"), "{said}");
+    }
+    assert!(
+        warnings(MIXED.replace("= 3000", "= 3e8"))
+            .contains("drive: its mean life is 300000000 days")
+    );
+}
