@@ -25,6 +25,7 @@ const FILES: &[(&str, &str)] = files![
     "staircase",
     "planned-stops",
     "mixed-4",
+    "conveyor",
     "plant",
     "fifteen-lasers",
     "three-groups",
