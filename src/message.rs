@@ -7,6 +7,7 @@
 pub(crate) const OPTIONS: &[&str] = &[
     // Reading tables
     "by",
+    "date_format",
     "date_order",
     "decimal",
     "failure_cost",
@@ -25,6 +26,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     "level_column",
     "limit",
     "part",
+    "replaced_column",
     "resolution",
     "time_column",
     "time_unit",

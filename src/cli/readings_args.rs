@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use opportune::input::{DateOrder, Layout, ReadOptions, Readings, Source};
+use opportune::input::{DateOrder, Layout, ReadOptions, Readings, Source, TableOptions};
 use opportune::{Result, TimeUnit};
 
 use super::system_args::{TableArgs, one_of};
@@ -29,10 +29,29 @@ pub const TIME_UNITS: &[(&str, TimeUnit)] = &[
     ("years", TimeUnit::Years),
 ];
 
+/// The flags that settle how dates are written.
+#[derive(clap::Args)]
+pub struct DateArgs {
+    /// The order in dates, where one such as 03/04/2026 leaves it open
+    #[arg(long, value_name = "ORDER", value_parser = one_of(DATE_ORDERS))]
+    date_order: Option<DateOrderChoice>,
+    /// The strftime pattern of dates that are written in another way, such as %Y/%j
+    #[arg(long, value_name = "PATTERN")]
+    date_format: Option<String>,
+}
+
+impl DateArgs {
+    pub fn apply(&self, options: &mut TableOptions) {
+        options.date_order = self.date_order.flatten();
+        options.year_first = self.date_order == Some(None);
+        options.date_format.clone_from(&self.date_format);
+    }
+}
+
 /// A table of readings.
 #[derive(clap::Args)]
 pub struct ReadingsArgs {
-    /// The readings: a table (CSV or .xlsx), or - for standard input
+    /// The readings: a table (CSV or a workbook), or - for standard input
     file: PathBuf,
     /// A row for each reading (long), a row for each unit, or a column for each unit [default: by the headers]
     #[arg(long, value_parser = one_of(LAYOUTS))]
@@ -46,6 +65,9 @@ pub struct ReadingsArgs {
     /// The column of levels
     #[arg(long, value_name = "HEADER")]
     level_column: Option<String>,
+    /// The column that says yes where the part was replaced just after the reading
+    #[arg(long, value_name = "HEADER")]
+    replaced_column: Option<String>,
     /// Fit each label of this column apart, such as each part type
     #[arg(long, value_name = "HEADER")]
     by: Option<String>,
@@ -58,9 +80,8 @@ pub struct ReadingsArgs {
     /// Treat the levels as rounded to steps of R, which allows equal readings in a row
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     resolution: Option<f64>,
-    /// The order in dates, where one such as 03/04/2026 leaves it open
-    #[arg(long, value_name = "ORDER", value_parser = one_of(DATE_ORDERS))]
-    date_order: Option<DateOrderChoice>,
+    #[command(flatten)]
+    dates: DateArgs,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -77,12 +98,12 @@ impl ReadingsArgs {
     fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.table = self.table.options();
-        options.table.date_order = self.date_order.flatten();
-        options.table.year_first = self.date_order == Some(None);
+        self.dates.apply(&mut options.table);
         options.layout = self.layout;
         options.unit_column.clone_from(&self.unit_column);
         options.time_column.clone_from(&self.time_column);
         options.level_column.clone_from(&self.level_column);
+        options.replaced_column.clone_from(&self.replaced_column);
         options.by.clone_from(&self.by);
         options.time_unit = self.time_unit;
         options.falling = self.falling;

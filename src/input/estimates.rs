@@ -6,7 +6,7 @@ use super::entry::{Entries, Setting, nearest};
 use super::parts::{self, PartsList};
 use super::source::Content;
 use super::table::words::words;
-use super::table::{Measure, Table, TableOptions, Written, listed, quoted, sheet_names};
+use super::table::{Measure, Sheet, Table, TableOptions, Written, listed, quoted, sheet_names};
 use super::{FileFormat, Source, toml};
 use crate::error::{Error, Result};
 use crate::model::limits::positive;
@@ -143,13 +143,7 @@ fn written(
         FileFormat::Toml => {
             let mut editor = toml::Editor::new(file, source.text()?.trim_start_matches('\n'))?;
             let warnings = insert(&mut editor, file, estimates)?;
-            let text = editor.text();
-            let bytes = if source.has_returns() {
-                text.replace('\n', "\r\n")
-            } else {
-                text
-            }
-            .into();
+            let bytes = source.encode_alike(&editor.text());
             (
                 Written {
                     bytes,
@@ -197,7 +191,7 @@ pub fn jit_thresholds(
     };
     match format {
         FileFormat::Toml => limits(&toml::Editor::new(file, &source.text()?)?),
-        _ => limits(&parts::Editor::new(PartsList::of(&Table::read(
+        _ => limits(&parts::Editor::new(PartsList::of(&list_in(
             &source, options,
         )?)?)),
     }
@@ -236,10 +230,10 @@ fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
 /// The table in a file, which in a workbook of several sheets is the one parts list among them.
 fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
     const MOST_SHEETS: usize = 50;
-    Table::read(source, options).or_else(|error| {
-        let (Content::Workbook(bytes), None) = (source.content(), &options.sheet) else {
+    Table::read_sheet(source, options, Sheet::Parts).or_else(|error| {
+        if options.sheet.is_some() {
             return Err(error);
-        };
+        }
         let read = |sheet| {
             Table::read(
                 source,
@@ -250,7 +244,7 @@ fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
             )
             .ok()
         };
-        let sheets = sheet_names(bytes).into_iter().take(MOST_SHEETS);
+        let sheets = sheet_names(source)?.into_iter().take(MOST_SHEETS);
         let mut lists = sheets.filter_map(read).filter(parts::is_parts_list);
         lists.next().filter(|_| lists.next().is_none()).ok_or(error)
     })

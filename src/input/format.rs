@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Source;
+use super::parts::PartsList;
 use super::table::{Edits, Table, Written};
 use crate::error::Result;
 
@@ -41,11 +42,28 @@ impl FileFormat {
         }
     }
 
-    /// `table`, which was read from `source`, with these edits.
+    /// `table`, which was read from `source`, with these edits, once it is clear that the result
+    /// reads back as the list that they are meant to give.
     pub(super) fn write(self, table: &Table, source: &Source, edits: &Edits) -> Result<Written> {
-        match self {
-            Self::Xlsx => table.edited_workbook(source, edits),
-            _ => Ok(table.edited_text(source, edits, (self == Self::Tsv).then_some(b'\t'))),
-        }
+        let written = match self {
+            Self::Xlsx => table.edited_workbook(source, edits)?,
+            _ => table.edited_text(source, edits, (self == Self::Tsv).then_some(b'\t')),
+        };
+        // A list that still lacks a key gives no system.
+        let system = |table: &Table| Ok(PartsList::of(table)?.parse()?.system);
+        let meant: Result<_> = system(&table.edited(edits)?);
+        let found = table.read_alike(&Source::new("the result", written.bytes.clone()));
+        let why = match (
+            meant,
+            found.and_then(|own| Ok((PartsList::of(&own).map(drop)?, system(&own)).1)),
+        ) {
+            (Ok(meant), Ok(Ok(found))) if meant != found => "it would give another system".into(),
+            (_, Err(why)) | (Ok(_), Ok(Err(why))) => why.to_string(),
+            _ => return Ok(written),
+        };
+        let problem = format!(
+            "is not written back in this form, since it would not be read as meant ({why})"
+        );
+        Err(table.error(None, problem, "write to a file that ends in .toml"))
     }
 }

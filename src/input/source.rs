@@ -1,17 +1,34 @@
 //! An input: the bytes of a file or of standard input and their text, or columns in memory.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::table::Value;
 use crate::error::{Error, Result};
 
 /// The largest input that is read.
 const MAX_BYTES: u64 = 128 << 20;
+
+/// What one cell of a table in memory holds.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// Nothing.
+    Empty,
+    /// A number. NaN counts as nothing.
+    Number(f64),
+    /// Text, which is read as it would be in a file.
+    Text(String),
+    /// True or false.
+    Flag(bool),
+    /// A date and time, in seconds since 1970.
+    Date(f64),
+    /// A length of time, in seconds.
+    Duration(f64),
+}
 
 /// An input, with the name that messages use for it.
 #[derive(Debug, Clone)]
@@ -19,13 +36,18 @@ pub struct Source {
     name: String,
     bytes: Vec<u8>,
     columns: Option<Vec<(String, Vec<Value>)>>,
+    sheets: Option<Vec<(String, Source)>>,
 }
+
+/// From text to the bytes of a file.
+pub(super) type Encode<'a> = &'a dyn Fn(&str) -> Vec<u8>;
 
 /// The form of an input.
 pub(super) enum Content<'a> {
     Text,
     Workbook(&'a [u8]),
     Columns(&'a [(String, Vec<Value>)]),
+    Sheets(&'a [(String, Source)]),
 }
 
 impl Source {
@@ -35,6 +57,7 @@ impl Source {
             name: name.into(),
             bytes: bytes.into(),
             columns: None,
+            sheets: None,
         }
     }
 
@@ -53,6 +76,14 @@ impl Source {
     pub fn from_columns(name: impl Into<String>, columns: Vec<(String, Vec<Value>)>) -> Self {
         Self {
             columns: Some(columns),
+            ..Self::new(name, [])
+        }
+    }
+
+    /// A workbook from its sheets, each with its name, such as `Parts` or `Readings`.
+    pub fn from_sheets(name: impl Into<String>, sheets: Vec<(String, Source)>) -> Self {
+        Self {
+            sheets: Some(sheets),
             ..Self::new(name, [])
         }
     }
@@ -91,10 +122,11 @@ impl Source {
     }
 
     pub(super) fn content(&self) -> Content<'_> {
-        match &self.columns {
-            Some(columns) => Content::Columns(columns),
-            None if self.bytes.starts_with(b"PK\x03\x04") => Content::Workbook(&self.bytes),
-            None => Content::Text,
+        match (&self.columns, &self.sheets, self.bytes.first_chunk()) {
+            (Some(columns), ..) => Content::Columns(columns),
+            (_, Some(sheets), _) => Content::Sheets(sheets),
+            (.., Some(b"PK\x03\x04" | b"\xd0\xcf\x11\xe0")) => Content::Workbook(&self.bytes),
+            _ => Content::Text,
         }
     }
 
@@ -146,35 +178,74 @@ impl Source {
             .collect()
     }
 
-    /// Whether it is text whose lines end as on Windows.
-    pub(super) fn has_returns(&self) -> bool {
-        matches!(self.content(), Content::Text)
-            && self.decoded().is_ok_and(|text| text.contains("\r\n"))
+    /// This text after `edit`, which changes its bytes in an encoding that keeps ASCII as it is,
+    /// and is given the end of a line and a way to encode new text.
+    pub(super) fn edited(&self, edit: impl FnOnce(&[u8], &str, Encode) -> Vec<u8>) -> Vec<u8> {
+        let is_text = matches!(self.content(), Content::Text);
+        let (encoding, mark) = if is_text { self.encoding() } else { (UTF_8, 0) };
+        let (mark, own) = self.bytes[..if is_text { self.bytes.len() } else { 0 }].split_at(mark);
+        let wide = (encoding != UTF_8).then(|| encoding.decode_without_bom_handling(own).0);
+        let own = wide.as_deref().map_or(own, str::as_bytes);
+        let first_end = own.iter().position(|byte| b"\r\n".contains(byte));
+        let end = match first_end.map(|at| &own[at..]) {
+            Some([b'\r', b'\n', ..]) => "\r\n",
+            Some([b'\r', ..]) => "\r",
+            _ => "\n",
+        };
+        // In a code page, each letter goes back to the bytes that it was read from.
+        let valid = || own.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+        let in_utf8: BTreeSet<char> = valid().filter(|letter| !letter.is_ascii()).collect();
+        let is_legacy = str::from_utf8(own).is_err() && self.strays().len() >= in_utf8.len();
+        let encode = |text: &str| {
+            let bytes = |letter: char| match WINDOWS_1252.encode(&letter.to_string()) {
+                (bytes, _, false) if is_legacy && !in_utf8.contains(&letter) => bytes.into_owned(),
+                _ => letter.to_string().into_bytes(),
+            };
+            text.chars().flat_map(bytes).collect()
+        };
+        let new = edit(own, end, &encode);
+        if wide.is_none() {
+            return [mark, &new].concat();
+        }
+        let in_order = if encoding == UTF_16LE {
+            u16::to_le_bytes
+        } else {
+            u16::to_be_bytes
+        };
+        let text = String::from_utf8_lossy(&new);
+        (mark.iter().copied())
+            .chain(text.encode_utf16().flat_map(in_order))
+            .collect()
     }
 
-    /// `text` with this input's line ends and, where that can hold it, its encoding.
+    /// `text` in this input's encoding. Each line that the input has too keeps its bytes.
     pub(super) fn encode_alike(&self, text: &str) -> Vec<u8> {
-        let is_text = matches!(self.content(), Content::Text);
-        let text = text.replace('\n', if self.has_returns() { "\r\n" } else { "\n" });
-        let marked = format!("\u{feff}{text}");
-        let (encoding, mark) = if is_text { self.encoding() } else { (UTF_8, 0) };
-        if encoding != UTF_8 {
-            return marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        }
-        let is_utf8 = is_text && str::from_utf8(&self.bytes).is_ok();
-        let is_legacy = is_text
-            && !is_utf8
-            && self
-                .bytes
-                .utf8_chunks()
-                .all(|chunk| chunk.valid().is_ascii());
-        match WINDOWS_1252.encode(&text) {
-            (bytes, _, false) if is_legacy => bytes.into_owned(),
-            // Without the mark, Excel takes UTF-8 for its own code page.
-            _ if mark > 0 || !(text.is_ascii() || is_utf8 && !self.bytes.is_ascii()) => {
-                marked.into()
-            }
-            _ => text.into(),
+        self.edited(|own, end, encode| {
+            let last = if end == "\r" { b'\r' } else { b'\n' };
+            let lines = own.split_inclusive(|&byte| byte == last);
+            let lines = lines.filter(|line| line.ends_with(&[last]));
+            let key = |line| {
+                with_windows_1252(line)
+                    .trim_end_matches(['\r', '\n'])
+                    .to_owned()
+            };
+            let old: HashMap<String, &[u8]> = lines.map(|line| (key(line), line)).collect();
+            let bytes = |line: &str| match old.get(line) {
+                Some(bytes) => bytes.to_vec(),
+                None => encode(&format!("{line}{end}")),
+            };
+            text.lines().flat_map(bytes).collect()
+        })
+    }
+
+    /// `bytes`, with the mark of UTF-8 if they are the first to need it. Without it, Excel takes
+    /// them for its own code page.
+    pub(super) fn marked(&self, bytes: Vec<u8>) -> Vec<u8> {
+        let was_plain = !matches!(self.content(), Content::Text)
+            || self.bytes.is_ascii() && self.encoding().0 == UTF_8;
+        match was_plain && !bytes.is_ascii() {
+            true => ["\u{feff}".as_bytes(), &bytes].concat(),
+            false => bytes,
         }
     }
 
@@ -198,15 +269,8 @@ impl Source {
 
     fn decoded(&self) -> Result<Cow<'_, str>> {
         let refuse = |problem, remedy| Err(Error::file(&self.name, None, problem, remedy));
-        let bytes = self.bytes.as_slice();
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return refuse(
-                "is an old .xls workbook, or one with a password",
-                "save it as .xlsx without a password, or as CSV",
-            );
-        }
         let (encoding, mark) = self.encoding();
-        let bytes = &bytes[mark..];
+        let bytes = &self.bytes[mark..];
         let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
             None if encoding == UTF_8 => Some(Cow::Owned(with_windows_1252(bytes))),
             text => text,

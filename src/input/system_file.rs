@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::entry::Entries;
 use super::parts::{self, PartsList};
-use super::table::Table;
+use super::table::{Sheet, Table};
 use super::{FileFormat, Overrides, Source, TableOptions, Written, toml};
 use crate::error::{Error, Result};
 use crate::model::{Component, Failures, KEYS, System};
@@ -53,7 +53,8 @@ impl SystemFile {
             let (system, places) = toml::parse(name, &text)?;
             (Form::Toml(text), system, places, Vec::new())
         } else {
-            let list = PartsList::of(&Table::read(source, options)?)?.parse()?;
+            let list =
+                PartsList::of(&Table::read_sheet(source, options, Sheet::Parts)?)?.parse()?;
             let form = Form::PartsList {
                 source: source.clone(),
                 options: options.clone(),
@@ -206,7 +207,7 @@ impl SystemFile {
                 ));
             }
         };
-        let table = Table::read(source, options)?;
+        let table = Table::read_sheet(source, options, Sheet::Parts)?;
         let mut editor = parts::Editor::new(PartsList::of(&table)?);
         self.set_policy(&mut editor, &new);
         let mut written = format.write(&table, source, editor.edits())?;

@@ -20,6 +20,8 @@ pub fn title_of(file: &Path) -> String {
     name.map_or("Machine".into(), |name| name.to_string_lossy().into())
 }
 
+use unicode_width::UnicodeWidthStr;
+
 /// Users' text without the control characters that would steer a terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
@@ -34,7 +36,7 @@ pub fn table(header: &[&str], rows: &[Vec<String>]) -> String {
     let rows: Vec<Vec<String>> = std::iter::once(header).chain(body).collect();
     let width = |column: usize| {
         rows.iter()
-            .map(|row| row[column].chars().count())
+            .map(|row| row[column].width())
             .max()
             .unwrap_or(0)
     };
@@ -45,8 +47,8 @@ pub fn table(header: &[&str], rows: &[Vec<String>]) -> String {
                 .zip(&widths)
                 .enumerate()
                 .map(|(column, (cell, &width))| match column {
-                    0 => format!("{cell:<width$}"),
-                    _ => format!("  {cell:>width$}"),
+                    0 => cell.clone() + &" ".repeat(width - cell.width()),
+                    _ => " ".repeat(2 + width - cell.width()) + cell,
                 });
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };

@@ -15,8 +15,8 @@ fn workbooks_are_tables() {
         system(TOML)
     );
 
-    let two = workbook(&[("Runs", &sheet("1.234\n5")), ("Parts", &parts)]);
-    assert_refused(parse(two.clone()), &["`Runs`, `Parts`", "`sheet`"]);
+    let two = workbook(&[("Runs", &sheet("1.234\n5")), ("List", &parts)]);
+    assert_refused(parse(two.clone()), &["`Runs`, `List`", "`sheet`"]);
     assert_refused(parse(&two[..two.len() / 2]), &["not a readable .xlsx"]);
     let mut options = TableOptions::default();
     (options.sheet, options.decimal) = (Some("runs".into()), Some(Decimal::Comma));

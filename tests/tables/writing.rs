@@ -33,8 +33,7 @@ fn a_parts_list_comes_back_in_its_own_manner() {
     let expected = own
         .replace("Notiz", "Notiz;preventive_threshold")
         .replace("b\"", "b\";1,1250")
-        .replace("@x", "'@x;0,2")
-        .replace("=1", "'=1")
+        .replace("@x", "@x;0,2")
         .replace("3;;", "3;;;");
     assert_eq!(written(own, FileFormat::Csv), expected.as_bytes());
     let legacy = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();

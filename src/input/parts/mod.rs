@@ -5,7 +5,7 @@ mod edit;
 mod units;
 
 use super::entry::or_fitted;
-use super::table::words::{Summary, Vocabulary, words};
+use super::table::words::{Summary, Vocabulary, flag, words};
 use super::table::{
     Aside, Body, Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, listed, place, quoted,
 };
@@ -59,18 +59,6 @@ pub(super) fn is_parts_list(table: &Table) -> bool {
         let has = |key| keys.contains(&key);
         has("preventive_cost") && (has("jit_cost") || has("failure_cost"))
     })
-}
-
-fn flag(text: &str) -> Option<bool> {
-    static YES: Vocabulary = Vocabulary::new(
-        "true yes y 1 x ja j wahr oui vrai sí sim verdadero vero waar tak ano evet да 是 はい",
-    );
-    static NO: Vocabulary = Vocabulary::new(
-        "false no n 0 nein falsch non faux não falso nee onwaar nej nei nie ne hayır нет 否 いいえ",
-    );
-    let words = words(text);
-    let is_yes = YES.has_phrase(&words) || ["✓", "✔"].contains(&text);
-    (is_yes || NO.has_phrase(&words)).then_some(is_yes)
 }
 
 /// Whether a cell says that a threshold or a limit is never reached.

@@ -47,14 +47,14 @@ impl<'a> Clock<'a> {
         let unit = stated.ok_or_else(|| table.error_in(first, "is a date", remedy));
         let says_date = heading
             .is_some_and(|heading| DATE.has_any(&heading.words) && heading.measure().is_none());
-        let form = if sample.iter().all(|cell| cell.compact_date().is_some()) || first.is_date() {
+        let form = if are_dates(table, heading, sample)? {
             let unit = unit?;
             Form::Dates {
-                origin: moment(table, first)?,
+                origin: table.date(first)?,
                 unit,
             }
         } else if !first.is_quantity() && !first.starts_with_number() {
-            let remedy = "write a number, or a date such as 2026-01-31";
+            let remedy = "write a number, or a date such as 2026-01-31, or give the pattern of the dates with `date_format`";
             return Err(table.error_in(first, "is neither a number nor a date", remedy));
         } else if !says_date {
             Form::Numbers
@@ -62,7 +62,7 @@ impl<'a> Clock<'a> {
             // From 1954 to 2119.
             Form::DayNumbers { unit: unit? }
         } else {
-            let remedy = "write it as 2026-01-31, or head a column of plain numbers `time`";
+            let remedy = "write it as 2026-01-31, give its pattern with `date_format`, or head a column of plain numbers `time`";
             return Err(table.error_in(first, "is not a date", remedy));
         };
         let (mut plain, mut target) = (None, None);
@@ -117,6 +117,16 @@ impl<'a> Clock<'a> {
         !matches!(self.form, Form::Numbers)
     }
 
+    /// For dates, the time 0 in seconds since 1970.
+    pub fn origin(&self) -> Option<f64> {
+        match self.form {
+            Form::Numbers => None,
+            Form::Dates { origin, .. } => Some(origin),
+            // A spreadsheet counts from the end of 1899.
+            Form::DayNumbers { .. } => Some(-25_569.0 * TimeUnit::Days.seconds()),
+        }
+    }
+
     /// What the times are counted in, if the options or the table state it.
     pub fn unit(&self) -> Option<TimeMeasure> {
         if self.stated.is_some() {
@@ -159,13 +169,39 @@ impl<'a> Clock<'a> {
                 }
             }
             Form::Dates { origin, unit } => {
-                (moment(self.table, cell)? - origin + later) / unit.seconds()
+                (self.table.date(cell)? - origin + later) / unit.seconds()
             }
             Form::DayNumbers { unit } => {
                 self.scale.read(cell, None)? * (TimeUnit::Days.seconds() / unit.seconds())
             }
         })
     }
+}
+
+/// Whether some times are dates. Numbers such as 2026.01 are if their header says so, and raise a
+/// question if they only look it.
+fn are_dates(table: &Table, heading: Option<&Heading>, sample: &[Cell]) -> Result<bool> {
+    let first = sample[0];
+    if first.is_date() || !sample.iter().all(|cell| cell.may_be_date()) {
+        return Ok(first.is_date());
+    }
+    let is_month = |unit: Measure| unit.agrees_with(&TimeUnit::Months.into());
+    let says_so =
+        |heading: &Heading| DATE.has_any(&heading.words) || unit_of(heading).is_some_and(is_month);
+    // Such a number has at least six digits, though a spreadsheet may drop the last zeros of some.
+    let is_whole = |cell: &Cell| match cell.text.split_once(['.', ',']) {
+        Some((whole, fraction)) => fraction.len() == if whole.len() == 4 { 2 } else { 4 },
+        None => true,
+    };
+    let has_fraction = first.is_number() && first.text.contains(['.', ',']);
+    if table.states_dates() || !sample.iter().any(is_whole) {
+        return Ok(table.states_dates());
+    } else if has_fraction && !heading.is_some_and(says_so) {
+        let problem = "may be a number, or a date with a year and a month";
+        let remedy = "for dates give their pattern, as in `date_format = %Y.%m`; count numbers from another start";
+        return Err(table.error_in(first, problem, remedy));
+    }
+    Ok(true)
 }
 
 /// An error for plain numbers that seem to be dates: 202412 before 202501, or seconds since 1970.
@@ -175,7 +211,11 @@ fn check_no_coded_dates(
     sample: &[Cell],
     stated: Option<TimeUnit>,
 ) -> Result<()> {
-    let numbers = || sample.iter().map(|cell| cell.text.parse().unwrap_or(0_u64));
+    let numbers = || {
+        sample
+            .iter()
+            .map(|cell| cell.text.replace('.', "").parse().unwrap_or(0_u64))
+    };
     let is_period = unit_of(heading).is_some_and(|unit| {
         [TimeUnit::Weeks, TimeUnit::Months]
             .iter()
@@ -197,11 +237,11 @@ fn check_no_coded_dates(
     } else {
         return Ok(());
     };
-    Err(table.error_in(sample[0], problem, "write dates such as 2026-01-31"))
-}
-
-fn moment(table: &Table, cell: Cell) -> Result<f64> {
-    cell.compact_date().map_or_else(|| table.date(cell), Ok)
+    Err(table.error_in(
+        sample[0],
+        problem,
+        "write dates such as 2026-01-31, or give their pattern, as in `date_format = %Y%m`",
+    ))
 }
 
 /// The unit that a header states, at its end or as in "Days in service".

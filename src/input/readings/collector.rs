@@ -3,15 +3,16 @@
 use std::collections::HashMap;
 
 use super::clock::Clock;
-use super::column::{Column, Content, combined};
+use super::column::{Column, Content, combined, says_replaced};
 use super::header::is_time;
+use super::margins::{self, Terms};
 use super::options::{Layout, ReadOptions};
 use super::roles::Roles;
 use super::scale::{Scale, stated_in};
 use super::unit::{Reading, Unit};
 use crate::error::Result;
 use crate::input::table::words::{Summary, is_ditto};
-use crate::input::table::{Body, Cell, Heading, Kind, Measure, Row, listed, place};
+use crate::input::table::{Aside, Body, Cell, Heading, Kind, Measure, Row, listed, place, quoted};
 use crate::model::TimeMeasure;
 
 /// The most missing levels that are counted.
@@ -20,7 +21,10 @@ const MOST_GAPS: usize = 100_000;
 /// The readings of a table, each unit's in the order of the file.
 pub(super) struct Collected {
     pub units: Vec<Unit>,
-    pub is_dated: bool,
+    /// For dates, the time 0 in seconds since 1970.
+    pub origin: Option<f64>,
+    /// The units that only sum up the others.
+    pub margins: Vec<Unit>,
     pub time_unit: Option<TimeMeasure>,
     pub wear_unit: Option<String>,
     pub warnings: Vec<String>,
@@ -33,6 +37,7 @@ struct Collector<'a> {
     /// Row and column of each empty cell, and of each mark for "not measured".
     gaps: Vec<(u32, usize)>,
     marks: Vec<(u32, usize)>,
+    asides: Vec<(Aside, u32)>,
 }
 
 impl<'a> Collector<'a> {
@@ -43,6 +48,7 @@ impl<'a> Collector<'a> {
             units: Vec::new(),
             gaps: Vec::new(),
             marks: Vec::new(),
+            asides: Vec::new(),
         }
     }
 
@@ -61,6 +67,7 @@ impl<'a> Collector<'a> {
         time: f64,
         level: Cell<'a>,
         measure: Option<&'a str>,
+        is_replaced: bool,
     ) -> Result<()> {
         if level.is_mark() {
             self.marks.push((level.row, level.column));
@@ -72,6 +79,7 @@ impl<'a> Collector<'a> {
                 level,
                 row,
                 column,
+                is_replaced,
             });
         }
         Ok(())
@@ -102,7 +110,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn finish(mut self) -> Collected {
+    fn finish(mut self, body: &Body) -> Collected {
         self.drop_sentinels();
         let lists = [
             ("empty cells", &self.gaps),
@@ -119,10 +127,17 @@ impl<'a> Collector<'a> {
                 )
             })
         };
-        let warnings = lists.into_iter().filter_map(warn).collect();
+        let mut warnings = body.warnings_with(&self.asides);
+        warnings.extend(lists.into_iter().filter_map(warn));
         self.units.retain(|unit| !unit.readings.is_empty());
+        let margins = margins::take_from(&mut self.units);
+        warnings.extend((!margins.is_empty()).then(|| {
+            let names = listed(margins.iter().map(|unit| quoted(&unit.name)));
+            format!("levels that are the mean or the sum of the other units' are left out: {names}")
+        }));
         Collected {
-            is_dated: self.clock.is_dated(),
+            origin: self.clock.origin(),
+            margins,
             time_unit: self.clock.unit(),
             wear_unit: self
                 .scale
@@ -197,7 +212,25 @@ pub(super) fn down<'a>(
             .count()
             <= body.rows.len();
     let (mut units, mut last_unit) = (HashMap::new(), None);
-    let (mut above, mut totals): (Option<(Cell, u32)>, _) = (None, Vec::new());
+    let mut above: Option<(Cell, u32)> = None;
+    let value = |cell: Option<Cell<'a>>| Some(table.quantity(cell?).ok()?.value);
+    let is_margin = |row: Row<'a>| {
+        let before = body
+            .rows
+            .iter()
+            .take_while(|own| own.number() < row.number());
+        let before = before.filter(|own| own.get(time.index()).is_some_and(Cell::is_value));
+        let pair = |level: &&Column| {
+            let terms = before
+                .clone()
+                .filter_map(|own| value(own.get(level.index())));
+            Some((
+                value(row.get(level.index()))?,
+                terms.fold(Terms::NONE, Terms::and),
+            ))
+        };
+        margins::is_margin(&roles.levels.iter().filter_map(pair).collect::<Vec<_>>())
+    };
     for (index, &row) in body.rows.iter().enumerate() {
         let level_at = |cell: &Cell| {
             roles
@@ -220,13 +253,20 @@ pub(super) fn down<'a>(
             (Some(cell), _)
                 if cell.text.starts_with(char::is_alphabetic)
                     && !cell.is_value()
-                    && Summary::of(cell.text) != Summary::No =>
+                    && (Summary::of(cell.text) != Summary::No || is_margin(row)) =>
             {
-                totals.push(row.place());
+                all.asides.push((Aside::Totals, row.number()));
                 continue;
             }
             (Some(cell), _) => cell,
-            (None, _) if levels().all(|(_, cell)| cell.is_mark()) => continue,
+            (None, _) if levels().all(|(_, cell)| cell.is_mark()) => {
+                // A name on its own may head the block under it.
+                let next = row.below().next().map(|next| next.first().column);
+                if row.cells().len() > 1 || next.is_none_or(|next| next <= row.first().column) {
+                    all.asides.push((Aside::Blank, row.number()));
+                }
+                continue;
+            }
             (None, Some((cell, unit))) if is_dated_in_blocks && unit != series[index] => cell,
             (None, _) => {
                 let problem = format!("{} is empty", time.heading.quoted());
@@ -241,6 +281,18 @@ pub(super) fn down<'a>(
         let when = all
             .clock
             .time(when, beside(roles.time_units), beside(roles.time_of_day))?;
+        let mark = roles.replaced.and_then(|column| row.get(column.index()));
+        let is_replaced = match mark.map(|mark| (mark, says_replaced(mark))) {
+            Some((mark, None)) => {
+                let remedy = "write yes where the part was replaced just after the reading, and else no or nothing";
+                return Err(table.error_in(mark, "is neither yes nor no", remedy));
+            }
+            Some((mark, Some(true))) if levels().all(|(_, cell)| cell.is_mark()) => {
+                let remedy = "give the old part's last level, or remove the mark and give the new part's level";
+                return Err(table.error_in(mark, "marks a replacement without a reading", remedy));
+            }
+            mark => mark.is_some_and(|(_, says)| says == Some(true)),
+        };
         for (at, cell) in levels() {
             let unit = match last_unit {
                 Some((same, unit)) if same == (series[index], at) => unit,
@@ -267,19 +319,14 @@ pub(super) fn down<'a>(
                 beside(roles.level_units)
                     .map(|unit| unit.text)
                     .or(measures[at]),
+                is_replaced,
             )?;
         }
         all.note_gaps(row, roles.levels.iter().map(|level| level.index()));
     }
-    let mut collected = all.finish();
+    let mut collected = all.finish(body);
     if roles.layout == Layout::Columns {
         collected.units.sort_by_key(|unit| unit.readings[0].column);
-    }
-    if !totals.is_empty() {
-        collected.warnings.push(format!(
-            "rows that sum up the others are left out: {}",
-            listed(totals.into_iter())
-        ));
     }
     Ok(collected)
 }
@@ -364,10 +411,10 @@ pub(super) fn across<'a>(
         let measure = measure.map(|cell| cell.text).or_else(in_name);
         for cell in row.cells() {
             if let Ok(at) = cells.binary_search_by_key(&cell.column, |time| time.column) {
-                all.add(unit, times[at], cell, measure)?;
+                all.add(unit, times[at], cell, measure, false)?;
             }
         }
         all.note_gaps(row, cells.iter().map(|time| time.column));
     }
-    Ok(all.finish())
+    Ok(all.finish(body))
 }

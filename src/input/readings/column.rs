@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use super::vocabulary::MEASURES;
+use super::vocabulary::{MEASURES, REPLACED};
 use crate::error::Result;
-use crate::input::table::words::is_ditto;
+use crate::input::table::words::{flag, is_ditto, words};
 use crate::input::table::{Body, Cell, Heading, Kind, Measure, place};
 
 /// The cells of a column by which its content is judged.
@@ -98,6 +98,19 @@ impl<'a> Column<'a> {
         self.sample.iter().any(|cell| !cell.is_value())
             && kinds().all(|kind| is_wanted(kind) || kind == Some(Kind::Other))
             && kinds().any(is_wanted)
+    }
+
+    /// Whether its header speaks of replacements, and its cells say yes or no.
+    pub fn marks_replacements(&self) -> bool {
+        let says = |cell: &Cell| says_replaced(*cell).is_some();
+        REPLACED.has_any(&self.heading.words)
+            && (self.content == Content::Text || self.sample.iter().all(says))
+            && (self.sample.is_empty() || self.sample.iter().any(says))
+            && self
+                .body
+                .rows
+                .iter()
+                .any(|row| row.get(self.index()).is_some())
     }
 
     pub fn labels(&self) -> &Labels<'a> {
@@ -195,6 +208,13 @@ impl<'a> Column<'a> {
         !series.pairs.is_empty()
             && written.all(|(unit, label)| *seen.entry(unit).or_insert(label) == label)
     }
+}
+
+/// Whether a cell says that the part was replaced, if it says either.
+pub(super) fn says_replaced(cell: Cell) -> Option<bool> {
+    let word = || REPLACED.has_phrase(&words(cell.text)).then_some(true);
+    let text = cell.text.trim_end_matches(".0");
+    flag(text).or(cell.is_mark().then_some(false)).or_else(word)
 }
 
 /// A name with one ordinary space for each run of spaces of any kind.

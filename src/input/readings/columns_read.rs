@@ -16,6 +16,9 @@ pub struct ColumnsRead {
     pub levels: Vec<String>,
     /// The column that sorts the units into groups.
     pub group: Option<String>,
+    /// The column that marks replacements.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replaced: Option<String>,
     /// The other columns.
     pub unread: Vec<String>,
 }
@@ -37,6 +40,7 @@ impl std::fmt::Display for ColumnsRead {
             named("unit", &self.unit),
             named("time", &self.time),
             Some(levels),
+            named("replacements", &self.replaced),
         ];
         f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
         if self.unread.is_empty() {

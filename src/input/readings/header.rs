@@ -81,8 +81,9 @@ fn merit(row: Row, options: &ReadOptions) -> Option<(usize, usize)> {
 pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header<'a>> {
     let names_long = options.unit_column.is_some() || options.level_column.is_some();
     let layout = options.layout.or(names_long.then_some(Layout::Long));
-    let is_down =
-        layout.is_some_and(|layout| layout != Layout::Rows) || options.time_column.is_some();
+    let is_down = layout.is_some_and(|layout| layout != Layout::Rows)
+        || options.time_column.is_some()
+        || options.replaced_column.is_some();
     // The header stands above the second row of figures in a run.
     let is_figures = |row: Row| {
         row.cells()

@@ -5,6 +5,7 @@ mod collector;
 mod column;
 mod columns_read;
 mod header;
+mod margins;
 mod options;
 mod reader;
 mod roles;
@@ -17,7 +18,7 @@ use std::collections::HashMap;
 
 use super::parts::is_parts_list;
 use super::source::Source;
-use super::table::Table;
+use super::table::{Sheet, Table};
 use crate::error::{Error, Result};
 use crate::model::TimeMeasure;
 use reader::Found;
@@ -35,7 +36,8 @@ pub struct Readings {
     layout: Layout,
     options: ReadOptions,
     units: Vec<Unit>,
-    is_dated: bool,
+    /// For dates, the time 0 in seconds since 1970.
+    origin: Option<f64>,
     time_unit: Option<TimeMeasure>,
     wear_unit: Option<String>,
     columns: ColumnsRead,
@@ -65,22 +67,27 @@ impl Readings {
         if source.toml()?.is_some() {
             return mistaken("a system file");
         }
-        let table = Table::read(source, &options.table)?;
+        let table = Table::read_sheet(source, &options.table, Sheet::Readings)?;
         if options.level_column.is_none() && is_parts_list(&table) {
             return mistaken("a parts list, which describes a system");
         }
+        Self::of(source.name(), &table, options)
+    }
+
+    /// The readings in a table that came from the source `name`.
+    pub(super) fn of(name: &str, table: &Table, options: &ReadOptions) -> Result<Self> {
         let Found {
             layout,
             collected,
             columns,
             groupings,
-        } = reader::read(&table, options)?;
+        } = reader::read(table, options)?;
         Ok(Self {
-            name: source.name().to_owned(),
+            name: name.to_owned(),
             layout,
             options: options.clone(),
             units: collected.units,
-            is_dated: collected.is_dated,
+            origin: collected.origin,
             time_unit: collected.time_unit,
             wear_unit: collected.wear_unit,
             columns,
@@ -116,7 +123,12 @@ impl Readings {
 
     /// Whether the times come from dates, and so are not ages.
     pub fn is_dated(&self) -> bool {
-        self.is_dated
+        self.origin.is_some()
+    }
+
+    /// Whether a column says after which readings the part was replaced.
+    pub fn marks_replacements(&self) -> bool {
+        self.columns.replaced.is_some()
     }
 
     /// The unit of time, if the options or the table state it.
@@ -165,7 +177,7 @@ impl Readings {
             layout: self.layout,
             options: self.options.clone(),
             units: Vec::new(),
-            is_dated: self.is_dated,
+            origin: self.origin,
             time_unit: self.time_unit.clone(),
             wear_unit: self.wear_unit.clone(),
             columns: self.columns.clone(),

@@ -32,6 +32,8 @@ pub struct ReadOptions {
     pub time_column: Option<String>,
     /// The header of the column of levels.
     pub level_column: Option<String>,
+    /// The header of a column that says yes where the part was replaced just after the reading.
+    pub replaced_column: Option<String>,
     /// The header of a column that sorts the readings into groups, such as part types.
     pub by: Option<String>,
     /// The unit of time. Dates need one; numbers are taken to be in it already.

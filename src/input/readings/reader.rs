@@ -36,9 +36,7 @@ pub(super) fn read(table: &Table, options: &ReadOptions) -> Result<Found> {
     } else {
         down(&body, &all, options)
     }?;
-    let Collected {
-        units, warnings, ..
-    } = &mut found.collected;
+    let units = &mut found.collected.units;
     if units.is_empty() {
         return Err(table.error(
             None,
@@ -49,7 +47,6 @@ pub(super) fn read(table: &Table, options: &ReadOptions) -> Result<Found> {
     for unit in units {
         unit.readings.sort_by(|a, b| a.time.total_cmp(&b.time));
     }
-    warnings.splice(0..0, body.warnings());
     Ok(found)
 }
 
@@ -93,9 +90,16 @@ fn headers(columns: &[&Column]) -> Vec<String> {
 }
 
 fn down<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) -> Result<Found> {
-    let roles = Roles::of(body, all, options)?;
-    let others = roles.others(all);
+    let mut roles = Roles::of(body, all, options)?;
     let mut collected = collector::down(body, &roles, options)?;
+    let is_margin = |column: &Column| {
+        let mut margins = collected.margins.iter();
+        margins.any(|unit| unit.readings[0].column as usize == column.index())
+    };
+    if roles.layout == Layout::Columns && roles.group.is_none() {
+        roles.levels.retain(|column| !is_margin(column));
+    }
+    let others = roles.others(all);
     let Collected {
         units, warnings, ..
     } = &mut collected;
@@ -138,6 +142,7 @@ fn down<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) ->
             time: Some(headers(&times).join(",")),
             levels: headers(&roles.levels),
             group: roles.group.map(header_of),
+            replaced: roles.replaced.map(header_of),
             unread: headers(&others),
         },
         collected,
@@ -193,6 +198,7 @@ fn across<'a>(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) 
                 .map(|cell: &Cell| cell.text.to_owned())
                 .collect(),
             group: group.map(header_of),
+            replaced: None,
             unread: headers(&others),
         },
         collected,

@@ -273,7 +273,10 @@ pub(super) fn check_spelling(body: &Body, key: &[&Column]) -> Result<Option<Stri
                     "spell them alike, and save the file as UTF-8",
                 ));
             }
-            let plain = fold(name).replace(char::is_whitespace, "");
+            let plain = fold(name).replace(
+                |letter: char| letter.is_whitespace() || "\"',;|".contains(letter),
+                "",
+            );
             twins.extend(
                 seen.insert(plain, name)
                     .map(|other| format!("{} and {}", quoted(other), quoted(name))),

@@ -9,11 +9,17 @@ pub struct Reading {
     pub time: f64,
     /// The level, as in the table.
     pub level: f64,
-    pub(super) row: u32,
+    pub(in crate::input) row: u32,
     pub(super) column: u32,
+    pub(super) is_replaced: bool,
 }
 
 impl Reading {
+    /// Whether the table marks the part as replaced just after this reading.
+    pub fn is_replaced(&self) -> bool {
+        self.is_replaced
+    }
+
     /// Where the level stands in the table, such as "row 3, column C".
     pub fn place(&self) -> String {
         place(self.row, self.column as usize)

@@ -68,6 +68,14 @@ static BESIDE: Vocabulary = Vocabulary::new(
 /// What is a change from one reading to the next.
 static CHANGE: Vocabulary = Vocabulary::new("rate per delta increment interval");
 
+/// What heads a column that marks replacements, or marks one in it.
+pub(in crate::input) static REPLACED: Vocabulary = Vocabulary::new(
+    "replace replaced replacement renewed renewal exchanged changed swapped getauscht* tausch \
+     austausch ersetzt erneuert gewechselt* wechsel remplacé remplacée remplacement reemplazado \
+     sustituido cambiado substituído trocado sostituito vervangen bytt utbytt wymieniono замена \
+     заменено 更换* 交換* 교체*",
+);
+
 /// What heads a column of units of measure.
 pub(super) static MEASURES: Vocabulary = Vocabulary::new(
     "unit units uom um einheit* unité unidad unidade unità eenheid enhet jednostka ед 单位* 単位*",

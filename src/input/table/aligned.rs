@@ -152,8 +152,13 @@ pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
                     true => (line.trim_start_matches('#'), row),
                     false => (line, row),
                 });
-        lines.filter(|(line, _)| !line.starts_with('#') && !super::is_rule(line))
+        lines.filter(|(line, _)| !super::is_rule(line))
     };
+    let is_comment = |line: &str, row| {
+        line.starts_with("# ") || row as usize <= comments && line.starts_with('#')
+    };
+    let all_lines = lines();
+    let lines = || lines().filter(|&(line, row)| !is_comment(line, row));
     // Single spaces belong to names, unless they part numbers too.
     let is_tight = |line| {
         let wide = fields(line, 2);
@@ -182,7 +187,11 @@ pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
         .unwrap_or(0);
     let spans = spans(split().filter(counts), width);
     let mut has_begun = false;
-    for (line, row) in lines() {
+    for (line, row) in all_lines {
+        if is_comment(line, row) {
+            table.push(row, 0, line, Origin::Text)?;
+            continue;
+        }
         let mut own = split_line(line);
         if own.len() < width && fields(line, 1).len() == width && numbers(&own) == 0 && !has_begun {
             own = fields(line, 1);

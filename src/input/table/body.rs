@@ -13,8 +13,8 @@ pub(crate) struct Body<'a> {
     pub rows: Vec<Row<'a>>,
     /// The row of the header, or the first row where there is none.
     pub start: Row<'a>,
-    totals: Vec<u32>,
-    notes: Vec<u32>,
+    /// The rows that are left out, and why.
+    asides: Vec<(Aside, u32)>,
 }
 
 impl<'a> Body<'a> {
@@ -30,11 +30,9 @@ impl<'a> Body<'a> {
                     .map(|cell| cell.text)
                     .eq(top.cells().map(|cell| cell.text))
         };
-        let is_comment = |row: Row| row.cells().len() == 1 && row.first().text.starts_with("# ");
         let is_data = |&row: &Row| {
             !(repeats(row, header)
-                || units.is_some_and(|units| row.number() == units.number() || repeats(row, units))
-                || is_comment(row))
+                || units.is_some_and(|units| row.number() == units.number() || repeats(row, units)))
         };
         let rows: Vec<Row> = header.below().filter(is_data).collect();
         if let Some(row) = rows
@@ -109,11 +107,22 @@ impl<'a> Body<'a> {
             headings,
             rows,
             start,
-            totals: Vec::new(),
-            notes: Vec::new(),
+            asides: Vec::new(),
         };
+        let is_figures = |row: &Row| row.cells().filter(|cell| cell.is_value()).nth(1).is_some();
+        let above = body
+            .table
+            .rows()
+            .take_while(|row| row.number() < start.number());
+        let above = above
+            .filter(is_figures)
+            .map(|row| (Aside::Above, row.number()));
+        body.asides.extend(above);
+        let is_comment = |row: Row| row.cells().len() == 1 && row.first().text.starts_with("# ");
+        body.leave_out(|row| is_comment(row).then_some(Aside::Note));
         if body.ends_in_bare_totals() {
-            body.totals.extend(body.rows.pop().map(Row::number));
+            let last = body.rows.pop().map(|row| (Aside::Totals, row.number()));
+            body.asides.extend(last);
         }
         body
     }
@@ -172,46 +181,75 @@ impl<'a> Body<'a> {
     /// Leaves out the rows that `judge` finds to be no data.
     pub fn leave_out(&mut self, mut judge: impl FnMut(Row<'a>) -> Option<Aside>) {
         self.rows.retain(|&row| {
-            match judge(row) {
-                Some(Aside::Totals) => self.totals.push(row.number()),
-                Some(Aside::Note) => self.notes.push(row.number()),
-                None => return true,
-            }
-            false
+            let aside = judge(row).map(|aside| (aside, row.number()));
+            self.asides.extend(aside);
+            aside.is_none()
         });
     }
 
-    /// What was left out, and what is read although a user may not see it.
+    /// Every row that is neither data, a header nor a title, and what is read although a user may
+    /// not see it or mean it so.
     pub fn warnings(&self) -> Vec<String> {
-        let hidden = self.rows.iter().map(|row| row.number());
-        let hidden = hidden.filter(|row| self.table.hidden_rows.binary_search(row).is_ok());
+        self.warnings_with(&[])
+    }
+
+    /// As [`Self::warnings`], with more rows that were left out.
+    pub fn warnings_with(&self, more: &[(Aside, u32)]) -> Vec<String> {
+        let name = |row: u32| format!("row {row}");
+        let left_out = |kind: Aside| {
+            let own = self.asides.iter().chain(more).filter(|one| one.0 == kind);
+            listed(own.map(|one| name(one.1)))
+        };
+        let among = |rows: &[u32]| {
+            let own = self.rows.iter().map(|row| row.number());
+            listed(own.filter(|row| rows.binary_search(row).is_ok()).map(name))
+        };
+        let is_hidden = |heading: &&Heading| {
+            let mut hidden = self.table.hidden_columns.iter();
+            hidden.any(|columns| columns.contains(&heading.column))
+        };
         let lists = [
             (
                 "rows that sum up the others are left out",
-                self.totals.clone(),
+                left_out(Aside::Totals),
             ),
-            ("rows of text alone are left out", self.notes.clone()),
+            ("rows of text alone are left out", left_out(Aside::Note)),
+            (
+                "rows without a time and a level are left out",
+                left_out(Aside::Blank),
+            ),
+            (
+                "rows of figures above the header are left out",
+                left_out(Aside::Above),
+            ),
             (
                 "rows that are hidden, by a filter or by hand, are read too; delete them to leave them out",
-                hidden.collect(),
+                among(&self.table.hidden_rows),
+            ),
+            (
+                "columns that are hidden count like any other; delete them to leave them out",
+                listed(self.headings.iter().filter(is_hidden).map(Heading::quoted)),
+            ),
+            (
+                "rows with more or fewer separators than the others may have cells in the wrong column",
+                among(&self.table.ragged_rows),
             ),
         ];
-        let lists = lists.into_iter().filter(|(_, rows)| !rows.is_empty());
-        let told = lists.map(|(what, rows)| {
-            format!(
-                "{what}: {}",
-                listed(rows.iter().map(|row| format!("row {row}")))
-            )
-        });
+        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
+        let told = lists.map(|(what, list)| format!("{what}: {list}"));
         self.table.warnings.iter().cloned().chain(told).collect()
     }
 }
 
-/// A row among the data that is none.
-#[derive(Clone, Copy)]
+/// A row that is no data.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Aside {
     Totals,
     Note,
+    /// It has neither a time nor a level.
+    Blank,
+    /// It stands above the header, and has figures.
+    Above,
 }
 
 /// Whether a row over the header states two different units of one kind, or two currencies. Any

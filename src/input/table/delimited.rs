@@ -1,75 +1,48 @@
 //! Tables as text, split at commas, semicolons, tabs or bars.
 
+use std::collections::{BTreeMap, HashSet};
+
 use super::number::{is_number, is_quantity};
-use super::{Origin, Table, aligned, is_rule};
+use super::split::{Record, records};
+use super::{Origin, Table, aligned, is_rule, listed};
 use crate::error::Result;
 
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .from_reader(text.as_bytes())
-}
+/// The lines by which a separator is known.
+const LINES: usize = 200;
 
 /// The separator that sets most numbers free near the top; of equals, the earliest. It is a space
 /// only where every other one that occurs can be part of a number.
 fn separator(text: &str, candidates: &[u8]) -> u8 {
-    const LINES: usize = 200;
+    let split = |separator: u8| {
+        let top = records(text.as_bytes(), separator).take(LINES);
+        top.filter(|record| record.fields.len() > 1)
+    };
     let merit = |separator: u8| {
-        let records = reader(text, separator).into_records().take(LINES).flatten();
-        let numbers = |record: csv::StringRecord| {
-            record
-                .iter()
-                .filter(|field| is_quantity(field.trim()))
-                .count()
-        };
-        records
-            .filter(|record| record.len() > 1)
-            .map(numbers)
-            .reduce(|a, b| a + b)
+        let numbers = |record: Record| record.texts(text).filter(|one| is_quantity(one)).count();
+        split(separator).map(numbers).reduce(|a, b| a + b)
     };
     let usual = if candidates.contains(&b',') {
         b','
     } else {
         b'\t'
     };
-    let marks = candidates
-        .iter()
-        .rev()
-        .filter(|&&separator| separator != b' ');
+    let marks = candidates.iter().rev().filter(|&&mark| mark != b' ');
     let (freed, best) = marks
         .map(|&mark| (merit(mark), mark))
         .max_by_key(|pair| pair.0)
         .filter(|pair| pair.0.is_some())
         .unwrap_or((None, usual));
     let numbers = |line: &str| {
-        line.split_whitespace()
-            .filter(|word| is_number(word))
-            .count()
+        let words = line.split_whitespace();
+        let mut marked = words.clone().filter(|word| word.contains(char::from(best)));
+        let is_split = words.clone().nth(1).is_some()
+            && marked.all(|word| is_number(word) && !word.ends_with(','));
+        words.filter(|word| is_split && is_number(word)).count()
     };
-    let lines = || {
-        text.lines()
-            .take(LINES)
-            .filter(|line| line.split_whitespace().nth(1).is_some())
-    };
-    let is_in_numbers = |line: &str| {
-        let mut marked = line
-            .split_whitespace()
-            .filter(|word| word.contains(char::from(best)));
-        marked.all(|word| is_number(word) && !word.ends_with(','))
-    };
-    let by_spaces: usize = lines()
-        .filter(|line| is_in_numbers(line))
-        .map(numbers)
-        .sum();
+    let by_spaces: usize = text.lines().take(LINES).map(numbers).sum();
     let has_header = || {
-        let mut records = reader(text, best).into_records().take(LINES).flatten();
-        records.any(|record| {
-            record.len() > 1
-                && !record.as_slice().contains("  ")
-                && !record.as_slice().contains(char::is_numeric)
-        })
+        let mut lines = split(best).map(|record| &text[record.span()]);
+        lines.any(|line| !line.contains("  ") && !line.contains(char::is_numeric))
     };
     match freed {
         _ if !candidates.contains(&b' ') => best,
@@ -77,6 +50,32 @@ fn separator(text: &str, candidates: &[u8]) -> u8 {
         Some(freed) if by_spaces > freed && !has_header() => b' ',
         _ => best,
     }
+}
+
+/// Whether every row starts with a name of its own that has no header, as R writes them: in
+/// quotation marks, or counting the rows where no decimal comma can have split a number.
+fn has_row_names(text: &str, separator: u8) -> bool {
+    let mut rows = records(text.as_bytes(), separator).filter(|row| !row.span().is_empty());
+    let Some(header) = rows.next().filter(|header| header.row == 1) else {
+        return false;
+    };
+    let mut names = HashSet::new();
+    let is_named = |row: Record| {
+        let name = &text[row.fields[0].clone()];
+        row.fields.len() == header.fields.len() + 1
+            && names.insert(name)
+            && (name.starts_with('"') && text.starts_with('"')
+                || separator != b',' && name.parse() == Ok(names.len()))
+    };
+    header.fields.len() > 1 && rows.all(is_named) && names.len() > 1
+}
+
+/// Whether two of the lines that quotation marks join are alike, and have a number as rows do.
+fn joins_rows(lines: &str, separator: char) -> bool {
+    let has_number = |line: &&str| line.split(separator).any(|one| is_quantity(one.trim()));
+    let mut widths = HashSet::new();
+    let mut rows = lines.lines().filter(has_number);
+    rows.any(|line| !widths.insert(line.matches(separator).count()))
 }
 
 /// Reads `text`, whose lines all end in a line feed.
@@ -87,44 +86,45 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
         _ => None,
     };
     let separator = declared.unwrap_or_else(|| separator(text, candidates));
-    if separator == b' ' {
+    table.has_row_names = has_row_names(text, separator);
+    if table.has_row_names {
+        let warning = "the header is one cell short, so the first column is taken as R's row names";
+        table.warnings.push(warning.into());
+    } else if separator == b' ' {
         return aligned::fill(table, text);
     }
-    (table.separator, table.declares_separator) = (Some(separator), declared.is_some());
-    let mut reader = reader(text, separator);
-    let mut record = csv::StringRecord::new();
-    while reader.read_record(&mut record).map_err(|why| {
-        table.error(
-            None,
-            format!("cannot be split into cells: {why}"),
-            "save it as CSV",
-        )
-    })? {
-        let breaks = record
-            .as_slice()
-            .bytes()
-            .filter(|&byte| byte == b'\n')
-            .count() as u64;
-        let row = (reader.position().line() - 1).saturating_sub(breaks) as u32;
-        let at_end = reader.position().byte() == text.len() as u64;
-        if at_end && record.as_slice().ends_with('\n') && !text.ends_with("\n\"\n") {
-            let place = Some(format!("row {}", row + 1));
-            return Err(table.error(
-                place,
-                "a quotation mark is never closed",
-                "close it or remove it",
-            ));
-        }
-        if declared.is_some() && row == 1 || separator == b'|' && is_rule(record.as_slice()) {
+    table.separator = Some(separator);
+    let mark = char::from(separator);
+    let (mut by_width, mut joined) = (BTreeMap::<usize, Vec<u32>>::new(), Vec::new());
+    for record in records(text.as_bytes(), separator) {
+        let (row, lines) = (record.row, &text[record.span()]);
+        let rows = || format!("rows {row} to {}", record.last_row);
+        if declared.is_some() && row == 1 || separator == b'|' && is_rule(lines) {
             continue;
+        } else if record.is_unclosed {
+            let problem = "a quotation mark (\") is never closed";
+            return Err(table.error(Some(format!("row {row}")), problem, "close it or remove it"));
+        } else if record.last_row > row && joins_rows(lines, mark) {
+            let problem = "quotation marks (\") join these rows into one";
+            let remedy = "remove the marks, or the line breaks between them";
+            return Err(table.error(Some(rows()), problem, remedy));
         }
-        for (column, field) in record.iter().enumerate() {
-            // After a space, the splitter leaves quotation marks in place.
-            let spaced = field.strip_prefix(' ').map(str::trim);
-            let unquoted = spaced.and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
-            let field = unquoted.unwrap_or(field);
-            table.push(row, column, field, Origin::Text)?;
+        let shift = usize::from(table.has_row_names && row == 1);
+        for (column, field) in record.texts(text).enumerate() {
+            joined.extend((field.contains('\n') && field.contains(mark)).then(rows));
+            table.push(row, column + shift, &field, Origin::Text)?;
+        }
+        if !lines.trim().is_empty() {
+            by_width.entry(record.fields.len()).or_default().push(row);
         }
     }
+    let usual = by_width.iter().max_by_key(|(_, rows)| rows.len());
+    by_width.remove(&usual.map_or(0, |(width, _)| *width));
+    table.ragged_rows = by_width.into_values().flatten().collect();
+    table.ragged_rows.sort_unstable();
+    table.warnings.extend((!joined.is_empty()).then(|| {
+        let places = listed(joined.into_iter());
+        format!("quotation marks (\") make one row of several lines: {places}")
+    }));
     Ok(())
 }

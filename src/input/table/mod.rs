@@ -9,26 +9,31 @@ mod heading;
 mod measure;
 mod memory;
 mod number;
+mod sheet;
+mod split;
 pub(super) mod words;
 mod workbook;
 mod write;
 
 use std::cell::OnceCell;
 
+pub(super) use super::source::Value;
 use super::source::{Content, Source};
 use crate::error::{Error, Result};
 pub(crate) use crate::message::quoted;
 
 pub(super) use body::{Aside, Body, holds_units};
 pub use date::DateOrder;
+pub(super) use date::date_in;
 pub(super) use heading::Heading;
 pub(super) use measure::{Kind, Measure};
-pub use memory::Value;
 pub use number::Decimal;
-pub(super) use workbook::sheet_names;
+pub(super) use sheet::{Sheet, sheet_names};
 pub(super) use write::Edits;
 pub use write::Written;
 
+/// What may set off the cells of text.
+const SEPARATORS: &[u8] = b"\t;,| ";
 /// Cells that hold something.
 const MAX_CELLS: usize = 10_000_000;
 /// The text of all cells together.
@@ -50,22 +55,28 @@ pub struct TableOptions {
     pub date_order: Option<DateOrder>,
     /// Whether dates such as 26/01/31 start with their year. It overrules `date_order`.
     pub year_first: bool,
+    /// The strftime pattern of dates that are written in another way, such as `%Y/%j`.
+    pub date_format: Option<String>,
     /// The sheet, in a workbook that has several.
     pub sheet: Option<String>,
 }
 
 /// The cells of a table that hold something, trimmed, in reading order.
+#[derive(Clone, Default)]
 pub(crate) struct Table {
     name: String,
     options: TableOptions,
     /// `None` unless it is delimited text.
     separator: Option<u8>,
-    /// Whether a first line such as `sep=;` states it.
-    declares_separator: bool,
+    /// Whether the header of the text lacks a first cell, as R writes it.
+    has_row_names: bool,
     /// The sheet of a workbook.
     sheet: Option<String>,
     /// In order.
     hidden_rows: Vec<u32>,
+    hidden_columns: Vec<std::ops::Range<usize>>,
+    /// The rows of text that have more or fewer separators than most, in order.
+    ragged_rows: Vec<u32>,
     /// The units that a workbook's number formats show.
     shown_units: Vec<String>,
     /// The characters that stand for bytes which are not UTF-8, in text that otherwise is.
@@ -76,9 +87,10 @@ pub(crate) struct Table {
     /// The number of each row in the file, and its first cell.
     rows: Vec<(u32, u32)>,
     decimal: OnceCell<Option<Decimal>>,
-    date_orders: OnceCell<Vec<usize>>,
+    date_orders: OnceCell<date::Orders>,
 }
 
+#[derive(Clone)]
 struct Stored {
     end: u32,
     column: u16,
@@ -94,6 +106,8 @@ enum Origin {
     Text,
     /// A workbook's own number, whose text no convention applies to.
     Number,
+    /// A workbook's own date, whose text starts with its year.
+    Date,
     /// A formula whose value was never saved.
     Uncalculated,
 }
@@ -101,6 +115,7 @@ enum Origin {
 /// A cell that holds something.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell<'a> {
+    table: &'a Table,
     pub text: &'a str,
     /// Counted from 1, as in the file.
     pub row: u32,
@@ -120,7 +135,7 @@ pub(crate) struct Row<'a> {
 
 impl Table {
     pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
-        Self::read_split_at(source, options, b"\t;,| ")
+        Self::read_split_at(source, options, SEPARATORS)
     }
 
     /// Reads a table whose separator, if it is text, is one of these.
@@ -129,30 +144,8 @@ impl Table {
         options: &TableOptions,
         separators: &[u8],
     ) -> Result<Self> {
-        let mut table = Self {
-            name: source.name().to_owned(),
-            options: options.clone(),
-            separator: None,
-            declares_separator: false,
-            sheet: None,
-            hidden_rows: Vec::new(),
-            shown_units: Vec::new(),
-            strays: Vec::new(),
-            warnings: Vec::new(),
-            text: String::new(),
-            cells: Vec::new(),
-            rows: Vec::new(),
-            decimal: OnceCell::new(),
-            date_orders: OnceCell::new(),
-        };
-        match source.content() {
-            Content::Workbook(bytes) => workbook::fill(&mut table, bytes)?,
-            Content::Columns(columns) => memory::fill(&mut table, columns)?,
-            Content::Text => {
-                delimited::fill(&mut table, &source.text()?, separators)?;
-                table.strays = source.strays();
-            }
-        }
+        let mut table = Self::empty(source.name(), options);
+        table.fill(source, separators)?;
         if table.rows.is_empty() {
             return Err(table.error(
                 None,
@@ -161,6 +154,26 @@ impl Table {
             ));
         }
         Ok(table)
+    }
+
+    fn empty(name: &str, options: &TableOptions) -> Self {
+        Self {
+            name: name.to_owned(),
+            options: options.clone(),
+            ..Self::default()
+        }
+    }
+
+    fn fill(&mut self, source: &Source, separators: &[u8]) -> Result<()> {
+        match source.content() {
+            Content::Workbook(_) | Content::Sheets(_) => *self = self.only_sheet(source)?,
+            Content::Columns(columns) => memory::fill(self, columns)?,
+            Content::Text => {
+                delimited::fill(self, &source.text()?, separators)?;
+                self.strays = source.strays();
+            }
+        }
+        Ok(())
     }
 
     fn push(&mut self, row: u32, column: usize, text: &str, origin: Origin) -> Result<()> {
@@ -250,7 +263,7 @@ impl Table {
 
     /// The rows among which the header must be.
     pub fn top(&self) -> impl Iterator<Item = Row<'_>> {
-        self.rows().take(HEADER_ROWS)
+        self.rows().take(HEADER_ROWS).filter(|row| !row.is_help())
     }
 
     pub fn error(
@@ -292,6 +305,7 @@ impl<'a> Row<'a> {
         let cells = &self.table.cells;
         let start = at.checked_sub(1).map_or(0, |before| cells[before].end);
         Cell {
+            table: self.table,
             text: &self.table.text[start as usize..cells[at].end as usize],
             row: self.number(),
             column: cells[at].column.into(),
@@ -329,10 +343,17 @@ impl<'a> Row<'a> {
         found.ok().map(|at| self.span().start + at)
     }
 
-    /// The row just before it, unless that is empty.
+    /// Whether it explains the columns, with a sentence for each.
+    fn is_help(self) -> bool {
+        let is_sentence = |text: &str| text.ends_with('.') && text.matches(' ').count() > 2;
+        self.cells().all(|cell| is_sentence(cell.text))
+    }
+
+    /// The row just before it, unless that is empty or explains the columns.
     pub fn above(self) -> Option<Row<'a>> {
         let index = self.index.checked_sub(1)?;
-        Some(Row { index, ..self }).filter(|row| row.number() + 1 == self.number())
+        Some(Row { index, ..self })
+            .filter(|row| row.number() + 1 == self.number() && !row.is_help())
     }
 
     pub fn below(self) -> impl Iterator<Item = Row<'a>> + Clone {

@@ -159,7 +159,7 @@ impl Cell<'_> {
 
     /// Whether it is a number, alone or with a known unit, a duration, or a formula.
     pub fn is_quantity(self) -> bool {
-        self.origin != Origin::Text || is_quantity(self.text)
+        matches!(self.origin, Origin::Number | Origin::Uncalculated) || is_quantity(self.text)
     }
 
     /// Whether it is a number with any word after it.

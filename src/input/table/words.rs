@@ -168,6 +168,19 @@ pub(crate) fn is_mark(text: &str) -> bool {
     text.chars().all(is_filler) || MARKS.has_phrase(&words(text.trim_start_matches('#')))
 }
 
+/// The yes or no that text says.
+pub(crate) fn flag(text: &str) -> Option<bool> {
+    static YES: Vocabulary = Vocabulary::new(
+        "true yes y 1 x ja j wahr oui vrai sí sim verdadero vero waar tak ano evet да 是 はい",
+    );
+    static NO: Vocabulary = Vocabulary::new(
+        "false no n 0 nein falsch non faux não falso nee onwaar nej nei nie ne hayır нет 否 いいえ",
+    );
+    let words = words(text);
+    let is_yes = YES.has_phrase(&words) || ["✓", "✔"].contains(&text);
+    (is_yes || NO.has_phrase(&words)).then_some(is_yes)
+}
+
 /// Whether text says "as above".
 pub(crate) fn is_ditto(text: &str) -> bool {
     let signs = [

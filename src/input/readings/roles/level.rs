@@ -51,12 +51,6 @@ impl<'a> Chooser<'a> {
             prefer(&mut columns, |column| {
                 !usual::names_summary(column.heading) && !is_clock(column)
             });
-            if let [others @ .., last] = &columns[..]
-                && (2..MOST_COMPARED).contains(&others.len())
-                && is_derived(last, others)
-            {
-                columns.pop();
-            }
             Ok((Layout::Columns, columns))
         };
         let mut written = numeric.clone();
@@ -171,32 +165,4 @@ fn is_clock(column: &Column) -> bool {
         1 => matches!(&column.heading.words[..], [word] if word.len() > 3),
         _ => false,
     }
-}
-
-/// Whether each number of a column is the mean of the others in its row, or each is their sum, as
-/// far as its digits go.
-fn is_derived(column: &Column, others: &[&Column]) -> bool {
-    /// The rows in which that must be more than a matter of rounding.
-    const FEWEST_ROWS: usize = 3;
-    let places = |text: &str| {
-        text.rsplit_once(['.', ','])
-            .map_or(0, |parts| parts.1.len())
-    };
-    let places = column.sample.iter().map(|cell| places(cell.text)).max();
-    let rounding = 0.501 * 0.1_f64.powi(places.unwrap_or(0).min(9) as i32);
-    let terms: Vec<Vec<f64>> = others.iter().map(|other| other.values()).collect();
-    let own = column.values();
-    [others.len() as f64, 1.0].into_iter().any(|divisor| {
-        let mut telling = 0;
-        let fits = |(row, value): (usize, &f64)| {
-            let terms = terms.iter().map(|column| column[row]);
-            let gap = (terms.clone().sum::<f64>() / divisor - value).abs();
-            let differs = terms
-                .clone()
-                .any(|term| (term - value).abs() > 10.0 * rounding);
-            telling += usize::from(differs && gap <= rounding);
-            gap.is_nan() || gap <= rounding
-        };
-        own.iter().enumerate().all(fits) && telling >= FEWEST_ROWS
-    })
 }

@@ -27,6 +27,8 @@ pub(super) struct Roles<'a> {
     /// The time of day, beside a column of dates.
     pub time_of_day: Option<&'a Column<'a>>,
     pub levels: Columns<'a>,
+    /// It says where the part was replaced after the reading.
+    pub replaced: Option<&'a Column<'a>>,
     /// Columns that give the unit of measure of each row's time and level.
     pub time_units: Option<&'a Column<'a>>,
     pub level_units: Option<&'a Column<'a>>,
@@ -127,6 +129,8 @@ impl<'a> Roles<'a> {
             find(&options.level_column, "level")?,
         );
         let group = find(&options.by, "group")?;
+        let replaced = find(&options.replaced_column, "replaced")?;
+        let replaced = replaced.or_else(|| all.iter().find(|column| column.marks_replacements()));
         let mut unit = match (find(&options.unit_column, "unit"), &options.unit_column) {
             (Err(_), Some(list)) if list.contains(',') => {
                 let each = list.split(',').map(|name| named(body, all, name, "unit"));
@@ -149,7 +153,7 @@ impl<'a> Roles<'a> {
             body,
             free: all.iter().collect(),
         };
-        chooser.take(time.iter().chain(&level).chain(&unit));
+        chooser.take(time.iter().chain(&level).chain(&unit).chain(&replaced));
         if all.iter().all(|column| !column.heading.is_written) && layout == Some(Layout::Long) {
             // Without headers, the last columns of two or three are the time and the level.
             chooser.take(&group);
@@ -195,6 +199,7 @@ impl<'a> Roles<'a> {
             time,
             time_of_day,
             levels,
+            replaced,
             time_units,
             level_units,
         })
@@ -209,6 +214,7 @@ impl<'a> Roles<'a> {
         let single = [
             Some(self.time),
             self.group,
+            self.replaced,
             self.time_of_day,
             self.time_units,
             self.level_units,

@@ -1,4 +1,4 @@
-//! What a sheet says beside its values: merged cells, hidden rows and formulas.
+//! What a sheet says beside its values: merged cells, hidden rows and columns, and formulas.
 
 use std::collections::BTreeMap;
 
@@ -15,6 +15,9 @@ pub(super) struct Markup {
     pub merged: BTreeMap<Position, Position>,
     /// In order.
     pub hidden_rows: Vec<u32>,
+    pub hidden_columns: Vec<std::ops::Range<usize>>,
+    /// As `merged`, for the cells that one formula fills.
+    pub arrays: BTreeMap<Position, Position>,
     /// In order.
     pub formulas: Vec<Position>,
 }
@@ -31,6 +34,19 @@ fn position(name: &str) -> Option<Position> {
     (1..=3)
         .contains(&letters.len())
         .then(|| Some((digits.parse().ok()?, column() - 1)))?
+}
+
+/// The first and the last cell that a tag refers to.
+fn range(tag: &BytesStart) -> Option<(Position, Position)> {
+    let range = attribute(tag, "ref")?;
+    let (first, last) = range.split_once(':')?;
+    position(first).zip(position(last))
+}
+
+/// Whether one of these ranges holds a cell.
+pub(super) fn covers(ranges: &BTreeMap<Position, Position>, (row, column): Position) -> bool {
+    let mut before = ranges.range(..=(row, column));
+    before.any(|(first, last)| row <= last.0 && (first.1..=last.1).contains(&column))
 }
 
 /// Follows the rows and cells of a sheet, which need not state their positions.
@@ -67,14 +83,18 @@ impl Markup {
                     .extend(is_set(tag, "hidden").then_some(row));
             }
             "c" => cell = cursor.cell(tag),
-            "f" if markup.formulas.last() != Some(&cell) => markup.formulas.push(cell),
-            "mergeCell" if markup.merged.len() < MOST => {
-                let range = attribute(tag, "ref").unwrap_or_default();
-                let ends = range.split_once(':');
-                markup
-                    .merged
-                    .extend(ends.and_then(|(first, last)| position(first).zip(position(last))));
+            "col" if is_set(tag, "hidden") && markup.hidden_columns.len() < 1 << 14 => {
+                let end = |name| attribute(tag, name).and_then(|end| end.parse::<usize>().ok());
+                let columns = end("min").zip(end("max"));
+                let columns = columns.map(|(min, max)| min.saturating_sub(1)..max);
+                markup.hidden_columns.extend(columns);
             }
+            "f" if markup.formulas.last() != Some(&cell) => {
+                markup.formulas.push(cell);
+                let is_array = attribute(tag, "t").is_some_and(|kind| kind != "shared");
+                markup.arrays.extend(range(tag).filter(|_| is_array));
+            }
+            "mergeCell" if markup.merged.len() < MOST => markup.merged.extend(range(tag)),
             _ => {}
         })?;
         markup.hidden_rows.sort_unstable();
@@ -84,12 +104,5 @@ impl Markup {
 
     pub fn has_formula(&self, position: Position) -> bool {
         self.formulas.binary_search(&position).is_ok()
-    }
-
-    pub fn is_merged(&self, (row, column): Position) -> bool {
-        let covers = |(first, last): (&Position, &Position)| {
-            row <= last.0 && (first.1..=last.1).contains(&column)
-        };
-        self.merged.range(..=(row, column)).any(covers)
     }
 }

@@ -19,6 +19,8 @@ pub(super) enum Fault {
     /// With what the limit is.
     TooLarge(String),
     Damaged(String),
+    /// By the table that it is read into.
+    Refused(crate::error::Error),
 }
 
 impl<E: std::error::Error> From<E> for Fault {
@@ -62,6 +64,11 @@ impl<'a> Package<'a> {
         Ok(package)
     }
 
+    /// Whether it is an `.ods` file.
+    pub fn is_open_document(&self) -> bool {
+        self.index("content.xml").is_ok()
+    }
+
     /// Unpacks every part and keeps nothing, since the sizes that an archive declares may be false.
     fn check_size(&mut self) -> Outcome<()> {
         let too_large = || {
@@ -79,7 +86,9 @@ impl<'a> Package<'a> {
             if part.size() > MAX_UNPACKED - total {
                 return Err(too_large());
             }
-            let is_shared = !name.contains("sheet") && !name.contains("pivot")
+            let is_shared = !["sheet", "pivot", "content.xml"]
+                .iter()
+                .any(|own| name.contains(own))
                 || name.contains("sharedstrings");
             while let size @ 1.. = part.read(&mut buffer)? {
                 total += size as u64;

@@ -7,11 +7,11 @@ use quick_xml::{Reader, Writer};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::markup::{self, Markup, Position};
+use super::markup::{self, Markup, Position, covers};
 use super::package::{Outcome, Package, attribute};
 use super::refusal;
 use crate::error::Result;
-use crate::input::table::{Edits, Table, Value, letters, place};
+use crate::input::table::{Edits, Table, Value, letters, memory, place};
 
 /// The workbook that `table` was read from, with these edits, and whether it has formulas.
 pub(in crate::input::table) fn patched(
@@ -19,16 +19,25 @@ pub(in crate::input::table) fn patched(
     bytes: &[u8],
     edits: &Edits,
 ) -> Result<(Vec<u8>, bool)> {
-    let failed = |why| refusal(table, why);
-    let mut package = Package::open(bytes).map_err(failed)?;
+    let failed = |why| refusal(table.name(), why);
+    let package = bytes.starts_with(b"PK").then(|| Package::open(bytes));
+    let package = package.transpose().map_err(failed)?;
+    let Some(mut package) = package.filter(|package| !package.is_open_document()) else {
+        let remedy = "save it as .xlsx, or write to a file that ends in .csv or .toml";
+        return Err(table.error(
+            None,
+            "is an .ods or .xls workbook, which is only read",
+            remedy,
+        ));
+    };
     let book = package
         .book(table.sheet.as_deref().unwrap_or_default())
         .map_err(failed)?;
     let markup = Markup::of(&mut package, &book.sheet_part).map_err(failed)?;
     for &(row, column) in edits.keys() {
         let problem = match (
-            markup.has_formula((row, column)),
-            markup.is_merged((row, column)),
+            markup.has_formula((row, column)) || covers(&markup.arrays, (row, column)),
+            covers(&markup.merged, (row, column)),
         ) {
             (true, _) => "holds a formula, which a new value would destroy",
             (_, true) => "is merged with other cells, so that it cannot take a value of its own",
@@ -65,13 +74,15 @@ pub(in crate::input::table) fn patched(
     Ok((repack().map_err(failed)?, has_formulas))
 }
 
-/// Asks the program that next opens the workbook to calculate its formulas afresh.
-fn recalculating(xml: String) -> Vec<u8> {
-    if xml.contains("fullCalcOnLoad") {
-        return xml.into();
+/// Has Excel calculate the formulas afresh, as it does those of an older version. The flag
+/// `fullCalcOnLoad` would also say that their saved values are placeholders.
+fn recalculating(mut xml: String) -> Vec<u8> {
+    const KEY: &str = " calcId=\"";
+    if let Some(start) = xml.find(KEY).map(|at| at + KEY.len()) {
+        let digits = xml[start..].bytes().take_while(u8::is_ascii_digit).count();
+        xml.replace_range(start..start + digits, "0");
     }
-    xml.replacen("<calcPr", "<calcPr fullCalcOnLoad=\"1\"", 1)
-        .into()
+    xml.into()
 }
 
 /// A sheet that is being written, and the edits that are still to come.
@@ -98,7 +109,7 @@ impl Sheet<'_> {
                 Value::Number(number) => ("", format!("<{p}v>{number:?}</{p}v>")),
                 Value::Empty => ("", String::new()),
                 other => {
-                    let text = other.content().0.replace(char::is_control, " ");
+                    let text = memory::content(other).0.replace(char::is_control, " ");
                     let text = quick_xml::escape::escape(text);
                     (
                         " t=\"inlineStr\"",
