@@ -19,6 +19,7 @@ from ._checks import (
     stationary,
     verify,
 )
+from ._component import Component
 from ._core import VERSION
 from ._errors import (
     ConvergenceWarning,
@@ -35,7 +36,7 @@ from ._optimize import Optimum, optimize
 from ._record import Record, Result
 from ._report import Report, report
 from ._sweep import Sweep, sweep
-from ._system import Component, System, example, examples, load
+from ._system import System, example, examples, load
 
 __version__ = VERSION
 

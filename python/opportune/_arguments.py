@@ -33,21 +33,29 @@ def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
+def _is_ordered(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | Mapping | Set)
+
+
 def levels(key: str, values: Iterable[float]) -> list[float]:
     """Take numbers in order, from a list, an array or a column."""
-    is_ordered = isinstance(values, Iterable) and not isinstance(values, str | Mapping | Set)
-    listed = list(values) if is_ordered else None
+    listed = list(values) if _is_ordered(values) else None
     if listed is None or not all(map(is_number, listed)):
         raise InputError(key, "is not a list of numbers", "give one such as [4, 2.5]")
     return [float(value) for value in listed]
 
 
-def by_entry(key: str, values: Any, names: list[str]) -> list[float]:
-    """Take a number for each entry: in their order, or from a dict or a Series by their names."""
+def by_entry(key: str, values: Any, names: list[str], gap: float | None = None) -> list[float]:
+    """Take a number for each entry: in their order, or from a dict or a Series by their names.
+
+    `gap`, if there is one, stands in for None and NaN.
+    """
     labels = list(values.keys()) if hasattr(values, "keys") else []
-    if not any(isinstance(label, str) for label in labels):
-        return levels(key, values)
-    if len(labels) != len(names) or set(labels) != set(names) or len(set(names)) < len(names):
-        remedy = f"label one for each of {names}, or give a list in that order"
-        raise InputError(key, f"has the labels {labels}", remedy)
-    return levels(key, [values[name] for name in names])
+    if any(isinstance(label, str) for label in labels):
+        if len(labels) != len(names) or set(labels) != set(names) or len(set(names)) < len(names):
+            remedy = f"label one for each of {names}, or give a list in that order"
+            raise InputError(key, f"has the labels {labels}", remedy)
+        values = [values[name] for name in names]
+    if gap is not None and _is_ordered(values):
+        values = [gap if value is None or value != value else value for value in values]
+    return levels(key, values)

@@ -13,10 +13,15 @@ from ._tables import array, table
 
 
 class CostSplit(Record):
-    """The parts of a cost rate, by cause."""
+    """The parts of a cost rate, by cause.
+
+    `failures` are the random ones, and `breakdowns` those of the parts with a lifetime.
+    """
 
     failures = Key(float)
     jit = Key(float)
+    breakdowns = Key(float)
+    age_limits = Key(float)
     preventive = Key(float)
     scheduled = Key(float)
     downtime = Key(float)
@@ -27,6 +32,8 @@ class VisitRates(Record):
 
     failures = Key(float)
     jit = Key(float)
+    breakdowns = Key(float)
+    age_limits = Key(float)
     scheduled = Key(float)
 
 
@@ -60,7 +67,7 @@ class Evaluation(Result):
         remedy: What to do if it settled or did not converge.
         mean_cycle_time: The mean time between visits.
         components: A table of each entry's replacements, per unit and unit of time.
-        gradient: If asked for, the slope in each threshold; NaN at 0 and at `jit_threshold`.
+        gradient: If asked for, the slope in each threshold; NaN where it has none.
         interval_gradient: With it, the slope in the interval of a schedule.
     """
 

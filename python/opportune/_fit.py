@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 from . import _core, _plots, _tables
 from ._arguments import Listener, Path, whole
+from ._component import Component
 from ._errors import InputError, respelt
 from ._record import Key, Record, Result, each, ends, optional
-from ._system import Component
 from ._tables import DecimalMark, table
 
 if TYPE_CHECKING:

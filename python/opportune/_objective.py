@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ._arguments import levels
+from ._component import Component
 from ._errors import InputError
 from ._evaluate import Evaluation, evaluate
-from ._system import Component, System, native
+from ._system import System, native
 from ._tables import array
 
 if TYPE_CHECKING:
@@ -16,15 +18,18 @@ if TYPE_CHECKING:
 
 # How far the bounds keep from 0 and from `jit_threshold`, as a share of the latter.
 _MARGIN = 1e-6
+# An age has no such end, so its range stops at this many mean lives.
+_LIVES = 5
 
 
-def _bounds(entry: Component) -> tuple[float, float]:
-    limit = entry.jit_threshold
+def _bounds(entry: Component, mean_life: float) -> tuple[float, float]:
     if entry.fixed and entry.preventive_threshold is not None:
         return entry.preventive_threshold, entry.preventive_threshold
     low = entry.min_threshold or 0.0
+    oldest = entry.age_limit if entry.age_limit and entry.age_limit < math.inf else None
+    limit = entry.jit_threshold or max(low, oldest or _LIVES * mean_life * (entry.usage_rate or 1))
     high = limit if entry.max_threshold is None else entry.max_threshold
-    margin = min(_MARGIN * limit, (high - low) / 4)
+    margin = min(_MARGIN * limit, (high - low) / 4) if low < high else 0.0
     return (margin if low == 0 else low), (limit - margin if high == limit else high)
 
 
@@ -32,6 +37,7 @@ class Objective:
     """The cost rate of a system as a function of x. It unpacks as `fun, jac, bounds`.
 
     x holds each entry's preventive threshold and then, if the schedule has a range, the interval.
+    Age limits stay as they are.
 
     Attributes:
         bounds: The least and the greatest value of each variable; equal for a fixed entry.
@@ -42,7 +48,7 @@ class Objective:
         native(system)
         self._system, self._tolerance = system, tolerance
         self._last: tuple[list[float], Evaluation] | None = None
-        self.bounds = [_bounds(entry) for entry in system.components]
+        self.bounds = list(map(_bounds, system.components, system.mean_lives.tolist()))
         own = [entry.preventive_threshold for entry in system.components]
         low, high = system.schedule_min_interval, system.schedule_max_interval
         if low is not None and high is not None:
@@ -63,9 +69,9 @@ class Objective:
         result = self._at(point)._data
         if None in result["gradient"]:
             result = self._at(self._inside(point))._data
-        # Only an entry that is fixed at an end of its range is still without a slope.
+        # Still without a slope are an entry that is fixed at an end, and a jump of the cost.
         slopes = [slope or 0.0 for slope in result["gradient"]]
-        return array([*slopes, result.get("interval_gradient")][: len(point)])
+        return array([*slopes, result.get("interval_gradient") or 0.0][: len(point)])
 
     def system(self, x: Iterable[float]) -> System:
         """Give the system under the policy x."""
@@ -73,7 +79,7 @@ class Objective:
         if len(point) != len(self.bounds):
             remedy = f"give {len(self.bounds)}, one for each of `bounds`"
             raise InputError("x", f"has {len(point)} values", remedy)
-        return self._system.with_policy(point[:entries], *point[entries:])
+        return self._system.with_policy(point[:entries], next(iter(point[entries:]), None))
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.fun, self.jac, self.bounds))
@@ -96,7 +102,8 @@ def objective(system: System, *, tolerance: float | None = None) -> Objective:
     """Give the cost rate, its gradient and bounds, as `scipy.optimize.minimize` takes them.
 
     There is no gradient at a threshold of 0 or of `jit_threshold`, so the bounds lie slightly
-    inside. A local method may end at a local minimum; `optimize` searches the whole range.
+    inside. An age goes up to its `age_limit`, or to five mean lives.
+    A local method may end at a local minimum; `optimize` searches the whole range.
 
     Args:
         system: The machine.

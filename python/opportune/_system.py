@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
+import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from . import _core, _tables
 from ._arguments import Path, by_entry, is_number
+from ._component import Component, is_list, rows
 from ._errors import FileError, InputError, warn
 from ._record import preformatted, printable
 
@@ -22,68 +24,8 @@ if TYPE_CHECKING:
 _NAME = "the system"
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
-class Component:
-    """An entry of a system: a unit, or `count` like ones. It has the keys of a system file.
-
-    The values are checked when the `System` is built. `dataclasses.replace` gives a changed copy.
-
-    Attributes:
-        name: What results call it.
-        count: The number of identical units.
-        shape: The gamma process's shape at age 1.
-        rate: Its rate per unit of wear; or give `scale`, which is 1 / `rate`.
-        power: The shape at age t is `shape` * t ** `power`.
-        rate_spread: The coefficient of variation of the rate from unit to unit.
-        wear_unit: What the levels are counted in, such as "mm".
-        jit_threshold: The level that forces a replacement.
-        preventive_threshold: The level from which a visit replaces the unit.
-        jit_cost: The cost of a forced replacement, the visit included.
-        preventive_cost: The cost of a replacement during a visit with another cause.
-        monitored: False if the level is seen only at visits.
-        downtime_cost: If not monitored, the cost per unit of time past `jit_threshold`.
-        min_threshold: The least threshold that `optimize` may choose.
-        max_threshold: The greatest.
-        fixed: Whether `optimize` keeps `preventive_threshold`.
-        uncertainty: The errors of the wear, as `Fit.uncertainty` has them.
-        time_unit: What the age in `shape` is counted in. It is no key of a file: a `System` only
-            checks that it agrees with its own, and with the other entries'.
-    """
-
-    name: str | None = None
-    count: int = 1
-    shape: float
-    rate: float | None = None
-    scale: float | None = None
-    power: float = 1.0
-    rate_spread: float = 0.0
-    wear_unit: str | None = None
-    jit_threshold: float
-    preventive_threshold: float | None = None
-    jit_cost: float
-    preventive_cost: float
-    monitored: bool = True
-    downtime_cost: float = 0.0
-    min_threshold: float | None = None
-    max_threshold: float | None = None
-    fixed: bool = False
-    uncertainty: Mapping[str, float] | None = dataclasses.field(default=None, hash=False)
-    time_unit: str | None = dataclasses.field(default=None, compare=False)
-
-    def _given(self) -> dict[str, Any]:
-        """Collect the keys that differ from their defaults."""
-        values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {
-            field.name: value for field, value in values if field.compare and value != field.default
-        }
-
-    def __repr__(self) -> str:
-        keys = ", ".join(f"{key}={value!r}" for key, value in self._given().items())
-        return f"Component({keys})"
-
-
 class System:
-    """A machine: its wearing components, its random failures, and any scheduled visits.
+    """A machine: its components, its random failures, and any scheduled visits.
 
     A system never changes; `with_policy` and `replace` give new ones.
 
@@ -97,6 +39,7 @@ class System:
         schedule_restart: Whether every visit starts the interval afresh.
         schedule_min_interval: The least interval that `optimize` may choose.
         schedule_max_interval: The greatest.
+        schedule_next_stop_in: For `forecast`, the time from today to the next one.
         time_unit: What times are counted in, such as "days". Nothing is converted.
         currency: What costs are counted in, such as "EUR".
     """
@@ -112,6 +55,7 @@ class System:
         schedule_restart: bool | None = None,
         schedule_min_interval: float | None = None,
         schedule_max_interval: float | None = None,
+        schedule_next_stop_in: float | None = None,
         time_unit: str | None = None,
         currency: str | None = None,
     ) -> None:
@@ -124,6 +68,7 @@ class System:
             schedule_restart=schedule_restart,
             schedule_min_interval=schedule_min_interval,
             schedule_max_interval=schedule_max_interval,
+            schedule_next_stop_in=schedule_next_stop_in,
             time_unit=time_unit,
             currency=currency,
         )
@@ -137,9 +82,8 @@ class System:
 
     @cached_property
     def _keywords(self) -> dict[str, Any]:
-        keywords: dict[str, Any] = json.loads(self._native.keywords())
-        keywords["components"] = tuple(Component(**keys) for keys in keywords["components"])
-        return keywords
+        entries = tuple(Component(**keys) for keys in self._native.components())
+        return {"components": entries, **json.loads(self._native.keywords())}
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -156,20 +100,23 @@ class System:
 
     @property
     def thresholds(self) -> Array:
-        """The preventive threshold of each entry, or NaN where it has none."""
+        """The preventive threshold of each entry: NaN if it has none, and inf for no age."""
         return _tables.array([entry.preventive_threshold for entry in self.components])
+
+    @property
+    def age_limits(self) -> Array:
+        """The age limit of each entry, or inf where it has none."""
+        return _tables.ages([entry.age_limit for entry in self.components])
+
+    @property
+    def mean_lives(self) -> Array:
+        """The mean time that a new unit of each entry lasts, if nothing replaces it earlier."""
+        return _tables.array(self._native.mean_lives())
 
     @property
     def parts(self) -> Table:
         """The entries as a parts list, which `System` takes back."""
-        rows = [entry._given() for entry in self.components]
-        for row in rows:
-            if figures := row.get("uncertainty"):
-                row["uncertainty"] = " ".join(f"{key}={value!r}" for key, value in figures.items())
-        used = [
-            field for field in dataclasses.fields(Component) if any(field.name in r for r in rows)
-        ]
-        return _tables.table([{f.name: row.get(f.name, f.default) for f in used} for row in rows])
+        return _tables.table([{k: _cell(v) for k, v in r.items()} for r in rows(self.components)])
 
     @property
     def failure_rate(self) -> float:
@@ -207,6 +154,11 @@ class System:
         return cast("float | None", self._keywords["schedule_max_interval"])
 
     @property
+    def schedule_next_stop_in(self) -> float | None:
+        """The time from today to the next scheduled visit."""
+        return cast("float | None", self._keywords["schedule_next_stop_in"])
+
+    @property
     def time_unit(self) -> str | None:
         """What times are counted in."""
         return cast("str | None", self._keywords["time_unit"])
@@ -222,14 +174,21 @@ class System:
         return self._native.warnings()
 
     def with_policy(
-        self, thresholds: Iterable[float] | None = None, interval: float | None = None
+        self,
+        thresholds: Iterable[float] | None = None,
+        interval: float | None = None,
+        age_limits: Iterable[float | None] | None = None,
     ) -> System:
-        """Give the same machine with other preventive thresholds, another interval, or both.
+        """Give the same machine with other preventive thresholds, interval or age limits.
 
-        Thresholds come in the order of the entries, or by their names in a dict or a Series.
+        Thresholds and limits come in the order of the entries, or by their names in a dict or a
+        Series. Infinity is never, as is None among the limits.
         """
         listed = None if thresholds is None else by_entry("thresholds", thresholds, self.names)
-        return self._of(self._native.with_policy(listed, interval))
+        limits = (
+            None if age_limits is None else by_entry("age_limits", age_limits, self.names, math.inf)
+        )
+        return self._of(self._native.with_policy(listed, interval, limits))
 
     def replace(self, **changes: Any) -> System:
         """Give a system with other values for some of the keywords of `System`."""
@@ -263,25 +222,14 @@ class System:
         self._native = _core.System(_core.Source.text(_NAME, text))
 
     def __repr__(self) -> str:
-        common = {key: value for key, value in self._keywords.items() if value}
-        entries = [entry._given() for entry in common.pop("components")]
-        for name, keys in zip(self.names, entries, strict=True):
-            keys.update(name=name, uncertainty="known" if keys.get("uncertainty") else None)
-        fields = [
-            f
-            for f in dataclasses.fields(Component)
-            if any(e.get(f.name) is not None for e in entries)
-        ]
-        rows = [[field.name for field in fields]]
-        rows += [
-            [_shown(keys.get(field.name, field.default)) for field in fields] for keys in entries
-        ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["System: " + ", ".join(f"{key} {_shown(value)}" for key, value in common.items())]
-        lines[0] = lines[0].removesuffix(": ")
-        for name, *cells in rows:
-            figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-            lines.append("  ".join([name.ljust(widths[0]), *figures]))
+        common = [(key, value) for key, value in self._keywords.items() if value][1:]
+        heading = "System: " + ", ".join(f"{key} {_shown(value)}" for key, value in common)
+        lines = [heading.removesuffix(": ")]
+        # The two kinds of part have few keys in common, so each has its table.
+        for wears in (True, False):
+            own = [i for i, entry in enumerate(self.components) if wears == bool(entry.shape)]
+            table = rows(self.components[index] for index in own)
+            lines += _aligned([self.names[index] for index in own], table)
         if columns := self._native.columns():
             lines.append(f"note: columns read: {printable(columns)}")
         return "\n".join(lines)
@@ -290,19 +238,50 @@ class System:
         return preformatted(repr(self))
 
 
+def _aligned(names: list[str], table: list[dict[str, Any]]) -> list[str]:
+    if not table:
+        return []
+    keys = [key for key in table[0] if key != "name"]
+    lines = [["name", *keys]]
+    for name, row in zip(names, table, strict=True):
+        lines.append([_shown(name), *(_shown(row[key]) for key in keys)])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return [
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+        for name, *cells in lines
+    ]
+
+
 def _shown(value: object) -> str:
-    if value is None:
-        return "-"
+    match value:
+        case None:
+            return "-"
+        case Mapping():
+            return "from a fit"
+        case tuple():
+            return "; ".join(map(_shown, value))
     return f"{value:.10g}" if isinstance(value, float) else printable(str(value))
 
 
-def _literal(key: str, value: object) -> str:
+def _cell(value: object) -> object:
+    """Write several figures as one cell of a parts list."""
+    match value:
+        case Mapping():
+            return " ".join(f"{key}={figure!r}" for key, figure in value.items())
+        case tuple():
+            return "; ".join("?" if figure is None else repr(figure) for figure in value)
+    return value
+
+
+def _literal(key: str, value: Any) -> str:
     """Write a value in TOML, on one line."""
     value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
     if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_lines(value).split("\n")[:-1]) + " }"
+    if is_list(value):
+        return "[" + ", ".join("nan" if x is None else _literal(key, x) for x in value) + "]"
     if isinstance(value, int) and key == "count":
         return str(value)
     if isinstance(value, numbers.Real) and is_number(value):
@@ -326,14 +305,13 @@ def _entry(entry: Component | Mapping[str, Any]) -> str:
 
 def _check_time_units(components: list[Any], time_unit: str | None) -> None:
     for index, entry in enumerate(components):
-        if isinstance(entry, Component) and entry.time_unit:
+        if isinstance(entry, Component) and entry.time_unit and entry.usage_rate is None:
             time_unit = time_unit or entry.time_unit
             if not _core.is_same_unit(entry.time_unit, time_unit):
-                raise FileError(
-                    _NAME,
+                raise InputError(
                     f"components[{index}]",
                     f"counts time in {entry.time_unit!r}, and the rest in {time_unit!r}",
-                    "use one unit throughout; `fit` takes a `time_unit` for dates and durations",
+                    "use one unit throughout; a fit takes a `time_unit` for dates and durations",
                 )
 
 
@@ -356,9 +334,11 @@ def _built(components: Any, **common: Any) -> _core.System:
         line = (error.place or "").removeprefix("line ")
         before = "".join(blocks).split("\n")[: int(line) if line.isdigit() else 0]
         entries = before.count("[[component]]")
-        place = f"components[{entries - 1}]" if entries else None
-        remedy = "give it" if error.remedy.startswith("add a line") else error.remedy
-        raise FileError(_NAME, place, error.problem, remedy) from None
+        place = f"of components[{entries - 1}] " if entries else ""
+        named = re.fullmatch(r'[`"](.*?)[`"] (.*)', error.problem, re.DOTALL)
+        key, problem = named.groups() if named else ("components", error.problem)
+        remedy = re.sub("^add a line .* to this table", "give it", error.remedy)
+        raise InputError(key, place + problem, remedy) from None
 
 
 def load(
@@ -371,6 +351,7 @@ def load(
     schedule_restart: bool | None = None,
     schedule_min_interval: float | None = None,
     schedule_max_interval: float | None = None,
+    schedule_next_stop_in: float | None = None,
     time_unit: str | None = None,
     currency: str | None = None,
     decimal: DecimalMark | None = None,
@@ -391,6 +372,7 @@ def load(
             schedule_restart=schedule_restart,
             schedule_min_interval=schedule_min_interval,
             schedule_max_interval=schedule_max_interval,
+            schedule_next_stop_in=schedule_next_stop_in,
             time_unit=time_unit,
             currency=currency,
         )

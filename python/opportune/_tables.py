@@ -42,6 +42,14 @@ def array(values: Any) -> Array:
     return np.array(values, dtype=np.float64)
 
 
+def ages(values: Any) -> Array:
+    """Make an array of thresholds or limits, with inf for never, which JSON has as null."""
+    import numpy as np
+
+    numbers = array(values)
+    return np.where(np.isnan(numbers), np.inf, numbers)
+
+
 def table(rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> Table:
     """Make a DataFrame or, without pandas, a dict of arrays. `columns` are there even if empty."""
     names = dict.fromkeys([*columns, *(name for row in rows for name in row)])

@@ -58,6 +58,12 @@ mod _core {
         }
     }
 
+    /// Every key that an entry may have.
+    #[pyfunction]
+    fn key_names() -> Vec<&'static str> {
+        opportune::Component::key_names().collect()
+    }
+
     /// Whether two spellings name one unit.
     #[pyfunction]
     fn is_same_unit(one: &str, other: &str) -> bool {

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use opportune::Component;
 use opportune::input::{Overrides, SystemFile};
+use opportune::{Component, Setting};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use serde_json::{Value, json};
+use pyo3::types::{IntoPyDict, PyDict};
+use serde_json::json;
 
 use crate::error::{Result, json};
 use crate::job;
@@ -27,7 +29,7 @@ impl System {
     #[pyo3(signature = (
         source, *, failure_rate=None, failure_cost=None, schedule_interval=None,
         schedule_cost=None, schedule_restart=None, schedule_min_interval=None,
-        schedule_max_interval=None, time_unit=None, currency=None
+        schedule_max_interval=None, schedule_next_stop_in=None, time_unit=None, currency=None
     ))]
     fn new(
         py: Python<'_>,
@@ -39,6 +41,7 @@ impl System {
         schedule_restart: Option<bool>,
         schedule_min_interval: Option<f64>,
         schedule_max_interval: Option<f64>,
+        schedule_next_stop_in: Option<f64>,
         time_unit: Option<String>,
         currency: Option<String>,
     ) -> Result<Self> {
@@ -50,6 +53,7 @@ impl System {
         overrides.schedule_restart = schedule_restart;
         overrides.schedule_min_interval = schedule_min_interval;
         overrides.schedule_max_interval = schedule_max_interval;
+        overrides.schedule_next_stop_in = schedule_next_stop_in;
         overrides.time_unit = time_unit;
         overrides.currency = currency;
         let path = source.path();
@@ -65,13 +69,21 @@ impl System {
         })
     }
 
-    fn with_policy(&self, thresholds: Option<Vec<f64>>, interval: Option<f64>) -> Result<Self> {
+    fn with_policy(
+        &self,
+        thresholds: Option<Vec<f64>>,
+        interval: Option<f64>,
+        age_limits: Option<Vec<Option<f64>>>,
+    ) -> Result<Self> {
         let mut system = match thresholds {
             Some(thresholds) => self.system.with_thresholds(&thresholds)?,
             None => self.system.clone(),
         };
         if let Some(interval) = interval {
             system = system.with_interval(interval)?;
+        }
+        if let Some(limits) = age_limits {
+            system = system.with_age_limits(&limits)?;
         }
         Ok(Self {
             file: Arc::clone(&self.file),
@@ -89,13 +101,24 @@ impl System {
         self.file.columns()
     }
 
-    /// The keywords that build this system again, as JSON.
+    /// The keys of each entry.
+    fn components<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let entries = self.system.components().iter();
+        entries.map(|entry| keys(py, entry)).collect()
+    }
+
+    /// The mean life of each entry.
+    fn mean_lives(&self) -> Vec<f64> {
+        let entries = self.system.components().iter();
+        entries.map(Component::mean_life).collect()
+    }
+
+    /// The other keywords that build this system again, as JSON.
     fn keywords(&self) -> Result<String> {
         let system = &self.system;
         let schedule = system.schedule();
         let (min, max) = schedule.and_then(|own| own.search_range()).unzip();
         json(&json!({
-            "components": system.components().iter().map(keys).collect::<Vec<_>>(),
             "failure_rate": system.failures().rate(),
             "failure_cost": system.failures().cost(),
             "schedule_interval": schedule.map(|own| own.interval()),
@@ -103,6 +126,7 @@ impl System {
             "schedule_restart": schedule.map(|own| own.restarts()),
             "schedule_min_interval": min,
             "schedule_max_interval": max,
+            "schedule_next_stop_in": schedule.and_then(|own| own.next_stop_in()),
             "time_unit": system.time_unit(),
             "currency": system.currency(),
         }))
@@ -120,26 +144,19 @@ impl System {
     }
 }
 
-fn keys(entry: &Component) -> Value {
-    let (wear, (min, max)) = (entry.wear(), entry.search_range());
-    let fixed = min == max && entry.preventive_threshold() == Some(min);
-    json!({
-        "name": entry.name(),
-        "count": entry.count(),
-        "shape": wear.shape(),
-        "rate": wear.rate(),
-        "power": wear.power(),
-        "rate_spread": wear.rate_spread(),
-        "wear_unit": entry.wear_unit(),
-        "jit_threshold": entry.jit_threshold(),
-        "preventive_threshold": entry.preventive_threshold(),
-        "jit_cost": entry.costs().jit(),
-        "preventive_cost": entry.costs().preventive(),
-        "monitored": entry.is_monitored(),
-        "downtime_cost": entry.downtime_cost(),
-        "fixed": fixed,
-        "min_threshold": (!fixed && min > 0.0).then_some(min),
-        "max_threshold": (!fixed && max < entry.jit_threshold()).then_some(max),
-        "uncertainty": entry.uncertainty(),
-    })
+fn keys<'py>(py: Python<'py>, entry: &Component) -> PyResult<Bound<'py, PyDict>> {
+    let keys = PyDict::new(py);
+    for (key, setting) in entry.keys() {
+        let value = match setting {
+            Setting::Number(_) if key == "count" => entry.count().into_bound_py_any(py),
+            Setting::Number(number) => number.into_bound_py_any(py),
+            Setting::Numbers(numbers) => numbers.into_bound_py_any(py),
+            Setting::Text(text) => text.into_bound_py_any(py),
+            Setting::Flag(flag) => flag.into_bound_py_any(py),
+            Setting::Figures(pairs) => pairs.into_py_dict(py).map(Bound::into_any),
+            _ => continue,
+        };
+        keys.set_item(key, value?)?;
+    }
+    Ok(keys)
 }

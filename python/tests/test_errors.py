@@ -7,7 +7,7 @@ import pytest
 from conftest import python, run
 
 import opportune
-from opportune import FileError, InputError, System
+from opportune import Component, FileError, InputError, System
 
 THREE = opportune.example("three-components")
 PLANT = opportune.example("plant")
@@ -32,10 +32,18 @@ def test_a_fault_in_a_file_has_the_commands_message():
         (lambda: opportune.example("three"), InputError, "three-components"),
         (lambda: System([]), InputError, "`components` is empty"),
         (lambda: System("data/parts.csv"), TypeError, "opportune.load"),
-        (lambda: System([UNIT, UNIT | {"rate": -1}]), FileError, r"components\[1\]: `rate`"),
-        (lambda: System([UNIT | {"shape": float("nan")}]), FileError, "`shape`"),
-        (lambda: System([UNIT | {"count": 1.5}]), FileError, "`count`"),
-        (lambda: System([UNIT | {"jit_costs": 1}]), FileError, "did you mean `jit_cost`"),
+        (
+            lambda: System([UNIT, UNIT | {"rate": -1}]),
+            InputError,
+            r"`rate` of components\[1\] is -1",
+        ),
+        (lambda: System([UNIT | {"shape": float("nan")}]), InputError, "`shape`"),
+        (lambda: System([UNIT | {"count": 1.5}]), InputError, "`count`"),
+        (lambda: System([UNIT | {"jit_costs": 1}]), InputError, "did you mean `jit_cost`"),
+        (lambda: System([UNIT | {"mean_life": 9}]), InputError, "remove `mean_life`"),
+        (lambda: System([Component(mean_life=9, preventive_cost=1)]), InputError, "`failure_cost`"),
+        (lambda: System([UNIT | {"level": [1, 2]}]), InputError, "`level` .* has 2 values"),
+        (lambda: THREE.with_policy(age_limits=[1, None, None]), InputError, "age_limit_cost"),
         (lambda: System([UNIT], failure_rate=1), opportune.Error, "failure_cost"),
         (lambda: opportune.evaluate("data/plant.toml"), TypeError, "opportune.load"),
         (lambda: opportune.evaluate(System([UNIT])), InputError, "preventive_threshold"),

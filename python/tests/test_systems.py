@@ -12,6 +12,7 @@ import opportune
 from opportune import Component, System
 
 UNIT = {"shape": 1, "rate": 1, "jit_threshold": 7, "jit_cost": 10, "preventive_cost": 5}
+COSTS = {"failure_cost": 10, "preventive_cost": 5, "age_limit_cost": 7}
 NAME = '<b>seal</b> & "ring"\\ $x_$\n[[component]] é'
 
 
@@ -22,6 +23,12 @@ def everything():
             wear.component(name=NAME, jit_cost=4200, preventive_cost=900, min_threshold=0.1 + 0.2),
             Component(**UNIT, count=3, power=1.2, rate_spread=0.1, max_threshold=6),
             Component(**UNIT, monitored=False, downtime_cost=2, preventive_threshold=5, fixed=True),
+            Component(**UNIT, count=2, level=np.array([2.9, np.nan]), read_ago=3, age=[9, 8]),
+            Component(**COSTS, weibull_shape=2, weibull_scale=90, usage_rate=16, age_limit=70),
+            Component(**COSTS, mean_life=9, preventive_threshold=np.inf, only_at_stops=True),
+            Component(
+                **COSTS, lognormal_median=9, lognormal_sigma=0.5, min_age_limit=2, max_age_limit=8
+            ),
         ],
         failure_rate=1 / 3,
         failure_cost=1e-7,
@@ -30,6 +37,7 @@ def everything():
         schedule_restart=True,
         schedule_min_interval=1,
         schedule_max_interval=4,
+        schedule_next_stop_in=0,
         time_unit="days",
         currency="€",
     )
@@ -103,5 +111,27 @@ def test_fitted_wear_keeps_its_units():
     assert System([wear.component(wear_unit="mm", **costs)], time_unit="day").names
     with pytest.raises(opportune.InputError, match="fitted in 'mm'"):
         wear.component(wear_unit="µm", **costs)
-    with pytest.raises(opportune.FileError, match="counts time in 'days'"):
+    with pytest.raises(opportune.InputError, match="counts time in 'days'"):
         System([wear.component(**costs)], time_unit="weeks")
+
+
+def test_a_component_has_the_librarys_keys():
+    own = [field.name for field in dataclasses.fields(Component)]
+    assert own == [*opportune._core.key_names(), "time_unit"]
+
+
+def test_a_system_prints_each_kind_with_its_own_keys():
+    lines = repr(everything()).splitlines()
+    assert lines[1].split()[-1] == "uncertainty"
+    assert lines[2].endswith("from a fit")
+    assert lines[6].split()[:2] == ["name", "weibull_shape"]
+
+
+def test_age_limits_are_set_like_thresholds():
+    system = System([COSTS | {"mean_life": 9, "name": name} for name in "ab"])
+    assert list(system.age_limits) == [np.inf, np.inf]
+    assert list(system.mean_lives) == [9, 9]
+    for given in ([None, 4], {"b": 4, "a": np.inf}, pd.Series({"a": None, "b": 4})):
+        limited = system.with_policy(age_limits=given)
+        assert list(limited.age_limits) == [np.inf, 4]
+        assert pickle.loads(pickle.dumps(limited)) == limited
