@@ -1,12 +1,14 @@
 //! Numbers as people read them, with no more digits than are known.
 
-use super::result::Report;
+use super::result::{Outlook, Report};
 
 /// A power of ten to which figures are rounded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Place(i32);
 
 impl Place {
+    pub const WHOLE: Self = Self(0);
+
     /// That of the last of this many significant digits of `value`.
     pub fn of_digits(value: f64, digits: i32) -> Self {
         let size = if value == 0.0 { 1.0 } else { value.abs() };
@@ -92,6 +94,9 @@ pub(super) fn given(value: f64) -> String {
 
 /// A range that is rounded inward, so that what holds for it holds for the figures shown.
 pub(super) fn inward([low, high]: [f64; 2]) -> String {
+    if high.is_infinite() {
+        return format!("from {}", Place::of_digits(low, 2).show_above(low));
+    }
     let mut place = Place::of_digits(high, 2);
     if high > low {
         place = place.min(Place::of_digits(high - low, 2));
@@ -102,6 +107,15 @@ pub(super) fn inward([low, high]: [f64; 2]) -> String {
     format!("{low} to {high}")
 }
 
+/// A chance as a whole percentage that is never shown as certain.
+pub(super) fn chance(share: f64) -> String {
+    match 100.0 * share {
+        ..1.0 => "under 1%".into(),
+        99.0.. => "over 99%".into(),
+        percent => format!("{percent:.0}%"),
+    }
+}
+
 /// A bound, rounded up to two digits.
 pub(super) fn upward(value: f64) -> String {
     Place::of_digits(value, 2).show_above(value)
@@ -110,7 +124,7 @@ pub(super) fn upward(value: f64) -> String {
 impl Report {
     /// The bound on the sum of both costs' errors. Without one, only two digits are shown.
     fn cost_error(&self) -> f64 {
-        let bound = |own: &super::Outlook| own.error_estimate.unwrap_or(0.02 * own.cost);
+        let bound = |own: &Outlook| own.error_estimate.unwrap_or(0.02 * own.cost);
         bound(&self.today) + bound(&self.advised)
     }
 
@@ -123,8 +137,10 @@ impl Report {
         place.within(self.cost_error())
     }
 
-    /// The place of the parts of a cost, which may be far smaller than the whole.
-    pub(super) fn money_up_to(&self, largest: f64) -> Place {
+    /// The place of the entries' costs, which may be far smaller than the whole.
+    pub(super) fn money_of_parts(&self) -> Place {
+        let parts = self.today.parts.iter().chain(&self.advised.parts);
+        let largest = parts.map(|own| own.cost).fold(0.0, f64::max);
         (self.count(largest).within(self.cost_error())).min(self.money())
     }
 
@@ -167,6 +183,7 @@ mod tests {
     fn ranges_and_bounds_round_to_the_safe_side() {
         assert_eq!(inward([0.174, 1.058]), "0.18 to 1.05");
         assert_eq!(inward([0.0, 3.5]), "0 to 3.5");
+        assert_eq!(inward([431.0, f64::INFINITY]), "from 440");
         assert_eq!(upward(0.01201), "0.013");
         assert_eq!(Place(1).show_below(-31.0), "−40");
     }

@@ -1,12 +1,12 @@
-//! What the uncertainty of fitted wear does to the saving.
+//! What the uncertainty of fitted wear and lifetimes does to the saving.
 
 use ndarray::ArrayView1;
 
-use super::advice::Policies;
+use super::policy::Policies;
 use super::regret;
 use super::result::{FitUncertainty, Part, Report};
 use super::solves::Solves;
-use super::surrogate::{Law, design, points_for};
+use super::surrogate::{Distribution, design, points_for};
 use crate::error::Result;
 use crate::message::quoted;
 use crate::model::{Component, System};
@@ -14,21 +14,19 @@ use crate::model::{Component, System};
 const CONFIDENCE: f64 = 0.95;
 /// The errors that reach the end of such an interval.
 const REACH: f64 = 1.96;
-/// An interval of the mean wear whose ends differ by this factor cannot carry a decision.
+/// An interval of the mean wear or of the life whose ends differ by this factor cannot carry a decision.
 const VAGUE: f64 = 4.0;
 /// The deviates of one entry.
 const DEVIATES: usize = 4;
 /// The fewest draws that give an interval, the fewest that are planned, and the most.
 const FEWEST: usize = 12;
 const DRAWS: (usize, usize) = (40, 200);
-/// The work past which no more than the fewest are planned: about ten seconds.
-const USUAL_WORK: f64 = 5e11;
 /// A draw takes two solves, one with the gradient, and its share of the regret's.
 const SOLVES_EACH: f64 = 3.0;
 /// The least share of the draws that must be solved. Those that fail are the extreme ones.
 const SOLVED: f64 = 0.97;
 
-/// The same policy, for the wear at these deviates of every entry.
+/// The same policy, for the parameters at these deviates of every entry.
 fn drawn(policy: &System, deviates: ArrayView1<f64>) -> Result<System> {
     let entry = |(index, entry): (usize, &Component)| {
         let own = std::array::from_fn(|place| deviates[DEVIATES * index + place]);
@@ -40,20 +38,25 @@ fn drawn(policy: &System, deviates: ArrayView1<f64>) -> Result<System> {
 
 /// The places of the deviates whose quantity has an error.
 fn uncertain(system: &System) -> Vec<usize> {
-    let errors = |entry: &Component| (entry.uncertainty()).map_or([[0.0; 2]; 4], |u| u.errors());
-    let all = system.components().iter().flat_map(errors).enumerate();
+    let entries = system.components().iter();
+    let all = entries.flat_map(Component::deviate_errors).enumerate();
     all.filter(|own| own.1 != [0.0; 2])
         .map(|own| own.0)
         .collect()
 }
 
-/// A warning for each entry whose mean wear the readings leave wide open.
-fn vague_wears(report: &Report, system: &System) -> Vec<String> {
+/// A warning for each entry whose wear or life the data leave wide open.
+fn vague_fits(report: &Report, system: &System) -> Vec<String> {
     let warning = |(part, entry): (&Part, &Component)| {
-        let [below, above] = entry.uncertainty()?.errors()[0];
+        let [below, above] = entry.deviate_errors()[0];
+        let (what, remedy) = if part.has_lifetime {
+            ("records leave the life", "gather more failures")
+        } else {
+            ("readings leave the mean wear", "read more units")
+        };
         (REACH * (below + above) > VAGUE.ln()).then(|| {
             format!(
-                "the readings leave the mean wear of {} open by a factor of {VAGUE} or more, so its advice and the costs are only a guess; check its readings and the warnings of its fit, or read more units",
+                "the {what} of {} open by a factor of {VAGUE} or more, so its advice and the costs are only a guess; check its data and the warnings of its fit, or {remedy}",
                 quoted(&part.name)
             )
         })
@@ -68,15 +71,16 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
     if places.is_empty() {
         return Ok(());
     }
-    report.warnings.extend(vague_wears(report, today));
-    let paid_by = |work: f64| (work / (SOLVES_EACH * solves.work_each)) as usize;
-    let count = (points_for(places.len()).min(paid_by(USUAL_WORK)))
-        .clamp(DRAWS.0, DRAWS.1)
-        .min(paid_by(solves.allowance));
-    if count < FEWEST {
+    report.warnings.extend(vague_fits(report, today));
+    let paid_for = (solves.allowance / (SOLVES_EACH * solves.work_each)) as usize;
+    let count = (points_for(places.len()).clamp(DRAWS.0, DRAWS.1)).min(paid_for);
+    let too_dear = |report: &mut Report| {
         let note = "the saving's interval is left out; a higher `work_limit` pays for it";
         report.notes.push(note.into());
-        return Ok(());
+        Ok(())
+    };
+    if count < FEWEST {
+        return too_dear(report);
     }
     let design = design(count, DEVIATES * report.parts.len());
     let draws: Vec<_> = design.rows().into_iter().collect();
@@ -88,6 +92,9 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
     } else {
         &after
     };
+    if before.len().min(after.len()) < count {
+        return too_dear(report);
+    }
 
     let (mut points, mut noise) = (Vec::new(), 0.0);
     for (at, (before, after)) in draws.iter().zip(before.iter().zip(&after)) {
@@ -97,23 +104,25 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
         }
     }
     let enough = points.len() as f64 >= SOLVED * count as f64;
-    let Some(law) = Law::fitted(&points).filter(|_| enough) else {
-        let note = "the saving's interval is left out, since the fits allow wear that the solver cannot handle; fit more readings";
+    let Some(law) = Distribution::fitted(&points).filter(|_| enough) else {
+        let note = "the saving's interval is left out, since the fits allow lives that the solver cannot handle; fit more data";
         report.notes.push(note.into());
         return Ok(());
     };
-    let policy = |draw: usize| drawn(advised, draws[draw]);
-    let regret = regret::quantile(
-        report,
-        advised,
-        CONFIDENCE,
-        &after,
-        policy,
-        &solves.part(0.75, 0.25),
-    )?;
+    let mut solved = after.iter().flatten();
+    let (regret, why) = if solved.all(|own| regret::has_slopes(report, advised, own)) {
+        let (policy, own) = (|at| drawn(advised, draws[at]), solves.part(0.75, 0.25));
+        let regret = regret::quantile(report, advised, CONFIDENCE, &after, policy, &own)?;
+        (regret, "; a higher `work_limit` may pay for it")
+    } else {
+        (
+            None,
+            ", since the cost has no slope at some of the advised ages",
+        )
+    };
     if regret.is_none() {
-        let note = "what the advice can lose against the best policy was not worked out; a higher `work_limit` may pay for it";
-        report.notes.push(note.into());
+        let what = "what the advice can lose against the best policy was not worked out";
+        report.notes.push(format!("{what}{why}"));
     }
     let tail = (1.0 - CONFIDENCE) / 2.0;
     report.fit_uncertainty = Some(FitUncertainty {

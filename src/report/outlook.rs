@@ -1,6 +1,6 @@
 //! What a policy comes to in a period, and its check by simulation.
 
-use super::advice::{Policies, Policy};
+use super::policy::{Policies, Policy};
 use super::result::{Check, Outlook, PartOutlook, Report};
 use crate::error::Result;
 use crate::model::Component;
@@ -20,14 +20,22 @@ pub(super) fn outlook(policy: &Policy, period: f64) -> Outlook {
     let part = |(rates, entry): (&Rates, &Component)| {
         let unit_time = period * rates.count as f64;
         let [jit, preventive] = [rates.jit_rate, rates.preventive_rate].map(|own| own * unit_time);
-        let downtime = rates.downtime_share.unwrap_or(0.0) * unit_time;
+        let [breakdowns, age_limits, downtime] = [
+            rates.breakdown_rate,
+            rates.age_limit_rate,
+            rates.downtime_share,
+        ]
+        .map(|own| own.unwrap_or(0.0) * unit_time);
         PartOutlook {
             name: rates.name.clone(),
-            cost: jit * entry.costs().jit()
+            cost: (jit + breakdowns) * entry.costs().jit()
+                + age_limits * entry.age_limit_cost().unwrap_or(0.0)
                 + preventive * entry.costs().preventive()
                 + downtime * entry.downtime_cost(),
-            spares: jit + preventive,
+            spares: jit + breakdowns + age_limits + preventive,
             jit,
+            breakdowns,
+            age_limits,
             preventive,
         }
     };

@@ -1,6 +1,6 @@
-//! What the advice can lose against the policy that is best for the true wear.
+//! What the advice can lose against the policy that is best for the true parameters.
 //!
-//! A search for each draw of the wear would be too dear. The slopes at the advice rank the draws,
+//! A search for each draw of them would be too dear. The slopes at the advice rank the draws,
 //! and only those around the wanted rank get a short descent.
 
 use super::result::Report;
@@ -13,13 +13,13 @@ use crate::solve::Sample;
 /// The draws that get a descent, and the solves of one.
 const DESCENTS: usize = 4;
 const STEPS: usize = 5;
-/// The rise in the cost at the ends of [`Advice::within_one_percent`](super::Advice).
+/// The rise in the cost at the ends of a setting's 1% range.
 const RISE: f64 = 0.01;
 /// A threshold has no slope at 0 or at its limit, so a step stays this share of its range inside.
 const INSIDE: f64 = 0.002;
 
 /// A setting that may move.
-struct Axis {
+struct Free {
     setting: Setting,
     advised: f64,
     range: (f64, f64),
@@ -27,22 +27,29 @@ struct Axis {
     width: f64,
 }
 
-fn axes(report: &Report, system: &System) -> Vec<Axis> {
-    let axis = |(setting, advice): (Setting, super::Advice)| {
+fn free_settings(report: &Report, system: &System) -> Vec<Free> {
+    let free = |setting: Setting| {
+        let advice = setting
+            .advice(report)
+            .filter(|own| own.advised.is_finite())?;
         let (min, max) = setting.search_range(system).filter(|_| !advice.fixed)?;
+        let max = max
+            .min(setting.farthest(system).max(advice.advised))
+            .max(min);
         let margin = INSIDE * (max - min).min(advice.advised.max(0.1 * max));
-        let width = (advice.within_one_percent).map_or(0.0, |[low, high]| (high - low) / 2.0);
-        Some(Axis {
+        let width =
+            (advice.within_one_percent).map_or(0.0, |[low, high]| (high.min(max) - low) / 2.0);
+        Some(Free {
             setting,
             advised: advice.advised,
             range: (min + margin, max - margin),
             width: width.max(10.0 * margin),
         })
     };
-    Setting::all(report).into_iter().filter_map(axis).collect()
+    Setting::all(system).filter_map(free).collect()
 }
 
-/// Projected gradient steps of Barzilai and Borwein's length, in units of the axes' widths.
+/// Projected gradient steps of Barzilai and Borwein's length, in units of the settings' widths.
 /// Unlike the optimiser's descents they take a fixed number of solves, side by side.
 struct Descent {
     system: System,
@@ -53,48 +60,48 @@ struct Descent {
     length: f64,
 }
 
-fn slopes(axes: &[Axis], sample: &Sample) -> Vec<f64> {
-    let slope = |axis: &Axis| axis.width * axis.setting.slope(sample);
-    axes.iter().map(slope).collect()
+fn slopes(settings: &[Free], sample: &Sample) -> Vec<f64> {
+    let slope = |free: &Free| free.width * free.setting.slope(sample).unwrap_or(0.0);
+    settings.iter().map(slope).collect()
 }
 
 impl Descent {
-    fn new(system: System, axes: &[Axis], sample: &Sample) -> Self {
+    fn new(system: System, settings: &[Free], sample: &Sample) -> Self {
         Self {
             system,
             start: sample.cost_rate,
-            at: axes.iter().map(|axis| axis.advised).collect(),
+            at: settings.iter().map(|free| free.advised).collect(),
             cost: sample.cost_rate,
-            slopes: slopes(axes, sample),
+            slopes: slopes(settings, sample),
             length: (2.0 * RISE * sample.cost_rate).recip(),
         }
     }
 
-    fn next(&self, axes: &[Axis]) -> Vec<f64> {
-        let step = |(index, axis): (usize, &Axis)| {
+    fn next(&self, settings: &[Free]) -> Vec<f64> {
+        let step = |(index, free): (usize, &Free)| {
             let step = (self.length * self.slopes[index]).clamp(-2.0, 2.0);
-            (self.at[index] - axis.width * step).clamp(axis.range.0, axis.range.1)
+            (self.at[index] - free.width * step).clamp(free.range.0, free.range.1)
         };
-        axes.iter().enumerate().map(step).collect()
+        settings.iter().enumerate().map(step).collect()
     }
 
-    fn next_policy(&self, axes: &[Axis]) -> Result<System> {
-        let mut settings = axes.iter().zip(self.next(axes));
-        settings.try_fold(self.system.clone(), |policy, (axis, value)| {
-            axis.setting.set(&policy, value)
+    fn next_policy(&self, settings: &[Free]) -> Result<System> {
+        let mut settings = settings.iter().zip(self.next(settings));
+        settings.try_fold(self.system.clone(), |policy, (free, value)| {
+            free.setting.set(&policy, value)
         })
     }
 
     /// Learns from the solve of [`Self::next_policy`].
-    fn advance(&mut self, axes: &[Axis], sample: Option<&Sample>) {
+    fn advance(&mut self, settings: &[Free], sample: Option<&Sample>) {
         let Some(sample) = sample.filter(|own| own.cost_rate < self.cost) else {
             self.length /= 3.0;
             return;
         };
-        let (at, slopes) = (self.next(axes), slopes(axes, sample));
+        let (at, slopes) = (self.next(settings), slopes(settings, sample));
         let (mut square, mut bend) = (0.0, 0.0);
-        for (index, axis) in axes.iter().enumerate() {
-            let step = (at[index] - self.at[index]) / axis.width;
+        for (index, free) in settings.iter().enumerate() {
+            let step = (at[index] - self.at[index]) / free.width;
             square += step * step;
             bend += step * (slopes[index] - self.slopes[index]);
         }
@@ -107,8 +114,22 @@ impl Descent {
     }
 }
 
+/// Whether slopes can tell how the ages of this policy should move. They cannot at a jump of the
+/// cost, for an age limit, or where a part whose life is uncertain runs to failure.
+pub(super) fn has_slopes(report: &Report, advised: &System, sample: &Sample) -> bool {
+    Setting::all(advised).all(|setting| {
+        let part = setting.part().map(|index| &report.parts[index]);
+        let Some((part, advice)) = part.zip(setting.advice(report)) else {
+            return true;
+        };
+        let stays = advice.fixed || advice.advised.is_infinite() && !part.has_uncertainty;
+        !part.has_lifetime || stays || setting.slope(sample).is_some()
+    })
+}
+
 /// About the loss in a period that this `share` of the draws stays under. `samples` has each draw's
-/// solve of the `advised` policy, with its gradient, and `policy` its system.
+/// solve of the `advised` policy, with its gradient, and `policy` its system. `None` if the work
+/// runs out.
 pub(super) fn quantile(
     report: &Report,
     advised: &System,
@@ -117,12 +138,9 @@ pub(super) fn quantile(
     policy: impl Fn(usize) -> Result<System>,
     solves: &Solves,
 ) -> Result<Option<f64>> {
-    if solves.affords() < DESCENTS * STEPS {
-        return Ok(None);
-    }
-    let axes = axes(report, advised);
+    let settings = free_settings(report, advised);
     // Near a minimum the loss grows with the square of the slopes.
-    let steepness = |sample| -> f64 { slopes(&axes, sample).iter().map(|own| own * own).sum() };
+    let steepness = |sample| -> f64 { slopes(&settings, sample).iter().map(|own| own * own).sum() };
     let solved = samples.iter().enumerate();
     let mut ranked: Vec<(f64, usize, &Sample)> = solved
         .filter_map(|(draw, own)| own.as_ref().map(|own| (steepness(own), draw, own)))
@@ -131,13 +149,16 @@ pub(super) fn quantile(
     let rank = (1.0 - share) * (ranked.len() + 1) as f64;
     let first = (rank - (DESCENTS + 1) as f64 / 2.0).round().max(0.0) as usize;
     let mut descents = (ranked.iter().skip(first).take(DESCENTS))
-        .map(|&(_, draw, sample)| Ok(Descent::new(policy(draw)?, &axes, sample)))
+        .map(|&(_, draw, sample)| Ok(Descent::new(policy(draw)?, &settings, sample)))
         .collect::<Result<Vec<_>>>()?;
     for step in 0..STEPS {
         let own = solves.part(step as f64 / STEPS as f64, 1.0 / STEPS as f64);
-        let found = own.each(&descents, true, |descent| descent.next_policy(&axes))?;
+        let found = own.each(&descents, true, |descent| descent.next_policy(&settings))?;
+        if found.len() < descents.len() {
+            return Ok(None);
+        }
         for (descent, sample) in descents.iter_mut().zip(&found) {
-            descent.advance(&axes, sample.as_ref());
+            descent.advance(&settings, sample.as_ref());
         }
     }
     let gained: f64 = descents.iter().map(|own| own.start - own.cost).sum();

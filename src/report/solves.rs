@@ -2,77 +2,107 @@
 
 use rayon::prelude::*;
 
+use super::budget::{Budget, Claim};
 use crate::error::Result;
 use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::{Sample, sample};
+use crate::solve::{Sample, sample_within};
 
 /// Enough for a curve, or for a saving to three digits.
 const DIGITS: f64 = 3.5;
 /// Dearer solves use every core themselves, and must not hold their memory at once.
 const SIDE_BY_SIDE: f64 = 2e10;
 /// The jobs between two looks at the allowance. No result depends on the number of threads.
-const BATCH: usize = 16;
-/// Solves may be dearer than planned by this factor before the rest are left out.
-const OVERRUN: f64 = 2.0;
+const BATCH: usize = 8;
+/// A stage may be dearer than planned by this factor before the rest of its solves are left out.
+const OVERRUN: f64 = 1.3;
+/// One solve may take this many times the usual work, or else this work.
+const DEAREST: (f64, f64) = (4.0, 1e10);
 
-/// One quick solve, or `None` where the solver fails.
-pub(super) fn quick_solve(policy: &System, gradient: bool, progress: &Progress) -> Option<Sample> {
-    let found = sample(policy, DIGITS, gradient, progress).ok()?;
-    (found.cost_rate + found.noise).is_finite().then_some(found)
+/// One quick solve, or `None` where it fails within `most_work`; and the work to charge for it.
+pub(super) fn quick_solve(
+    policy: &System,
+    gradient: bool,
+    most_work: f64,
+    progress: &Progress,
+) -> (Option<Sample>, f64) {
+    let found = sample_within(policy, DIGITS, gradient, most_work, progress).ok();
+    let work = found.as_ref().map_or(most_work, |own| own.work);
+    let is_finite = |own: &Sample| (own.cost_rate + own.noise).is_finite();
+    (found.filter(is_finite), work)
 }
 
 /// The solver, as one stage of the report may use it.
-pub(super) struct Solves {
+pub(super) struct Solves<'a> {
     /// The units of time in a period.
     pub period: f64,
     /// About the work of one solve.
     pub work_each: f64,
     pub allowance: f64,
-    pub progress: Progress,
+    /// What the budget will have spent when the stage must end.
+    end: f64,
+    budget: &'a Budget,
+    progress: Progress,
 }
 
-impl Solves {
+impl<'a> Solves<'a> {
+    pub fn new(
+        (budget, claim): (&'a Budget, Claim),
+        period: f64,
+        work_each: f64,
+        progress: Progress,
+    ) -> Self {
+        let allowance = budget.allowance(claim);
+        Self {
+            period,
+            work_each,
+            allowance,
+            end: budget.spent() + OVERRUN * allowance,
+            budget,
+            progress,
+        }
+    }
+
     /// About the number of solves that the allowance pays for.
     pub fn affords(&self) -> usize {
         (self.allowance / self.work_each) as usize
     }
 
-    /// A quick solve of `policy` for each item, in their order. It is `None` where the policy is not
-    /// valid, the solver fails, or the allowance is spent.
+    /// A quick solve of `policy` for each item, in their order, until the stage's work is spent. It
+    /// is `None` where the policy is not valid or the solver fails.
     pub fn each<T: Sync>(
         &self,
         items: &[T],
         gradient: bool,
         policy: impl Fn(&T) -> Result<System> + Sync,
     ) -> Result<Vec<Option<Sample>>> {
-        let solve = |item: &T| quick_solve(&policy(item).ok()?, gradient, &self.progress);
-        let (mut samples, mut spent) = (Vec::with_capacity(items.len()), 0.0);
+        let (most, progress) = ((DEAREST.0 * self.work_each).max(DEAREST.1), &self.progress);
+        let solve = |item: &T| match policy(item) {
+            Ok(policy) => quick_solve(&policy, gradient, most, progress),
+            Err(_) => (None, 0.0),
+        };
         let size = if self.work_each < SIDE_BY_SIDE {
             BATCH
         } else {
             1
         };
+        let mut samples = Vec::with_capacity(items.len());
         for batch in items.chunks(size) {
-            if spent > OVERRUN * self.allowance {
+            if self.budget.spent() > self.end {
                 break;
             }
-            let found: Vec<_> = batch.par_iter().map(solve).collect();
-            self.progress.check()?;
-            let work = |own: &Option<Sample>| own.as_ref().map_or(self.work_each, |own| own.work);
-            spent += found.iter().map(work).sum::<f64>();
+            let (found, work): (Vec<_>, Vec<f64>) = batch.par_iter().map(solve).unzip();
+            progress.check()?;
+            self.budget.spend(work.iter().sum());
             samples.extend(found);
-            self.progress
-                .report(samples.len() as f64 / items.len() as f64);
+            progress.report(samples.len() as f64 / items.len() as f64);
         }
-        samples.resize_with(items.len(), || None);
         Ok(samples)
     }
 
-    /// The part from `start` to `start` + `width` of the allowance and of the progress.
+    /// The same, for the part from `start` to `start` + `width` of the stage's progress.
     pub fn part(&self, start: f64, width: f64) -> Self {
         Self {
-            allowance: width * self.allowance,
             progress: self.progress.part(start, width),
             ..*self
         }

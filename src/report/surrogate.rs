@@ -1,4 +1,4 @@
-//! The law of a dear function of normal deviates, from its values at a few dozen points.
+//! The distribution of a dear function of normal deviates, from its values at a few dozen points.
 //!
 //! The ends of a 95% interval cannot be read off so few values. So a line with a kink at 0 in each
 //! deviate is fitted to them, and that is drawn from thousands of times. What the fit leaves over
@@ -37,14 +37,14 @@ pub(super) fn points_for(deviates: usize) -> usize {
     2 * (1 + 2 * deviates)
 }
 
-/// A law, as many sorted draws.
-pub(super) struct Law {
+/// A distribution, as many sorted draws.
+pub(super) struct Distribution {
     draws: Vec<f64>,
     /// About the error of a quantile near the ends of a 95% interval.
     pub noise: f64,
 }
 
-impl Law {
+impl Distribution {
     /// From four or more points, each its deviates and the function's value.
     pub fn fitted(points: &[(Vec<f64>, f64)]) -> Option<Self> {
         let (count, deviates) = (points.len(), points.first()?.0.len());
@@ -90,10 +90,10 @@ impl Law {
 mod tests {
     use super::*;
 
-    fn law(count: usize, deviates: usize, function: fn(&[f64]) -> f64) -> Law {
+    fn law(count: usize, deviates: usize, function: fn(&[f64]) -> f64) -> Distribution {
         let design = design(count, deviates);
         let point = |row: ndarray::ArrayView1<f64>| (row.to_vec(), function(&row.to_vec()));
-        Law::fitted(&design.rows().into_iter().map(point).collect::<Vec<_>>()).unwrap()
+        Distribution::fitted(&design.rows().into_iter().map(point).collect::<Vec<_>>()).unwrap()
     }
 
     #[test]

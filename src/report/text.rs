@@ -1,16 +1,20 @@
-//! The sentences that the page and the summary share, and the summary.
+//! The words and sentences that the page and the summary share.
 
-use std::fmt;
-
-use super::figures::{Place, given, inward};
-use super::result::{Advice, FitUncertainty, Part, Report};
+use super::figures::{Place, given, inward, significant};
+use super::result::{Advice, Baseline, FitData, FitUncertainty, Part, Report};
 
 /// A figure and its unit, if it has one.
 pub(super) fn with_unit(figure: &str, unit: Option<&str>) -> String {
     unit.map_or_else(|| figure.into(), |unit| format!("{figure} {unit}"))
 }
 
-/// One line of the advice, in words.
+/// "1 part", or "3 parts".
+pub(super) fn counted(count: u64, one: &str, many: &str) -> String {
+    let noun = if count == 1 { one } else { many };
+    format!("{} {noun}", Place::WHOLE.show(count as f64))
+}
+
+/// One setting of the advice, in words.
 pub(super) struct Line {
     pub name: String,
     pub today: String,
@@ -23,8 +27,9 @@ impl Line {
         let range = match advice.within_one_percent {
             _ if advice.fixed => "fixed".into(),
             _ if advice.flat => "any".into(),
-            Some(range) => with_unit(&inward(range), unit),
-            None => String::new(),
+            Some([0.0, f64::INFINITY]) => "any".into(),
+            Some(range) if range[0].is_finite() => with_unit(&inward(range), unit),
+            _ => String::new(),
         };
         Self {
             name,
@@ -36,10 +41,6 @@ impl Line {
 }
 
 impl Part {
-    pub(super) fn level(&self, value: f64) -> String {
-        with_unit(&given(value), self.wear_unit.as_deref())
-    }
-
     /// Its name, with its count if it has several units.
     pub(super) fn title(&self) -> String {
         match self.count {
@@ -47,23 +48,92 @@ impl Part {
             count => format!("{} (×{count})", self.name),
         }
     }
+}
 
-    pub(super) fn line(&self) -> Line {
-        let show = |value: f64| match value {
-            0.0 => "every visit".into(),
-            _ if value == self.jit_threshold => "never early".into(),
-            _ => self.level(value),
-        };
-        Line::new(
-            self.title(),
-            self.threshold,
-            self.wear_unit.as_deref(),
-            show,
-        )
+impl FitData {
+    /// "48 readings of 9 lives".
+    pub(super) fn size(self) -> String {
+        match self {
+            Self::Readings { readings, lives } => format!(
+                "{} of {}",
+                counted(readings as u64, "reading", "readings"),
+                counted(lives as u64, "life", "lives")
+            ),
+            Self::Replacements {
+                failures,
+                unfinished,
+            } => format!(
+                "{} and {}",
+                counted(failures, "failure", "failures"),
+                counted(unfinished, "unfinished life", "unfinished lives")
+            ),
+        }
     }
 }
 
 impl Report {
+    /// The entries with their places, those that save most first.
+    pub(super) fn parts_by_saving(&self) -> Vec<(usize, &Part)> {
+        let mut parts: Vec<_> = self.parts.iter().enumerate().collect();
+        parts.sort_by(|one, other| other.1.saving.total_cmp(&one.1.saving));
+        parts
+    }
+
+    /// What a part's threshold is counted in.
+    pub(super) fn unit_of<'a>(&'a self, part: &'a Part) -> Option<&'a str> {
+        match (part.has_lifetime, part.usage_rate) {
+            (false, _) => part.wear_unit.as_deref(),
+            (true, None) => self.time_unit.as_deref(),
+            (true, Some(_)) => part.wear_unit.as_deref().or(Some("of use")),
+        }
+    }
+
+    /// A part's wear or age, as it was given.
+    pub(super) fn level(&self, part: &Part, value: f64) -> String {
+        with_unit(&given(value), self.unit_of(part))
+    }
+
+    /// A part's mean life, in the unit of its threshold if that is an age.
+    pub(super) fn mean_life(&self, part: &Part) -> String {
+        match part.usage_rate.filter(|_| part.has_lifetime) {
+            Some(rate) => with_unit(&significant(rate * part.mean_life, 3), self.unit_of(part)),
+            None => self.time(&significant(part.mean_life, 3)),
+        }
+    }
+
+    pub(super) fn threshold_line(&self, part: &Part) -> Line {
+        let limits = part.age_limit.map(|own| [own.today, own.advised]);
+        let show = |value: f64, limit: f64| match value {
+            0.0 if part.only_at_stops => "every stop".into(),
+            0.0 => "every visit".into(),
+            _ if value.is_infinite() && limit.is_infinite() => "run to failure".into(),
+            _ if value >= part.jit_threshold.min(limit) => "never early".into(),
+            _ => self.level(part, value),
+        };
+        let [before, after] = limits.unwrap_or([f64::INFINITY; 2]);
+        let (advice, unit) = (part.threshold, self.unit_of(part));
+        Line {
+            today: show(advice.today, before),
+            ..Line::new(part.title(), advice, unit, |value| show(value, after))
+        }
+    }
+
+    pub(super) fn age_limit_line(&self, part: &Part) -> Option<Line> {
+        let show = |age: f64| match age {
+            f64::INFINITY => "none".into(),
+            _ => self.level(part, age),
+        };
+        let name = format!("Age limit of {}", part.name);
+        Some(Line::new(name, part.age_limit?, self.unit_of(part), show))
+    }
+
+    /// The settings beside the thresholds: the age limits, and the interval.
+    pub(super) fn other_lines(&self) -> Vec<Line> {
+        let parts = self.parts_by_saving().into_iter();
+        let limits = parts.filter_map(|(_, part)| self.age_limit_line(part));
+        limits.chain(self.interval_line()).collect()
+    }
+
     /// "a year", or "per cycle".
     pub(super) fn per_period(&self) -> String {
         match self.period.as_str() {
@@ -106,6 +176,19 @@ impl Report {
         }
     }
 
+    /// What the saving is measured against.
+    pub(super) fn baseline_sentence(&self) -> &'static str {
+        match self.measured_against {
+            Baseline::OwnThresholds => "That is measured against today's thresholds, as given.",
+            Baseline::PartlyNeverEarly => {
+                "That is measured against today's thresholds, and against never replacing early where none was given."
+            }
+            Baseline::NeverEarly => {
+                "That is measured against never replacing a part early, which is what the input has for today. If parts do go early now, the true saving is probably smaller."
+            }
+        }
+    }
+
     pub(super) fn costs_sentence(&self) -> String {
         let [today, advised] = [&self.today, &self.advised].map(|own| self.money().show(own.cost));
         let advised = self.amount(&advised);
@@ -122,7 +205,7 @@ impl Report {
         let place = Place::of_digits(high - low, 2).within(own.noise / 10.0);
         let place = place.max(self.money());
         Some(format!(
-            "Given the readings, the saving is between {} and {} (95% interval).",
+            "Given the data, the saving is between {} and {} (95% interval).",
             place.show_below(low),
             self.amount(&place.show_above(high))
         ))
@@ -132,62 +215,8 @@ impl Report {
         let regret = own.regret?.max(self.money().size());
         let figure = Place::of_digits(regret, 1).show_above(regret);
         Some(format!(
-            "If the true wear were known, a better policy might be found. In 19 cases of 20 it would save at most about {} more.",
+            "If the true lives were known, a better policy might be found. In 19 cases of 20 it would save at most about {} more.",
             self.amount(&figure)
         ))
-    }
-
-    /// The rows of a table of both policies: a name, and today's figure and the advised one.
-    fn counts(&self) -> Vec<[String; 3]> {
-        let row = |name: String, both: [f64; 2]| {
-            let place = self.count(both[0].max(both[1]));
-            [name, place.show_small(both[0]), place.show_small(both[1])]
-        };
-        let both = [&self.today, &self.advised];
-        let visits = both.map(|own| own.visits.failures + own.visits.jit + own.visits.scheduled);
-        let spares = self.parts.iter().enumerate().map(|(index, part)| {
-            let name = format!("spares of {}", part.name);
-            row(name, both.map(|own| own.parts[index].spares))
-        });
-        [row("visits".into(), visits)]
-            .into_iter()
-            .chain(spares)
-            .collect()
-    }
-}
-
-/// Aligned columns, the first to the left, without the characters that would steer a terminal.
-fn table<const N: usize>(f: &mut fmt::Formatter, rows: &[[String; N]]) -> fmt::Result {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
-    for row in rows {
-        let mut line = format!("{:<1$}", row[0], widths[0]);
-        for (cell, width) in row.iter().zip(widths).skip(1) {
-            line += &format!("  {cell:>width$}");
-        }
-        write!(f, "\n{}", line.replace(char::is_control, " ").trim_end())?;
-    }
-    Ok(())
-}
-
-/// The decision and the main figures, for a terminal.
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "{}\n{}", self.headline(), self.costs_sentence())?;
-        if let Some(sentence) = self.interval_sentence() {
-            writeln!(f, "{sentence}")?;
-        }
-        let header = ["Replace at a visit from", "today", "advised", "within 1%"];
-        let lines = self
-            .parts
-            .iter()
-            .map(Part::line)
-            .chain(self.interval_line());
-        let lines = lines.map(|own| [own.name, own.today, own.advised, own.range]);
-        let rows: Vec<_> = [header.map(Into::into)].into_iter().chain(lines).collect();
-        table(f, &rows)?;
-        writeln!(f)?;
-        let header = [&format!("Expect {}", self.per_period()), "today", "advised"];
-        table(f, &[vec![header.map(Into::into)], self.counts()].concat())
     }
 }

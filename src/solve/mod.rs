@@ -91,13 +91,24 @@ pub(crate) fn sample(
     gradient: bool,
     progress: &Progress,
 ) -> Result<Sample> {
+    sample_within(system, digits, gradient, DEFAULT_WORK, progress)
+}
+
+/// As [`sample`], in at most about `most_work` operations.
+pub(crate) fn sample_within(
+    system: &System,
+    digits: f64,
+    gradient: bool,
+    most_work: f64,
+    progress: &Progress,
+) -> Result<Sample> {
     let fleet = Fleet::new(system)?;
     let want = if gradient {
         Want::Gradient
     } else {
         Want::Rates
     };
-    let mut budget = Budget::new(DEFAULT_WORK, progress.silent());
+    let mut budget = Budget::new(most_work, progress.silent());
     let (solution, noise) =
         strategy::sample(&fleet, Accuracy::from_digits(digits), want, &mut budget)?;
     Ok(Sample {

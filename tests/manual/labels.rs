@@ -44,7 +44,7 @@ fn every_command_names_the_units() {
         ("report pump.toml", &["EUR a year", "1,700 µm", "90 days"]),
         (
             "report pump.toml --out out",
-            &["threshold (µm)", "EUR if early"],
+            &["threshold (µm)", "a replacement, EUR"],
         ),
         (
             "fit readings.csv --limit 2",

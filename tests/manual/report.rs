@@ -6,7 +6,7 @@ use approx::assert_relative_eq;
 use assert_cmd::Command;
 use opportune::input::{Source, SystemFile};
 use opportune::optimize::optimize;
-use opportune::report::{Input, Options, Report, report};
+use opportune::report::{Baseline, Input, Options, Report, report};
 use opportune::{Cancellation, Error, Failures, Progress, System, Wear, evaluate};
 
 const MACHINE: &str = "time_unit = 'weeks'\ncurrency = '<i>'\n[failures]\nrate = 0.25\ncost = 15\n\
@@ -137,7 +137,10 @@ fn a_policy_that_is_best_is_kept_and_a_missing_one_is_never_early() {
         (bare.period.as_str(), bare.notes.len()),
         ("unit of time", 2)
     );
-    assert!(bare.html("").unwrap().contains("<code>time_unit = "));
+    assert_eq!(bare.measured_against, Baseline::NeverEarly);
+    let page = bare.html("").unwrap();
+    assert!(page.contains("say what time is counted in.") && !page.contains("time_unit"));
+    assert!(page.contains("measured against never replacing a part early"));
 
     let barred = format!("{MACHINE}max_threshold = 0.1\n").replace("6.5", "4");
     let barred = made(&parse(&barred));

@@ -1,77 +1,127 @@
-//! What to do.
+//! The first page: the saving, and the policy that gives it.
 
 use maud::{Markup, html};
 
-use super::{Row, message, table};
+use super::remarks;
+use super::table::{Cell, Row, Table};
 use crate::report::result::{Part, Report};
+use crate::report::text::{Line, with_unit};
 
-fn thresholds(report: &Report) -> Markup {
-    let row = |part: &Part| {
-        let line = part.line();
-        let limit = part.level(part.jit_threshold);
-        Row::new(line.name, [line.today, line.advised, line.range, limit])
-    };
-    let header = ["Part", "Today", "Advised", "Within 1%", "Limit"];
-    table("advice wide", &header, report.parts.iter().map(row))
+/// The parts that the first page has room for.
+const PARTS: usize = 12;
+
+/// One of the figures at the top: what it is, the figure, and a line under it.
+pub(super) fn tile(class: &str, name: &str, figure: &str, under: &str) -> Markup {
+    html! { div.(class) { dt { (name) } dd { strong { (figure) } " " (under) } } }
 }
 
-fn interval(report: &Report) -> Option<Markup> {
-    let (line, stops) = report.interval_line().zip(report.schedule)?;
-    let row = Row::new(line.name, [line.today, line.advised, line.range]);
-    Some(html! {
-        (table("advice wide stops", &["Schedule", "Today", "Advised", "Within 1%"], [row]))
+fn saving_tile(report: &Report) -> Markup {
+    let name = format!("Saving {}", report.per_period());
+    if !report.changes {
+        return tile("saving", &name, "None", "Keep today's policy");
+    }
+    let figure = report.money().show_small(report.saving);
+    let figure = with_unit(&figure, report.currency.as_deref());
+    if report.saving < 0.0 {
+        return tile("loss", &name, &figure, "Today's policy is not allowed");
+    }
+    let share = format!("{} of today's cost", report.percentage());
+    tile("saving", &name, &figure, &share)
+}
+
+fn cost_tile(report: &Report) -> Markup {
+    let [today, advised] =
+        [&report.today, &report.advised].map(|own| report.money().show(own.cost));
+    let name = format!("Average cost {}", report.per_period());
+    let under = if report.changes {
+        format!("as advised, against {today} today")
+    } else {
+        "in the long run".into()
+    };
+    let figure = with_unit(&advised, report.currency.as_deref());
+    tile("cost", &name, &figure, &under)
+}
+
+fn setting_cells(line: Line) -> (String, [Cell; 3]) {
+    let advised = Cell::from(line.advised).key(true);
+    (line.name, [line.today.into(), advised, line.range.into()])
+}
+
+fn thresholds(report: &Report) -> Markup {
+    let place = report.money_of_parts();
+    let row = |(_, part): (usize, &Part)| {
+        let (name, settings) = setting_cells(report.threshold_line(part));
+        let limit = (!part.has_lifetime).then(|| report.level(part, part.jit_threshold));
+        let saving = report.changes.then(|| place.show(part.saving));
+        let rest = [limit, Some(report.mean_life(part)), saving];
+        let rest = rest.map(|text| text.unwrap_or_default().into());
+        let mark = if part.only_at_stops { " *" } else { "" };
+        Row::new(name + mark, settings.into_iter().chain(rest))
+    };
+    let saving = format!("Saving {}", report.per_period());
+    let header = [
+        "Replace at a visit from",
+        "Today",
+        "Advised",
+        "Within 1%",
+        "Wear limit",
+        "Mean life",
+        &saving,
+    ];
+    let rows = report.parts_by_saving().into_iter().map(row);
+    Table::new("advice wide", &header, rows).folded(PARTS, "parts")
+}
+
+/// The age limits and the interval.
+fn other_settings(report: &Report) -> Option<Markup> {
+    let lines = Some(report.other_lines()).filter(|own| !own.is_empty())?;
+    let rows = lines.into_iter().map(setting_cells);
+    let rows = rows.map(|(name, cells)| Row::new(name, cells));
+    let header = ["Stop the machine for", "Today", "Advised", "Within 1%"];
+    Some(Table::new("settings wide", &header, rows).folded(PARTS, "settings"))
+}
+
+fn policy(report: &Report) -> Markup {
+    let any = |test: fn(&Part) -> bool| report.parts.iter().any(test);
+    let reached = match (any(|own| !own.has_lifetime), any(|own| own.has_lifetime)) {
+        (true, true) => "wear or age",
+        (true, false) => "wear",
+        (false, _) => "age",
+    };
+    html! {
+        h2 { "The policy" }
+        p.lead {
+            "Whenever the machine is stopped anyway, also replace each part that has reached its "
+            strong { "advised" } " " (reached) ", counted from new."
+        }
+        (thresholds(report))
+        (other_settings(report).unwrap_or_default())
         p.aside {
-            @if stops.restart {
-                "Count the time from the last visit of any kind."
-            } @else {
-                "The stops keep to a fixed calendar, whatever happens between them."
+            @if any(|own| own.only_at_stops) { "* Only at planned stops. " }
+            "“Within 1%” is how far one value can move before the whole cost is 1% above the lowest. "
+            "The mean life is that of a part that is left alone."
+            @if report.changes && report.parts.iter().any(|own| own.saving < 0.0) {
+                " A part's saving is the fall in its own cost; it is negative where the part "
+                "costs more for the sake of the whole."
             }
-            @if stops.interval.fixed {
-                " To have the time chosen too, give " code { "min_interval" } " and "
-                code { "max_interval" } "."
+            @if report.schedule.is_some_and(|own| own.restart) {
+                " The time to a planned stop counts from the last visit of any kind."
             }
         }
-    })
+    }
 }
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
         section {
-            h2 { "1. What to do" }
-            @if !report.converged {
-                p.warning {
-                    strong { "These figures are not as accurate as was asked: " }
-                    (message(report.remedy.as_deref().unwrap_or("the solver fell short")))
-                }
-            }
-            div.decision {
-                p.headline { (report.headline()) }
-                p {
-                    (report.costs_sentence())
-                    @if let Some(sentence) = report.interval_sentence() { " " (sentence) }
-                }
-            }
+            dl.tiles { (saving_tile(report)) (cost_tile(report)) }
             p {
-                "A part must be replaced when its wear reaches its limit. Whenever the machine is "
-                "stopped anyway, also replace each part that has worn to its "
-                strong { "advised" } " threshold or beyond."
-                @if report.parts.iter().any(|part| part.downtime_cost.is_some()) {
-                    " A part that is not monitored is inspected at every such visit."
-                }
+                (report.headline())
+                @if report.changes { " " (report.baseline_sentence()) }
+                @if let Some(sentence) = report.interval_sentence() { " " (sentence) }
             }
-            (thresholds(report))
-            (interval(report).unwrap_or_default())
-            p.aside {
-                "Wear is counted from new. “Within 1%” is how far one value can move, with the "
-                "others at their best, before the cost is 1% above the lowest. Moving several at "
-                "once costs more."
-            }
-            @for warning in &report.warnings {
-                p.warning { strong { "Check the input: " } (message(warning)) }
-            }
-            @for note in &report.notes {
-                p.aside { strong { "Note: " } (message(note)) }
-            }
+            (remarks::warnings(report))
+            (policy(report))
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::{Row, table};
+use super::table::{Row, Table};
 use crate::report::figures::Place;
-use crate::report::result::{Outlook, Part, Report};
+use crate::report::result::{Outlook, Part, PartOutlook, Report};
 use crate::report::text::with_unit;
 
 /// A figure under today's policy and under the advised one.
@@ -28,21 +28,21 @@ fn summed(heading: &str, figures: Vec<(String, Pair)>, place: Place) -> Markup {
     let shown = figures.iter().filter(|own| own.1 != [0.0; 2]);
     let rows = shown.map(|(name, pair)| compared(name, *pair, place));
     let rows = rows.chain([compared("In all", sum, place).total()]);
-    table(
-        "pairs changes",
-        &[heading, "Today", "Advised", "Change"],
-        rows,
-    )
+    Table::new("changes", &[heading, "Today", "Advised", "Change"], rows).whole()
 }
 
 fn causes(report: &Report) -> Vec<(String, Pair)> {
     let cause = |name: &str, cost: fn(&Outlook) -> f64| (name.into(), both(report, cost));
     vec![
-        cause("Replacements at the limit", |own| own.cost_split.jit),
+        cause("Failures of parts", |own| own.cost_split.breakdowns),
+        cause("Replacements at a wear limit", |own| own.cost_split.jit),
         cause("Early replacements", |own| own.cost_split.preventive),
-        cause("Running past the limit", |own| own.cost_split.downtime),
+        cause("Replacements at an age limit", |own| {
+            own.cost_split.age_limits
+        }),
+        cause("Running worn out or failed", |own| own.cost_split.downtime),
         cause("Planned stops", |own| own.cost_split.scheduled),
-        cause("Random failures", |own| own.cost_split.failures),
+        cause("Other failures", |own| own.cost_split.failures),
     ]
 }
 
@@ -74,26 +74,27 @@ fn bars(report: &Report) -> Markup {
 }
 
 fn by_part(report: &Report) -> Markup {
-    let parts = report.parts.iter().enumerate();
+    let parts = report.parts_by_saving().into_iter();
     let parts = parts.map(|(at, part)| (part.title(), both(report, |own| own.parts[at].cost)));
     let rest = both(report, |own| {
         own.cost_split.failures + own.cost_split.scheduled
     });
     let name = match report.schedule {
-        Some(_) => "Random failures and planned stops",
-        None => "Random failures",
+        Some(_) => "Other failures and planned stops",
+        None => "Other failures",
     };
     let costs: Vec<_> = parts.chain([(name.into(), rest)]).collect();
-    let largest = costs.iter().flat_map(|own| own.1).fold(0.0, f64::max);
-    summed("Part", costs, report.money_up_to(largest))
+    summed("Part", costs, report.money_of_parts())
 }
 
 fn visits(report: &Report) -> Markup {
     let kind = |name: &str, count: fn(&Outlook) -> f64| (name.to_owned(), both(report, count));
     let kinds = vec![
-        kind("A part reaches its limit", |own| own.visits.jit),
+        kind("A part fails", |own| own.visits.breakdowns),
+        kind("A part reaches its wear limit", |own| own.visits.jit),
+        kind("A part reaches its age limit", |own| own.visits.age_limits),
         kind("A planned stop", |own| own.visits.scheduled),
-        kind("A random failure", |own| own.visits.failures),
+        kind("Something else fails", |own| own.visits.failures),
     ];
     let most = kinds.iter().map(|own| own.1[0].max(own.1[1])).sum();
     summed("Reason", kinds, report.count(most))
@@ -102,45 +103,59 @@ fn visits(report: &Report) -> Markup {
 fn spares(report: &Report) -> Markup {
     let row = |(index, part): (usize, &Part)| {
         let spares = both(report, |own| own.parts[index].spares);
-        let late = both(report, |own| own.parts[index].jit);
         let place = report.count(spares[0].max(spares[1]));
-        let cells = spares.into_iter().chain(late);
-        Row::new(part.title(), cells.map(|count| place.show_small(count)))
+        let cell = |has: bool, count: fn(&PartOutlook) -> f64| {
+            let [today, advised] = both(report, |own| count(&own.parts[index]));
+            match (has, report.changes) {
+                (false, _) => String::new(),
+                (true, false) => place.show_small(advised),
+                _ => format!(
+                    "{} → {}",
+                    place.show_small(today),
+                    place.show_small(advised)
+                ),
+            }
+        };
+        let cells = [
+            cell(true, |own| own.preventive),
+            cell(!part.has_lifetime, |own| own.jit),
+            cell(part.age_limit.is_some(), |own| own.age_limits),
+            cell(part.has_lifetime, |own| own.breakdowns),
+            cell(true, |own| own.spares),
+        ];
+        Row::new(part.title(), cells)
     };
     let header = [
         "Part",
-        "Today",
-        "Advised",
-        "At the limit, today",
-        "At the limit, advised",
+        "Early",
+        "At the wear limit",
+        "At the age limit",
+        "After a failure",
+        "In all",
     ];
-    table(
-        "pairs wide",
-        &header,
-        report.parts.iter().enumerate().map(row),
-    )
+    let rows = report.parts_by_saving().into_iter().map(row);
+    Table::new("wide", &header, rows).whole()
 }
 
-pub(super) fn section(report: &Report) -> Markup {
+pub(super) fn chapter(report: &Report) -> Markup {
     let (period, money) = (report.per_period(), report.money());
     let unit = (report.currency.as_ref()).map_or(period.clone(), |own| format!("{own} {period}"));
-    html! {
-        section {
-            h2 { "2. What to expect " (period) }
-            (bars(report))
-            p.aside {
-                "These are averages over a long time, for one machine. Any one stretch differs from "
-                "them, and so does the time just after a change. Each figure is rounded on its own."
-            }
-            h3 { "Cost by cause, " (unit) }
-            (summed("Cause", causes(report), money))
-            h3 { "Cost by part, " (unit) }
-            (by_part(report))
-            h3 { "Visits " (period) }
-            (visits(report))
-            h3 { "Spares used " (period) }
-            (spares(report))
-            p.aside { "The last two figures count those of the spares that go in because a part has reached its limit." }
+    let content = html! {
+        (bars(report))
+        p.aside {
+            "These are averages over a long time, for one machine, and each is rounded on its own. "
+            "They are no plan for the stock: what the coming year takes depends on the state of "
+            "the parts today."
         }
-    }
+        div.beside {
+            div { h3 { "Cost by cause, " (unit) } (summed("Cause", causes(report), money)) }
+            div { h3 { "Visits " (period) } (visits(report)) }
+        }
+        h3 { "Cost by part, " (unit) }
+        (by_part(report))
+        h3 { "Replacements " (period) @if report.changes { ", today → advised" } }
+        (spares(report))
+    };
+    let holds = "Average costs, visits and replacements, today and as advised";
+    super::chapter("In the long run", holds, &content)
 }

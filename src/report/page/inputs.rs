@@ -1,46 +1,89 @@
-//! The inputs, the solver's bound and the check by simulation.
+//! The fits, the inputs, the solver's bound and the check by simulation.
 
 use maud::{Markup, html};
 
-use super::{Row, table};
+use super::table::{Row, Table};
+use super::{pictures, remarks};
 use crate::model::TimeMeasure;
 use crate::report::figures::{Place, brief, given, significant, upward};
-use crate::report::result::{Outlook, Part, Report};
+use crate::report::result::{Outlook, Parameter, Part, Report};
 use crate::report::text::with_unit;
 
 fn costs(report: &Report) -> Markup {
-    let unwatched = report.parts.iter().any(|own| own.downtime_cost.is_some());
-    let row = |part: &Part| {
-        let downtime = (part.downtime_cost).map_or("monitored".into(), given);
-        let limit = part.level(part.jit_threshold);
-        let cells = [limit, given(part.jit_cost), given(part.preventive_cost)];
+    let row = |(_, part): (usize, &Part)| {
+        let of_kind = |has_lifetime| (part.has_lifetime == has_lifetime).then_some(part.jit_cost);
+        let costs = [
+            Some(part.preventive_cost),
+            of_kind(false),
+            part.age_limit_cost,
+            of_kind(true),
+            part.downtime_cost,
+        ];
         Row::new(
             part.title(),
-            cells.into_iter().chain(unwatched.then_some(downtime)),
+            costs.map(|own| own.map(given).unwrap_or_default()),
         )
     };
-    let money = report.currency.as_deref().unwrap_or("Cost");
     let time = (report.time_unit.as_deref()).and_then(|label| TimeMeasure::new(label).ok());
     let time = time.as_ref().map_or("unit of time", TimeMeasure::singular);
-    let [late, early, past] = [
-        format!("{money} at the limit"),
-        format!("{money} if early"),
-        format!("{money} per {time} past the limit"),
+    let unseen = format!("Each {time} worn out or failed, unseen");
+    let header = [
+        "Part",
+        "Early",
+        "At the wear limit",
+        "At the age limit",
+        "After a failure",
+        &unseen,
     ];
-    let mut header = vec!["Part", "Limit", &late, &early];
-    header.extend(unwatched.then_some(past.as_str()));
-    table("wide", &header, report.parts.iter().map(row))
+    let rows = report.parts_by_saving().into_iter().map(row);
+    Table::new("wide", &header, rows).whole()
 }
 
-fn wear(report: &Report) -> Markup {
-    let row = |part: &Part| {
-        let life = report.time(&significant(part.mean_life, 3));
-        let terms = [part.shape, part.rate, part.power, part.rate_spread];
-        let cells = [life].into_iter().chain(terms.map(|own| brief(own, 4)));
-        Row::new(part.title(), cells)
+fn lives(report: &Report) -> Markup {
+    let row = |(index, part): (usize, &Part)| {
+        let figure = |own: &Parameter| format!("{} {}", own.label, brief(own.value, 4));
+        let usage = (part.usage_rate).map(|rate| format!("use per unit of time {}", given(rate)));
+        let figures: Vec<String> = part.parameters.iter().map(figure).chain(usage).collect();
+        let origin = match report.fits.iter().find(|fit| fit.part == index) {
+            Some(fit) => format!("fitted to {}", fit.data.size()),
+            None if part.has_uncertainty => "given, from an earlier fit".into(),
+            None => "given".into(),
+        };
+        Row::new(part.title(), [figures.join(", "), origin])
     };
-    let header = ["Part", "Mean life", "Shape", "Rate", "Power", "Rate spread"];
-    table("wide", &header, report.parts.iter().map(row))
+    let rows = report.parts_by_saving().into_iter().map(row);
+    Table::new("wide prose", &["Part", "Its wear or life", "Source"], rows).whole()
+}
+
+/// Each fit against its data.
+pub(super) fn fits(report: &Report) -> Markup {
+    let figure = |(index, part): (usize, &Part)| {
+        let fit = report.fits.iter().find(|fit| fit.part == index)?;
+        let caption = html! {
+            (part.name) " "
+            small {
+                (fit.data.size()) "; mean life " (report.mean_life(part))
+                @if let Some([low, high]) = fit.mean_life_interval {
+                    " (" (significant(low, 2)) " to "
+                    @if high.is_finite() { (significant(high, 2)) } @else { "any" } ")"
+                }
+            }
+        };
+        Some((caption, &fit.picture[..]))
+    };
+    if report.fits.is_empty() {
+        return html! {};
+    }
+    let content = html! {
+        p.lead {
+            "Nearly all the data of a part should lie in its band. If they do not, check them "
+            "before you follow its advice."
+        }
+        (pictures("fits", report.parts_by_saving().into_iter().filter_map(figure)))
+    };
+    let (fitted, all) = (report.fits.len(), report.parts.len());
+    let holds = format!("The lives of {fitted} of the {all} parts come from their data");
+    super::chapter("The fits", &holds, &content)
 }
 
 /// A cost to six digits at most, and a bound on the error of the figure as it is shown.
@@ -76,7 +119,7 @@ fn checks(report: &Report) -> Markup {
         "They agree",
     ];
     html! {
-        (table("wide", &header, rows))
+        (Table::new("wide", &header, rows).whole())
         p.aside {
             "The error is that of the solver's arithmetic and of rounding, and not that of the inputs."
             @if both.iter().any(|own| own.1.statistical_bound) {
@@ -91,42 +134,40 @@ fn checks(report: &Report) -> Markup {
     }
 }
 
-pub(super) fn section(report: &Report) -> Markup {
+pub(super) fn chapter(report: &Report) -> Markup {
     let money = |value: f64| with_unit(&given(value), report.currency.as_deref());
-    html! {
-        section {
-            h2 { "4. What it rests on" }
-            h3 { "Limits and costs" }
-            (costs(report))
-            p {
-                @if report.failure_rate > 0.0 {
-                    "The rest of the machine fails at random, on average once in "
-                    (report.time(&brief(report.failure_rate.recip(), 4)))
-                    @if report.time_unit.is_none() { " units of time" }
-                    ", which costs " (money(report.failure_cost)) " each time."
-                } @else {
-                    "Nothing else in the machine fails."
-                }
-                @if let Some(stops) = report.schedule {
-                    " A planned stop costs " (money(stops.cost)) ", without its replacements."
-                }
-                @if report.parts.iter().any(|own| own.downtime_cost.is_some()) {
-                    " A part that is not monitored is found past its limit only at the next visit."
-                }
-                @if let (Some(unit), "year") = (&report.time_unit, report.period.as_str()) {
-                    @if unit != "years" { " A year has " (given(report.period_length)) " " (unit) "." }
-                }
+    let content = html! {
+        h3 { "Cost of a replacement" @if let Some(own) = &report.currency { ", " (own) } }
+        (costs(report))
+        p {
+            @if report.failure_rate > 0.0 {
+                "The rest of the machine fails at random, on average once in "
+                (report.time(&brief(report.failure_rate.recip(), 4)))
+                @if report.time_unit.is_none() { " units of time" }
+                ", which costs " (money(report.failure_cost)) " each time."
+            } @else {
+                "Nothing else in the machine fails."
             }
-            h3 { "Wear" }
-            (wear(report))
-            p.aside {
-                "Mean life is the time from new to the limit. Each unit wears on its own, as a gamma "
-                "process: its wear at the age t is about shape\u{a0}×\u{a0}t" sup { "power" } "\u{a0}/\u{a0}rate. The "
-                "rate spread is how much units differ. A replacement takes no time and makes a "
-                "unit as good as new."
+            @if let Some(stops) = report.schedule {
+                " A planned stop costs " (money(stops.cost)) ", without its replacements."
             }
-            h3 { "Check of the cost " (report.per_period()) }
-            (checks(report))
+            @if report.parts.iter().any(|own| own.downtime_cost.is_some()) {
+                " A part that is not monitored is found worn out or failed only at a visit."
+            }
+            @if let (Some(unit), "year") = (&report.time_unit, report.period.as_str()) {
+                @if unit != "years" { " A year has " (given(report.period_length)) " " (unit) "." }
+            }
         }
-    }
+        h3 { "Wear and lives" }
+        (lives(report))
+        p.aside {
+            "Each unit wears or fails on its own, and wear is a gamma process. A replacement takes "
+            "no time and makes a unit as good as new."
+        }
+        h3 { "Check of the cost " (report.per_period()) }
+        (checks(report))
+        (remarks::notes(report))
+    };
+    let holds = "The inputs, given or fitted, and a check by simulation";
+    super::chapter("What it rests on", holds, &content)
 }

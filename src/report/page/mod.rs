@@ -1,12 +1,15 @@
 //! The report as one HTML file, with no script and no link to another file.
 //!
-//! All text goes through maud's templates, which escape it. Only the style sheet and the pictures,
-//! whose text the SVG backend has escaped, go in as they are.
+//! The decision comes first, and the chapters after it fold away on a screen. All text goes through
+//! maud's templates, which escape it. Only the style sheet and the pictures, whose text the SVG
+//! backend has escaped, go in as they are.
 
 mod confidence;
 mod decision;
 mod expectation;
 mod inputs;
+mod remarks;
+mod table;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -16,6 +19,8 @@ use crate::error::Result;
 impl Report {
     /// The page, under this title: the name of the machine, say.
     pub fn html(&self, title: &str) -> Result<String> {
+        let dated = (self.date.as_ref()).map_or(String::new(), |date| format!(" · data of {date}"));
+        let foot = css_text(&format!("{title}{dated}"));
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -23,14 +28,18 @@ impl Report {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     title { "Maintenance report: " (title) }
-                    style { (PreEscaped(include_str!("style.css"))) }
+                    style {
+                        (PreEscaped(include_str!("style.css")))
+                        (PreEscaped(format!("@page {{ @bottom-left {{ content: \"{foot}\"; }} }}")))
+                    }
                 }
                 body {
-                    h1 { small { "Maintenance report" } " " (title) }
+                    h1 { small { "Maintenance report" (dated) } " " (title) }
                     (decision::section(self))
-                    (expectation::section(self))
-                    (confidence::section(self)?)
-                    (inputs::section(self))
+                    (expectation::chapter(self))
+                    (confidence::chapter(self)?)
+                    (inputs::fits(self))
+                    (inputs::chapter(self))
                     footer { "Made by Opportune " (env!("CARGO_PKG_VERSION")) "." }
                 }
             }
@@ -40,58 +49,25 @@ impl Report {
     }
 }
 
-/// A row of a table: a name and its figures.
-struct Row {
-    name: String,
-    cells: Vec<String>,
-    is_total: bool,
+/// Text for a string of a style sheet, where nothing but its letters and digits stands for itself.
+fn css_text(text: &str) -> String {
+    let escaped = |c: char| match c {
+        _ if c.is_alphanumeric() || c == '-' => c.to_string(),
+        _ => format!("\\{:x} ", u32::from(c)),
+    };
+    text.chars().map(escaped).collect()
 }
 
-impl Row {
-    fn new(name: impl Into<String>, cells: impl IntoIterator<Item = String>) -> Self {
-        Self {
-            name: name.into(),
-            cells: cells.into_iter().collect(),
-            is_total: false,
-        }
-    }
-
-    fn total(self) -> Self {
-        Self {
-            is_total: true,
-            ..self
-        }
-    }
+/// Details that are folded away on a screen, under a title and a line on what they hold.
+fn chapter(title: &str, holds: &str, content: &Markup) -> Markup {
+    html! { details.chapter { summary { h2 { (title) } " " span { (holds) } } (content) } }
 }
 
-/// A table whose first column has names. On a phone, one of the class `wide` becomes a list, in
-/// which each cell shows its own heading.
-fn table(class: &str, header: &[&str], rows: impl IntoIterator<Item = Row>) -> Markup {
-    let rows: Vec<Row> = rows.into_iter().collect();
-    let is_short = rows.len() <= 12;
+/// Pictures in rows, each as its caption and its SVG.
+fn pictures<'a>(class: &str, all: impl IntoIterator<Item = (Markup, &'a str)>) -> Markup {
     html! {
-        table.(class).short[is_short] {
-            thead { tr { @for cell in header { th scope="col" { (cell) } } } }
-            tbody {
-                @for row in rows {
-                    tr.total[row.is_total] {
-                        th scope="row" { (row.name) }
-                        @for (cell, heading) in row.cells.iter().zip(&header[1..]) {
-                            td data-heading=(heading) { (cell) }
-                        }
-                    }
-                }
-            }
+        div.pictures.(class) {
+            @for (caption, svg) in all { figure { figcaption { (caption) } (PreEscaped(svg)) } }
         }
-    }
-}
-
-/// A message of the library as a sentence, with what it has in backticks as code.
-fn message(text: &str) -> Markup {
-    html! {
-        @for (index, piece) in text.split('`').enumerate() {
-            @if index % 2 == 1 { code { (piece) } } @else { (piece) }
-        }
-        "."
     }
 }
