@@ -21,10 +21,10 @@ enum Descent {
     NelderMead,
 }
 
-/// The preventive thresholds, and the interval, with the lowest cost rate
+/// The preventive thresholds, age limits and interval with the lowest cost rate
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  opportune example three-components | opportune optimize - --write best.toml\n\nIn the file, `fixed = true` keeps an entry's threshold, and `min_threshold` and `max_threshold` narrow its range.\nA schedule's `min_interval` and `max_interval` let the interval be chosen too."
+    after_help = "Example:\n  opportune example three-components | opportune optimize - --write best.toml\n\nIn the file, `fixed = true` keeps an entry's threshold, and `min_threshold` and `max_threshold` narrow its range.\nA schedule's `min_interval` and `max_interval` let the interval be chosen too.\nAn age limit is chosen between `min_age_limit` and `max_age_limit`, or freely where only `age_limit_cost` is given."
 )]
 pub struct Args {
     #[command(flatten)]
@@ -47,13 +47,13 @@ pub struct Args {
     /// End the grid this far below each just-in-time threshold [default: 0]
     #[arg(long, value_name = "D", requires = "grid", allow_hyphen_values = true)]
     margin: Option<f64>,
-    /// Save the system with its new thresholds as TOML, comments kept; or a parts list as .csv or .xlsx
+    /// Save the system with its new policy as TOML, comments kept; or a parts list as .csv or .xlsx
     #[arg(long, value_name = "OUT")]
     write: Option<PathBuf>,
     /// Save the iterations as CSV
     #[arg(long, value_name = "OUT")]
     trace: Option<PathBuf>,
-    /// Plan for at most about this many operations; two cores do about 5e10 in a second
+    /// Spend at most about this many operations; two cores do about 5e10 in a second [default: 1.2e12]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     work_limit: Option<u64>,
     /// Print JSON
@@ -93,11 +93,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::print(&report(file.system(), &best))?;
     }
     if let Some(write) = write {
-        let file = match best.interval {
-            Some(interval) => file.clone().with_interval(interval)?,
-            None => file.clone(),
-        };
-        let written = file.written_as(format, &best.thresholds)?;
+        let written = file.with_policy_as(format, &best.policy(file.system())?)?;
         write.write(written.bytes)?;
         output::warn(&written.warnings);
     }

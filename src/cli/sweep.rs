@@ -12,7 +12,7 @@ use super::output;
 use super::simulate::count;
 use super::system_args::{SystemArgs, level};
 
-/// The cost rate along one threshold or the interval, or over two of them, as CSV and SVG
+/// The cost rate along one threshold, age limit or interval, or over two of them, as CSV and SVG
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  opportune example three-components | opportune sweep - --over 3 --optimize-others --svg curve.svg"
@@ -20,7 +20,7 @@ use super::system_args::{SystemArgs, level};
 pub struct Args {
     #[command(flatten)]
     system: SystemArgs,
-    /// One entry for a curve or two for a map, by name or by number from 1; `interval` is the schedule's [default: all, if there are at most two]
+    /// One entry for a curve or two for a map, by name or by number from 1; `NAME.age_limit` is its age limit, and `interval` the schedule's [default: all, if there are at most two; a lone part's age limit]
     #[arg(long, value_name = "A[,B]", value_delimiter = ',')]
     over: Vec<String>,
     /// The levels to cover, for both entries or for each [default: the entry's search range]
@@ -61,7 +61,7 @@ pub struct Args {
     /// Save the curve or the contour map as SVG
     #[arg(long, value_name = "OUT")]
     svg: Option<PathBuf>,
-    /// Plan for at most about this many operations; two cores do about 5e10 in a second
+    /// Spend at most about this many operations; two cores do about 5e10 in a second [default: 1.2e12]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     work_limit: Option<u64>,
     /// Print JSON
@@ -76,37 +76,21 @@ fn range(text: &str) -> std::result::Result<(f64, f64), &'static str> {
         .ok_or("write two levels with a colon between them, such as 2.5:7")
 }
 
-fn invalid(key: &str, problem: String, remedy: String) -> Error {
-    Error::Invalid {
-        key: key.into(),
-        problem,
-        remedy,
-    }
-}
-
 /// The value for axis `index`, from a list of none, one for all, or one for each.
 fn for_axis<T: Copy>(key: &str, values: &[T], index: usize, axes: usize) -> Result<Option<T>> {
     if values.len() > axes {
-        return Err(invalid(
-            key,
-            format!("has {} values for {axes} swept", values.len()),
-            "give one for all swept entries, or one for each".into(),
-        ));
+        return Err(Error::Invalid {
+            key: key.into(),
+            problem: format!("has {} values for {axes} swept", values.len()),
+            remedy: "give one for all swept entries, or one for each".into(),
+        });
     }
     Ok(values.get(index).or(values.first()).copied())
 }
 
 fn spans(args: &Args, system: &System) -> Result<Vec<Span>> {
-    let count = system.components().len();
     let entries: Vec<Span> = match args.over.as_slice() {
-        [] if count <= 2 => (0..count).map(Span::new).collect(),
-        [] => {
-            return Err(invalid(
-                "over",
-                format!("is needed to choose among {count} entries"),
-                "give one or two, such as --over 1,2".into(),
-            ));
-        }
+        [] => Span::defaults(system)?,
         names => (names.iter().map(|name| Span::named(system, name))).collect::<Result<_>>()?,
     };
     let span = |(index, mut span): (usize, Span)| {

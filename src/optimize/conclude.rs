@@ -1,84 +1,84 @@
 //! The evaluation, with an error bound, of a policy that was chosen from samples.
 
-use super::descent::newton_step;
-use super::local::Found;
+use super::descent::Minimum;
+use super::jumps::PAST;
+use super::lbfgs::newton_step;
+use super::policy::Policy;
 use super::sampler::{Point, Sampler};
+use super::space::Space;
 use crate::error::Result;
-use crate::model::System;
-use crate::progress::Progress;
-use crate::run::{LEAST_WORK_LIMIT, checked_tolerance};
+use crate::run::{DEFAULT_TOLERANCE, LEAST_WORK_LIMIT};
 use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, evaluate_with};
 
 /// A bound is about this much wider than the noise of a sample for the same work.
 const BOUND_OVER_NOISE: f64 = 8.0;
 /// The bound that an optimum gets at least, if the solver can reach it.
 const LOOSEST_OPTIMUM: f64 = 9e-4;
-/// An evaluation of less work than this is worth repeating to a tighter tolerance, with at most
-/// the second amount.
-const QUICK: u64 = 15_000_000_000;
-const REPEATED: f64 = 8e10;
+/// An evaluation of less work than this is repeated to a tighter tolerance, with up to five
+/// times as much.
+const QUICK: f64 = 1e10;
 /// The share of the cost that a search may leave to gain, where no tolerance was asked for.
 const SETTLED_GAIN: f64 = 5e-3;
-/// The most work of an evaluation that is repeated after a last Newton step.
-const REPEATABLE: u64 = 600_000_000_000;
 
 /// The relative tolerances of a result.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Accuracy {
-    asked: Option<f64>,
+    pub asked: Option<f64>,
     /// The one that was asked for, or the default.
     pub aim: f64,
     /// The one to try for if none was asked for.
-    reach: f64,
-    /// The most work of one evaluation, or infinity for the solver's own budget.
-    work: f64,
-    progress: Progress,
+    pub reach: f64,
 }
 
 impl Accuracy {
     /// What is in reach where a sample that aimed a little below `aim` came out as `point`.
-    pub fn new(asked: Option<f64>, aim: f64, point: &Point, sampler: &Sampler<'_>) -> Self {
+    pub fn new(asked: Option<f64>, aim: f64, point: &Point) -> Self {
         let noise = point.noise / point.cost.abs();
         let reach = if noise > aim {
-            (BOUND_OVER_NOISE * noise).min(LOOSEST_SETTLED).max(aim)
+            BOUND_OVER_NOISE * noise
         } else {
-            aim
+            0.0
         };
         Self {
             asked,
             aim,
-            reach,
-            work: sampler.allowance(f64::INFINITY, 0.2),
-            progress: sampler.progress.silent(),
+            reach: reach.min(LOOSEST_SETTLED).max(aim),
         }
     }
 
     /// For a figure beside the optimum, which needs no more than `tolerance`.
-    pub fn at_most(&self, tolerance: f64) -> Self {
+    pub fn at_most(self, tolerance: f64) -> Self {
         Self {
             asked: None,
-            reach: self
-                .reach
-                .max(self.asked.unwrap_or(0.0))
-                .clamp(tolerance, LOOSEST_OPTIMUM),
-            work: self.work.min(REPEATED),
-            ..self.clone()
+            reach: self.reach.clamp(tolerance, LOOSEST_OPTIMUM),
+            ..self
         }
     }
 
-    /// Evaluates `policy`. If no tolerance was asked for, any bound within 5% is settled for.
-    pub fn evaluate(&self, policy: &System, gradient: bool) -> Result<Evaluation> {
-        // The solver's own default comes with its smaller budget.
-        let looser = (self.reach > checked_tolerance(None)?).then_some(self.reach);
-        let limit = self
-            .work
-            .is_finite()
-            .then(|| LEAST_WORK_LIMIT.max(self.work as u64));
+    /// Evaluates `policy` with the work that is left, or else with that of a few samples. If no
+    /// tolerance was asked for, any bound within 5% is settled for.
+    pub fn evaluate(
+        &self,
+        sampler: &Sampler<'_>,
+        policy: &Policy,
+        gradient: bool,
+    ) -> Result<Evaluation> {
+        let work = sampler.left().max(4.0 * sampler.solve_work());
         let options = Options::default()
             .gradient(gradient)
-            .work_limit(limit)
-            .progress(self.progress.clone());
-        let mut result = evaluate_with(policy, &options.tolerance(self.asked.or(looser)))?;
+            .tolerance(
+                self.asked
+                    .or((self.reach > DEFAULT_TOLERANCE).then_some(self.reach)),
+            )
+            .work_limit(LEAST_WORK_LIMIT.max(work as u64))
+            .progress(sampler.progress.silent());
+        let result = evaluate_with(&policy.apply(sampler.system)?, &options);
+        sampler.charge(
+            result
+                .as_ref()
+                .map_or(work, |own| own.work.operations as f64),
+        );
+        let mut result = result?;
         let cost = result.cost_rate;
         if let (None, Some(bound)) = (self.asked, result.error_estimate)
             && bound <= LOOSEST_SETTLED * cost
@@ -100,18 +100,18 @@ impl Accuracy {
     }
 
     /// Evaluates `policy` with its gradient, and again nearer the aim for as long as that is quick.
-    pub fn tighten(&mut self, policy: &System) -> Result<Evaluation> {
+    pub fn tighten(&mut self, sampler: &Sampler<'_>, policy: &Policy) -> Result<Evaluation> {
         self.reach = self.reach.min(LOOSEST_OPTIMUM).max(self.aim);
-        let mut result = self.evaluate(policy, true)?;
+        let mut result = self.evaluate(sampler, policy, true)?;
         let bound = |result: &Evaluation| result.error_estimate.unwrap_or(f64::INFINITY);
-        while result.settled && self.reach > self.aim && result.work.operations < QUICK {
+        while result.settled && self.reach > self.aim && (result.work.operations as f64) < QUICK {
+            let reach = self.reach / if result.statistical_bound { 4.0 } else { 20.0 };
             let tighter = Self {
-                reach: (self.reach / if result.statistical_bound { 4.0 } else { 20.0 })
-                    .max(self.aim),
-                work: self.work.min(REPEATED),
-                ..self.clone()
+                reach: reach.max(self.aim),
+                ..*self
             };
-            match tighter.evaluate(policy, true) {
+            let share = (5.0 * QUICK / sampler.left()).min(1.0);
+            match sampler.part(share, |own| tighter.evaluate(own, policy, true)) {
                 Ok(next) if bound(&next) <= bound(&result) => (*self, result) = (tighter, next),
                 _ => break,
             }
@@ -134,35 +134,34 @@ pub(super) fn fall_short(evaluation: &mut Evaluation, remedy: String) {
 /// Where the evaluation is more accurate than the samples, its gradient drives a few last steps.
 pub(super) fn conclude(
     sampler: &Sampler<'_>,
-    Found { mut best, left, .. }: Found,
+    space: &Space<'_>,
+    mut best: Minimum,
+    was_cut: bool,
     accuracy: &mut Accuracy,
-) -> Result<(Vec<f64>, Evaluation)> {
-    let space = sampler.space;
-    let policy = |z: &[f64]| space.system_at(&space.policy(z));
-    let slopes = |z: &[f64], result: &Evaluation| {
-        space.slopes(
-            z,
-            result.gradient.as_deref().unwrap_or_default(),
-            result.interval_gradient,
-        )
-    };
-    let mut result = accuracy.tighten(&policy(&best.point.z)?)?;
+) -> Result<(Policy, Evaluation)> {
+    let mut policy = best.point.policy.clone();
+    let mut result = accuracy.tighten(sampler, &policy)?;
     let (cost, bound) = (result.cost_rate, result.error_estimate.unwrap_or(0.0));
     let allowed = (accuracy.aim * cost).max(bound);
-    if left.is_none() && best.converged && best.point.noise <= allowed {
-        return Ok((space.policy(&best.point.z), result));
+    if best.left.is_none() && best.converged && best.point.noise <= allowed {
+        return Ok((policy, result));
     }
+    let space = space.along_jumps(&policy, 2.0 * PAST);
+    let slopes = |z: &[f64], result: &Evaluation| {
+        let thresholds = result.gradient.as_deref().unwrap_or_default();
+        space.slopes(z, [thresholds, &[], &[result.interval_gradient]])
+    };
+    best.point.z = space.place(&policy);
     best.point.slopes = slopes(&best.point.z, &result);
     // The gradient of a noisy search is too noisy for Newton steps as well.
-    let steps = if left.is_some() { 0 } else { 4 };
-    let mut left = left.unwrap_or_else(|| space.gain_left(&best.point.slopes, cost));
+    let steps = if best.left.is_some() { 0 } else { 4 };
+    let mut left = (best.left).unwrap_or_else(|| space.gain_left(&best.point.slopes, cost));
     for _ in 0..steps {
-        if left <= allowed || !result.converged || result.work.operations > REPEATABLE {
+        if left <= allowed || !result.converged || result.work.operations as f64 > sampler.left() {
             break;
         }
-        let z = newton_step(space, &best);
-        sampler.account().evaluations += 1;
-        let Ok(next) = policy(&z).and_then(|policy| accuracy.evaluate(&policy, true)) else {
+        let z = newton_step(&space, &best);
+        let Ok(next) = accuracy.evaluate(sampler, &space.policy(&z), true) else {
             break;
         };
         let next_slopes = slopes(&z, &next);
@@ -170,20 +169,20 @@ pub(super) fn conclude(
         if !(next.converged && next_left < left && next.cost_rate <= result.cost_rate + bound) {
             break;
         }
+        (policy, result, left) = (space.policy(&z), next, next_left);
         (best.point.z, best.point.slopes) = (z, next_slopes);
-        (result, left) = (next, next_left);
     }
-    if left > allowed {
-        let share = left / cost;
-        if accuracy.asked.is_none() && result.converged && share <= SETTLED_GAIN {
-            accuracy.settle(&mut result, share);
-        } else {
-            let remedy = format!(
-                "noise or the work budget stopped the search where the gradient promises a further {:.1e} of the cost; ask for a looser `tolerance`, or fix or narrow some thresholds",
-                share.min(1.0)
-            );
-            fall_short(&mut result, remedy);
-        }
+    let share = left / cost;
+    if was_cut && !best.converged && left > allowed {
+        fall_short(&mut result, "the work budget ended the search, so this is the best policy so far; raise `work_limit`, or fix or narrow some thresholds".into());
+    } else if accuracy.asked.is_none() && result.converged && share <= SETTLED_GAIN {
+        accuracy.settle(&mut result, if left > allowed { share } else { 0.0 });
+    } else if left > allowed {
+        let remedy = format!(
+            "noise stopped the search where the gradient promises a further {:.1e} of the cost; ask for a looser `tolerance`, or fix or narrow some thresholds",
+            share.min(1.0)
+        );
+        fall_short(&mut result, remedy);
     }
-    Ok((space.policy(&best.point.z), result))
+    Ok((policy, result))
 }

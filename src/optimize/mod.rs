@@ -1,4 +1,4 @@
-//! The thresholds and the interval with the lowest cost rate, and the cost along one or two of them.
+//! The thresholds, age limits and interval with the lowest cost rate, and the cost along one or two of them.
 //!
 //! ```
 //! use opportune::optimize::optimize;
@@ -11,21 +11,24 @@
 //! # Ok::<(), opportune::Error>(())
 //! ```
 
+mod axis;
 mod conclude;
 mod descent;
 mod grid;
-mod leeway;
-mod local;
+mod jumps;
+mod lbfgs;
+mod nelder_mead;
 mod optimum;
-mod resilient;
+mod policy;
+mod ranges;
 mod rounding;
+mod rprop;
 mod sampler;
 mod savings;
 mod search;
-mod simplex;
 mod space;
 mod span;
-mod survey;
+mod starts;
 mod sweep;
 mod sweep_files;
 
@@ -35,13 +38,14 @@ pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 
 use crate::error::Result;
 use crate::model::System;
-use crate::run::{Run, run_options};
-use crate::run::{checked_tolerance, checked_work_limit};
+use crate::run::{Run, checked_tolerance, run_options};
 use conclude::{Accuracy, conclude, fall_short};
+use descent::Descent;
 use grid::Grid;
+use policy::Decision;
+use policy::Policy;
 use sampler::Sampler;
-use search::{Local, Search};
-use space::{Space, current_policy};
+use space::Space;
 
 /// How to look for the best thresholds.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -66,7 +70,8 @@ pub enum Method {
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     method: Method,
-    run: Run,
+    pub(crate) skips_savings: bool,
+    pub(crate) run: Run,
 }
 
 impl Options {
@@ -81,8 +86,8 @@ impl Options {
         /// Asks for this relative error in the lowest cost rate, above 0 and below 1. Without it the
         /// search aims for 1e-9 and settles for what the solver reaches on the system.
         tolerance,
-        /// Plans for at most about this many [operations](crate::Work::operations) in all, by a
-        /// thinner search and a looser bound.
+        /// Spends at most about this many [operations](crate::Work::operations) in all, in place of
+        /// those of half a minute. The result is the best that they allow.
         work_limit,
         /// Reports about what share of the run is done, and lets the caller cancel.
         progress,
@@ -90,8 +95,8 @@ impl Options {
 }
 
 /// The thresholds with the lowest cost rate inside each entry's
-/// [search range](crate::Component::search_range), to a relative `tolerance` in that cost. If the
-/// schedule has a search range, the interval is chosen too.
+/// [search range](crate::Component::search_range), to a relative `tolerance` in that cost. The
+/// interval and the [age limits](crate::Component::age_limit_range) that have a range are chosen too.
 ///
 /// Identical entries get one threshold, as the units of a group do. The search is deterministic and
 /// wide, but no proof that no lower minimum exists. Falling short of the tolerance is no error:
@@ -102,84 +107,93 @@ pub fn optimize(system: &System, tolerance: f64) -> Result<Optimum> {
 
 /// As [`optimize`], with a default tolerance, another method or a progress report.
 pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
-    /// The tolerance of the rounded policy's cost.
-    const ROUNDED_TOLERANCE: f64 = 1e-6;
-    let aim = checked_tolerance(options.run.tolerance)?;
-    system.check_visits()?;
-    let space = Space::of(system);
-    let sampler = Sampler::new(
-        &space,
-        options.run.progress.clone(),
-        checked_work_limit(options.run.work_limit)?,
+    let (asked, aim) = (
+        options.run.tolerance,
+        checked_tolerance(options.run.tolerance)?,
     );
-    let current = current_policy(system);
+    let (sampler, space) = (Sampler::new(system, &options.run)?, Space::of(system));
     let mut notes = Vec::new();
-    let (policy, evaluation, accuracy) = if let Method::Grid { points, margin } = &options.method {
-        let mut best = Grid::new(system, points, *margin)?.search(&sampler, aim)?;
-        best.thresholds
-            .extend(system.schedule().map(|schedule| schedule.interval()));
-        let mut accuracy = Accuracy::new(options.run.tolerance, aim, &best.point, &sampler);
-        let mut evaluation = accuracy.tighten(&space.system_at(&best.thresholds)?)?;
-        if best.missed > 0 {
-            let missed = best.missed;
-            let why = format!("{missed} points of the grid could not be solved; give fewer points");
-            fall_short(&mut evaluation, why);
+    let (policy, evaluation, accuracy);
+    if let Method::Grid { points, margin } = &options.method {
+        let grid = Grid::of_thresholds(system, points, *margin)?;
+        let (best, missed) = sampler.part(0.7, |own| grid.search(own, &space.policy(&[]), aim))?;
+        let mut own = Accuracy::new(asked, aim, &best);
+        let mut result = sampler.part(0.7, |sampler| own.tighten(sampler, &best.policy))?;
+        if missed > 0 {
+            let why = format!(
+                "{missed} points of the grid were not solved; give fewer, or raise `work_limit`"
+            );
+            fall_short(&mut result, why);
         }
         notes.push(
             "this is only the best point of the grid; leave out `grid` for the optimum".into(),
         );
-        (best.thresholds, evaluation, accuracy)
+        (policy, evaluation, accuracy) = (best.policy, result, own);
     } else {
-        let local = if options.method == Method::NelderMead {
-            Local::NelderMead
-        } else {
-            Local::Gradient
+        let method = match options.method {
+            Method::NelderMead => Descent::NelderMead,
+            _ => Descent::Lbfgs,
         };
-        let found = Search::new(&sampler, local, aim).run(current.as_deref())?;
-        if !found.complete {
-            notes.push("solves of this system are dear, so the search for other minima was thinner than usual".into());
+        let current = Policy::of(system);
+        let best = sampler.part(0.55, |own| {
+            search::search(own, &space, method, aim, Some(&current))
+        })?;
+        let was_cut = sampler.account().was_cut;
+        if was_cut {
+            notes.push("the search for other minima was thinner than usual; a higher `work_limit` pays for more".into());
         }
-        let mut accuracy = Accuracy::new(options.run.tolerance, aim, &found.best.point, &sampler);
-        let (policy, evaluation) = conclude(&sampler, found, &mut accuracy)?;
-        (policy, evaluation, accuracy)
-    };
+        let mut own = Accuracy::new(asked, aim, &best.point);
+        (policy, evaluation) = sampler.part(0.7, |sampler| {
+            conclude(sampler, &space, best, was_cut, &mut own)
+        })?;
+        accuracy = own;
+    }
     let (evaluations, cost) = (sampler.account().evaluations, evaluation.cost_rate);
-    sampler.record_policy(Stage::Final, 0, policy.clone(), cost);
-    let savings = savings::savings(&sampler, current.as_deref(), &policy, cost);
-    let leeway = leeway::leeway(&sampler, &policy, cost)
-        .map_err(|why| notes.push(format!("the 1% ranges are left out: {why}")))
-        .ok();
-    let rounded = rounding::rounded(
-        &sampler,
-        &policy,
-        cost,
-        &accuracy.at_most(ROUNDED_TOLERANCE),
-    );
+    sampler.record(Stage::Final, 0, &policy, cost);
+    let ranges = sampler.part(0.7, |own| ranges::ranges(own, &space, &policy, cost));
+    let ranges = ranges.map_err(|why| notes.push(format!("the 1% ranges are left out: {why}")));
+    let ranges = ranges.as_ref().ok();
+    let rounded = sampler.part(0.5, |own| {
+        rounding::rounded(own, &space, (&policy, cost), ranges, accuracy.at_most(1e-6))
+    });
     if rounded.is_none() {
         notes.push(
             "the rounded policy is left out: none could be shown to cost within 0.1% of the best"
                 .into(),
         );
     }
+    let savings =
+        (!options.skips_savings).then(|| savings::savings(&sampler, &space, &policy, cost));
     options.run.progress.check()?;
-    let account = std::mem::take(&mut *sampler.account());
     options.run.progress.report(1.0);
-    let (thresholds, interval) = space.unpack(policy);
-    let (entries, leeway) = (thresholds.len(), leeway.as_ref());
+    let account = std::mem::take(&mut *sampler.account());
+    let thresholds = || (0..policy.thresholds.len()).map(Decision::Threshold);
+    let limits = (0..policy.thresholds.len()).map(Decision::AgeLimit);
     Ok(Optimum {
-        thresholds,
-        interval,
+        thresholds: policy.thresholds.clone(),
+        age_limits: policy.age_limits(),
+        interval: policy.interval,
         evaluation,
-        within_one_percent: leeway.map(|leeway| leeway.ranges[..entries].to_vec()),
-        interval_within_one_percent: leeway.and_then(|leeway| leeway.ranges.get(entries).copied()),
-        flat: leeway.map_or(vec![false; entries], |leeway| {
-            leeway.flat[..entries].to_vec()
+        within_one_percent: ranges.map(|all| thresholds().map(|own| all.of(own)).collect()),
+        age_limits_within_one_percent: ranges.map(|all| {
+            limits
+                .map(|own| space.variable(own).map(|_| all.of(own)))
+                .collect()
         }),
+        interval_within_one_percent: policy
+            .interval
+            .and(ranges)
+            .map(|all| all.of(Decision::Interval)),
+        flat: thresholds()
+            .map(|own| ranges.is_some_and(|all| all.flat.contains(&own)))
+            .collect(),
         rounded,
-        savings,
+        savings: savings.unwrap_or_default(),
         evaluations,
         report_evaluations: account.evaluations - evaluations,
         notes,
         trace: account.trace,
+        work: account.work,
+        columns: Decision::columns(system),
     })
 }

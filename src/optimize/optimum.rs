@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::space::under;
+use super::policy::{Decision, Policy};
 use crate::error::Result;
 use crate::model::System;
 use crate::render::{Cell, Csv};
@@ -12,8 +12,11 @@ use crate::solve::Evaluation;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// The preventive threshold of each entry, in the system's order.
+    /// The preventive threshold of each entry, in the system's order. It is infinite, and null in
+    /// JSON, for a part with a lifetime that is best never replaced at another's visit.
     pub thresholds: Vec<f64>,
+    /// The age limit of each entry that has one, whether it was chosen or kept.
+    pub age_limits: Vec<Option<f64>>,
     /// The interval of the schedule, if there is one. It is the system's own unless the schedule
     /// has a search range.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -25,6 +28,8 @@ pub struct Optimum {
     /// For each entry, the interval about its threshold, inside its search range, over which the
     /// cost stays within 1% of the best while the others stay put. `None` if `notes` says why.
     pub within_one_percent: Option<Vec<[f64; 2]>>,
+    /// The same for each age limit that was to be chosen. An infinite end is no limit.
+    pub age_limits_within_one_percent: Option<Vec<Option<[f64; 2]>>>,
     /// The same for the interval.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval_within_one_percent: Option<[f64; 2]>,
@@ -43,15 +48,22 @@ pub struct Optimum {
     /// The path of the search.
     #[serde(skip)]
     pub trace: Vec<Step>,
+    /// The operations of the whole run.
+    #[serde(skip)]
+    pub(crate) work: f64,
+    #[serde(skip)]
+    pub(super) columns: Vec<(Decision, String)>,
 }
 
 /// The best policy with as few significant digits as keep the cost of the whole within 0.1% of the
-/// best. A figure that is fixed, or on a bound of its range, is not rounded.
+/// best. A figure that is fixed, on a bound of its range or on a jump of the cost, is not rounded.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Rounded {
     /// The preventive threshold of each entry.
     pub thresholds: Vec<f64>,
+    /// The age limit of each entry that has one.
+    pub age_limits: Vec<Option<f64>>,
     /// The interval of the schedule, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<f64>,
@@ -66,17 +78,17 @@ pub struct Rounded {
 impl Rounded {
     /// The system that was optimised, under this policy.
     pub fn policy(&self, system: &System) -> Result<System> {
-        under(system, &self.thresholds, self.interval)
+        Policy::new(&self.thresholds, &self.age_limits, self.interval).apply(system)
     }
 }
 
 /// The optimum against other policies. One that the solver fails on is `None`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Savings {
     /// The thresholds that the system came with, if it had them all.
     pub current: Option<Saving>,
-    /// Never replacing preventively: every M = L.
+    /// Never replacing preventively: every M = L, and every age limit as high as it may be.
     pub never: Option<Saving>,
     /// Replacing every unit at every visit: every M = 0.
     pub always: Option<Saving>,
@@ -109,7 +121,7 @@ pub enum Stage {
     Descent,
     /// A local search, or a second look at a grid point, at full accuracy.
     Polish,
-    /// A better point on a bound, or along one threshold.
+    /// A better point on a bound, or along one decision.
     Scan,
     /// A point of the exhaustive grid.
     Grid,
@@ -131,6 +143,8 @@ pub struct Step {
     pub cost_rate: f64,
     /// The threshold of each entry.
     pub thresholds: Vec<f64>,
+    /// The age limit of each entry that has one.
+    pub age_limits: Vec<Option<f64>>,
     /// The interval of the schedule, if there is one.
     pub interval: Option<f64>,
 }
@@ -138,18 +152,15 @@ pub struct Step {
 impl Optimum {
     /// The system that was optimised, under the best policy.
     pub fn policy(&self, system: &System) -> Result<System> {
-        under(system, &self.thresholds, self.interval)
+        Policy::new(&self.thresholds, &self.age_limits, self.interval).apply(system)
     }
 
     /// The trace as CSV: stage, iteration, evaluations, cost rate, each entry's threshold, and the
-    /// interval if there is one.
+    /// age limits and the interval if there are any.
     pub fn trace_csv(&self) -> String {
         let fixed = ["stage", "iteration", "evaluations", "cost_rate"].map(String::from);
-        let names = self.evaluation.components.iter();
-        let policy = names
-            .map(|entry| column(&entry.name))
-            .chain(self.interval.map(|_| "interval".into()));
-        let mut table = Csv::new(fixed.into_iter().chain(policy));
+        let names = self.columns.iter().map(|column| column.1.clone());
+        let mut table = Csv::new(fixed.into_iter().chain(names));
         for step in &self.trace {
             let start: [Cell; 4] = [
                 format!("{:?}", step.stage).to_lowercase().into(),
@@ -157,18 +168,9 @@ impl Optimum {
                 step.evaluations.into(),
                 step.cost_rate.into(),
             ];
-            let levels = step
-                .thresholds
-                .iter()
-                .chain(&step.interval)
-                .map(|&level| level.into());
-            table.row(start.into_iter().chain(levels));
+            let policy = Policy::new(&step.thresholds, &step.age_limits, step.interval);
+            table.row(start.into_iter().chain(policy.cells(&self.columns)));
         }
         table.finish()
     }
-}
-
-/// The heading of a column of thresholds.
-pub(super) fn column(name: &str) -> String {
-    format!("threshold of {name}")
 }

@@ -1,104 +1,99 @@
 //! A policy that is easy to follow: the best one, with as few digits as cost next to nothing.
 
 use super::conclude::Accuracy;
+use super::jumps::{PAST, jumps};
 use super::optimum::Rounded;
+use super::policy::Policy;
+use super::ranges::{RISE, Ranges};
 use super::sampler::Sampler;
+use super::space::{Space, Variable};
 
 /// The share of the cost that rounding may add.
 const ALLOWED: f64 = 1e-3;
-/// The accuracy of the samples that judge a rounding, and the most digits of a rounded figure.
-const DIGITS: f64 = 5.0;
 const MOST_DIGITS: usize = 6;
-/// The work for rounding single figures further: a few seconds.
-const MOST_WORK: f64 = 3e11;
 
 /// The figures of `digits` significant digits on both sides of `value`, the nearer first.
 fn neighbours(value: f64, digits: usize) -> [f64; 2] {
     let rounded = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    let (nearest, step) = (
-        rounded(value),
-        10_f64.powf(value.log10().floor() + 1.0 - digits as f64),
-    );
+    let step = 10_f64.powf(value.log10().floor() + 1.0 - digits as f64);
+    let nearest = rounded(value);
     [nearest, rounded(nearest + step.copysign(value - nearest))]
 }
 
-/// The policy `best`, of this `cost`, rounded. `None` if the solver fails on it.
-pub(super) fn rounded(
-    sampler: &Sampler<'_>,
-    best: &[f64],
-    cost: f64,
-    accuracy: &Accuracy,
-) -> Option<Rounded> {
-    let (space, start) = (sampler.space, sampler.work());
-    let with = |policy: &[f64], axis: usize, value: f64| {
-        let mut policy = policy.to_vec();
-        space.variables[axis]
-            .entries
-            .iter()
-            .for_each(|&entry| policy[entry] = value);
-        policy
+/// `best` with the fewest digits that are expected to add the share `allowed` to its cost, if that
+/// is a parabola through the ends of each range. No figure leaves a bound, or crosses a jump.
+fn shortened(
+    space: &Space<'_>,
+    best: &Policy,
+    ranges: Option<&Ranges>,
+    mut allowed: f64,
+) -> Policy {
+    let choice = |own: &Variable, digits: usize| {
+        let (value, z) = (best[own.decision], own.place(best));
+        let rise = |to: f64| {
+            let end = ranges.map(|all| all.of(own.decision)[usize::from(to > value)]);
+            let width = end.map_or(0.1, |end| own.axis.place(end) - z);
+            let distance = own.axis.place(to) - z;
+            RISE * if distance == 0.0 {
+                0.0
+            } else {
+                (distance / width).powi(2)
+            }
+        };
+        let jumps = jumps(space, best, own.decision);
+        let is_allowed = |&to: &f64| {
+            let same_side = |at: f64| (to <= at) == (value <= at);
+            own.axis.is_inside(value)
+                && own.axis.is_inside(to)
+                && jumps.iter().all(|jump| same_side(jump.at))
+        };
+        let choices = neighbours(value, digits).into_iter().filter(is_allowed);
+        choices
+            .map(|to| (rise(to), to))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
     };
-    // A figure on a bound has a meaning of its own, and stays.
-    let choices = |axis: usize, digits: usize| {
-        let (variable, value) = (
-            &space.variables[axis],
-            best[space.variables[axis].entries[0]],
-        );
-        let inside = neighbours(value, digits)
-            .into_iter()
-            .filter(|&rounded| variable.is_inside(rounded));
-        inside
-            .filter(|_| variable.is_inside(value))
-            .collect::<Vec<f64>>()
-    };
-    let all = |digits: usize| {
-        (0..space.dimension()).fold(best.to_vec(), |policy, axis| {
-            let nearest =
-                (digits..=MOST_DIGITS).find_map(|digits| choices(axis, digits).first().copied());
-            nearest.map_or(policy.clone(), |value| with(&policy, axis, value))
-        })
-    };
-    let is_close = |policy: &[f64]| {
-        let point = sampler.policy(policy, DIGITS);
-        point.is_some_and(|point| point.cost + 2.0 * point.noise <= (1.0 + ALLOWED) * cost)
-    };
-    // Where noise hides whether any rounding is close, the evaluation below decides.
-    let enough = (1..3).find(|&digits| is_close(&all(digits))).unwrap_or(3);
-    let mut policy = all(enough);
-    for digits in (1..enough).rev() {
-        for axis in (0..space.dimension())
-            .take_while(|_| sampler.work() < start + sampler.allowance(MOST_WORK, 0.1))
-        {
-            let mut tries = choices(axis, digits)
-                .into_iter()
-                .map(|value| with(&policy, axis, value));
-            if let Some(rounder) = tries.find(|rounder| *rounder == policy || is_close(rounder)) {
-                policy = rounder;
+    let variables = space.along_jumps(best, 0.1 * PAST).variables;
+    let (mut policy, mut rises) = (best.clone(), vec![0.0; variables.len()]);
+    for digits in (1..=MOST_DIGITS).rev() {
+        let mut offers: Vec<_> = (variables.iter().enumerate())
+            .filter_map(|(index, own)| Some((index, choice(own, digits)?)))
+            .collect();
+        offers.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        for (index, (rise, value)) in offers {
+            if rise - rises[index] <= allowed {
+                allowed -= rise - std::mem::replace(&mut rises[index], rise);
+                policy = variables[index].set(policy, value);
             }
         }
     }
-    let candidates = std::iter::once(policy).chain((enough..=MOST_DIGITS).map(all));
-    for policy in candidates {
-        let result = accuracy
-            .evaluate(&space.system_at(&policy).ok()?, false)
-            .ok()?;
-        let excess = if result.cost_rate == cost {
-            0.0
-        } else {
-            result.cost_rate / cost - 1.0
-        };
-        if excess <= ALLOWED {
-            let (thresholds, interval) = space.unpack(policy);
-            return Some(Rounded {
-                thresholds,
-                interval,
-                cost_rate: result.cost_rate,
-                error_estimate: result.error_estimate,
-                excess,
-            });
-        }
-    }
-    None
+    policy
+}
+
+/// The policy `best`, of this `cost`, rounded. `None` if no evaluation shows one to be close.
+pub(super) fn rounded(
+    sampler: &Sampler<'_>,
+    space: &Space<'_>,
+    (best, cost): (&Policy, f64),
+    ranges: Option<&Ranges>,
+    accuracy: Accuracy,
+) -> Option<Rounded> {
+    let mut policies = [0.9, 0.2, 1e-2, 1e-4]
+        .map(|share| shortened(space, best, ranges, share * ALLOWED))
+        .to_vec();
+    policies.dedup();
+    let mut affordable = policies.into_iter().take_while(|_| sampler.left() > 0.0);
+    affordable.find_map(|policy| {
+        let result = accuracy.evaluate(sampler, &policy, false).ok()?;
+        let excess = (result.cost_rate - cost) / cost.max(f64::MIN_POSITIVE);
+        (excess <= ALLOWED).then(|| Rounded {
+            age_limits: policy.age_limits(),
+            thresholds: policy.thresholds,
+            interval: policy.interval,
+            cost_rate: result.cost_rate,
+            error_estimate: result.error_estimate,
+            excess,
+        })
+    })
 }
 
 #[test]

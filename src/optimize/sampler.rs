@@ -1,4 +1,4 @@
-//! The cost at points of the search space, and the account of what they took.
+//! The cost of policies, and the budget of work that pays for it.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,46 +6,38 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use super::optimum::{Stage, Step};
+use super::policy::Policy;
 use super::space::Space;
 use crate::error::{Error, Result};
+use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::sample;
+use crate::run::{Run, checked_work_limit};
+use crate::solve::{Sample, sample};
 
-/// The least work that a sample is charged, for setting it up.
-const LEAST_WORK: f64 = 5e6;
-/// The charge for a sample that fails, and so reports none.
-const FAILED_WORK: f64 = 3e10;
+/// The work of a whole run, unless the caller limits it: under half a minute.
+const DEFAULT_WORK: f64 = 1.2e12;
+/// The least work that a sample is charged, for decision it up.
+const LEAST_WORK: f64 = 2e6;
 /// Dearer solves use every core themselves, and must not hold their memory at once.
 const SIDE_BY_SIDE: f64 = 2e10;
+/// The accuracy of samples that only rank policies.
+pub(super) const COARSE_DIGITS: f64 = 3.5;
 
-/// A sampled point.
+/// A sampled policy.
 #[derive(Debug, Clone)]
 pub(super) struct Point {
-    pub z: Vec<f64>,
+    pub policy: Policy,
     pub cost: f64,
     /// About the absolute error of `cost`.
     pub noise: f64,
     pub is_erratic: bool,
-    /// ∂cost/∂z; empty unless asked for.
+    /// Its coordinates and, if asked for, ∂cost/∂z; both empty unless it was sampled in a space.
+    pub z: Vec<f64>,
     pub slopes: Vec<f64>,
-    pub work: f64,
 }
 
 pub(super) fn by_cost(a: &Point, b: &Point) -> std::cmp::Ordering {
     a.cost.total_cmp(&b.cost)
-}
-
-/// `job` for each item, in their order; side by side if a solve takes little `work`.
-pub(super) fn map_jobs<T: Sync, R: Send>(
-    items: &[T],
-    work: f64,
-    job: impl Fn(&T) -> R + Sync + Send,
-) -> Vec<R> {
-    if work < SIDE_BY_SIDE {
-        items.par_iter().map(job).collect()
-    } else {
-        items.iter().map(job).collect()
-    }
 }
 
 /// What has been spent and seen.
@@ -53,196 +45,206 @@ pub(super) fn map_jobs<T: Sync, R: Send>(
 pub(super) struct Account {
     pub evaluations: u64,
     pub work: f64,
+    /// That of the last sample.
+    pub solve_work: f64,
+    /// Whether a sample was refused for want of work.
+    pub was_cut: bool,
     pub trace: Vec<Step>,
     /// Why the first sample that failed did so.
-    pub failure: Option<Error>,
+    failure: Option<Error>,
 }
 
-/// Takes samples one after another. Jobs that run side by side each get a sampler of their own,
-/// so that no decision depends on which of them is ahead.
+/// Takes samples one after another, until its allowance is spent. Jobs that run side by side each
+/// get a sampler of their own, so that no decision depends on which of them is ahead.
 pub(super) struct Sampler<'a> {
-    pub space: &'a Space<'a>,
-    account: Mutex<Account>,
+    pub system: &'a System,
     pub progress: Progress,
-    /// The caller's limit on all work, or infinity.
-    limit: f64,
-    /// For the progress report alone: the samples of all jobs, and how many are expected.
-    taken: Arc<AtomicU64>,
-    expected: Arc<AtomicU64>,
+    allowance: f64,
+    account: Mutex<Account>,
+    /// For the progress report alone: the work of all jobs, and the whole budget.
+    spent: Arc<(AtomicU64, f64)>,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(space: &'a Space<'a>, progress: Progress, limit: Option<f64>) -> Self {
-        Self {
-            space,
+    pub fn new(system: &'a System, run: &Run) -> Result<Self> {
+        let allowance = checked_work_limit(run.work_limit)?.unwrap_or(DEFAULT_WORK);
+        Ok(Self {
+            system,
+            progress: run.progress.clone(),
+            allowance,
             account: Mutex::default(),
-            progress,
-            limit: limit.unwrap_or(f64::INFINITY),
-            taken: Arc::default(),
-            expected: Arc::new(AtomicU64::new(100)),
-        }
+            spent: Arc::new((AtomicU64::new(0), allowance)),
+        })
     }
 
     pub fn account(&self) -> MutexGuard<'_, Account> {
         self.account.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn work(&self) -> f64 {
-        self.account().work
+    pub fn left(&self) -> f64 {
+        (self.allowance - self.account().work).max(0.0)
     }
 
-    /// The work for a stage: the `usual`, but at most this `share` of the caller's limit.
-    pub fn allowance(&self, usual: f64, share: f64) -> f64 {
-        usual.min(share * self.limit)
+    pub fn solve_work(&self) -> f64 {
+        self.account().solve_work
     }
 
-    /// Whether this account alone has taken so much of the caller's limit that it should stop.
-    pub fn is_spent(&self) -> bool {
-        self.work() > 0.4 * self.limit
-    }
-
-    /// Tells the progress report about how many samples the whole run takes.
-    pub fn expect(&self, samples: usize) {
-        self.expected.store(samples as u64, Relaxed);
+    pub fn charge(&self, work: f64) {
+        self.account().work += work;
+        // Most runs end well within their budget, so the first work counts for more.
+        let spent = self.spent.0.fetch_add(work as u64, Relaxed) as f64 + work;
+        self.progress.report((spent / self.spent.1).sqrt());
     }
 
     /// The error to give when no sample succeeded.
     pub fn failure(&self) -> Error {
-        if self.progress.is_cancelled() {
-            return Error::Cancelled;
-        }
-        self.account().failure.clone().unwrap_or(Error::Unsolved {
+        let failure = self
+            .progress
+            .check()
+            .err()
+            .or(self.account().failure.clone());
+        failure.unwrap_or(Error::Unsolved {
             problem: "the solver gave no finite cost for this system".into(),
             remedy: "compare policies with `simulate`".into(),
         })
     }
 
-    /// The cost at `z` to about `digits` digits, or `None` where the solver fails.
-    pub fn at(&self, z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
-        self.solve(&self.space.policy(z), z, digits, slopes)
+    /// The cost of `policy` to about `digits` digits; `None` if the solver fails or no work is left.
+    pub fn cost(&self, policy: Policy, digits: f64) -> Option<Point> {
+        Some(self.solve(policy, digits, false)?.0)
     }
 
-    /// The cost of any policy, inside the space or not. The point has no coordinates.
-    pub fn policy(&self, policy: &[f64], digits: f64) -> Option<Point> {
-        self.solve(policy, &[], digits, false)
+    /// The same at `z`.
+    pub fn at(&self, space: &Space<'_>, z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
+        let (mut point, found) = self.solve(space.policy(z), digits, slopes)?;
+        point.z = z.to_vec();
+        if slopes {
+            point.slopes = space.slopes(z, [&found.gradient, &[], &[found.interval_gradient]]);
+        }
+        point
+            .slopes
+            .iter()
+            .sum::<f64>()
+            .is_finite()
+            .then_some(point)
     }
 
-    fn solve(&self, policy: &[f64], z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
-        let solved = || -> Result<Point> {
-            self.progress.check()?;
-            let system = self.space.system_at(policy)?;
-            let found = sample(&system, digits, slopes, &self.progress)?;
-            Ok(Point {
-                z: z.to_vec(),
-                cost: found.cost_rate,
-                noise: found.noise,
-                is_erratic: found.is_erratic,
-                slopes: if slopes {
-                    self.space
-                        .slopes(z, &found.gradient, found.interval_gradient)
-                } else {
-                    Vec::new()
-                },
-                work: found.work.max(LEAST_WORK),
-            })
-        };
-        let outcome = solved();
-        // Linear up to three quarters of what is expected, and never quite at the end.
-        let share = (self.taken.fetch_add(1, Relaxed) + 1) as f64;
-        let share = share / self.expected.load(Relaxed) as f64;
-        self.progress
-            .report(share.min(1.0 - 0.1875 / share.max(0.75)));
+    fn solve(&self, policy: Policy, digits: f64, slopes: bool) -> Option<(Point, Sample)> {
+        if self.left() == 0.0 || self.progress.is_cancelled() {
+            self.account().was_cut = true;
+            return None;
+        }
+        let outcome = policy.apply(self.system);
+        let outcome = outcome.and_then(|system| sample(&system, digits, slopes, &self.progress));
+        // A solve that fails tells no work.
+        let work = outcome
+            .as_ref()
+            .map_or(self.solve_work(), |own| own.work)
+            .max(LEAST_WORK);
+        self.charge(work);
         let mut account = self.account();
-        account.evaluations += 1;
-        account.work += outcome.as_ref().map_or(FAILED_WORK, |point| point.work);
-        let point = outcome.map_err(|why| account.failure.get_or_insert(why).clone());
-        point.ok().filter(|point| {
-            (point.cost + point.noise + point.slopes.iter().sum::<f64>()).is_finite()
-        })
+        (account.evaluations, account.solve_work) = (account.evaluations + 1, work);
+        let found = outcome
+            .map_err(|why| account.failure.get_or_insert(why))
+            .ok()?;
+        let point = Point {
+            policy,
+            cost: found.cost_rate,
+            noise: found.noise,
+            is_erratic: found.is_erratic,
+            z: Vec::new(),
+            slopes: Vec::new(),
+        };
+        (point.cost + point.noise)
+            .is_finite()
+            .then_some((point, found))
     }
 
-    /// Adds a point to the trace.
-    pub fn record(&self, stage: Stage, iteration: u64, point: &Point) {
-        self.record_policy(stage, iteration, self.space.policy(&point.z), point.cost);
-    }
-
-    pub fn record_policy(&self, stage: Stage, iteration: u64, policy: Vec<f64>, cost: f64) {
-        let (thresholds, interval) = self.space.unpack(policy);
+    /// Adds a policy to the trace.
+    pub fn record(&self, stage: Stage, iteration: u64, policy: &Policy, cost_rate: f64) {
         let mut account = self.account();
         let evaluations = account.evaluations;
         account.trace.push(Step {
             stage,
             iteration,
             evaluations,
-            cost_rate: cost,
-            thresholds,
-            interval,
+            cost_rate,
+            thresholds: policy.thresholds.clone(),
+            age_limits: policy.age_limits(),
+            interval: policy.interval,
         });
     }
 
-    /// Runs `job` in another `space`, and books its samples but not its trace.
-    pub fn elsewhere<R>(&self, space: &Space<'_>, job: impl FnOnce(&Sampler<'_>) -> R) -> R {
-        let other = Sampler::new(space, self.progress.silent(), Some(0.3 * self.limit));
-        let result = job(&other);
-        let (mut ours, theirs) = (self.account(), other.account());
+    /// A sampler with an account of its own, for [`Self::book`].
+    pub fn branch<'b>(&self, system: &'b System, allowance: f64) -> Sampler<'b> {
+        Sampler {
+            system,
+            progress: self.progress.clone(),
+            allowance,
+            account: Mutex::new(Account {
+                solve_work: self.solve_work(),
+                ..Account::default()
+            }),
+            spent: Arc::clone(&self.spent),
+        }
+    }
+
+    pub fn book(&self, branch: &Sampler<'_>) {
+        let (mut ours, theirs) = (self.account(), std::mem::take(&mut *branch.account()));
+        for mut step in theirs.trace {
+            step.evaluations += ours.evaluations;
+            ours.trace.push(step);
+        }
         ours.evaluations += theirs.evaluations;
         ours.work += theirs.work;
+        ours.solve_work = theirs.solve_work;
+        ours.was_cut |= theirs.was_cut;
+        ours.failure = ours.failure.take().or(theirs.failure);
+    }
+
+    /// Runs `job` on this `share` of the work that is left.
+    pub fn part<R>(&self, share: f64, job: impl FnOnce(&Self) -> R) -> R {
+        let own = self.branch(self.system, share * self.left());
+        let result = job(&own);
+        self.book(&own);
         result
     }
 
-    /// Runs `job` on each item with a fresh account, and books them all in the items' order.
-    /// `work` is about that of one sample.
+    /// Runs `job`, which takes about this many `samples`, on the first of `items`: on as many as
+    /// the work pays for, and on one at least. They share the work evenly, if that is enough.
     pub fn each<T: Sync, R: Send>(
         &self,
         items: &[T],
-        work: f64,
+        samples: f64,
         job: impl Fn(&Self, &T) -> R + Sync + Send,
     ) -> Vec<R> {
-        let run = |item: &T| {
-            let own = Self {
-                space: self.space,
-                account: Mutex::default(),
-                progress: self.progress.clone(),
-                limit: self.limit,
-                taken: Arc::clone(&self.taken),
-                expected: Arc::clone(&self.expected),
-            };
-            let result = job(&own, item);
-            let spent = std::mem::take(&mut *own.account());
-            (result, spent)
-        };
-        let book = |(result, spent): (R, Account)| {
-            let mut account = self.account();
-            for mut step in spent.trace {
-                step.evaluations += account.evaluations;
-                account.trace.push(step);
+        let mut results = Vec::new();
+        while results.len() < items.len() {
+            let (rest, left) = (&items[results.len()..], self.left());
+            // Before the first sample nothing is known of its work.
+            let need = Some(samples * self.solve_work())
+                .filter(|&own| own > 0.0)
+                .unwrap_or(left);
+            if left <= 0.5 * need && !results.is_empty() {
+                self.account().was_cut = true;
+                break;
             }
-            account.evaluations += spent.evaluations;
-            account.work += spent.work;
-            account.failure = account.failure.take().or(spent.failure);
-            result
-        };
-        map_jobs(items, work, run).into_iter().map(book).collect()
-    }
-
-    /// The costs at the first of `places`, as many as `allowance` pays for and at least one.
-    /// `work` is a first guess at that of a sample.
-    pub fn batch(
-        &self,
-        places: &[Vec<f64>],
-        digits: f64,
-        mut work: f64,
-        allowance: f64,
-    ) -> Vec<Option<Point>> {
-        let (start, mut points) = (self.work(), Vec::new());
-        while points.len() < places.len() && (points.is_empty() || self.work() - start < allowance)
-        {
-            let rest = &places[points.len()..];
-            let size = ((0.125 * allowance / work) as usize).clamp(1, 64);
-            let next = &rest[..size.min(rest.len())];
-            points.extend(self.each(next, work, |own, z| own.at(z, digits, false)));
-            work = (self.work() - start) / points.len() as f64;
+            let wave = &rest[..((0.7 * left / need) as usize).clamp(1, 64).min(rest.len())];
+            let allowance = (left / rest.len() as f64).max(need).min(left);
+            let run = |item: &T| {
+                let own = self.branch(self.system, allowance);
+                (job(&own, item), own)
+            };
+            let done: Vec<_> = if self.solve_work() < SIDE_BY_SIDE {
+                wave.par_iter().map(run).collect()
+            } else {
+                wave.iter().map(run).collect()
+            };
+            for (result, own) in done {
+                self.book(&own);
+                results.push(result);
+            }
         }
-        points
+        results
     }
 }

@@ -1,289 +1,294 @@
-//! The global search: survey, descend, polish, and challenge the best along every axis.
+//! The global search: descend from several starts, polish, and scan along every axis for more.
 
-use super::descent::{self, LANDING};
-use super::local::{Found, Goal, Minimum};
+use super::descent::{Descent, Goal, Minimum, Objective};
+use super::jumps::{PAST, jumps};
+use super::lbfgs::LANDING;
 use super::optimum::Stage;
-use super::sampler::{Point, Sampler, by_cost};
-use super::space::{moved, on_bound};
-use super::survey::{COARSE_DIGITS, survey};
-use super::{resilient, simplex};
+use super::policy::{Decision, Policy};
+use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
+use super::space::{Space, Variable};
+use super::starts::{dips, profile, survey};
 use crate::error::Result;
 
-/// The work for each of the wide stages of a search on its own: a few seconds.
-pub(super) const BREADTH: f64 = 1.2e11;
-/// The work for one descent that the answer depends on, as a multiple of the breadth.
-const DEPTH: f64 = 15.0;
-/// The accuracy of the descents that only tell the hollows apart.
+/// The accuracy of the descents that only tell the minima apart.
 const ROUGH_DIGITS: f64 = 5.0;
+/// Erratic samples whose noise stays above this share of the turnover are too noisy for line
+/// searches. Their rough and their fine descents get these digits.
+const NOISY: f64 = 2e-5;
+const NOISY_DIGITS: [f64; 2] = [3.0, 4.5];
 /// The share of the cost that polishing may gain over a rough descent, as on a plateau.
 const RIVALRY: f64 = 1e-3;
 const MOST_POLISHED: usize = 4;
+/// On noisy samples only the weightiest variables are scanned, by these steps.
+const MOST_SCANNED: usize = 6;
+const NOISY_SCAN: [f64; 3] = [-0.3, -0.15, 0.15];
 const MOST_ROUNDS: usize = 8;
-/// How far inside a bound to look for a minimum that a descent stepped over.
+/// How far beside a bound or a jump to look for a minimum that a descent stepped over.
 const LADDER: [f64; 5] = [3e-2, 1e-2, 3e-3, 1e-3, 1e-4];
 
-/// Erratic samples whose noise stays above this share of the turnover are too noisy for line searches.
-const NOISY: f64 = 2e-5;
+/// Another value for one variable.
+type Move<'a> = (&'a Variable, f64);
 
-/// A local method.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Local {
-    Gradient,
-    NelderMead,
+struct Search<'a> {
+    space: &'a Space<'a>,
+    method: Descent,
+    rough: Goal,
+    fine: Goal,
 }
 
-impl Local {
-    fn descend(self, sampler: &Sampler<'_>, start: &Minimum, goal: Goal) -> Option<Minimum> {
-        match self {
-            Self::Gradient => descent::descend(sampler, start, goal),
-            Self::NelderMead => simplex::descend(sampler, start, goal),
-        }
+/// The best point of `space` to a relative `tolerance`. It is no worse than the policy `rival`,
+/// moved into the space. L-BFGS gives way to Rprop where the samples are noisy.
+pub(super) fn search(
+    sampler: &Sampler<'_>,
+    space: &Space<'_>,
+    mut method: Descent,
+    tolerance: f64,
+    rival: Option<&Policy>,
+) -> Result<Minimum> {
+    let pilot = sampler.at(space, &space.diagonal(0.0), ROUGH_DIGITS, false);
+    let is_noisy = |own: &Point| own.is_erratic && own.noise > NOISY * own.cost.max(space.turnover);
+    let mut digits = [
+        ROUGH_DIGITS,
+        (0.5 - tolerance.log10()).clamp(ROUGH_DIGITS, 13.0),
+    ];
+    if method == Descent::Lbfgs && pilot.as_ref().is_some_and(is_noisy) {
+        (method, digits) = (Descent::Rprop, NOISY_DIGITS);
     }
-}
-
-/// How to search.
-pub(super) struct Search<'a> {
-    pub sampler: &'a Sampler<'a>,
-    pub local: Local,
-    pub tolerance: f64,
-    pub breadth: f64,
-}
-
-fn alike(a: &Point, b: &Point) -> bool {
-    a.z.iter().zip(&b.z).all(|(a, b)| (a - b).abs() < 0.02)
-}
-
-impl<'a> Search<'a> {
-    /// With the usual breadth, as far as the caller's limit on work allows.
-    pub fn new(sampler: &'a Sampler<'a>, local: Local, tolerance: f64) -> Self {
-        Self {
-            sampler,
-            local,
-            tolerance,
-            breadth: sampler.allowance(BREADTH, 0.03),
+    let goal = |stage, digits, tolerance| Goal {
+        stage,
+        digits,
+        tolerance,
+    };
+    let mut search = Search {
+        space,
+        method,
+        rough: goal(Stage::Descent, digits[0], 1e-5),
+        fine: goal(Stage::Polish, digits[1], 0.5 * tolerance.min(1e-4)),
+    };
+    let mut starts = match (method, space.variable(Decision::Interval)) {
+        (Descent::Rprop, Some(axis)) => {
+            sampler.part(0.6, |own| profile(own, space, axis, search.rough))
         }
+        _ => sampler.part(0.15, |own| survey(own, space, method)),
+    };
+    starts.extend(pilot.filter(|_| starts.is_empty()));
+    let first = starts.first().ok_or_else(|| sampler.failure())?;
+    sampler.record(Stage::Survey, 0, &first.policy, first.cost);
+    let ends = sampler.part(0.4, |own| search.descend_roughly(own, &starts));
+    let lowest = ends
+        .first()
+        .cloned()
+        .unwrap_or_else(|| first.clone().into());
+    if method != Descent::Rprop {
+        // An unusually low cost needs more digits to put the noise below the tolerance.
+        let excess = (space.turnover / lowest.point.cost.abs())
+            .log10()
+            .max(0.0)
+            .min(3.0);
+        search.fine.digits = (search.fine.digits + excess).min(13.0);
     }
-
-    /// The best point of the cube. The result is no worse than the policy `rival`, moved into it.
-    pub fn run(&self, rival: Option<&[f64]>) -> Result<Found> {
-        let sampler = self.sampler;
-        if sampler.space.dimension() == 0 {
-            let point = sampler.at(&[], self.digits(None), false);
-            let best = Minimum {
-                converged: true,
-                ..point.ok_or_else(|| sampler.failure())?.into()
-            };
-            return Ok(Found {
-                best,
-                complete: true,
-                left: None,
-            });
-        }
-        let middle = vec![0.7; sampler.space.dimension()];
-        if self.local == Local::Gradient
-            && let Some(point) = sampler.at(&middle, ROUGH_DIGITS, false)
-            && point.is_erratic
-            && point.noise > NOISY * point.cost.max(sampler.space.turnover)
-            && let Some(rough) = sampler.at(&middle, COARSE_DIGITS, false)
-        {
-            return resilient::search(sampler, self.breadth, rough.work, rival);
-        }
-        let survey = survey(sampler, self.breadth)?;
-        let rough = self.roughly(&survey.starts, survey.work, DEPTH);
-        let mut best = self
-            .polish(&rough)
-            .or_else(|| rough.first().cloned())
-            .unwrap_or_else(|| survey.starts[0].clone().into());
-        let mut complete = survey.complete;
-        let mut extra = vec![
-            vec![1.0; sampler.space.dimension()],
-            vec![0.0; sampler.space.dimension()],
-        ];
-        extra.extend(rival.map(|policy| sampler.space.place(policy)));
-        let limit = sampler.work() + DEPTH * self.breadth;
-        for _ in 0..MOST_ROUNDS {
-            let (lines, whole) = self.scan(&best.point, survey.work);
-            complete &= whole;
-            let others = sampler.batch(&extra, COARSE_DIGITS, survey.work, DEPTH * self.breadth);
-            extra.clear();
-            let others = others.into_iter().flatten().collect();
-            let Some(better) = self.challenge(&best.point, &lines, others, survey.work) else {
-                break;
-            };
-            best = better;
-            if sampler.work() > limit {
-                break;
-            }
-        }
-        Ok(Found {
-            best: self.onto_bounds(best),
-            complete,
-            left: None,
-        })
-    }
-
-    /// The digits that put the noise below the tolerance; more if the cost is unusually low.
-    fn digits(&self, near: Option<&Point>) -> f64 {
-        let excess = near.map_or(1.0, |point| self.sampler.space.turnover / point.cost.abs());
-        let excess = if excess > 1.0 { excess.min(1e3) } else { 1.0 };
-        (0.5 + (excess / self.tolerance).log10()).clamp(ROUGH_DIGITS, 13.0)
-    }
-
-    fn fine_goal(&self, near: &Point) -> Goal {
-        Goal {
-            stage: Stage::Polish,
-            digits: self.digits(Some(near)),
-            tolerance: 0.5 * self.tolerance.min(1e-4),
-            allowance: DEPTH * self.breadth,
-        }
-    }
-
-    /// Rough descents from as many of `starts` as the breadth pays for; the lowest end first.
-    /// One start is always taken, and may use `depth` times the breadth.
-    fn roughly(&self, starts: &[Point], work: f64, depth: f64) -> Vec<Minimum> {
-        // A descent takes about eight samples with slopes, each worth three of the survey's.
-        let count = ((self.breadth / (24.0 * work)) as usize).max(1);
-        let starts = &starts[..count.min(starts.len())];
-        let goal = Goal {
-            stage: Stage::Descent,
-            digits: ROUGH_DIGITS,
-            tolerance: 1e-5,
-            allowance: depth * self.breadth / starts.len() as f64,
+    let mut best = sampler
+        .part(0.6, |own| search.polish(own, &ends))
+        .unwrap_or(lowest);
+    let mut rival = rival.map(|policy| space.policy(&space.place(policy)));
+    for _ in 0..MOST_ROUNDS {
+        let Some(better) = search.improve(sampler, &best.point, rival.take()) else {
+            break;
         };
-        let ends = self.sampler.each(starts, work, |own, start| {
-            self.local.descend(own, &start.clone().into(), goal)
+        best = better;
+    }
+    Ok(search.onto_bounds(sampler, best))
+}
+
+impl Search<'_> {
+    fn is_noisy(&self) -> bool {
+        self.method == Descent::Rprop
+    }
+
+    fn are_alike(&self, a: &Point, b: &Point) -> bool {
+        let is_near = |own: &Variable| (own.place(&a.policy) - own.place(&b.policy)).abs() < 0.02;
+        self.space.variables.iter().all(is_near)
+    }
+
+    /// Descents from as many of `starts` as the work pays for; the lowest end first.
+    fn descend(&self, sampler: &Sampler<'_>, starts: &[Minimum], goal: Goal) -> Vec<Minimum> {
+        // A descent takes about ten samples with slopes, each worth three without.
+        let ends = sampler.each(starts, 30.0, |own, Minimum { point, secants, .. }| {
+            Objective::new(own, self.space, &point.policy, goal).descend(
+                self.method,
+                &point.policy,
+                secants,
+            )
         });
         let mut ends: Vec<Minimum> = ends.into_iter().flatten().collect();
         ends.sort_by(|a, b| by_cost(&a.point, &b.point));
         ends
     }
 
+    fn descend_roughly(&self, sampler: &Sampler<'_>, starts: &[Point]) -> Vec<Minimum> {
+        let starts: Vec<Minimum> = starts.iter().cloned().map(Minimum::from).collect();
+        self.descend(sampler, &starts, self.rough)
+    }
+
     /// Whether polishing might take `point` below `best`.
     fn rivals(&self, point: &Point, best: &Point) -> bool {
-        point.cost <= best.cost + point.noise + RIVALRY * self.sampler.space.changeable(best.cost)
+        point.cost <= best.cost + point.noise + RIVALRY * self.space.changeable(best.cost)
     }
 
     /// The best of polishing the first of the sorted `ends`, and the others that might win.
-    fn polish(&self, ends: &[Minimum]) -> Option<Minimum> {
-        let first = &ends.first()?.point;
-        // Polishing takes about six samples, each worth five rough ones.
-        let most = ((self.breadth / (30.0 * first.work)) as usize).clamp(1, MOST_POLISHED);
-        let mut chosen: Vec<&Minimum> = Vec::new();
+    fn polish(&self, sampler: &Sampler<'_>, ends: &[Minimum]) -> Option<Minimum> {
+        let (first, mut chosen) = (&ends.first()?.point, Vec::<Minimum>::new());
         for end in ends.iter().filter(|end| self.rivals(&end.point, first)) {
-            if chosen.len() < most && !chosen.iter().any(|other| alike(&other.point, &end.point)) {
-                chosen.push(end);
+            if !chosen
+                .iter()
+                .any(|other| self.are_alike(&other.point, &end.point))
+            {
+                chosen.push(end.clone());
             }
         }
-        let goal = self.fine_goal(first);
-        let polished = self.sampler.each(&chosen, 5.0 * first.work, |own, start| {
-            self.local.descend(own, start, goal)
-        });
-        let polished = polished.into_iter().flatten();
-        polished.min_by(|a, b| by_cost(&a.point, &b.point))
+        chosen.truncate(if self.is_noisy() { 1 } else { MOST_POLISHED });
+        self.descend(sampler, &chosen, self.fine).into_iter().next()
     }
 
-    /// Coarse samples along each axis through `best`, from bound to bound, with `best` among
-    /// them; and whether the breadth paid for all that were wanted.
-    fn scan(&self, best: &Point, work: f64) -> (Vec<Vec<Point>>, bool) {
-        let axes = &self.sampler.space.variables;
-        let wanted: usize = axes.iter().map(|axis| axis.intervals + 1).sum();
-        let share = (self.breadth / (work * wanted as f64)).min(1.0);
-        if work * axes.len() as f64 > self.breadth {
-            return (Vec::new(), false);
-        }
-        let (mut places, mut owners) = (Vec::new(), Vec::new());
-        for (index, axis) in axes.iter().enumerate() {
-            let intervals = ((share * axis.intervals as f64) as usize).max(1);
-            let mut nodes: Vec<f64> = (0..=intervals)
-                .map(|node| node as f64 / intervals as f64)
-                .collect();
-            let here = best.z[index];
-            if here.min(1.0 - here) < LADDER[4] {
-                nodes.extend(LADDER.map(|depth| (here.round() - depth).abs()));
-            }
-            nodes.retain(|&node| node != here);
-            owners.extend(nodes.iter().map(|_| index));
-            places.extend(nodes.iter().map(|&node| moved(&best.z, index, node)));
-        }
-        let sampler = self.sampler;
-        let points = sampler.batch(&places, COARSE_DIGITS, work, 3.0 * self.breadth);
-        let whole = share == 1.0 && points.len() == places.len();
-        let mut lines = vec![vec![best.clone()]; axes.len()];
-        for (point, owner) in points.into_iter().zip(owners) {
-            lines[owner].extend(point);
-        }
-        for (index, line) in lines.iter_mut().enumerate() {
-            line.sort_by(|a, b| a.z[index].total_cmp(&b.z[index]));
-        }
-        (lines, whole)
+    /// The values to try for a variable, rising: from bound to bound, on both sides of the nearest
+    /// jumps, and beside the bound or the jump that it is on.
+    fn nodes(&self, own: &Variable, policy: &Policy) -> Vec<f64> {
+        let (axis, here, value) = (&own.axis, own.place(policy), policy[own.decision]);
+        let jumps = jumps(self.space, policy, own.decision);
+        let is_stuck = here.min(1.0 - here) < LADDER[4]
+            || (jumps.first()).is_some_and(|jump| (value / jump.at - 1.0).abs() <= 2.0 * PAST);
+        let weightier = (self.space.variables.iter()).filter(|other| other.weight > own.weight);
+        let mut places: Vec<f64> = match self.method {
+            Descent::Rprop if weightier.count() >= MOST_SCANNED => Vec::new(),
+            Descent::Rprop => NOISY_SCAN.map(|shift| here + shift).into(),
+            _ => (0..=axis.steps)
+                .map(|k| k as f64 / axis.steps as f64)
+                .collect(),
+        };
+        let rungs = LADDER.iter().take(if self.is_noisy() { 1 } else { 5 });
+        places.extend(
+            rungs
+                .filter(|_| is_stuck)
+                .flat_map(|rung| [here - rung, here + rung]),
+        );
+        places.retain(|z| (0.0..=1.0).contains(z));
+        let mut values: Vec<f64> = places.into_iter().map(|z| axis.at(z).0).collect();
+        let sides = jumps.iter().take(4).flat_map(|jump| [jump.at, jump.past]);
+        values.extend(sides.filter(|&side| axis.is_inside(side)));
+        values.push(value);
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        values
     }
 
-    /// A minimum below `best`, from the points that may be as low or lie in another hollow.
-    fn challenge(
+    /// A minimum below `best`: from the points along its axes that may be as low, from other dips
+    /// along them, or from `rival`.
+    fn improve(
         &self,
+        sampler: &Sampler<'_>,
         best: &Point,
-        lines: &[Vec<Point>],
-        mut ties: Vec<Point>,
-        work: f64,
+        rival: Option<Policy>,
     ) -> Option<Minimum> {
-        let (sampler, goal) = (self.sampler, self.fine_goal(best));
-        let to_beat = best.cost - goal.negligible(sampler.space, best);
-        let mut dips = Vec::new();
-        for line in lines {
-            for (index, point) in line.iter().enumerate() {
-                let beside = || [index.wrapping_sub(1), index + 1].map(|k| line.get(k));
-                let lowest = beside().iter().flatten().all(|p| p.cost >= point.cost);
-                let marked = beside()
-                    .iter()
-                    .flatten()
-                    .any(|other| other.cost > point.cost + point.noise);
-                if lowest && marked && !alike(point, best) {
-                    dips.push(point.clone());
-                }
-            }
+        let margin = self.fine.negligible(self.space, best);
+        let may_win = |point: &Point| point.cost - point.noise < best.cost - margin;
+        let tied = self.space.along_jumps(&best.policy, 2.0 * PAST);
+        let leader = |own| (tied.variables.iter()).find(|other| other.decision == own);
+        let axes: Vec<&Variable> = (self.space.variables.iter())
+            .map(|own| leader(own.decision).unwrap_or(own))
+            .collect();
+        let scan = |sampler: &Sampler<'_>, own: &&Variable| -> Vec<Point> {
+            let points =
+                sampler.each(
+                    &self.nodes(own, &best.policy),
+                    1.0,
+                    |sampler, &value| match own.set(best.policy.clone(), value) {
+                        _ if value == best.policy[own.decision] => Some(best.clone()),
+                        policy => sampler.cost(policy, self.rough.digits.min(COARSE_DIGITS)),
+                    },
+                );
+            points.into_iter().flatten().collect()
+        };
+        let lines = sampler.part(0.5, |own| own.each(&axes, 5.0, scan));
+        let (mut lower, mut starts) = (Vec::new(), Vec::new());
+        for (&own, line) in axes.iter().zip(&lines) {
+            let others = line
+                .iter()
+                .filter(|point| may_win(point) && point.policy != best.policy);
+            lower.extend(others.map(|point| (point.cost, (own, point.policy[own.decision]))));
+            let apart = dips(line, 1.0).filter(|point| !self.are_alike(point, best));
+            starts.extend(apart.filter(|_| !self.is_noisy()).cloned());
         }
-        ties.extend(lines.iter().flatten().cloned());
-        ties.retain(|point| point.z != best.z && point.cost - point.noise < to_beat);
-        ties.sort_by(by_cost);
-        let ties: Vec<Vec<f64>> = ties.into_iter().map(|point| point.z).collect();
-        let tied = sampler.batch(&ties, goal.digits, best.work, self.breadth);
-        let lower = tied.into_iter().flatten().min_by(by_cost);
-        let lower = lower.filter(|point| point.cost < to_beat);
-
-        dips.sort_by(by_cost);
-        dips.truncate((self.breadth / (24.0 * work)).min(8.0) as usize);
-        let mut ends = self.roughly(&dips, work, 2.0);
-        ends.retain(|end| self.rivals(&end.point, best) && !alike(&end.point, best));
-        let from_lower = lower.map(|point| {
-            sampler.record(Stage::Scan, 0, &point);
-            let start = Minimum::from(point);
-            self.polish(std::slice::from_ref(&start)).unwrap_or(start)
+        lower.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let moves: Vec<Move<'_>> = lower.into_iter().map(|(_, step)| step).collect();
+        let moved = sampler.part(0.4, |own| {
+            self.take(own, best, &moves, |from| from.cost - margin)
         });
-        (from_lower.into_iter().chain(self.polish(&ends)))
+        starts.sort_by(by_cost);
+        starts.truncate(2 * MOST_POLISHED);
+        starts.extend(
+            rival
+                .and_then(|own| sampler.cost(own, COARSE_DIGITS))
+                .filter(may_win),
+        );
+        let mut ends = sampler.part(0.4, |own| self.descend_roughly(own, &starts));
+        ends.retain(|end| self.rivals(&end.point, best) && !self.are_alike(&end.point, best));
+        let moved = moved.map(Minimum::from);
+        let moved = moved.map(|start| {
+            self.polish(sampler, std::slice::from_ref(&start))
+                .unwrap_or(start)
+        });
+        (moved.into_iter().chain(self.polish(sampler, &ends)))
             .min_by(|a, b| by_cost(&a.point, &b.point))
-            .filter(|minimum| minimum.point.cost < to_beat)
+            .filter(|minimum| minimum.point.cost < best.cost - margin)
     }
 
-    /// Moves the coordinates that are beside a bound onto it, if that costs nothing.
-    fn onto_bounds(&self, mut best: Minimum) -> Minimum {
-        let goal = self.fine_goal(&best.point);
-        let mut tried = best.point.z.clone();
-        for reach in [LANDING, 0.1 * LANDING, 0.01 * LANDING] {
-            let snap = |&z: &f64| {
-                let near = !on_bound(z) && z.min(1.0 - z) < reach;
-                if near { z.round() } else { z }
-            };
-            let z: Vec<f64> = best.point.z.iter().map(snap).collect();
-            if z == tried || z == best.point.z {
-                continue;
+    /// Tries `moves` one after another, and keeps each that costs no more than the `ceiling` for the
+    /// point before it. `None` if none does.
+    fn take(
+        &self,
+        sampler: &Sampler<'_>,
+        from: &Point,
+        moves: &[Move<'_>],
+        ceiling: impl Fn(&Point) -> f64,
+    ) -> Option<Point> {
+        let mut reached = None;
+        for &(own, value) in moves {
+            let from = reached.as_ref().unwrap_or(from);
+            let next = sampler.cost(own.set(from.policy.clone(), value), self.fine.digits);
+            if let Some(next) = next.filter(|next| next.cost <= ceiling(from)) {
+                sampler.record(Stage::Scan, 0, &next.policy, next.cost);
+                reached = Some(next);
             }
-            let point = self.sampler.at(&z, goal.digits, false);
-            if let Some(point) = point.filter(|p| p.cost <= best.point.cost + best.point.noise) {
-                self.sampler.record(Stage::Scan, 0, &point);
-                best.point = point;
-            }
-            tried = z;
         }
+        reached
+    }
+
+    /// Moves what is beside a bound onto it, and an age that may do nothing to never, wherever that
+    /// costs nothing.
+    fn onto_bounds(&self, sampler: &Sampler<'_>, mut best: Minimum) -> Minimum {
+        let policy = &best.point.policy;
+        // Noise can hide all that a cheap part's threshold saves, so there it must be out of reach.
+        let may_be_idle = |decision| match decision {
+            Decision::Threshold(entry) if self.is_noisy() => {
+                let life = self.space.system.components()[entry].lifetime();
+                policy[decision] >= policy[Decision::AgeLimit(entry)]
+                    || life.is_some_and(|life| life.survival(policy[decision]) < LANDING)
+            }
+            _ => true,
+        };
+        let mut moves = Vec::new();
+        for own in &self.space.variables {
+            let z = own.place(policy);
+            if z.min(1.0 - z) < LANDING {
+                moves.push((own, own.axis.at(z.round()).0));
+            }
+            if own.axis.range.1.is_infinite() && may_be_idle(own.decision) {
+                moves.push((own, f64::INFINITY));
+            }
+        }
+        moves.retain(|&(own, value)| policy[own.decision] != value);
+        let ceiling = best.point.cost + best.point.noise;
+        best.point = (self.take(sampler, &best.point, &moves, |_| ceiling)).unwrap_or(best.point);
         best
     }
 }

@@ -9,11 +9,18 @@ use crate::optimize::{Span, Sweep, SweepAxis, SweepPoint};
 pub fn report(system: &System, result: &Sweep, with_points: bool) -> String {
     let best = &result.optimum;
     let labels = Labels(system);
-    let entries = (0..result.names.len()).map(|index| labels.entry(index, &result.names[index]));
-    let names = entries.chain([labels.times("Interval between stops")]);
-    let levels: Vec<_> = (names.zip(best.thresholds.iter().chain(&best.interval)))
-        .map(|(name, &level)| vec![name, significant(level, 4)])
-        .collect();
+    let limit_name =
+        |index: usize| labels.entry(index, &format!("{}, age limit", result.names[index]));
+    let row = |name: String, value: f64| match value {
+        f64::INFINITY => vec![name, "never".into()],
+        _ => vec![name, significant(value, 4)],
+    };
+    let mut levels = Vec::new();
+    for (index, name) in result.names.iter().enumerate() {
+        levels.push(row(labels.entry(index, name), best.thresholds[index]));
+        levels.extend(best.age_limits[index].map(|limit| row(limit_name(index), limit)));
+    }
+    levels.extend((best.interval).map(|own| row(labels.times("Interval between stops"), own)));
     let lowest = |cost| bounded(cost, &labels.cost_rate(), best.error_estimate);
     let summary = format!(
         "Points            {}\nLowest cost rate  {}\n\n{}",
@@ -35,6 +42,8 @@ pub fn report(system: &System, result: &Sweep, with_points: bool) -> String {
     let name = |axis: &SweepAxis| {
         if axis.is_interval {
             labels.times(Span::INTERVAL)
+        } else if axis.is_age_limit {
+            limit_name(axis.entry)
         } else {
             labels.entry(axis.entry, &result.names[axis.entry])
         }
