@@ -39,7 +39,9 @@ pub(super) fn or_fitted(key: &str) -> &'static str {
         "shape" => {
             ", or let `fit` write it from readings; a part with a lifetime has `weibull_shape` or `mean_life`"
         }
-        "weibull_shape" => ", or let `fit_life` write it from failure records",
+        "weibull_shape" => {
+            ", or let `fit_life` write it from failure records; for random failures give `mean_life`"
+        }
         _ => "",
     }
 }

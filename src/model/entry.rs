@@ -129,11 +129,16 @@ fn wear(fields: &impl Fields) -> Result<Wear> {
 }
 
 fn lifetime(fields: &impl Fields) -> Result<Lifetime> {
+    /// The share by which a rounded mean life may be off.
+    const ROUNDED: f64 = 0.01;
     let laws = KEYS.iter().filter(|key| key.is_law_of(PartKind::Lifetime));
-    let given: Vec<&str> = laws
+    let mut given: Vec<&str> = laws
         .map(|key| key.name)
         .filter(|key| fields.has(key))
         .collect();
+    // Beside a whole law, a mean life is only checked against it.
+    let mean = fields.number("mean_life")?.filter(|_| given.len() > 2);
+    given.retain(|&key| key != "mean_life" || mean.is_none());
     let covers = |(keys, _): &&Statement| given.iter().all(|key| keys.contains(key));
     let Some((keys, law)) = LIFETIMES.iter().find(covers) else {
         let ways = LIFETIMES.map(|(keys, _)| keys.join(" with "));
@@ -147,7 +152,21 @@ fn lifetime(fields: &impl Fields) -> Result<Lifetime> {
         ));
     };
     let numbers = keys.iter().map(|key| fields.required(key));
-    law(&numbers.collect::<Result<Vec<_>>>()?)
+    let lifetime = law(&numbers.collect::<Result<Vec<_>>>()?)?;
+    match mean {
+        Some(mean) if !(1.0 - ROUNDED..1.0 + ROUNDED).contains(&(mean / lifetime.mean())) => {
+            Err(Error::invalid(
+                "mean_life",
+                format!(
+                    "is {mean}, but {} give {:.3e}",
+                    list(given),
+                    lifetime.mean()
+                ),
+                "state the lifetime in one way",
+            ))
+        }
+        _ => Ok(lifetime),
+    }
 }
 
 fn with_uncertainty(entry: Component, figures: &[(String, f64)]) -> Result<Component> {

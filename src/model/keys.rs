@@ -271,8 +271,7 @@ pub(crate) static KEYS: &[Key] = {
         key("usage_rate", In::UsagePerTime, |entry| {
             Setting::unless(entry.usage_rate(), 1.0)
         })
-        .only(Lifetime)
-        .or("usage"),
+        .only(Lifetime),
         key("preventive_threshold", In::Threshold, |entry| {
             entry.preventive_threshold().map(Number)
         })

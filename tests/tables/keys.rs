@@ -47,6 +47,7 @@ fn both_kinds_share_a_list_under_the_usual_headers() {
         ("Breakdown cost", "Cost of failure"),
         ("Planned cost", "Planned replacement cost"),
         ("run to failure", "∞"),
+        ("1000,,400", "1000,887,400"),
     ] {
         assert_eq!(system(LIST.replace(usual, other)), expected, "{other}");
     }
@@ -161,6 +162,18 @@ fn keys_that_contradict_each_other_are_named() {
 #[test]
 fn ages_may_count_in_usage() {
     let list = "MTBF (h),Usage (h/day),Age (h),failure_cost,preventive_cost\n8000,16,320,9,1\n";
+    let unit = |text: &str| system(text).time_unit().unwrap().label().to_owned();
+    assert_eq!(
+        unit("MTBF (running hours),Failure cost,PM cost\n8000,9,1\n"),
+        "running hours"
+    );
+    for header in [
+        "Running hours per day",
+        "Hours/day",
+        "Usage rate (h per day)",
+    ] {
+        assert_eq!(system(list.replace("Usage (h/day)", header)), system(list));
+    }
     let system = system(list);
     assert_eq!(system.time_unit().unwrap().label(), "days");
     assert_eq!(system.components()[0].mean_life(), 500.0);
@@ -169,10 +182,10 @@ fn ages_may_count_in_usage() {
 
 #[test]
 fn columns_for_the_reader_stay_unread_among_parts_that_wear() {
-    let list = PARTS.replace("cost\n", "cost,MTBF,Breakdown cost,Age (years),Level\n");
-    let file = parse(list.replace("00\n", "00,8000,9999,3,high\n")).unwrap();
+    let list = PARTS.replace("cost\n", "cost,MTBF,Breakdown cost,Age (years),Level,ETA\n");
+    let file = parse(list.replace("00\n", "00,8000,9999,3,high,2027-01-31\n")).unwrap();
     assert_eq!(*file.system(), system(PARTS));
-    let unread = "not read: `MTBF`, `Breakdown cost`, `Age (years)`, `Level`";
+    let unread = "not read: `MTBF`, `Breakdown cost`, `Age (years)`, `Level`, `ETA`";
     assert!(file.warnings().concat().contains(unread));
 }
 

@@ -35,7 +35,10 @@ static ALIASES: LazyLock<Vec<(&str, Vocabulary)>> = LazyLock::new(|| {
 
 static FAILURE: Vocabulary =
     Vocabulary::new("failure failures breakdown breakdowns unplanned unscheduled ausfall* panne");
-static PLANNED: Vocabulary = Vocabulary::new("planned geplant*");
+static PLANNED: Vocabulary = Vocabulary::new("planned scheduled geplant*");
+pub(super) static USAGE: Vocabulary = Vocabulary::new(
+    "usage use running run runtime operating operation service duty betrieb* lauf*",
+);
 static JIT: Vocabulary = Vocabulary::new(
     "jit justintime corrective cm korrektiv* correctif correctivo corretivo correttivo",
 );
@@ -85,6 +88,15 @@ pub(super) fn key_of(heading: &Heading) -> Option<(&'static str, usize)> {
         |list: &Vocabulary| list.has_phrase(&heading.words) || list.has_phrase(&heading.name);
     if let Some(index) = ALIASES.iter().position(|(_, list)| is_listed(list)) {
         return Some((ALIASES[index].0, index + 1));
+    }
+    // "Running hours per day", or "Cycles/day".
+    if let Some((Some(above), Some(below))) = heading.unit.as_deref().map(Measure::ratio)
+        && below.kind == Kind::Time
+        && (USAGE.has_any(&heading.name) && !matches!(above.kind, Kind::Money(_))
+            || heading.unit.as_ref() == Some(&heading.text)
+                && matches!(above.kind, Kind::Time | Kind::Physical("cycles")))
+    {
+        return Some(("usage_rate", 1));
     }
     let is_count = |word: &String| COUNT.has(word);
     let is_number_of = heading.words.len() > 1
@@ -175,19 +187,15 @@ impl Columns {
                 || scale.measure().is_some_and(|unit| unit.kind == Kind::Time)
         };
         let has = |key| self.keys.contains_key(key);
-        let is_weibull = self
-            .keys
-            .get("scale")
-            .map_or(has("weibull_scale"), |scale| {
-                is_age(scale) && !has("weibull_scale")
-            });
-        if is_weibull
-            && !["rate", "jit_threshold", "weibull_shape"]
-                .into_iter()
-                .any(has)
-        {
+        let is_weibull = has("weibull_shape")
+            || has("weibull_scale")
+            || has(REPLACEMENT_AGE)
+            || self.keys.get("scale").is_some_and(is_age);
+        if is_weibull && !has("rate") && !has("jit_threshold") {
             for (key, meant) in [("shape", "weibull_shape"), ("scale", "weibull_scale")] {
-                let heading = self.keys.remove(key);
+                let heading = (!self.keys.contains_key(meant))
+                    .then(|| self.keys.remove(key))
+                    .flatten();
                 self.keys.extend(heading.map(|heading| (meant, heading)));
             }
         }
@@ -311,6 +319,10 @@ fn holds(body: &Body, heading: &Heading, key: &str, rank: usize) -> bool {
         "power" => is_any(&is_in_range),
         _ if key != "fixed" && known.is_some_and(|key| key.dimension == Dimension::Flag) => {
             is_any(&|cell| super::flag(cell.text).is_some())
+        }
+        // An ETA may be a date of delivery.
+        "weibull_scale" => {
+            is_any(&|cell| cell.starts_with_number() && !cell.is_date() || cell.is_plain_number())
         }
         "uncertainty" => cells().iter().all(|cell| cell.text.contains('=')),
         "currency" => {

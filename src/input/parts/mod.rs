@@ -229,7 +229,7 @@ impl<'a> PartsList<'a> {
             _ => time_unit.cloned(),
         };
         let mut stated = self
-            .stated(row, key.name, Measure::within)
+            .stated(row, key.name, |text| self.age_unit(row, text))
             .into_iter()
             .flatten();
         if stated.any(|(stated, _)| {
@@ -443,8 +443,12 @@ impl Fields for Part<'_> {
                 own.zip(self.money.unit.as_ref())
                     .map_or(1.0, |(own, unit)| own.unit.scale / unit.scale)
             }
-            (Dimension::Share, Some("%")) => 0.01,
-            (Dimension::Share, None) if list.is_in_percent(key) && quantity.unit.is_none() => 0.01,
+            (Dimension::Share | Dimension::UsagePerTime, Some("%")) => 0.01,
+            (Dimension::Share | Dimension::UsagePerTime, None)
+                if list.is_in_percent(key) && quantity.unit.is_none() =>
+            {
+                0.01
+            }
             (_, None) => 1.0,
             (Dimension::Count, Some(unit)) if is_piece(unit) => 1.0,
             (Dimension::PerTime | Dimension::PerLevel, _) if below.is_some() && above.is_none() => {

@@ -1,8 +1,9 @@
 //! The units that a parts list states for money, time and wear, and whether they agree.
 
 use super::PartsList;
+use super::columns::USAGE;
 use crate::error::{Error, Result};
-use crate::input::table::words::{Vocabulary, fold};
+use crate::input::table::words::{Vocabulary, fold, words};
 use crate::input::table::{Cell, Kind, Measure, Row, SHOWN_AS_PERCENT, quoted};
 
 use crate::model::{Dimension, KEYS, PartKind, Role};
@@ -203,11 +204,20 @@ impl<'a> PartsList<'a> {
         Ok(Some(stated.unit))
     }
 
+    /// The unit of age that text states. Only a `usage_rate` ties running hours to the calendar.
+    pub(super) fn age_unit(&self, row: Row<'a>, text: &str) -> Option<Measure> {
+        let is_plural =
+            text.len() > 3 && text.ends_with('s') && text.chars().all(char::is_alphabetic);
+        let is_usage = USAGE.has_any(&words(text)) && self.cell(row, "usage_rate").is_none();
+        let known = Measure::within(text).filter(|_| !is_usage);
+        known.or((is_usage || is_plural).then(|| Measure::other(text)))
+    }
+
     /// The units that a row states for the ages of its lifetime.
     pub(super) fn age_units(&self, row: Row<'a>) -> Vec<Stated> {
         let is_mixed = self.columns.keys.contains_key("jit_threshold");
         let of_key = |key: &'static str| {
-            let [header, cell] = self.stated(row, key, Measure::within);
+            let [header, cell] = self.stated(row, key, |text| self.age_unit(row, text));
             // The header of a threshold that both kinds share states the unit of wear.
             let is_shared =
                 is_mixed && key.ends_with("_threshold") && self.column_of(row, key) == key;
@@ -216,7 +226,11 @@ impl<'a> PartsList<'a> {
         };
         let ages = keys_in(PartKind::Lifetime, &[Dimension::Age])
             .filter(|_| self.kind(row) == PartKind::Lifetime);
-        let usage = self.stated(row, "usage_rate", |text| Measure::ratio(text).0);
+        let usage = self.stated(row, "usage_rate", |text| {
+            Measure::ratio(text)
+                .0
+                .filter(|unit| unit.kind != Kind::Share)
+        });
         let usage = usage
             .into_iter()
             .filter(|_| self.cell(row, "usage_rate").is_some());
