@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/fit.md`: how often the intervals of `fit` hold the truth, and how
+//! Prints the tables of `docs/methods/fit.md`: how often the intervals of `fit` hold the truth, and how
 //! often `auto` takes a term that is not there.
 //!
 //!     cargo run --release --example fit_trial -- [SETS [FIRST_SEED [MODEL]]]

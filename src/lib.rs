@@ -25,6 +25,7 @@
 //! | Find the best thresholds, or sweep them | [`optimize`] |
 //! | Put the decision on one page | [`report`] |
 //! | Estimate wear from inspection readings | [`fit`] |
+//! | Estimate a lifetime from failure records or work orders | [`fit_life`] |
 //! | Cross-check a cost, or judge someone else's | [`simulate`], [`verify`] |
 //! | See the stationary law, or get the chain as a matrix | [`stationary`], [`chain`] |
 
@@ -41,10 +42,12 @@ pub mod cli;
 mod error;
 pub mod examples;
 pub mod fit;
+pub mod fit_life;
 mod grid;
 pub mod input;
 mod kernel;
 mod life;
+mod likelihood;
 mod message;
 mod model;
 mod numerics;

@@ -22,6 +22,7 @@ pub(crate) const OPTIONS: &[&str] = &[
     "thresholds",
     // Fitting
     "falling",
+    "force",
     "layout",
     "level_column",
     "limit",
@@ -33,6 +34,20 @@ pub(crate) const OPTIONS: &[&str] = &[
     "unit_column",
     "with",
     "write",
+    // Fitting lifetimes
+    "age_column",
+    "count_column",
+    "date_column",
+    "entry_column",
+    "failed",
+    "installed_column",
+    "known_shape",
+    "law",
+    "lower_column",
+    "removed_column",
+    "status_column",
+    "until",
+    "upper_column",
     // Solving and optimising
     "gradient",
     "grid",
@@ -60,7 +75,7 @@ pub(crate) const OPTIONS: &[&str] = &[
 
 /// The functions that messages name.
 pub(crate) const FUNCTIONS: &[&str] = &[
-    "evaluate", "example", "fit", "optimize", "simulate", "verify",
+    "evaluate", "example", "fit", "fit_life", "optimize", "simulate", "verify",
 ];
 
 /// The most characters of users' text that a message repeats.

@@ -1,5 +1,7 @@
 //! Fitting wear to readings: the estimates, their intervals, the warnings and the refusals.
 
+#[path = "fit/lives.rs"]
+mod lives;
 #[path = "../validation/studies.rs"]
 mod studies;
 
@@ -10,6 +12,7 @@ use assert_cmd::cargo::cargo_bin_cmd;
 use opportune::fit::{Fit, Layout, Model, Options, ReadOptions, Readings, Terms, TimeUnit, fit};
 use opportune::input::{DateOrder, Source, SystemFile};
 use opportune::{Cancellation, Component, Costs, Error, Progress};
+use rayon::prelude::*;
 use statrs::distribution::Continuous;
 use studies::Study;
 
@@ -136,6 +139,7 @@ fn intervals_cover_the_truth_and_false_warnings_are_rare() {
         (study(8, 8, 0.3, Some(0.1)), 500),
     ] {
         let fits: Vec<Fit> = (0..runs)
+            .into_par_iter()
             .map(|seed| study.fit(seed, Terms::NONE).unwrap())
             .collect();
         let share = |test: &dyn Fn(&Fit) -> bool| {
@@ -485,6 +489,105 @@ fn replacements_start_new_lives_and_noise_does_not() {
         ..study(10, 20, 1.0, None)
     };
     assert_eq!(mostly_noise.fit(1, Terms::NOISE).unwrap().replacements, []);
+}
+
+/// Parts that are read every 182 days, and replaced just after a reading above 25. The last column
+/// marks that.
+fn turbines(seed: u64) -> String {
+    let (mut text, mut last) = (String::from("unit,day,wear,replaced\n"), 0.0);
+    let (mut wear, mut day) = (0.0, 0);
+    for row in study(4, 9, 18.0, None)
+        .table(seed, |_, _| 1.0)
+        .lines()
+        .skip(1)
+    {
+        let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        (wear, day) = if cells[1] == 0.0 {
+            (0.0, 0)
+        } else {
+            (wear + cells[2] - last, day + 182)
+        };
+        writeln!(
+            text,
+            "T{},{day},{wear},{}",
+            cells[0],
+            if wear > 25.0 { "yes" } else { "no" }
+        )
+        .unwrap();
+        (wear, last) = (if wear > 25.0 { 0.0 } else { wear }, cells[2]);
+    }
+    text
+}
+
+#[test]
+fn a_part_that_is_worn_again_by_the_next_reading_was_still_replaced() {
+    let (mut all, mut missed) = (0, 0);
+    for seed in 0..20 {
+        let text = turbines(seed);
+        let unmarked: String = text
+            .lines()
+            .map(|row| row.rsplit_once(',').unwrap().0.to_owned() + "\n")
+            .collect();
+        let (marked, found) = (fitted(&text), fitted(&unmarked));
+        assert!(marked.increments == 36 && marked.replacements.len() > 5);
+        // A part that is replaced may even be read higher than before, which no drop shows.
+        let drops = marked
+            .replacements
+            .iter()
+            .filter(|one| one.to < 0.6 * one.from);
+        all += drops.clone().count();
+        missed += drops
+            .filter(|one| !found.replacements.contains(one))
+            .count();
+        assert!(
+            found
+                .replacements
+                .iter()
+                .all(|one| marked.replacements.contains(one))
+        );
+        let error = found.mean_wear_rate / marked.mean_wear_rate - 1.0;
+        assert!(
+            error.abs() < 0.15 || found.contradiction.is_some(),
+            "{seed}"
+        );
+    }
+    assert!(20 * missed < all, "{missed} of {all}");
+}
+
+#[test]
+fn a_fit_that_is_mostly_noise_is_said_first_and_not_written_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("parts.toml");
+    let text = "day,wear\n0,5\n1,9\n2,3\n3,8\n4,4\n5,10\n6,6\n7,5\n8,9\n9,7\n";
+    let options = || Options::default().write(path.clone());
+    assert_refused(
+        fit_as(text, options()),
+        &["as large as the wear", "`force`"],
+    );
+    assert!(!path.exists());
+    let forced = fit_as(text, options().force(true)).unwrap();
+    assert!(path.exists() && forced.contradiction.as_ref() == forced.warnings.first());
+}
+
+#[test]
+fn a_power_that_is_advised_has_an_interval_without_1() {
+    let advised = (0..150).filter(|&seed| {
+        let table = study(5, 10, 6.0, None).table(seed, |_, time| 1.0 + 0.05 * time);
+        let is_advised = warns(&fitted(&table), "with age");
+        let with_power = fit_as(&table, Options::default().with(Terms::POWER)).unwrap();
+        assert!(!is_advised || with_power.power_interval.unwrap()[0] > 1.0);
+        is_advised
+    });
+    assert!((10..140).contains(&advised.count()));
+}
+
+#[test]
+fn a_high_reading_early_in_a_life_is_named() {
+    let got = fitted("day,wear\n0,0\n1,1.1\n2,19\n3,3.2\n4,3.9\n5,5.2\n6,6.1\n7,6.8\n8,8.1\n");
+    assert!(
+        got.replacements.is_empty() && warns(&got, "19 (row 4, column B)"),
+        "{got:?}"
+    );
 }
 
 #[test]

@@ -34,6 +34,9 @@ pub struct Args {
     /// Put the estimates into a system file or a parts list, new or existing, by name
     #[arg(long, value_name = "FILE")]
     write: Option<PathBuf>,
+    /// Write a fit even if the readings contradict it
+    #[arg(long, requires = "write")]
+    force: bool,
     /// Draw the paths inside the fitted band
     #[arg(long, value_name = "OUT")]
     svg: Option<PathBuf>,
@@ -66,6 +69,7 @@ impl Args {
         let mut options = Options::default()
             .part(self.part.clone())
             .write(self.write.clone())
+            .force(self.force)
             .work_limit(self.work_limit);
         if let Some(model) = &self.with {
             options = options.with(model.parse::<Model>()?);
@@ -92,10 +96,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let (options, readings) = (args.options()?, args.readings.read()?);
     let is_new = args.write.as_ref().is_some_and(|path| !path.exists());
     let fits = output::with_progress(|progress| fit_with(&readings, &options.progress(progress)))?;
+    output::warn(&fits.warnings);
     fits.notes
         .iter()
         .for_each(|note| output::remark("note", note));
-    output::warn(&fits.warnings);
     if let Some(picture) = picture {
         picture.write(fits.svg(&readings)?)?;
     }

@@ -6,6 +6,7 @@ use crate::message::{FUNCTIONS, OPTIONS, option_in};
 /// The options whose flag is not their own name with dashes.
 const RENAMED: &[(&str, &str)] = &[
     ("tolerance", "tol"),
+    ("known_shape", "shape"),
     ("standard_error", "stderr"),
     ("schedule_restart", "restart"),
     ("schedule_next_stop_in", "next-stop-in"),
@@ -26,7 +27,7 @@ fn flag(option: &str) -> String {
 /// What the command says for this text between two backticks, if that differs.
 fn respelt(text: &str) -> Option<String> {
     if FUNCTIONS.contains(&text) {
-        return Some(format!("`opportune {text}`"));
+        return Some(format!("`opportune {}`", flag(text)));
     }
     Some(match option_in(text)? {
         (name, Some(value)) => format!("--{} {value}", flag(name)),
@@ -105,7 +106,7 @@ mod tests {
             assert!(flags.contains(&flag(option).as_str()), "{option}");
         }
         for function in FUNCTIONS {
-            assert!(cli.find_subcommand(function).is_some(), "{function}");
+            assert!(cli.find_subcommand(flag(function)).is_some(), "{function}");
         }
     }
 

@@ -8,6 +8,7 @@ mod completions;
 mod evaluate;
 mod example;
 mod fit;
+mod fit_life;
 mod flags;
 mod optimize;
 mod output;
@@ -55,6 +56,7 @@ enum Command {
     Stationary(stationary::Args),
     Chain(chain::Args),
     Fit(fit::Args),
+    FitLife(fit_life::Args),
     Example(example::Args),
     Completions(completions::Args),
 }
@@ -79,6 +81,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
         Command::Stationary(args) => stationary::run(&args),
         Command::Chain(args) => chain::run(&args),
         Command::Fit(args) => fit::run(&args),
+        Command::FitLife(args) => fit_life::run(&args),
         Command::Example(args) => example::run(&args),
         Command::Completions(args) => completions::run(&args),
     };

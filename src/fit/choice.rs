@@ -7,13 +7,12 @@ use serde::Serialize;
 use super::history::{History, gauge_step};
 use super::options::Terms;
 use super::process::Process;
-use super::search::{Point, Summit, climb};
 use super::special::{normal_below, root, student_cutoff};
-use super::surface::{Noisy, Surface};
-use super::work::Work;
-use super::{exact, noisy};
+use super::surface::{Noisy, Point, Surface};
+use super::{exact, noisy, rounded};
 use crate::error::{Error, Result};
 use crate::input::Readings;
+use crate::likelihood::{Work, maximise};
 
 /// The chance that one term is taken, or warned of, though it is not there.
 pub(super) const LEVEL: f64 = 0.01;
@@ -21,7 +20,9 @@ pub(super) const LEVEL: f64 = 0.01;
 /// coverage of the mean life in `examples/fit_trial.rs`, on other seeds than those of its table.
 const SUSPECTED: f64 = 0.2;
 /// Models are compared once a step promises less than this.
-const ENOUGH: f64 = 2e-3;
+const TOLERANCE: f64 = 2e-3;
+/// Among more increments than this, a term is first looked for in a sample of about so many.
+const SAMPLE: usize = 5_000;
 /// Up to this many increments, a search also starts from the second-best kind of start.
 const SMALL: usize = 2_000;
 
@@ -45,6 +46,14 @@ pub(super) struct Best {
     pub log_likelihood: f64,
 }
 
+/// The evidence for a term that a model lacks.
+pub(super) struct Evidence {
+    pub term: Terms,
+    pub p: f64,
+    /// The power of the model that has the term.
+    pub power: f64,
+}
+
 /// The model to report.
 pub(super) struct Choice {
     pub best: Best,
@@ -53,22 +62,13 @@ pub(super) struct Choice {
     pub comparison: Vec<Candidate>,
 }
 
-impl From<Best> for Choice {
-    fn from(best: Best) -> Self {
-        Self {
-            best,
-            suspected: None,
-            comparison: Vec::new(),
-        }
-    }
-}
-
 /// The models of one history. Each starts from the maxima of those within it.
 pub(super) struct Models<'a> {
     pub readings: &'a Readings,
     pub history: &'a History,
     work: &'a Work,
     noisy: OnceCell<Noisy<'a>>,
+    rounded: OnceCell<rounded::Likelihood>,
 }
 
 impl<'a> Models<'a> {
@@ -78,6 +78,7 @@ impl<'a> Models<'a> {
             history,
             work,
             noisy: OnceCell::new(),
+            rounded: OnceCell::new(),
         }
     }
 
@@ -89,7 +90,14 @@ impl<'a> Models<'a> {
         let noisy = terms
             .contains(Terms::NOISE)
             .then(|| self.noisy.get_or_init(prepare));
-        Surface::new(self.history, terms, noisy, self.work)
+        let step = self
+            .readings
+            .options()
+            .resolution
+            .filter(|_| terms == Terms::NONE);
+        let prepare = |step| rounded::Likelihood::new(&self.history.increments, step);
+        let rounded = step.map(|step| self.rounded.get_or_init(|| prepare(step)));
+        Surface::new(self.history, terms, noisy, rounded, self.work)
     }
 
     /// Why the readings cannot give these terms, with the remedy.
@@ -138,17 +146,16 @@ impl<'a> Models<'a> {
 
     /// The maximum of one model, given those `found` for others.
     pub fn best(&self, terms: Terms, found: &[Best]) -> Result<Best> {
-        if terms == Terms::NONE {
-            let best = exact::maximise(&self.history.increments);
-            let best =
-                best.ok_or_else(|| too_steady(self.readings, "shows perfectly steady wear"))?;
+        let surface = self.surface(terms);
+        if terms == Terms::NONE && self.readings.options().resolution.is_none() {
+            let process = exact::maximum(self.history).ok_or_else(|| too_steady(self.readings))?;
+            let log_likelihood = surface.at(&surface.point(&process))?;
             return Ok(Best {
                 terms,
-                process: best.process(self.history),
-                log_likelihood: best.log_likelihood,
+                process,
+                log_likelihood,
             });
         }
-        let surface = self.surface(terms);
         let scored = |point: Point| Ok((surface.at(&point)?, point));
         let mut starts: Vec<(f64, Point)> = Vec::new();
         // The best guess from moments, and any other that beats its neighbours.
@@ -171,19 +178,23 @@ impl<'a> Models<'a> {
         }
         starts.sort_by(|a, b| b.0.total_cmp(&a.0));
         let has_rivals = terms.contains(Terms::NOISE) && self.history.increments.len() <= SMALL;
-        let mut top: Option<Summit> = None;
-        for (_, start) in starts.into_iter().take(1 + usize::from(has_rivals)) {
-            let summit = climb(
+        let search = |(_, start)| {
+            maximise(
                 &|point| surface.at(point),
                 surface.region,
                 start,
                 None,
-                ENOUGH,
-            )?;
-            if summit.value > top.map_or(f64::NEG_INFINITY, |top| top.value) {
-                top = Some(summit);
-            }
-        }
+                TOLERANCE,
+            )
+        };
+        let found = starts
+            .into_iter()
+            .take(1 + usize::from(has_rivals))
+            .map(search);
+        let found = found.collect::<Result<Vec<_>>>()?.into_iter().rev();
+        let top = found
+            .filter(|top| top.value.is_finite())
+            .max_by(|a, b| a.value.total_cmp(&b.value));
         let top = top.ok_or_else(|| Error::Unsolved {
             problem: format!(
                 "no model with {terms} explains the readings of {}",
@@ -199,18 +210,56 @@ impl<'a> Models<'a> {
     }
 
     /// The rise in log-likelihood that each of these terms passes with this `chance` if it is absent.
-    pub fn bar(&self, terms: Terms, chance: f64) -> f64 {
+    fn critical_rise(&self, terms: Terms, chance: f64) -> f64 {
         let count = self.history.increments.len() as f64;
         let power = 0.5 * student_cutoff(count, 2.0, chance).powi(2);
         // No spread, or no noise, is on the edge of its range, so only one tail counts.
         let edge = 0.5 * root(|z| chance - normal_below(-z), 0.0, 10.0).powi(2);
-        let bars = [
+        let rises = [
             (Terms::POWER, power),
             (Terms::SPREAD, edge),
             (Terms::NOISE, edge),
         ];
-        let held = bars.iter().filter(|pair| terms.contains(pair.0));
+        let held = rises.iter().filter(|pair| terms.contains(pair.0));
         held.map(|pair| pair.1).sum()
+    }
+
+    /// The likelihood-ratio test of one more `term` than the model `known` has, if that is
+    /// significant. It is the test by which [`Self::choose`] takes a term, and its interval is set.
+    pub fn evidence(&self, known: Best, term: Terms) -> Result<Option<Evidence>> {
+        let terms = known.terms | term;
+        if terms == known.terms
+            || self.obstacle(terms).is_some()
+            || self.sample_lacks(known.terms, term)?
+        {
+            return Ok(None);
+        }
+        self.work.next_stage(0.6);
+        let larger = self.best(terms, &[known])?;
+        let rise = larger.log_likelihood - known.log_likelihood;
+        // A spread can only be above 0, which halves its p-value.
+        let tails = if term == Terms::POWER { 2.0 } else { 1.0 };
+        Ok((rise > self.critical_rise(term, LEVEL)).then(|| Evidence {
+            term,
+            p: tails * normal_below(-(2.0 * rise).sqrt()),
+            power: larger.process.power,
+        }))
+    }
+
+    /// Whether the history is large, and a sample of it shows no `term` beside those `known`.
+    pub fn sample_lacks(&self, known: Terms, term: Terms) -> Result<bool> {
+        if self.history.increments.len() <= 2 * SAMPLE {
+            return Ok(false);
+        }
+        let sample = self.history.sample(SAMPLE);
+        let models = Models::new(self.readings, &sample, self.work);
+        match models
+            .best(known, &[])
+            .and_then(|best| models.evidence(best, term))
+        {
+            Err(Error::File { .. }) => Ok(false),
+            outcome => Ok(outcome?.is_none()),
+        }
     }
 
     /// The best of the models that have all the terms `needed` and only those `allowed`.
@@ -227,7 +276,8 @@ impl<'a> Models<'a> {
             found.push(self.best(terms, &found)?);
         }
         let score = |best: &Best, chance| {
-            best.log_likelihood - (self.bar(best.terms, chance) - self.bar(needed, chance))
+            best.log_likelihood
+                - (self.critical_rise(best.terms, chance) - self.critical_rise(needed, chance))
         };
         let better = |chance| {
             move |a: Best, b: &Best| {
@@ -258,7 +308,11 @@ impl<'a> Models<'a> {
 }
 
 /// The error for readings without scatter.
-pub(super) fn too_steady(readings: &Readings, problem: &str) -> Error {
+pub(super) fn too_steady(readings: &Readings) -> Error {
+    let problem = match readings.options().resolution {
+        Some(_) => "shows no scatter that rounding to `resolution` does not explain",
+        None => "shows perfectly steady wear",
+    };
     let remedy = "a gamma process needs scatter: give measured levels, in more digits or over longer intervals; wear that is truly steady calls for replacement at a fixed age";
     Error::file(readings.name(), None, problem, remedy)
 }

@@ -1,27 +1,23 @@
 //! Fits one kind of part: picks the model, finds its estimates, and says what they are worth.
 
-use super::choice::{Best, Candidate, Choice, Models, too_steady};
+use super::choice::{Best, Candidate, Choice, Models};
 use super::history::{History, totals};
 use super::intervals::{Estimate, Precision};
 use super::life::Life;
 use super::options::{Model, Terms};
 use super::remarks::Remarks;
+use super::replacements::Replacement;
 use super::result::Fit;
-use super::special::Z;
-use super::work::Work;
-use super::{checks, exact, rounded, uncertainty};
+use super::uncertainty;
 use crate::error::{Error, Result};
 use crate::input::Readings;
+use crate::likelihood::{Work, Z};
 use crate::model::limits::STEADINESS;
 use crate::model::{TimeMeasure, Uncertainty, Wear};
 
-/// Beyond this many exact increments, `auto` looks for noise in that many first.
-const NOISE_SAMPLE: usize = 5_000;
 /// Where the readings allow wear without any scatter, `rate` × the most wear seen is held to this.
 /// That is a scatter of 3%, and leaves the solver room for a limit of ten times that wear.
 const STEADIEST: f64 = 0.1 * STEADINESS.1;
-/// Exact readings whose mean increment has a shape above this have no scatter.
-const PERFECT: f64 = 1e11;
 
 /// Fits all the readings together.
 pub(super) fn fit_part(
@@ -35,36 +31,33 @@ pub(super) fn fit_part(
     let mut remarks = Remarks::new(readings, &history);
     work.next_stage(0.15);
     work.pass(readings.count())?;
-    let is_rounded = history
-        .inexact
-        .as_ref()
-        .is_none_or(|found| found.is_only_flat)
-        && model == Model::default();
-    let (mut estimate, suspected, comparison) = match readings.options().resolution {
-        Some(step) if is_rounded => {
-            let best = rounded::maximise(&history.increments, step, work)?;
-            let problem = "shows no scatter that rounding to `resolution` does not explain";
-            let best = best.ok_or_else(|| too_steady(readings, problem))?;
-            (Estimate::plain(&best, &history), None, Vec::new())
+    let Choice {
+        best,
+        suspected,
+        comparison,
+    } = best_model(&models, model, &mut remarks)?;
+    let mut estimate = Estimate::new(&models, &best, work)?;
+    let suspected = suspected
+        .map(|other| Estimate::new(&models, &other, work))
+        .transpose()?;
+    let mut lacks = Vec::new();
+    if model != Model::Auto {
+        // Beside any other term, noise stands for the rounding.
+        let is_rounded = readings.options().resolution.is_some() && best.terms == Terms::NONE;
+        let known = match is_rounded {
+            true => models.best(Terms::NOISE, &[])?,
+            false => Best {
+                process: estimate.process,
+                log_likelihood: estimate.log_likelihood,
+                ..best
+            },
+        };
+        for term in [Terms::SPREAD, Terms::POWER] {
+            lacks.extend(models.evidence(known, term)?);
         }
-        _ => {
-            let choice = best_model(&models, model, &mut remarks, work)?;
-            let chosen = estimate(&models, &choice.best, work)?;
-            let profiled =
-                |best: Best| Estimate::profiled(&models.surface(best.terms), &best, work);
-            (
-                chosen,
-                choice.suspected.map(profiled).transpose()?,
-                choice.comparison,
-            )
-        }
-    };
-    let lacks = match (model, estimate.terms) {
-        (Model::Auto, _) => Vec::new(),
-        (_, Terms::NONE) => checks::scores(readings, &history, estimate.process.shape(&history)),
-        _ => checks::likelihood_ratios(&models, &estimate, work)?,
-    };
-    if !remarks.lacks(lacks) {
+    }
+    remarks.lacks(best.terms, &lacks);
+    if lacks.iter().all(|lack| lack.term != Terms::POWER) {
         remarks.persists(&estimate.process);
     }
     remarks.groups_differ(&estimate.process);
@@ -76,13 +69,19 @@ pub(super) fn fit_part(
 }
 
 /// The maximum of the model that was asked for, and the comparison if there was one.
-fn best_model(models: &Models, model: Model, remarks: &mut Remarks, work: &Work) -> Result<Choice> {
+fn best_model(models: &Models, model: Model, remarks: &mut Remarks) -> Result<Choice> {
     let (readings, history) = (models.readings, models.history);
     let asked = match model {
         Model::With(terms) => terms,
         Model::Auto => Terms::NONE,
     };
-    let is_exact = history.inexact.is_none() && readings.options().resolution.is_none();
+    let is_exact = match (readings.options().resolution, &history.inexact) {
+        // The plain model takes rounded readings as they are, unless they step back.
+        (Some(_), found) => {
+            model == Model::default() && found.as_ref().is_none_or(|found| found.is_only_flat)
+        }
+        (None, found) => found.is_none(),
+    };
     let needed = if is_exact {
         asked
     } else {
@@ -107,33 +106,19 @@ fn best_model(models: &Models, model: Model, remarks: &mut Remarks, work: &Work)
         remarks.adds_noise();
     }
     if model != Model::Auto {
-        return Ok(models.best(needed, &[])?.into());
+        let best = models.best(needed, &[])?;
+        return Ok(Choice {
+            best,
+            suspected: None,
+            comparison: Vec::new(),
+        });
     }
-    let exact = Terms::POWER | Terms::SPREAD;
-    if is_exact && history.increments.len() > NOISE_SAMPLE {
-        let sample = history.sample(NOISE_SAMPLE);
-        let chosen = Models::new(readings, &sample, work).choose(needed, exact | Terms::NOISE);
-        work.progress().check()?;
-        if chosen.is_ok_and(|choice| !choice.best.terms.contains(Terms::NOISE)) {
-            remarks.finds_no_noise_in(NOISE_SAMPLE);
-            return models.choose(needed, exact);
-        }
+    let others = Terms::POWER | Terms::SPREAD;
+    if is_exact && models.sample_lacks(others, Terms::NOISE)? {
+        remarks.notes.push("a sample of the readings shows no noise, so only models without it were compared; `with = noise` fits it to all".into());
+        return models.choose(needed, others);
     }
-    models.choose(needed, exact | Terms::NOISE)
-}
-
-fn estimate(models: &Models, best: &Best, work: &Work) -> Result<Estimate> {
-    let history = models.history;
-    let steady = || too_steady(models.readings, "shows perfectly steady wear");
-    if best.terms == Terms::NONE {
-        let best = exact::maximise(&history.increments).ok_or_else(steady)?;
-        return Ok(Estimate::plain(&best, history));
-    }
-    let rise = totals(&history.increments).1 / history.increments.len() as f64;
-    if !best.terms.contains(Terms::NOISE) && best.process.rate * rise > PERFECT {
-        return Err(steady());
-    }
-    Estimate::profiled(&models.surface(best.terms), best, work)
+    models.choose(needed, others | Terms::NOISE)
 }
 
 /// Lowers a rate that the solver would refuse, and the shape with it, which keeps the mean wear.
@@ -177,6 +162,7 @@ fn assemble(
         history,
         notes,
         warnings,
+        contradiction,
     } = remarks;
     let process = estimate.process;
     let wear = Wear::new(process.shape(history), process.rate)?
@@ -194,7 +180,7 @@ fn assemble(
         |precision: Precision| precision.error,
         |precision: Precision| precision.interval,
     );
-    let replacements = history.falls.replacements.iter();
+    let replacements = history.drops.replacements.iter();
     Ok(Fit {
         name: None,
         with: estimate.terms,
@@ -225,13 +211,16 @@ fn assemble(
         lives: history.lives.len(),
         readings: readings.count(),
         increments: history.increments.len(),
-        replacements: replacements.map(|drop| drop.described(readings)).collect(),
+        replacements: replacements
+            .map(|&at| Replacement::before(at, readings))
+            .collect(),
         layout: readings.layout(),
         columns: readings.columns().clone(),
         time_unit: readings.time_unit().and_then(TimeMeasure::unit),
         time_measure: readings.time_unit().cloned(),
         wear_unit: readings.wear_unit().map(str::to_owned),
         notes,
-        warnings,
+        warnings: contradiction.iter().cloned().chain(warnings).collect(),
+        contradiction,
     })
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::history::{History, Increment, totals};
 use super::process::Process;
-use super::special::{deviance, deviance_moments, ln_density, stirling};
+use super::special::{deviance, deviance_moments, stirling};
 
 /// Scatter of the wear rate, as half its relative variance, that is only the rounding of doubles
 /// or of a spreadsheet's formula.
@@ -13,28 +13,6 @@ pub(super) const STEADY: f64 = 1e-13;
 /// Two nodes keep the mean and variance of a bin, which leaves an error under 1e-8 an increment.
 const BINS: usize = 64 << 7;
 const BIN_SHIFT: u32 = 52 - 7;
-
-/// The maximum of a likelihood in the shape and the mean speed, with the covariance of their logs.
-pub(super) struct Maximum {
-    pub shape: f64,
-    pub speed: f64,
-    pub log_likelihood: f64,
-    pub shape_variance: f64,
-    pub speed_variance: f64,
-    pub covariance: f64,
-}
-
-impl Maximum {
-    pub fn process(&self, history: &History) -> Process {
-        Process {
-            gain: self.shape * history.oldest,
-            rate: self.shape / self.speed,
-            power: 1.0,
-            spread: 0.0,
-            noise: 0.0,
-        }
-    }
-}
 
 /// All that the likelihood needs of the increments, at one power. They are all above zero.
 pub(super) struct Summary {
@@ -121,22 +99,16 @@ impl Summary {
     }
 }
 
-/// Σ Δt × deviance(Δx / (speed × Δt)): how far the increments lie from steady wear.
-pub(super) fn scatter(increments: &[Increment], speed: f64) -> f64 {
-    increments
-        .iter()
-        .map(|step| step.duration * deviance(step.wear / (speed * step.duration)))
-        .sum()
-}
-
 /// The maximum, unless the wear is perfectly steady. Every increment must be above zero.
 ///
 /// The best mean speed is Σ Δx / Σ Δt for any shape α, which leaves one equation:
-/// α × scatter = Σ a (ln a − ψ(a)), with a = α Δt. Each term lies between ½ and 1.
-pub(super) fn maximise(increments: &[Increment]) -> Option<Maximum> {
+/// α Σ Δt deviance(Δx / (speed Δt)) = Σ a (ln a − ψ(a)), with a = α Δt. Each term lies between ½ and 1.
+pub(super) fn maximum(history: &History) -> Option<Process> {
+    let increments = &history.increments;
     let (time, wear) = totals(increments);
     let speed = wear / time;
-    let scatter = scatter(increments, speed);
+    let miss = |step: &Increment| step.duration * deviance(step.wear / (speed * step.duration));
+    let scatter: f64 = increments.iter().map(miss).sum();
     if scatter <= STEADY * time {
         return None;
     }
@@ -150,24 +122,20 @@ pub(super) fn maximise(increments: &[Increment]) -> Option<Maximum> {
     };
     // Newton's method in 1 / α, in which the equation is convex and nearly linear.
     let mut shape = 0.5 * increments.len() as f64 / scatter;
-    let mut information = 0.0;
     for _ in 0..50 {
         let (mean, variance) = moments(shape);
         let factor = 1.0 + (shape * scatter - mean) / variance;
-        (shape, information) = (shape / factor, variance);
+        shape /= factor;
         if (factor - 1.0).abs() < 1e-8 {
             break;
         }
     }
-    let term =
-        |step: &Increment| ln_density(step.wear, shape * step.duration, speed * step.duration);
-    Some(Maximum {
-        shape,
-        speed,
-        log_likelihood: increments.iter().map(term).sum(),
-        shape_variance: information.recip(),
-        speed_variance: (shape * time).recip(),
-        covariance: 0.0,
+    Some(Process {
+        gain: shape * history.oldest,
+        rate: shape / speed,
+        power: 1.0,
+        spread: 0.0,
+        noise: 0.0,
     })
 }
 
@@ -176,6 +144,7 @@ mod tests {
     use approx::assert_abs_diff_eq;
 
     use super::*;
+    use crate::fit::special::ln_density;
     use crate::input::{ReadOptions, Readings, Source};
 
     #[test]

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::outliers::{self, Position};
-use super::replacements::{self, Falls};
-use super::special::is_whole;
+use super::replacements::{self, Drops};
+use super::special::{is_whole, quantile};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Readings, listed};
 use crate::message::quoted;
@@ -33,7 +33,7 @@ pub(super) fn by_life(increments: &[Increment]) -> impl Iterator<Item = &[Increm
 
 /// Two or more readings of a unit, with no replacement between them.
 #[derive(Debug, Clone)]
-pub(super) struct Life {
+pub(super) struct WearPath {
     pub unit: usize,
     /// The ages at its first and last readings.
     pub ages: [f64; 2],
@@ -42,10 +42,11 @@ pub(super) struct Life {
 }
 
 /// What the statistics see of a table.
+#[derive(Default)]
 pub(super) struct History {
-    pub lives: Vec<Life>,
+    pub lives: Vec<WearPath>,
     pub increments: Vec<Increment>,
-    pub falls: Falls,
+    pub drops: Drops,
     /// Where levels fall at all, the readings that lie far beyond the rest.
     pub outliers: Vec<Position>,
     /// The greatest age.
@@ -79,6 +80,23 @@ fn pairs(readings: &Readings) -> impl Iterator<Item = (&Reading, &Reading)> {
     paths.flat_map(|path| path.iter().zip(&path[1..]))
 }
 
+/// A reading of a new unit: the least worn first reading, if it is 0 or taken at the time 0, and if
+/// the readings after marked replacements mostly lie beyond it.
+fn new_level(readings: &Readings) -> Option<Reading> {
+    let firsts = readings
+        .units()
+        .iter()
+        .filter_map(|unit| unit.readings().first());
+    let least = firsts.min_by(|a, b| readings.wear(b, a).total_cmp(&0.0))?;
+    let after = pairs(readings).filter(|pair| pair.0.is_replaced());
+    let worn = quantile(
+        after.map(|pair| readings.wear(least, pair.1)).collect(),
+        0.1,
+    );
+    (worn > 0.0 && (least.level == 0.0 || has_ages(readings) && least.time == 0.0))
+        .then_some(*least)
+}
+
 /// The step of the gauge: as given, or else as the levels show it.
 pub(super) fn gauge_step(readings: &Readings) -> f64 {
     if let Some(step) = readings.options().resolution {
@@ -99,28 +117,37 @@ pub(super) fn gauge_step(readings: &Readings) -> f64 {
 
 impl History {
     pub fn new(readings: &Readings) -> Result<Self> {
-        let (mut falls, mut outliers) = (Falls::default(), Vec::new());
-        if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0) {
-            outliers = outliers::find(readings);
-            outliers::check(readings, &outliers)?;
-            falls = replacements::find(readings, gauge_step(readings), &outliers);
+        let (mut drops, mut outliers) = (Drops::default(), Vec::new());
+        if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0 || from.is_replaced()) {
+            outliers = outliers::find(readings)?;
+            drops = replacements::find(readings, gauge_step(readings), &outliers);
         }
-        let has_ages = has_ages(readings);
+        let (has_ages, new) = (has_ages(readings), new_level(readings));
         let (mut lives, mut increments) = (Vec::new(), Vec::with_capacity(readings.count()));
         let (mut faults, mut first_fault) = ([0_usize; 3], None);
-        let mut replaced = falls.replacements.iter().peekable();
+        let mut replaced = drops.replacements.iter().peekable();
         for (unit, path) in readings.units().iter().enumerate() {
             let (path, mut start) = (path.readings(), 0);
             while start < path.len() {
-                let drop = replaced.next_if(|drop| drop.unit == unit);
-                let end = drop.map_or(path.len(), |drop| drop.index);
-                let first = increments.len();
-                for (from, to) in path[start..end].iter().zip(&path[start + 1..end]) {
+                let end = replaced
+                    .next_if(|at| at.0 == unit)
+                    .map_or(path.len(), |at| at.1);
+                let marked = path[..start].last().filter(|last| last.is_replaced());
+                let birth = match marked {
+                    Some(last) => last.time,
+                    None if has_ages && start == 0 => 0.0,
+                    None => path[start].time,
+                };
+                // A marked replacement is a reading of a new unit, where that level is known.
+                let mut as_new = new.filter(|_| marked.is_some() && birth < path[start].time);
+                as_new.iter_mut().for_each(|reading| reading.time = birth);
+                let (first, own) = (increments.len(), || as_new.iter().chain(&path[start..end]));
+                for (from, to) in own().zip(own().skip(1)) {
                     let (duration, wear) = (to.time - from.time, readings.wear(from, to));
                     let kinds = [duration == 0.0, wear < 0.0, wear == 0.0];
                     if let Some(kind) = kinds.iter().position(|&found| found) {
                         faults[kind] += 1;
-                        first_fault.get_or_insert(to);
+                        first_fault.get_or_insert(*to);
                     }
                     increments.push(Increment {
                         life: lives.len() as u32,
@@ -128,12 +155,11 @@ impl History {
                         wear,
                     });
                 }
-                if end - start > 1 {
-                    let is_aged = has_ages && start == 0;
-                    let birth = if is_aged { 0.0 } else { path[start].time };
-                    lives.push(Life {
+                if increments.len() > first {
+                    lives.push(WearPath {
                         unit,
-                        ages: [start, end - 1].map(|index| path[index].time - birth),
+                        ages: [as_new.unwrap_or(path[start]), path[end - 1]]
+                            .map(|reading| reading.time - birth),
                         steps: first..increments.len(),
                     });
                 }
@@ -142,10 +168,10 @@ impl History {
         }
         let history = Self {
             oldest: lives.iter().map(|life| life.ages[1]).fold(0.0, f64::max),
-            inexact: first_fault.map(|reading| Inexact::new(faults, reading)),
+            inexact: first_fault.map(|reading| Inexact::new(faults, &reading)),
             lives,
             increments,
-            falls,
+            drops,
             outliers,
             ln_wears: OnceLock::new(),
         };
@@ -199,42 +225,51 @@ impl History {
         Err(Error::file(readings.name(), None, problem, remedy))
     }
 
-    /// The first `count` increments alone.
+    /// About `count` increments, from lives that are spread evenly. In a long life, short runs of
+    /// them alternate with the sums of those between, so that its whole course is kept.
     pub fn sample(&self, count: usize) -> Self {
-        let cut = |life: &Life| {
-            let steps = life.steps.start..life.steps.end.min(count);
-            let ages = [
-                life.ages[0],
-                life.ages[0] + totals(&self.increments[steps.clone()]).0,
-            ];
-            Life {
-                steps,
-                ages,
-                ..*life
-            }
-        };
-        let begun = self
+        const RUN: usize = 4;
+        let kept = self
             .lives
             .iter()
-            .take_while(|life| life.steps.start < count);
+            .step_by((2 * (RUN + 1) * self.lives.len()).div_ceil(count));
+        let total: usize = kept.clone().map(|life| life.steps.len()).sum();
+        let (mut lives, mut increments) = (Vec::new(), Vec::new());
+        for life in kept {
+            let first = increments.len();
+            for chunk in self.steps(life).chunks(((RUN + 1) * total).div_ceil(count)) {
+                let (run, rest) = chunk.split_at(RUN.min(chunk.len()));
+                let (duration, wear) = totals(rest);
+                increments.extend(
+                    run.iter()
+                        .copied()
+                        .chain(rest.first().map(|&step| Increment {
+                            duration,
+                            wear,
+                            ..step
+                        })),
+                );
+            }
+            lives.push(WearPath {
+                steps: first..increments.len(),
+                ..*life
+            });
+        }
         Self {
-            lives: begun.map(cut).collect(),
-            increments: self.increments[..count].to_vec(),
-            falls: Falls::default(),
-            outliers: Vec::new(),
+            lives,
+            increments,
             oldest: self.oldest,
-            inexact: None,
-            ln_wears: OnceLock::new(),
+            ..Self::default()
         }
     }
 
     /// The increments of one life.
-    pub fn steps(&self, life: &Life) -> &[Increment] {
+    pub fn steps(&self, life: &WearPath) -> &[Increment] {
         &self.increments[life.steps.clone()]
     }
 
     /// The gain in (age / oldest)^`power` over each increment of a life.
-    pub fn shares(&self, life: &Life, power: f64) -> impl Iterator<Item = f64> {
+    pub fn shares(&self, life: &WearPath, power: f64) -> impl Iterator<Item = f64> {
         let mut age = life.ages[0];
         let mut reached = (age / self.oldest).powf(power);
         self.steps(life).iter().map(move |step| {
@@ -251,7 +286,7 @@ impl History {
     }
 
     /// The sum of a life's [`Self::shares`].
-    pub fn span(&self, life: &Life, power: f64) -> f64 {
+    pub fn span(&self, life: &WearPath, power: f64) -> f64 {
         let [first, last] = life.ages.map(|age| (age / self.oldest).powf(power));
         last - first
     }

@@ -1,19 +1,24 @@
 //! From a model's maximum to its estimates, with their standard errors and intervals.
 
-use super::choice::Best;
-use super::exact::Maximum;
-use super::history::History;
+use super::choice::{Best, Models, too_steady};
+use super::history::{History, totals};
 use super::options::Terms;
 use super::process::Process;
-use super::profile::{End, Profile, carried};
-use super::search::{Point, Summit, climb, dot};
-use super::special::{Z, gamma_quantile, student_cutoff, variance_cutoffs};
-use super::surface::{NOISE, POWER, SCATTER, SPREAD, Surface, WEAR};
-use super::work::Work;
+use super::special::{student_cutoff, variance_cutoffs};
+use super::surface::{NOISE, POWER, Point, SCATTER, SPREAD, Surface, WEAR};
 use crate::error::Result;
+use crate::likelihood::{Profile, Work, Z};
+use crate::numerics::dense::dot;
 
-/// The chosen model is climbed until a step promises less than this, without noise and with it.
-const ENOUGH: [f64; 2] = [1e-9, 2e-6];
+type End = crate::likelihood::End<5>;
+
+/// The tolerances in the log-likelihood, of the maximum and along a profile: for the plain model
+/// of exact readings, for others without noise, and for those with it.
+const TOLERANCES: [[f64; 2]; 3] = [[1e-12, 1e-4], [1e-9, 1e-3], [2e-6, 0.01]];
+/// Readings without noise whose mean increment has a shape above this have no scatter.
+const PERFECT: f64 = 1e11;
+/// A variance of the log of their scatter above this is a plateau, and no maximum.
+const PLATEAU: f64 = 25.0;
 /// With this many increments, and lives where they differ, the likelihood is as good as quadratic.
 const MANY: (usize, usize) = (20_000, 200);
 /// How often a search may start again from a higher point that an interval's search met.
@@ -57,91 +62,53 @@ impl Estimate {
         most < 10.0 * least && (!self.may_be_exact || self.noise.is_some_and(is_pinned))
     }
 
-    /// For the model without terms, from closed forms.
-    pub fn plain(best: &Maximum, history: &History) -> Self {
-        let (shape, rate) = (best.shape, best.shape / best.speed);
-        // True α / fitted α is close to Gamma(k (n − 1) / n) / k, with k the information in ln α. For
-        // steady wear that is the χ² law of a variance; it takes out the bias of small samples.
-        let (count, information) = (history.increments.len() as f64, best.shape_variance.recip());
-        let ln_ratio =
-            |z| (gamma_quantile(information * (count - 1.0) / count, z) / information).ln();
-        let (low, middle, high) = (ln_ratio(-Z), ln_ratio(0.0), ln_ratio(Z));
-        // ln β = ln α − ln speed: each side adds the speed's variance to that side of α's interval.
-        let added = best.speed_variance - 2.0 * best.covariance;
-        let reach = |side: f64| ((side - middle).powi(2) + Z * Z * added).max(0.0).sqrt();
-        let (rate_error, wear_error) = (
-            (best.shape_variance + added).sqrt(),
-            best.speed_variance.sqrt(),
-        );
-        // Student's t, and the skew of the log of a gamma variable.
-        let cutoff = student_cutoff(count, 1.0, 0.05);
-        let wear_reach = wear_error * (count * (cutoff * cutoff / count).exp_m1()).sqrt();
-        let skew = (wear_reach * wear_reach / 6.0).min(0.5 * wear_reach);
-        let tie = (best.speed_variance - best.covariance) / (wear_error * rate_error);
-        Self {
-            terms: Terms::NONE,
-            process: best.process(history),
-            log_likelihood: best.log_likelihood,
-            is_converged: true,
-            shape: Precision {
-                error: shape * best.shape_variance.sqrt(),
-                interval: [low, high].map(|side| shape * side.exp()),
-            },
-            rate: Precision {
-                error: rate * rate_error,
-                interval: [-reach(low), reach(high)].map(|side| rate * (middle + side).exp()),
-            },
-            power: None,
-            spread: None,
-            noise: None,
-            may_be_exact: true,
-            wear: Precision {
-                error: wear_error,
-                interval: [skew - wear_reach, skew + wear_reach],
-            },
-            correlations: [tie, 0.0, 0.0, 0.0, 0.0, 0.0],
-        }
-    }
-
-    /// For any other model, from the profiles of its likelihood.
-    pub fn profiled(surface: &Surface, best: &Best, work: &Work) -> Result<Self> {
+    /// From the profiles of the likelihood of the `best` model.
+    pub fn new(models: &Models, best: &Best, work: &Work) -> Result<Self> {
+        let (surface, increments) = (&models.surface(best.terms), &models.history.increments);
         let f = |point: &Point| surface.at(point);
-        let enough = ENOUGH[usize::from(surface.terms.contains(Terms::NOISE))];
+        let (is_noisy, count) = (best.terms.contains(Terms::NOISE), increments.len() as f64);
+        let is_plain = best.terms == Terms::NONE && models.readings.options().resolution.is_none();
+        let mut tolerances = TOLERANCES[usize::from(!is_plain) + usize::from(is_noisy)];
         // Rounding in a long sum hides smaller gains.
-        let enough = enough.max(1e-10 * surface.history.increments.len() as f64);
+        tolerances[0] = tolerances[0].max(1e-14 * count * count.min(1e4));
         let (mut start, mut restarts) = (surface.point(&best.process), 0);
         loop {
-            let (region, top) = (
-                surface.region,
-                climb(&f, surface.region, start, None, enough)?,
-            );
-            let survey = Survey::new(surface, Profile { f: &f, region, top }, work)?;
-            let mut all = survey.ends.iter().chain([&survey.shapes]).flatten();
+            let profile = Profile::new(&f, surface.region, start, tolerances)?;
+            let top = profile.top;
+            let is_steady = surface.process(&top.point).rate * totals(increments).1 / count
+                > PERFECT
+                || !surface.region.is_inside(&top.point, SCATTER)
+                || profile.covariances(SCATTER)[SCATTER] > PLATEAU;
+            if is_steady && !is_noisy {
+                return Err(too_steady(models.readings));
+            }
+            let intervals = Intervals::new(surface, profile, work)?;
+            let mut all = intervals.ends.iter().chain([&intervals.shapes]).flatten();
             match all.find_map(|end| end.higher) {
                 Some(higher) if restarts < RESTARTS => (start, restarts) = (higher, restarts + 1),
-                higher => return Ok(survey.estimate(top.is_reached && higher.is_none())),
+                higher => return Ok(intervals.estimate(top.is_converged && higher.is_none())),
             }
         }
     }
 }
 
 /// The ends of every interval of one model.
-struct Survey<'a> {
+struct Intervals<'a> {
     surface: &'a Surface<'a>,
-    profile: Profile<'a>,
+    profile: Profile<'a, 5>,
     /// Below and above, for each variable.
     ends: [[End; 2]; 5],
     shapes: [End; 2],
 }
 
-impl<'a> Survey<'a> {
-    fn new(surface: &'a Surface<'a>, profile: Profile<'a>, work: &Work) -> Result<Self> {
+impl<'a> Intervals<'a> {
+    fn new(surface: &'a Surface<'a>, profile: Profile<'a, 5>, work: &Work) -> Result<Self> {
         let fixed = [End {
             point: profile.top.point,
             is_open: true,
             higher: None,
         }; 2];
-        let mut survey = Self {
+        let mut intervals = Self {
             surface,
             profile,
             ends: [fixed; 5],
@@ -150,21 +117,21 @@ impl<'a> Survey<'a> {
         let free: Vec<usize> = surface.region.free().collect();
         for (done, &index) in free.iter().enumerate() {
             work.next_stage(((free.len() + 2 - done) as f64).recip());
-            for (side, cutoff) in survey.cutoffs(index).into_iter().enumerate() {
-                let guess = survey.profile.quadratic_end(index, cutoff);
-                let end = survey.end(&survey.profile, index, cutoff, guess)?;
-                survey.ends[index][side] = end;
+            for (side, cutoff) in intervals.cutoffs(index).into_iter().enumerate() {
+                let guess = intervals.profile.quadratic_end(index, cutoff);
+                let end = intervals.end(&intervals.profile, index, cutoff, guess)?;
+                intervals.ends[index][side] = end;
                 if end.higher.is_some() {
-                    return Ok(survey);
+                    return Ok(intervals);
                 }
             }
         }
         work.next_stage(0.5);
-        survey.shapes = survey.shape_ends()?;
-        Ok(survey)
+        intervals.shapes = intervals.shape_ends()?;
+        Ok(intervals)
     }
 
-    fn end(&self, profile: &Profile, index: usize, cutoff: f64, guess: Point) -> Result<End> {
+    fn end(&self, profile: &Profile<5>, index: usize, cutoff: f64, guess: Point) -> Result<End> {
         let History {
             increments, lives, ..
         } = self.surface.history;
@@ -184,7 +151,7 @@ impl<'a> Survey<'a> {
                 higher: None,
             });
         }
-        profile.end(index, cutoff, guess)
+        profile.end_from(index, cutoff, guess)
     }
 
     /// The values of r at which one variable's interval ends. In place of ±1.96 they are those that
@@ -239,18 +206,13 @@ impl<'a> Survey<'a> {
             surface.with_rate(known, surface.process(&known).rate * factor)
         };
         let point = to_shape(&self.profile.top.point);
-        let mut region = surface.region;
-        region.low[SCATTER] = point[SCATTER] - SHAPE_RANGE;
-        region.high[SCATTER] = point[SCATTER] + SHAPE_RANGE;
-        let profile = Profile {
-            f: &|point| surface.at(&from_shape(point)),
-            region,
-            top: Summit {
-                point,
-                curvature: carried(&self.profile.top.curvature, from_shape, &point),
-                ..self.profile.top
-            },
-        };
+        let region = (surface.region).with(
+            SCATTER,
+            point[SCATTER] - SHAPE_RANGE,
+            point[SCATTER] + SHAPE_RANGE,
+        );
+        let f = |point: &Point| surface.at(&from_shape(point));
+        let profile = Profile::new(&f, region, point, [self.profile.tolerance; 2])?;
         let cutoffs = if surface.terms.contains(Terms::POWER) {
             self.cutoffs(POWER)
         } else {

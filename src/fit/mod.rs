@@ -36,17 +36,14 @@ mod outliers;
 mod parts;
 mod plot;
 mod process;
-mod profile;
 mod remarks;
 mod replacements;
 mod result;
 mod rounded;
-mod search;
 mod special;
 mod surface;
 mod target;
 mod uncertainty;
-mod work;
 
 pub use crate::input::{Layout, ReadOptions, Readings};
 pub use crate::model::TimeUnit;

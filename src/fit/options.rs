@@ -128,6 +128,7 @@ pub struct Options {
     pub(super) limits: Vec<(String, f64)>,
     pub(super) part: Option<String>,
     pub(super) write: Option<PathBuf>,
+    pub(super) force: bool,
     pub(super) run: Run,
 }
 
@@ -165,6 +166,14 @@ impl Options {
     #[must_use]
     pub fn write(mut self, path: impl Into<Option<PathBuf>>) -> Self {
         self.write = path.into();
+        self
+    }
+
+    /// Writes a fit even if it has a [`contradiction`](super::Fit::contradiction), which is
+    /// otherwise an error.
+    #[must_use]
+    pub fn force(mut self, force: bool) -> Self {
+        self.force = force;
         self
     }
 

@@ -14,8 +14,9 @@ const RARITY: usize = 20;
 /// The place of a unit, and of a reading within it.
 pub(super) type Position = (usize, usize);
 
-/// The outliers, in order.
-pub(super) fn find(readings: &Readings) -> Vec<Position> {
+/// The outliers, in order. One between two ordinary readings is an error: no wear goes there and
+/// comes back.
+pub(super) fn find(readings: &Readings) -> Result<Vec<Position>> {
     let mut distances = Vec::with_capacity(readings.count());
     for (unit, path) in readings.units().iter().enumerate() {
         let levels = path.readings().iter().map(|reading| reading.level);
@@ -31,17 +32,16 @@ pub(super) fn find(readings: &Readings) -> Vec<Position> {
     let count = (1..=distances.len() / RARITY).rfind(is_gap).unwrap_or(0);
     let mut found: Vec<Position> = distances[..count].iter().map(|own| own.1).collect();
     found.sort_unstable();
-    found
-}
-
-/// Refuses an outlier between two ordinary readings: no wear goes there and comes back.
-pub(super) fn check(readings: &Readings, outliers: &[Position]) -> Result<()> {
-    for &(unit, index) in outliers {
+    for &(unit, index) in &found {
         let own = &readings.units()[unit];
         let is_ordinary = |index: usize| {
-            index < own.readings().len() && outliers.binary_search(&(unit, index)).is_err()
+            index < own.readings().len() && found.binary_search(&(unit, index)).is_err()
         };
-        if index > 0 && is_ordinary(index - 1) && is_ordinary(index + 1) {
+        if index > 0
+            && is_ordinary(index - 1)
+            && is_ordinary(index + 1)
+            && !own.readings()[index].is_replaced()
+        {
             let [before, at, after] = [index - 1, index, index + 1].map(|at| own.readings()[at]);
             let problem = format!(
                 "unit {} reads {} between {} and {}, far beyond every other reading",
@@ -50,7 +50,7 @@ pub(super) fn check(readings: &Readings, outliers: &[Position]) -> Result<()> {
                 before.level,
                 after.level
             );
-            let remedy = "correct the cell, or empty it; if the part truly wore so far and was then replaced, give the unit a new name from the next reading on";
+            let remedy = "correct the cell, or empty it; if the part truly wore so far and was then replaced, mark that with `replaced_column`";
             return Err(Error::file(
                 readings.name(),
                 Some(at.place()),
@@ -59,5 +59,5 @@ pub(super) fn check(readings: &Readings, outliers: &[Position]) -> Result<()> {
             ));
         }
     }
-    Ok(())
+    Ok(found)
 }

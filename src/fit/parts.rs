@@ -6,9 +6,9 @@ use super::estimate::fit_part;
 use super::options::{Model, Options};
 use super::result::Fit;
 use super::target::Target;
-use super::work::Work;
 use crate::error::{Error, Result};
 use crate::input::{ColumnsRead, Readings, listed};
+use crate::likelihood::{Gathered, Work, serialize_groups};
 use crate::message::quoted;
 use crate::model::limits::positive;
 use crate::progress::Progress;
@@ -33,18 +33,8 @@ pub struct Fits {
 
 impl Serialize for Fits {
     fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
-        use serde::ser::SerializeStruct;
-
-        if let (None, [only]) = (&self.by, &self.groups[..]) {
-            return only.serialize(to);
-        }
-        let mut all = to.serialize_struct("Fits", 5)?;
-        all.serialize_field("by", &self.by)?;
-        all.serialize_field("groups", &self.groups)?;
-        all.serialize_field("columns", &self.columns)?;
-        all.serialize_field("notes", &self.notes)?;
-        all.serialize_field("warnings", &self.warnings)?;
-        all.end()
+        let remarks = [&self.notes[..], &self.warnings];
+        serialize_groups(to, &self.by, &self.groups, &self.columns, remarks)
     }
 }
 
@@ -94,57 +84,52 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
         .zip(filed)
         .map(|(given, filed)| given.or(filed));
     let work = Work::new(&options.run.progress, options.run.work_limit);
-    let mut fits = Fits {
-        by: readings
-            .columns()
-            .group
-            .clone()
-            .filter(|_| !groups.is_empty()),
-        groups: Vec::new(),
-        columns: readings.columns().clone(),
-        notes: Vec::new(),
-        warnings: if groups.is_empty() {
-            Vec::new()
-        } else {
-            readings.warnings().to_vec()
-        },
-    };
-    let mut first_failure = None;
-    for (&(name, part), limit) in parts.iter().zip(limits) {
+    let by = readings
+        .columns()
+        .group
+        .clone()
+        .filter(|_| !groups.is_empty());
+    let outcomes = parts.iter().zip(limits).map(|(&(name, part), limit)| {
         work.next_group(part.count() as f64 / readings.count() as f64);
-        let group = name.filter(|_| !groups.is_empty()).map(quoted);
-        let named = |text: &String| {
-            group
-                .as_ref()
-                .map_or(text.clone(), |group| format!("{group}: {text}"))
+        let named = |fit| Fit {
+            name: name.map(str::to_owned),
+            ..fit
         };
-        match fit_part(part, options.model, limit, &work) {
-            Ok(mut fit) => {
-                fit.name = name.map(str::to_owned);
-                fits.notes.extend(fit.notes.iter().map(named));
-                fits.warnings.extend(fit.warnings.iter().map(named));
-                fits.groups.push(fit);
-            }
-            Err(Error::File {
-                file,
-                place,
-                problem,
-                remedy,
-            }) => {
-                let at = place
-                    .as_ref()
-                    .map_or(String::new(), |place| format!(" ({place})"));
-                let warning = named(&format!("is not fitted{at}: {problem}; {remedy}"));
-                fits.warnings.insert(0, warning);
-                first_failure.get_or_insert(Error::file(file, place, named(&problem), remedy));
-            }
-            Err(other) => return Err(other),
-        }
-    }
-    if let Some(error) = first_failure.filter(|_| fits.groups.is_empty()) {
-        return Err(error);
-    }
+        (
+            name.filter(|_| by.is_some()),
+            fit_part(part, options.model, limit, &work).map(named),
+        )
+    });
+    let gathered = Gathered::new(outcomes, |fit: &Fit| [&fit.notes, &fit.warnings])?;
+    let of_table = if by.is_some() {
+        readings.warnings()
+    } else {
+        &[]
+    };
+    let mut fits = Fits {
+        by,
+        groups: gathered.fits,
+        columns: readings.columns().clone(),
+        notes: gathered.notes,
+        warnings: [of_table, &gathered.warnings].concat(),
+    };
+    let contradictions = || {
+        fits.groups
+            .iter()
+            .filter_map(|fit| fit.contradiction.as_ref())
+    };
+    fits.warnings
+        .sort_by_cached_key(|warning| !contradictions().any(|text| warning.ends_with(text)));
     if let Some(target) = target {
+        if contradictions().next().is_some() && !options.force {
+            let remedy = "nothing is written, unless you give `force`";
+            return Err(Error::file(
+                readings.name(),
+                None,
+                &fits.warnings[0],
+                remedy,
+            ));
+        }
         options.run.progress.check()?;
         let warnings = target.write(&fits.groups)?;
         if fits.by.is_none() {

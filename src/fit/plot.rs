@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::history::{History, Life};
+use super::history::{History, WearPath};
 use super::parts::Fits;
 use super::result::Fit;
 use super::special::root;
@@ -87,12 +87,12 @@ impl Fit {
         let history = History::new(group.as_ref().map_or(readings, |group| &group.1))?;
         let (wear, is_aged) = (Wear::new(1.0, self.rate)?, self.power != 1.0);
         let wear = wear.with_rate_spread(self.rate_spread)?;
-        let ages = |life: &Life| {
+        let ages = |life: &WearPath| {
             life.ages
                 .map(|age| if is_aged { age } else { age - life.ages[0] })
         };
         let stride = history.lives.len().div_ceil(MAX_PATHS);
-        let shown: Vec<&Life> = history.lives.iter().step_by(stride).collect();
+        let shown: Vec<&WearPath> = history.lives.iter().step_by(stride).collect();
         let start = shown
             .iter()
             .map(|life| ages(life)[0])
@@ -103,7 +103,7 @@ impl Fit {
             0.0 => gain(time) / self.rate,
             _ => read_quantile(&wear, 0.0, gain(time), 0.5),
         };
-        let path = |life: &&Life| {
+        let path = |life: &&WearPath| {
             let (first, steps) = (ages(life)[0], history.steps(life));
             let mut points = vec![[first, centre(first)]];
             let (mut at, stride) = (points[0], steps.len().div_ceil(MAX_POINTS));
@@ -178,7 +178,7 @@ impl Fits {
 }
 
 impl Picture {
-    fn chart(&self) -> Chart {
+    pub(crate) fn chart(&self) -> Chart {
         let pairs =
             |points: &[[f64; 2]]| points.iter().map(|&point| point.into()).collect::<Vec<_>>();
         let readings = self.paths.iter().flatten().map(|point| point[1]);

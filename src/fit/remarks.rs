@@ -1,15 +1,16 @@
 //! The notes and warnings of one fit.
 
-use super::checks::{self, Lack};
-use super::choice::LEVEL;
+use super::checks;
+use super::choice::{Evidence, LEVEL};
 use super::history::{History, counted, has_ages, totals};
 use super::intervals::Estimate;
 use super::options::Terms;
 use super::outliers::Position;
 use super::process::Process;
-use super::replacements::Fall;
-use super::special::is_whole;
+use super::replacements::Drops;
+use super::special::{is_whole, quantile};
 use crate::input::{Readings, listed};
+use crate::likelihood::rounded;
 use crate::message::quoted;
 use crate::model::limits::{MAX_SPREAD, POWER, STEADINESS};
 
@@ -22,12 +23,16 @@ const PERSISTENT: (f64, f64) = (0.2, 3.1);
 const FAR_BEYOND: f64 = 2.0;
 /// Times may be a counter's if no unit is read before this share of the longest life that is seen.
 const LATE_START: f64 = 0.5;
+/// A model is contradicted where the usual life wears this many times as much as it says, or as
+/// little; and its noise, up and down, spans the wear of a life at one over this.
+const GROSS: f64 = 2.0;
 
 pub(super) struct Remarks<'a> {
     pub readings: &'a Readings,
     pub history: &'a History,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    pub contradiction: Option<String>,
 }
 
 fn p_value(p: f64) -> String {
@@ -75,31 +80,39 @@ impl<'a> Remarks<'a> {
                 "the readings do not differ by whole steps of `resolution = {step}`; check its value"
             ));
         }
-        let outlier = |&(unit, index): &Position| {
+        let named = |&(unit, index): &Position| {
             let reading = readings.units()[unit].readings()[index];
             format!("{} ({})", reading.level, reading.place())
         };
         if !history.outliers.is_empty() {
             warnings.push(format!(
                 "some levels lie far beyond all the others, and weigh heavily on the fit: {}; check them, and correct or empty any that is a slip",
-                listed(history.outliers.iter().map(outlier))
+                listed(history.outliers.iter().map(named))
             ));
         }
-        let place = |drop: &Fall| {
-            let drop = drop.described(readings);
-            format!("{} ({})", quoted(&drop.unit), drop.place)
+        let Drops {
+            replacements,
+            faults,
+        } = &history.drops;
+        let is_found = |&&(unit, index): &&Position| {
+            !readings.units()[unit].readings()[index - 1].is_replaced()
         };
-        let (replaced, strays) = (&history.falls.replacements, &history.falls.strays);
-        if !replaced.is_empty() {
+        let found: Vec<&Position> = replacements.iter().filter(is_found).collect();
+        if readings.marks_replacements() && !found.is_empty() {
+            warnings.push(format!(
+                "some levels drop as after a replacement that is not marked, and start a new life: {}; the mark belongs to the last reading of the old part",
+                listed(found.into_iter().map(named))
+            ));
+        } else if !found.is_empty() {
             notes.push(format!(
                 "found {}: a drop to about new starts a new life",
-                counted(replaced.len(), "replacement")
+                counted(found.len(), "replacement")
             ));
         }
-        if !strays.is_empty() {
+        if !faults.is_empty() {
             warnings.push(format!(
-                "some levels fall far back with no sign of a new life, and are fitted as noise: {}; check those readings and the ones before them, and give a repaired unit a new name",
-                listed(strays.iter().map(place))
+                "some levels leap or fall far back with no sign of a new life, and are fitted as noise: {}; correct or empty any that is a slip, mark a replacement with `replaced_column`, and give a repaired unit a new name",
+                listed(faults.iter().map(named))
             ));
         }
         Self {
@@ -107,6 +120,7 @@ impl<'a> Remarks<'a> {
             history,
             notes,
             warnings,
+            contradiction: None,
         }
     }
 
@@ -118,12 +132,6 @@ impl<'a> Remarks<'a> {
             ),
             None => "fitted with noise, which stands for the rounding to `resolution`".into(),
         });
-    }
-
-    pub fn finds_no_noise_in(&mut self, increments: usize) {
-        self.notes.push(format!(
-            "the first {increments} increments show no noise, so only models without it were compared; `with = noise` fits it to all"
-        ));
     }
 
     /// The wear in a unit of time of each life, with its unit's name. That of a brief life is mostly
@@ -138,25 +146,20 @@ impl<'a> Remarks<'a> {
         })
     }
 
-    /// Warns of terms that the readings ask for, and returns whether a power is among them.
-    pub fn lacks(&mut self, mut lacks: Vec<Lack>) -> bool {
-        lacks.retain(|lack| lack.p < LEVEL);
-        for lack in &lacks {
-            let (p, terms) = (p_value(lack.p), lack.terms);
-            self.warnings.push(match lack.speeds_up {
-                Some(speeds_up) => format!(
-                    "wear {} with age ({p}), but the model has one pace; give `with = {terms}`",
-                    if speeds_up { "speeds up" } else { "slows down" }
-                ),
-                None => {
-                    format!(
-                        "the units wear at different rates ({p}), from {}; one rate for all understates the spread of their lives, so give `with = {terms}`, or fit like units apart with `by`",
-                        extremes(self.speeds())
-                    )
-                }
+    /// Warns of terms that the readings ask for, beside those `fitted`.
+    pub fn lacks(&mut self, fitted: Terms, lacks: &[Evidence]) {
+        for lack in lacks {
+            let (p, terms) = (p_value(lack.p), fitted | lack.term);
+            self.warnings.push(if lack.term == Terms::POWER {
+                let change = if lack.power > 1.0 { "speeds up" } else { "slows down" };
+                format!("wear {change} with age ({p}), but the model has one pace; give `with = {terms}`")
+            } else {
+                format!(
+                    "the units wear at different rates ({p}), from {}; one rate for all understates the spread of their lives, so give `with = {terms}`, or fit like units apart with `by`",
+                    extremes(self.speeds())
+                )
             });
         }
-        lacks.iter().any(|lack| lack.speeds_up.is_some())
     }
 
     /// Warns of wear that keeps its pace from one reading to the next, as no model here does.
@@ -208,7 +211,11 @@ impl<'a> Remarks<'a> {
         }
         let is_at = |value: f64, edge: f64| (value / edge - 1.0).abs() < 1e-9;
         let Process { power, spread, .. } = estimate.process;
-        if is_at(power, POWER.0) || is_at(power, POWER.1) {
+        let is_held = is_at(power, POWER.0) || is_at(power, POWER.1);
+        let is_on_bound =
+            is_held || is_at(spread, MAX_SPREAD) || estimate.rate.interval[1].is_infinite();
+        self.contradiction = self.contradicts(&estimate.process, is_on_bound);
+        if is_held {
             self.warn(&format!("the power is held at {power:.1}, the end of the model's range, so the model may not follow the readings; look at the picture, and check that time 0 means new"));
         }
         if is_at(spread, MAX_SPREAD) {
@@ -219,13 +226,46 @@ impl<'a> Remarks<'a> {
         }
     }
 
+    /// Why the fit is not to be used, if it is not.
+    fn contradicts(&self, process: &Process, is_on_bound: bool) -> Option<String> {
+        let History {
+            lives, increments, ..
+        } = self.history;
+        let expected = |life| process.gain * self.history.span(life, process.power) / process.rate;
+        let weighted = lives
+            .iter()
+            .map(|life| expected(life) * life.steps.len() as f64);
+        let explained = weighted.sum::<f64>() / increments.len() as f64;
+        let ratios = lives
+            .iter()
+            .map(|life| totals(self.history.steps(life)).1 / expected(life));
+        let ratio = quantile(ratios.filter(|ratio| ratio.is_finite()).collect(), 0.5);
+        let finding = if GROSS * process.noise >= explained {
+            format!(
+                "its noise, ±{}, is as large as the wear that it explains in a life, {}",
+                rounded(process.noise, 2),
+                rounded(explained, 2)
+            )
+        } else if is_on_bound && !(GROSS.recip()..=GROSS).contains(&ratio) {
+            format!(
+                "it rests on the end of a parameter's range, and the usual life wears {} times as much as it says",
+                rounded(ratio, 2)
+            )
+        } else {
+            return None;
+        };
+        Some(format!(
+            "the fit is not to be trusted: {finding}; look at the picture for wrong readings and for replacements, and mark those with `replaced_column`"
+        ))
+    }
+
     fn tell_ages(&mut self) {
-        let replaced = self.history.falls.replacements.len();
+        let replaced = self.history.drops.replacements.len();
         self.notes.push(match (has_ages(self.readings), replaced) {
             (false, _) => "the times are not ages, so each life's age is counted from its first reading; add a reading for the day on which a unit was new, if it came earlier".into(),
             (true, 0) => "the times are taken as ages, with a new unit at time 0".into(),
             (true, _) => format!(
-                "the times are taken as ages, with a new unit at time 0; after the {}, age is counted from the new life's first reading",
+                "the times are taken as ages, with a new unit at time 0; after the {}, age is counted from the mark, or else from the new life's first reading",
                 counted(replaced, "replacement")
             ),
         });

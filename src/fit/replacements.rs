@@ -1,34 +1,27 @@
-//! Tells the drops in level that are replacements from those that are noise.
+//! Explains each sizeable drop in level by its likeliest cause.
 //!
-//! The constants were set so that nine published sets, which hold no
-//! replacement, show none, and that synthetic histories with four readings a life show them all.
+//! An ordinary step between readings has Student's law about the mean speed. A replacement leaves
+//! the level anywhere from new to what the time since the last reading may have worn. A wrong
+//! reading, or a repair, may leave it anywhere. The steps' speed and scatter, and the share of them
+//! that are replacements, are estimated in turn with the causes. In the end the replacements must
+//! together be likelier than steady wear under a noisy gauge.
 
 use serde::Serialize;
 
 use super::outliers::Position;
-use super::special::quantile;
+use super::special::{normal_below, quantile};
 use crate::input::{Reading, Readings};
 
-/// A level is about new within this share of the wear before the drop, plus what it may have
-/// worn since the last reading, but never beyond the second share.
-const ABOUT_NEW: (f64, f64) = (0.25, 0.6);
-/// A drop that matters is this share of the widest range of a unit's levels, or more. Among many
-/// backward steps, a replacement is twice that.
+/// A drop that matters is this share of the widest range of a unit's levels, or more.
 const SIZEABLE: f64 = 0.1;
-/// A replacement drops by this many times the 90% point of the other backward steps,
-const BEYOND_NOISE: f64 = 3.0;
-/// and by this many standard deviations of the rises.
-const BEYOND_SCATTER: f64 = 2.4;
-/// It also undoes this many mean rises, unless it ends this near to new, as a share of itself.
-const UNDOES: (f64, f64) = (1.5, 0.1);
-/// Noise does not explain a backward step of this many standard deviations of the rises.
-const STRAY: f64 = 6.0;
-/// A rise of this many times the usual one may be a wrong reading.
-const LEAP: f64 = 3.0;
-/// Fewer backward steps than this do not show how large the noise is.
-const FEW: usize = 4;
+/// A new unit may differ from the least worn one by this share of the wear before the drop.
+const ABOUT_NEW: f64 = 0.25;
+/// The chance that a table holds a first replacement, or any one other fault, before its levels
+/// are seen. Set so that nine published sets, which hold no replacement, show none.
+const PRIOR: f64 = 0.02;
+const MAX_ROUNDS: usize = 10;
 
-/// A drop to about new, where a new life starts.
+/// A replacement, where a new life starts.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Replacement {
@@ -44,19 +37,11 @@ pub struct Replacement {
     pub to: f64,
 }
 
-/// A backward step, to the reading `index` of a unit.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Fall {
-    pub unit: usize,
-    pub index: usize,
-    size: f64,
-}
-
-impl Fall {
-    pub fn described(&self, readings: &Readings) -> Replacement {
-        let unit = &readings.units()[self.unit];
-        let (from, to) = (unit.readings()[self.index - 1], unit.readings()[self.index]);
-        Replacement {
+impl Replacement {
+    pub(super) fn before((unit, index): Position, readings: &Readings) -> Self {
+        let unit = &readings.units()[unit];
+        let (from, to) = (unit.readings()[index - 1], unit.readings()[index]);
+        Self {
             unit: unit.name().to_owned(),
             place: to.place(),
             time: (!readings.is_dated()).then_some(to.time),
@@ -66,108 +51,204 @@ impl Fall {
     }
 }
 
-/// The backward steps that noise does not explain, each list in the order of the units.
-#[derive(Default)]
-pub(super) struct Falls {
-    pub replacements: Vec<Fall>,
-    /// Those that do not lead to a new life: slips of the pen, or repairs.
-    pub strays: Vec<Fall>,
+/// The drops that noise does not explain, each list in order.
+#[derive(Default, PartialEq)]
+pub(super) struct Drops {
+    /// The first reading of each new life, marked or found.
+    pub replacements: Vec<Position>,
+    /// The readings that are wrong, or that follow a repair.
+    pub faults: Vec<Position>,
 }
 
-/// How the levels rise from one reading to the next.
-struct Rises {
-    /// The mean speed of those that do, with leaps cut short.
+/// The law of the steps between readings.
+struct Steps {
     speed: f64,
-    mean: f64,
-    /// A standard deviation about that speed which a few wild steps do not move.
+    /// The standard deviation at the mean duration, and the steps that it rests on.
     deviation: f64,
-    /// The widest range of a unit's levels, without the outliers.
-    range: f64,
+    duration: f64,
+    count: f64,
 }
 
-impl Rises {
-    fn of(readings: &Readings, outliers: &[Position]) -> Self {
-        let paths = || readings.units().iter().map(|unit| unit.readings());
-        let step = |pair: &[Reading]| {
-            let duration = pair[1].time - pair[0].time;
-            (duration, readings.wear(&pair[0], &pair[1]))
+impl Steps {
+    /// From durations and rises, with a deviation of at least the gauge's `step`. The first,
+    /// `is_robust` estimate takes medians.
+    fn new(steps: &[(f64, f64)], step: f64, is_robust: bool) -> Self {
+        let count = steps.len() as f64;
+        let duration = steps.iter().map(|step| step.0).sum::<f64>() / count;
+        let rises = || steps.iter().map(|step| step.1);
+        let rise = if is_robust {
+            quantile(rises().collect(), 0.5)
+        } else {
+            rises().sum::<f64>() / count
         };
-        let steps = || paths().flat_map(|path| path.windows(2)).map(step);
-        let forward = || steps().filter(|step| step.1 >= 0.0);
-        let rises = forward().map(|step| step.1).filter(|&rise| rise > 0.0);
-        let most = LEAP * quantile(rises.collect(), 0.75);
-        let add = |sum: (f64, f64), step: (f64, f64)| (sum.0 + step.0, sum.1 + step.1.min(most));
-        let (time, wear) = forward().fold((0.0, 0.0), add);
-        let speed = if time > 0.0 { wear / time } else { 0.0 };
-        let misses = forward().map(|(duration, rise)| (rise - speed * duration).abs());
-        let range = |(unit, path): (usize, &[Reading])| {
-            let is_ordinary = |&index: &usize| outliers.binary_search(&(unit, index)).is_err();
-            let levels = (0..path.len()).filter(is_ordinary).map(|at| path[at].level);
-            levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
+        let speed = (rise / duration).max(0.0);
+        let squares = steps
+            .iter()
+            .map(|step| (step.1 - speed * step.0).powi(2) / (step.0 / duration).max(1.0));
+        let variance = if is_robust {
+            2.2 * quantile(squares.collect(), 0.5)
+        } else {
+            squares.sum::<f64>() / (count - 1.0)
         };
         Self {
             speed,
-            mean: wear / forward().count().max(1) as f64,
-            deviation: 1.4826 * quantile(misses.collect(), 0.5),
-            range: paths().enumerate().map(range).fold(0.0, f64::max),
+            deviation: variance.sqrt().max(step),
+            duration,
+            count,
         }
+    }
+
+    fn ln_density(&self, duration: f64, rise: f64) -> f64 {
+        let scale = self.deviation * (duration / self.duration).max(1.0).sqrt();
+        let score = (rise - self.speed * duration) / scale;
+        // Wear has a long upper tail, and only noise lies in the lower one.
+        let weight = if score > 0.0 {
+            self.count.min(5.0)
+        } else {
+            self.count
+        };
+        -0.5 * weight * (score * score / (weight - 1.0)).ln_1p() - (2.5 * scale).ln()
+    }
+
+    /// The same for the `level` after a replacement, counted from new like the level `before` it.
+    fn ln_density_anew(&self, duration: f64, before: f64, level: f64) -> f64 {
+        let width = self.speed * duration + ABOUT_NEW * before.max(self.deviation);
+        (normal_below((width - level) / self.deviation) / (width + self.deviation)).ln()
     }
 }
 
-/// Sorts the backward steps of readings whose gauge has this `step`.
-pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Falls {
-    let rises = Rises::of(readings, outliers);
-    let (mut to_new, mut others, mut lone) = (Vec::new(), Vec::new(), Vec::new());
-    for (unit, path) in readings.units().iter().enumerate() {
-        let path = path.readings();
-        let level = |index: usize| readings.wear(&path[0], &path[index]);
-        let expected = |index: usize| rises.speed * (path[index].time - path[index - 1].time);
-        let mut new = 0.0_f64;
-        for index in (1..path.len()).filter(|&index| level(index) < level(index - 1)) {
-            let size = level(index - 1) - level(index);
-            let leaps =
-                |to: usize| level(to) - level(to - 1) > (0.8 * size).max(LEAP * expected(to));
-            // One wrong reading makes a drop too, with a leap just before or after it.
-            let is_peak = index > 2 && leaps(index - 1) && level(index) >= level(index - 2);
-            let is_dip = index + 1 < path.len() && leaps(index + 1);
-            let worn = (level(index - 1) - new).max(0.0);
-            let unsure = expected(index) + 2.0 * rises.deviation;
-            let allowed = (ABOUT_NEW.0 * worn + unsure).min(ABOUT_NEW.1 * worn);
-            let left = level(index) - new;
-            let undoes = size > UNDOES.0 * rises.mean || left.abs() <= UNDOES.1 * size;
-            let drop = Fall { unit, index, size };
-            if size > STRAY * rises.deviation && (is_peak || is_dip) {
-                lone.push(drop);
-            } else if left <= allowed && undoes {
-                new = new.min(level(index));
-                to_new.push(drop);
-            } else {
-                others.push(drop);
+/// Sorts the drops of readings whose gauge has this `step`.
+pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Drops {
+    let paths: Vec<&[Reading]> = readings
+        .units()
+        .iter()
+        .map(|unit| unit.readings())
+        .collect();
+    let all = || {
+        (paths.iter().enumerate())
+            .flat_map(|(unit, path)| (1..path.len()).map(move |index| (unit, index)))
+    };
+    let change = |unit: usize, from: usize, to: usize| {
+        let (from, to) = (&paths[unit][from], &paths[unit][to]);
+        (to.time - from.time, readings.wear(from, to))
+    };
+    let is_in = |list: &[Position], at: Position| list.binary_search(&at).is_ok();
+    let is_marked = |&(unit, index): &Position| paths[unit][index - 1].is_replaced();
+    // The least and the most wear of each unit, counted from its first reading.
+    let ends = |unit: usize| {
+        let ordinary = (0..paths[unit].len()).filter(|&index| !is_in(outliers, (unit, index)));
+        let levels = ordinary.map(|index| change(unit, 0, index).1);
+        levels.fold((f64::MAX, f64::MIN), |ends, level| {
+            (level.min(ends.0), level.max(ends.1))
+        })
+    };
+    let ends: Vec<(f64, f64)> = (0..paths.len()).map(ends).collect();
+    let range = ends.iter().map(|ends| ends.1 - ends.0).fold(0.0, f64::max);
+    let is_sizeable = |rise: f64| -rise > (SIZEABLE * range).max(2.5 * step);
+    let is_open = |at: &Position| is_marked(at) || is_sizeable(change(at.0, at.1 - 1, at.1).1);
+    let open: Vec<Position> = all().filter(is_open).collect();
+    let total = (readings.count() - paths.len()) as f64;
+    let ln_fault = (PRIOR / (2.0 * range * total)).ln();
+    let mut drops = Drops {
+        replacements: open.clone(),
+        faults: Vec::new(),
+    };
+    let mut ln_likelihood = 0.0;
+    for round in 0..MAX_ROUNDS * usize::from(!open.is_empty()) {
+        let is_ordinary = |&(unit, index): &Position| {
+            let is_odd =
+                |index| is_in(&drops.faults, (unit, index)) || is_in(outliers, (unit, index));
+            !(is_in(&drops.replacements, (unit, index)) || is_odd(index) || is_odd(index - 1))
+        };
+        let ordinary = all()
+            .filter(is_ordinary)
+            .map(|(unit, index)| change(unit, index - 1, index));
+        let ordinary: Vec<(f64, f64)> = ordinary.collect();
+        let steps = Steps::new(&ordinary, step, round == 0);
+        let ln_kept = (1.0 - drops.replacements.len() as f64 / total).ln();
+        ln_likelihood = ordinary
+            .iter()
+            .map(|step| ln_kept + steps.ln_density(step.0, step.1))
+            .sum();
+        let ln_share = (((drops.replacements.len() as f64 - 1.0).max(0.0) + PRIOR) / total).ln();
+        let mut next = Drops::default();
+        for &(unit, index) in &open {
+            // The log-likelihoods of a change as an ordinary one, and as a replacement.
+            let both = |from: usize, to: usize| {
+                let (duration, rise) = change(unit, from, to);
+                let level = change(unit, 0, to).1 - ends[unit].0;
+                // A part that has hardly worn is seldom replaced.
+                let ln_due = 4.0 * (2.0 * (level - rise) / range).clamp(1e-3, 1.0).ln();
+                let anew = ln_share + ln_due + steps.ln_density_anew(duration, level - rise, level);
+                [
+                    steps.ln_density(duration, rise),
+                    if is_sizeable(rise) { anew } else { f64::MIN },
+                ]
+            };
+            let best = |from: Option<usize>, to: usize| {
+                let from = from.filter(|_| to < paths[unit].len());
+                from.map(|from| both(from, to))
+                    .map(|[ordinary, anew]| ordinary.max(anew))
+            };
+            let (earlier, [ordinary, anew]) = (index.checked_sub(2), both(index - 1, index));
+            // A wrong reading explains two steps, which one then bridges.
+            let instead = |bridge: Option<f64>, other: Option<f64>| {
+                bridge
+                    .zip(other)
+                    .map_or(f64::MIN, |(bridge, other)| ln_fault + bridge - other)
+            };
+            let too_high = instead(best(earlier, index), best(earlier, index - 1));
+            let too_low = instead(
+                best(Some(index - 1), index + 1),
+                best(Some(index), index + 1),
+            );
+            let likeliest = [ordinary, anew, too_high, too_low]
+                .into_iter()
+                .fold(ln_fault, f64::max);
+            let is_bridged_anew = || both(index - 2, index)[1] > both(index - 2, index)[0];
+            if is_marked(&(unit, index)) || steps.count >= 3.0 && likeliest == anew {
+                next.replacements.push((unit, index));
+                ln_likelihood += anew.max(ln_fault);
+            } else if steps.count >= 3.0 && likeliest > ordinary {
+                let is_high = likeliest == too_high;
+                next.faults.push((unit, index - usize::from(is_high)));
+                next.replacements
+                    .extend((is_high && is_bridged_anew()).then_some((unit, index)));
             }
         }
-    }
-    let least = (SIZEABLE * rises.range).max(2.5 * step);
-    // Falls that prove to be noise add to what is known of it, which may unmask further ones.
-    loop {
-        let sizes = others.iter().map(|drop| drop.size);
-        let mut noise = BEYOND_NOISE * quantile(sizes.collect(), 0.9);
-        if others.len() < FEW {
-            noise = noise.min(STRAY * rises.deviation);
-        } else {
-            noise = noise.max(2.0 * least);
-        }
-        let bar = least.max(noise).max(BEYOND_SCATTER * rises.deviation);
-        let before = others.len();
-        others.extend(to_new.extract_if(.., |drop| drop.size <= bar));
-        if others.len() == before {
+        next.faults.dedup();
+        if std::mem::replace(&mut drops, next) == drops && round > 0 {
             break;
         }
     }
-    others.append(&mut lone);
-    others.retain(|drop| drop.size > least.max(STRAY * rises.deviation));
-    others.sort_by_key(|drop| (drop.unit, drop.index));
-    Falls {
-        replacements: to_new,
-        strays: others,
+    if ln_likelihood < ln_likelihood_of_noise(readings) {
+        drops.replacements.retain(is_marked);
     }
+    drops
+}
+
+/// The log-likelihood of the rises if all units wear steadily at one speed, and all else is noise.
+fn ln_likelihood_of_noise(readings: &Readings) -> f64 {
+    let (mut times, mut products, mut wears, mut ln_counts) = (0.0, 0.0, 0.0, 0.0);
+    for path in readings.units().iter().map(|unit| unit.readings()) {
+        let count = path.len() as f64;
+        let points = || {
+            path.iter()
+                .map(|at| (at.time - path[0].time, readings.wear(&path[0], at)))
+        };
+        let mean = points().fold((0.0, 0.0), |sum, at| {
+            (sum.0 + at.0 / count, sum.1 + at.1 / count)
+        });
+        for (time, wear) in points().map(|at| (at.0 - mean.0, at.1 - mean.1)) {
+            (times, products, wears) = (
+                times + time * time,
+                products + time * wear,
+                wears + wear * wear,
+            );
+        }
+        ln_counts += count.ln();
+    }
+    let steps = (readings.count() - readings.units().len()) as f64;
+    let variance = (wears - f64::max(products, 0.0).powi(2) / times) / steps;
+    -0.5 * (steps * (1.0 + (std::f64::consts::TAU * variance).ln()) + ln_counts)
 }

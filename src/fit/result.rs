@@ -1,7 +1,5 @@
 //! The result of fitting one kind of part.
 
-use std::fmt::Write;
-
 use serde::Serialize;
 
 use super::choice::Candidate;
@@ -9,7 +7,8 @@ use super::life::Life;
 use super::options::Terms;
 use super::replacements::Replacement;
 use crate::error::Result;
-use crate::input::{ColumnsRead, Layout};
+use crate::input::{ColumnsRead, Layout, WearEstimate};
+use crate::likelihood::rounded;
 use crate::model::{TimeMeasure, TimeUnit, Uncertainty, Wear};
 
 /// A gamma process fitted to readings.
@@ -77,7 +76,7 @@ pub struct Fit {
     pub readings: usize,
     /// The number of pairs of readings in a row, within a life.
     pub increments: usize,
-    /// The drops in level that were taken as replacements.
+    /// The replacements that the table marks, or that its levels show.
     pub replacements: Vec<Replacement>,
     /// How the table was read.
     pub layout: Layout,
@@ -89,6 +88,8 @@ pub struct Fit {
     pub time_measure: Option<TimeMeasure>,
     /// The unit of wear, if the table states it.
     pub wear_unit: Option<String>,
+    /// Why the fit is not to be used, if the readings contradict it. That is also the first warning.
+    pub contradiction: Option<String>,
     /// What the fit decided by itself.
     pub notes: Vec<String>,
     /// What was not read, and where the readings contradict the model or leave it open.
@@ -103,35 +104,46 @@ impl Fit {
             .with_rate_spread(self.rate_spread)
     }
 
+    /// What a file takes of it.
+    pub(crate) fn estimate(&self) -> Result<WearEstimate> {
+        Ok(WearEstimate {
+            name: self.name.clone(),
+            uncertainty: Some(self.uncertainty),
+            wear_unit: self.wear_unit.clone(),
+            time_unit: self.time_measure.clone(),
+            jit_threshold: self.life.map(|life| life.limit),
+            ..WearEstimate::new(self.wear()?)
+        })
+    }
+
     /// A `[[component]]` entry for a system file. The keys that readings cannot give are comments.
     pub fn component_toml(&self) -> String {
-        let short = |value: f64| format!("{value:.6e}").parse().unwrap_or(value);
+        let line = |key: &str, value: f64, usual: f64| match value == usual {
+            true => String::new(),
+            false => format!("{key} = {:?}\n", rounded(value, 7)),
+        };
+        let name = self.name.iter().map(toml_edit::Value::from);
         let unit = (self.time_measure.as_ref())
             .map_or("as in the readings".into(), |unit| format!("in {unit}"));
-        let mut text = String::from("[[component]]\n");
-        // Writing to a string cannot fail.
-        let mut line = |line: std::fmt::Arguments| _ = writeln!(text, "{line}");
-        if let Some(name) = &self.name {
-            line(format_args!("name = {}", toml_edit::Value::from(name)));
-        }
-        line(format_args!(
-            "shape = {:?}  # time {unit}",
-            short(self.shape)
-        ));
-        line(format_args!("rate = {:?}", short(self.rate)));
-        if self.power != 1.0 {
-            line(format_args!("power = {:?}", short(self.power)));
-        }
-        if self.rate_spread != 0.0 {
-            line(format_args!("rate_spread = {:?}", short(self.rate_spread)));
-        }
-        match self.life {
-            Some(life) => line(format_args!("jit_threshold = {:?}", life.limit)),
-            None => line(format_args!(
-                "# jit_threshold =    # the wear, counted from new, that forces a replacement"
-            )),
-        }
-        text + "# jit_cost =         # the cost of that replacement, the visit included\n\
-                # preventive_cost =  # the cost of a replacement during another visit\n"
+        let lines = [
+            name.map(|name| format!("name = {name}\n")).collect(),
+            format!("shape = {:?}  # time {unit}\n", rounded(self.shape, 7)),
+            line("rate", self.rate, 0.0),
+            line("power", self.power, 1.0),
+            line("rate_spread", self.rate_spread, 0.0),
+            match self.life {
+                Some(life) => format!("jit_threshold = {:?}\n", life.limit),
+                None => {
+                    "# jit_threshold =    # the wear, counted from new, that forces a replacement\n"
+                        .into()
+                }
+            },
+        ];
+        format!(
+            "[[component]]\n{}\
+             # jit_cost =         # the cost of that replacement, the visit included\n\
+             # preventive_cost =  # the cost of a replacement during another visit\n",
+            lines.concat()
+        )
     }
 }

@@ -1,4 +1,4 @@
-//! The maximum of the likelihood of rounded readings.
+//! The likelihood of rounded readings.
 //!
 //! A level lies anywhere within its step R, so a true increment X is read as k steps with
 //! probability E max(0, 1 − |X / R − k|). The product of these is a composite likelihood: it
@@ -8,16 +8,8 @@ use gauss_quad::GaussLegendre;
 use rayon::prelude::*;
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
-use super::exact::Maximum;
-use super::history::{Increment, totals};
+use super::history::Increment;
 use super::special::{is_whole, ln_density};
-use super::work::Work;
-use crate::error::Result;
-
-/// Where the true scatter of a mean increment is below this many steps, the gauge hides it.
-const HIDDEN: f64 = 0.03;
-/// The largest relative steadiness, α Δt, of a mean increment.
-const MAX_SHAPE: f64 = 1e8;
 
 /// Equal increments, with their wear in steps.
 struct Group {
@@ -26,14 +18,15 @@ struct Group {
     count: f64,
 }
 
-struct Likelihood {
+pub(super) struct Likelihood {
+    pub resolution: f64,
     groups: Vec<Group>,
     /// Points u in (0, 1) and weights for integrals against 1 − u.
     rule: Vec<(f64, f64)>,
 }
 
 impl Likelihood {
-    fn new(increments: &[Increment], resolution: f64) -> Self {
+    pub fn new(increments: &[Increment], resolution: f64) -> Self {
         let in_steps = |step: &Increment| {
             let steps = step.wear / resolution;
             (
@@ -55,6 +48,7 @@ impl Likelihood {
         let rule = GaussLegendre::new(const { std::num::NonZeroUsize::new(6).unwrap() });
         let weighted = |&(x, weight): &(f64, f64)| (0.5 * (1.0 + x), 0.25 * weight * (1.0 - x));
         Self {
+            resolution,
             groups: all.chunk_by(|a, b| a == b).map(group).collect(),
             rule: rule.as_node_weight_pairs().iter().map(weighted).collect(),
         }
@@ -99,9 +93,9 @@ impl Likelihood {
         ln_density(centre, shape, mean) + peak + sum.ln()
     }
 
-    /// The log-likelihood at the logs of the shape and of the speed in steps.
-    fn at(&self, [shape, speed]: [f64; 2]) -> f64 {
-        let (shape, speed) = (shape.exp(), speed.exp());
+    /// The log-likelihood at this shape and rate.
+    pub fn at(&self, shape: f64, rate: f64) -> f64 {
+        let speed = shape / (rate * self.resolution);
         let term = |group: &Group| {
             group.count
                 * self.ln_probability(group.steps, shape * group.duration, speed * group.duration)
@@ -114,86 +108,6 @@ impl Likelihood {
             .collect();
         sums.iter().sum()
     }
-
-    /// The gradient and the negated Hessian (its entries 11, 12 and 22), by central differences.
-    fn derivatives(&self, [x, y]: [f64; 2], value: f64, [h, k]: [f64; 2]) -> ([f64; 2], [f64; 3]) {
-        let rise = |dx: f64, dy: f64| self.at([x + dx, y + dy]) - value;
-        let (east, west, north, south) = (rise(h, 0.0), rise(-h, 0.0), rise(0.0, k), rise(0.0, -k));
-        let mixed = rise(h, k) + rise(-h, -k) - east - west - north - south;
-        (
-            [(east - west) / (2.0 * h), (north - south) / (2.0 * k)],
-            [
-                -(east + west) / (h * h),
-                -mixed / (2.0 * h * k),
-                -(north + south) / (k * k),
-            ],
-        )
-    }
-}
-
-/// The maximum, unless rounding alone explains the scatter, so that no finite shape is best.
-pub(super) fn maximise(
-    increments: &[Increment],
-    resolution: f64,
-    work: &Work,
-) -> Result<Option<Maximum>> {
-    let likelihood = Likelihood::new(increments, resolution);
-    let (time, wear) = totals(increments);
-    let (speed, interval) = (wear / time / resolution, time / increments.len() as f64);
-    let square = |step: &Increment| (step.wear / resolution - speed * step.duration).powi(2);
-    let variance = increments.iter().map(square).sum::<f64>() / time;
-    let ceiling = ((speed / HIDDEN).powi(2) * interval)
-        .min(MAX_SHAPE / interval)
-        .ln();
-    let mut point = [(speed * speed / variance).ln(), speed.ln()];
-    // A gain of 1e-8 is a ten-thousandth of a standard error; long sums resolve less.
-    let enough = (1e-10 * increments.len() as f64).max(1e-8);
-    let mut value = f64::NEG_INFINITY;
-    for _ in 0..100 {
-        if point[0] > ceiling {
-            return Ok(None);
-        }
-        // The derivatives and the step take seven passes.
-        work.pass(7 * increments.len())?;
-        if value == f64::NEG_INFINITY {
-            value = likelihood.at(point);
-        }
-        let spread = (point[0].exp() * interval).max(1.0).sqrt().recip();
-        let ([g, h], [a, b, c]) = likelihood.derivatives(point, value, [2e-3, 2e-3 * spread]);
-        let determinant = a * c - b * b;
-        let concave = a > 0.0 && determinant > 0.0;
-        let step = if concave {
-            [(c * g - b * h) / determinant, (a * h - b * g) / determinant]
-        } else {
-            [g / a.abs().max(1e-9), h / c.abs().max(1e-9)]
-        };
-        let gain = g * step[0] + h * step[1];
-        let longest = step[0].abs().max(step[1].abs()).max(1.0);
-        let trials = (0..20).map(|halvings| {
-            let length = 0.5f64.powi(halvings) / longest;
-            let trial = [point[0] + length * step[0], point[1] + length * step[1]];
-            (trial, likelihood.at(trial))
-        });
-        match trials
-            .take_while(|_| gain > enough)
-            .find(|trial| trial.1 > value)
-        {
-            Some(better) => (point, value) = better,
-            // A standard error above 5 in ln α is a plateau and no maximum.
-            None if concave && c / determinant < 25.0 => {
-                return Ok(Some(Maximum {
-                    shape: point[0].exp(),
-                    speed: point[1].exp() * resolution,
-                    log_likelihood: value,
-                    shape_variance: c / determinant,
-                    speed_variance: a / determinant,
-                    covariance: -b / determinant,
-                }));
-            }
-            None => return Ok(None),
-        }
-    }
-    Ok(None)
 }
 
 #[cfg(test)]

@@ -2,11 +2,10 @@
 
 use statrs::function::gamma::gamma_lr;
 
+use crate::likelihood::Z;
 use crate::numerics::beta::Split;
 use crate::numerics::gamma::stirling_error;
 
-/// The 97.5% point of the standard normal distribution.
-pub(super) const Z: f64 = 1.959_963_984_540_054;
 /// From here up, the asymptotic series below are good to 1e-14.
 const LARGE: f64 = 16.0;
 
@@ -98,7 +97,7 @@ pub(super) fn variance_cutoffs(values: f64, means: f64) -> [f64; 2] {
 }
 
 /// The quantile of Gamma(shape, 1) at the probability that a standard normal is below `z`.
-pub(super) fn gamma_quantile(shape: f64, z: f64) -> f64 {
+fn gamma_quantile(shape: f64, z: f64) -> f64 {
     if shape > 1e4 {
         // Wilson and Hilferty's cube, whose relative error here is below 1e-7.
         return shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).powi(3);

@@ -10,11 +10,12 @@ use std::cell::RefCell;
 use super::history::{History, by_life, totals};
 use super::options::Terms;
 use super::process::Process;
-use super::search::{Point, Region};
-use super::work::Work;
-use super::{exact, noisy};
+use super::{exact, noisy, rounded};
 use crate::error::Result;
+use crate::likelihood::{Region, Work};
 use crate::model::limits::{MAX_SPREAD, POWER as POWERS};
+
+pub(super) type Point = crate::likelihood::Point<5>;
 
 /// The places of the variables in a [`Point`].
 pub(super) const WEAR: usize = 0;
@@ -27,6 +28,8 @@ pub(super) const NOISE: usize = 4;
 const WEAR_RANGE: f64 = 12.0;
 /// The least scatter, as a share of that which begins to show beside the noise.
 const UNSEEN: f64 = 1e-4;
+/// Where the true scatter of a mean increment is below this many steps, a gauge hides it.
+const HIDDEN: f64 = 0.03;
 /// Shares of the rises' variance that the starting points give to the noise.
 const NOISE_SHARES: [f64; 6] = [0.0, 0.03, 0.25, 0.7, 0.95, 0.997];
 /// The increments that are enough for a first guess at the power.
@@ -50,8 +53,9 @@ struct Guess {
 pub(super) struct Surface<'a> {
     pub history: &'a History,
     pub terms: Terms,
-    pub region: Region,
+    pub region: Region<5>,
     noisy: Option<&'a Noisy<'a>>,
+    rounded: Option<&'a rounded::Likelihood>,
     /// For exact readings, at the powers that were tried last.
     summaries: RefCell<Vec<exact::Summary>>,
     work: &'a Work,
@@ -61,11 +65,12 @@ pub(super) struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    /// `noisy` is given exactly when the terms hold noise.
+    /// `noisy` is given exactly when the terms hold noise, and `rounded` only without terms.
     pub fn new(
         history: &'a History,
         terms: Terms,
         noisy: Option<&'a Noisy<'a>>,
+        rounded: Option<&'a rounded::Likelihood>,
         work: &'a Work,
     ) -> Self {
         let guess = Guess::new(history, terms, noisy);
@@ -76,7 +81,8 @@ impl<'a> Surface<'a> {
         let (smallest, largest) = sizes.fold((f64::MAX, 0.0_f64), |(least, most), size| {
             (least.min(size), most.max(size))
         });
-        let steady = exact::STEADY * rise;
+        let hidden = rounded.map_or(0.0, |rounded| (HIDDEN * rounded.resolution).powi(2) / rise);
+        let steady = hidden.max(exact::STEADY * rise);
         let floor = noisy.map_or(0.0, |noisy| {
             noisy.floor.max(0.5 * noisy.likelihood.least_error())
         });
@@ -92,6 +98,7 @@ impl<'a> Surface<'a> {
                 high: [0.0; 5],
             },
             noisy,
+            rounded,
             summaries: RefCell::default(),
             work,
             guess,
@@ -168,12 +175,14 @@ impl<'a> Surface<'a> {
     /// The log-likelihood.
     pub fn at(&self, point: &Point) -> Result<f64> {
         let process = self.process(point);
-        let value = match self.noisy {
-            Some(noisy) => noisy.likelihood.at(&process, self.work.progress()),
-            None => self.exact_at(&process),
+        self.work
+            .pass(self.history.increments.len() + self.history.lives.len())?;
+        let value = match (self.noisy, self.rounded) {
+            (Some(noisy), _) => noisy.likelihood.at(&process, self.work.progress()),
+            (_, Some(rounded)) => rounded.at(process.shape(self.history), process.rate),
+            _ => self.exact_at(&process),
         };
-        let readings = self.history.increments.len() + self.history.lives.len();
-        self.work.pass(readings)?;
+        self.work.progress().check()?;
         Ok(if value.is_finite() {
             value
         } else {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::result::Fit;
 use crate::error::Result;
-use crate::input::{Readings, TableOptions, WearEstimate, jit_thresholds, with_estimates};
+use crate::input::{Readings, TableOptions, jit_thresholds, with_estimates};
 use crate::render::OutputFile;
 
 pub(super) struct Target<'a> {
@@ -37,17 +37,7 @@ impl<'a> Target<'a> {
 
     /// Saves the fits, and returns the warnings of that.
     pub fn write(&self, fits: &[Fit]) -> Result<Vec<String>> {
-        let estimate = |fit: &Fit| {
-            Ok(WearEstimate {
-                name: fit.name.clone(),
-                uncertainty: Some(fit.uncertainty),
-                wear_unit: fit.wear_unit.clone(),
-                time_unit: fit.time_measure.clone(),
-                jit_threshold: fit.life.map(|life| life.limit),
-                ..WearEstimate::new(fit.wear()?)
-            })
-        };
-        let estimates: Vec<WearEstimate> = fits.iter().map(estimate).collect::<Result<_>>()?;
+        let estimates: Vec<_> = fits.iter().map(Fit::estimate).collect::<Result<_>>()?;
         let written = with_estimates(self.path, &estimates, &self.table)?;
         self.file.write(written.bytes)?;
         Ok(written.warnings)

@@ -3,8 +3,8 @@
 use super::history::History;
 use super::intervals::Estimate;
 use super::process::Process;
-use super::special::Z;
 use crate::error::Result;
+use crate::likelihood::{Z, rounded};
 use crate::model::Uncertainty;
 
 /// The largest error that is recorded. It says that nothing is known.
@@ -38,17 +38,15 @@ pub(super) fn of(
 ) -> Result<Uncertainty> {
     let wider = suspected.unwrap_or(chosen);
     let [own, other] = [chosen, wider].map(|model| reaches(model, &chosen.process, history));
-    // Adding zero turns -0 into 0.
-    let digits = |value: f64| format!("{value:.3e}").parse().unwrap_or(value) + 0.0;
     let errors = std::array::from_fn(|index| {
         let ([low, high], [lower, higher]) = (own[index], other[index]);
-        [-low.min(lower), high.max(higher)].map(|reach| digits((reach / Z).clamp(0.0, WIDEST)))
+        [-low.min(lower), high.max(higher)].map(|reach| rounded((reach / Z).clamp(0.0, WIDEST), 4))
     });
-    let age = digits(history.central_age(chosen.process.power));
+    let age = rounded(history.central_age(chosen.process.power), 4);
     // Correlations that were measured pair by pair may need shrinking to be possible together.
     let shrunk = |factor: f64| {
-        let rounded = |value: f64| (1e3 * factor * value).round() / 1e3 + 0.0;
-        Uncertainty::new(age, errors, wider.correlations.map(rounded))
+        let scaled = |value: f64| (1e3 * factor * value).round() / 1e3 + 0.0;
+        Uncertainty::new(age, errors, wider.correlations.map(scaled))
     };
     let mut tries = (0..20).map(|cuts| shrunk(1.0 - 0.05 * f64::from(cuts)));
     (tries.find(Result::is_ok)).unwrap_or_else(|| Uncertainty::new(age, errors, [0.0; 6]))

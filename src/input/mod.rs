@@ -6,6 +6,7 @@ mod format;
 mod overrides;
 mod parts;
 mod readings;
+mod records;
 mod replications;
 mod source;
 mod system_file;
@@ -18,6 +19,7 @@ pub use estimates::{
 pub use format::FileFormat;
 pub use overrides::Overrides;
 pub use readings::{ColumnsRead, Grouping, Layout, ReadOptions, Reading, Readings, Unit};
+pub use records::{InPlace, Record, RecordColumns, RecordOptions, Records};
 pub use replications::read_replications;
 pub use source::{Source, Value};
 pub use system_file::SystemFile;

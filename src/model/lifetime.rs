@@ -174,7 +174,7 @@ impl Lifetime {
 const FAR_TAIL: f64 = 8.0;
 
 /// −ln Q(z), where Q is the upper tail of the standard normal law.
-fn normal_cumulative_hazard(z: f64) -> f64 {
+pub(crate) fn normal_cumulative_hazard(z: f64) -> f64 {
     if z < 0.0 {
         -(-0.5 * libm::erfc(-z * FRAC_1_SQRT_2)).ln_1p()
     } else if z < FAR_TAIL {

@@ -20,6 +20,7 @@ pub use component::{Component, Costs, EndOfLife};
 pub(crate) use entry::Fields;
 pub use keys::Setting;
 pub(crate) use keys::{Dimension, KEYS, Key, PartKind, Role};
+pub(crate) use lifetime::normal_cumulative_hazard;
 pub use lifetime::{Lifetime, LifetimeLaw};
 pub use schedule::Schedule;
 pub use system::{Failures, System};

@@ -5,6 +5,7 @@
 pub mod chain;
 pub mod evaluate;
 pub mod fit;
+pub mod fit_life;
 mod labels;
 pub mod optimize;
 pub mod simulate;

@@ -12,7 +12,7 @@ mod spread;
 
 use rayon::prelude::*;
 
-use super::history::{History, Life};
+use super::history::{History, WearPath};
 use super::process::Process;
 use crate::progress::Progress;
 
@@ -64,7 +64,7 @@ impl<'a> Likelihood<'a> {
 
     /// The log of the density of the rises. It means nothing once `progress` is cancelled.
     pub fn at(&self, process: &Process, progress: &Progress) -> f64 {
-        let term = |(life, track): (&Life, &Track)| {
+        let term = |(life, track): (&WearPath, &Track)| {
             let shares = self.history.shares(life, process.power);
             let gains: Vec<f64> = shares.map(|share| process.gain * share).collect();
             let at = |rate| filter::ln_likelihood(track, &gains, rate, process.noise, progress);

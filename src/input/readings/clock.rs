@@ -22,7 +22,7 @@ enum Form {
 }
 
 /// Reads all times of a table the way that the first one is written.
-pub(super) struct Clock<'a> {
+pub(in crate::input) struct Clock<'a> {
     table: &'a Table,
     heading: Option<&'a Heading>,
     stated: Option<TimeUnit>,

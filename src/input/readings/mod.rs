@@ -1,6 +1,6 @@
 //! From a table to each unit's readings, in order of time.
 
-mod clock;
+pub(super) mod clock;
 mod collector;
 mod column;
 mod columns_read;
@@ -12,11 +12,12 @@ mod roles;
 mod scale;
 mod series;
 mod unit;
-mod vocabulary;
+pub(super) mod vocabulary;
 
 use std::collections::HashMap;
 
 use super::parts::is_parts_list;
+use super::records::are_records;
 use super::source::Source;
 use super::table::{Sheet, Table};
 use crate::error::{Error, Result};
@@ -70,6 +71,15 @@ impl Readings {
         let table = Table::read_sheet(source, &options.table, Sheet::Readings)?;
         if options.level_column.is_none() && is_parts_list(&table) {
             return mistaken("a parts list, which describes a system");
+        }
+        if options.level_column.is_none() && are_records(&table) {
+            let remedy =
+                "give it to `fit_life`; if a column does hold wear, name it with `level_column`";
+            return Err(table.error(
+                None,
+                "lists lives or replacements, and no readings of wear",
+                remedy,
+            ));
         }
         Self::of(source.name(), &table, options)
     }

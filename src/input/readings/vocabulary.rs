@@ -20,7 +20,7 @@ static THING: Vocabulary = Vocabulary::new(
      pompa pomp насос 泵",
 );
 
-pub(super) static DATE: Vocabulary = Vocabulary::new(
+pub(in crate::input) static DATE: Vocabulary = Vocabulary::new(
     "date dates datetime datum* fecha data dato päivämäärä pvm dátum tarih дата 日期* 日付* 날짜 일자",
 );
 
@@ -82,7 +82,7 @@ pub(super) static MEASURES: Vocabulary = Vocabulary::new(
 );
 
 /// What sorts units into kinds.
-pub(super) static KIND: Vocabulary = Vocabulary::new(
+pub(in crate::input) static KIND: Vocabulary = Vocabulary::new(
     "type kind class category group model material condition family typ* art gruppe* werkstoff \
      catégorie groupe tipo grupo soort rodzaj tür тип вид группа 类型* 型号* 種類* 종류",
 );
@@ -95,7 +95,7 @@ pub(super) static REPEAT: Vocabulary = Vocabulary::new(
 );
 
 /// Whether a header names the units: 2 if it says nothing else, 1 among other words.
-pub(super) fn names_unit(heading: &Heading) -> u8 {
+pub(in crate::input) fn names_unit(heading: &Heading) -> u8 {
     let words = &heading.words;
     let is_unit = |word: &String| UNIT.has(word) || THING.has(word);
     match words
@@ -108,7 +108,7 @@ pub(super) fn names_unit(heading: &Heading) -> u8 {
 }
 
 /// Whether a header names a time: 2 if surely, 1 if perhaps.
-pub(super) fn names_time(heading: &Heading) -> u8 {
+pub(in crate::input) fn names_time(heading: &Heading) -> u8 {
     let words = &heading.words;
     let is_timed = heading
         .measure()
@@ -130,7 +130,7 @@ pub(super) fn names_time(heading: &Heading) -> u8 {
 }
 
 /// Whether a header names a level: 2 by a word for wear, 1 by one for any figure.
-pub(super) fn names_level(heading: &Heading) -> u8 {
+pub(in crate::input) fn names_level(heading: &Heading) -> u8 {
     let words = &heading.words;
     let is_figure = |word: &String| FIGURE.has(word) && (word.len() > 1 || heading.name.len() == 1);
     if LEVEL.has_any(words) {
@@ -149,7 +149,7 @@ pub(super) fn level_word(heading: &Heading) -> Option<&String> {
 }
 
 /// Whether a header names a number that counts or identifies.
-pub(super) fn names_numbering(heading: &Heading) -> bool {
+pub(in crate::input) fn names_numbering(heading: &Heading) -> bool {
     NUMBERING.has_any(&heading.words) && heading.measure().is_none()
 }
 

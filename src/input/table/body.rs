@@ -2,7 +2,8 @@
 
 use super::heading::Heading;
 use super::measure::{Kind, Measure};
-use super::{Cell, Row, Table, listed};
+use super::words::words;
+use super::{Cell, Row, Table, letters, listed};
 use crate::error::{Error, Result};
 
 /// A table's headings and its rows of data.
@@ -157,6 +158,24 @@ impl<'a> Body<'a> {
             .filter(|&term| term != 0.0);
         let (count, sum) = terms.fold((0, 0.0), |(count, sum), term| (count + 1, sum + term));
         count > 1 && (sum - total).abs() <= 1e-9 * total.abs()
+    }
+
+    /// The headings that a user means by `name`: those most like it, or else that of its letter.
+    pub fn headed(&self, name: &str) -> Vec<&Heading> {
+        let (name, wanted) = (name.trim(), words(name));
+        let tests: [&dyn Fn(&&Heading) -> bool; 5] = [
+            &|heading| heading.text == name,
+            &|heading| heading.text.to_lowercase() == name.to_lowercase(),
+            &|heading| {
+                !wanted.is_empty() && [&heading.words, &words(&heading.text)].contains(&&wanted)
+            },
+            &|heading| !wanted.is_empty() && heading.name == wanted,
+            &|heading| letters(heading.column) == name,
+        ];
+        let mut found = tests
+            .iter()
+            .map(|test| Vec::from_iter(self.headings.iter().filter(test)));
+        found.find(|found| !found.is_empty()).unwrap_or_default()
     }
 
     /// An error if there is no data.

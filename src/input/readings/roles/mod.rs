@@ -9,8 +9,7 @@ use std::cell::LazyCell;
 use super::column::{Column, Series};
 use super::options::{Layout, ReadOptions};
 use crate::error::{Error, Result};
-use crate::input::table::words::words;
-use crate::input::table::{Body, letters, listed, quoted};
+use crate::input::table::{Body, Heading, letters, listed, quoted};
 
 /// The most columns that are compared row by row. More of them are the units of a wide table.
 pub(super) const MOST_COMPARED: usize = 64;
@@ -68,27 +67,12 @@ pub(super) fn named<'a>(
     name: &str,
     role: &str,
 ) -> Result<&'a Column<'a>> {
-    let (name, wanted) = (name.trim(), words(name));
-    let tests: [&dyn Fn(&Column) -> bool; 5] = [
-        &|column| column.heading.text == name,
-        &|column| column.heading.text.to_lowercase() == name.to_lowercase(),
-        &|column| {
-            !wanted.is_empty()
-                && [&column.heading.words, &words(&column.heading.text)].contains(&&wanted)
-        },
-        &|column| !wanted.is_empty() && column.heading.name == wanted,
-        &|column| letters(column.index()) == name,
-    ];
-    let those = |test: &dyn Fn(&Column) -> bool| {
-        all.iter()
-            .filter(|column| test(column))
-            .collect::<Columns>()
-    };
-    match &tests
-        .into_iter()
-        .map(those)
-        .find(|found| !found.is_empty())
-        .unwrap_or_default()[..]
+    let headed = |heading: &&Heading| all.iter().find(|column| column.index() == heading.column);
+    match &body
+        .headed(name)
+        .iter()
+        .filter_map(headed)
+        .collect::<Columns>()[..]
     {
         [column] => Ok(column),
         [] => Err(question(body, role, &[])),

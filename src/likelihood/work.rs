@@ -10,7 +10,7 @@ use crate::progress::Progress;
 const USUAL_PASSES: f64 = 40.0;
 
 /// The work of all the fits of one call.
-pub(super) struct Work {
+pub(crate) struct Work {
     progress: Progress,
     limit: Option<u64>,
     done: Cell<u64>,
@@ -57,7 +57,7 @@ impl Work {
         if let Some(limit) = self.limit.filter(|&limit| self.done.get() > limit) {
             return Err(Error::Unsolved {
                 problem: format!("the fit needs more work than the limit of {limit}"),
-                remedy: "raise `work_limit`, or give `with` fewer terms".into(),
+                remedy: "raise `work_limit`, or fit a simpler model".into(),
             });
         }
         let (from, to, passes) = self.stage.get();

@@ -2,13 +2,9 @@
 //!
 //! An end is where r = √(2 × the fall of the maximum over all other variables) reaches a cutoff.
 
-use super::search::{Function, Matrix, Point, Region, SIZE, Summit, climb, solve};
+use super::search::{Function, Matrix, Maximum, Point, Region, maximise, solve};
 use crate::error::Result;
 
-/// Each maximum along the way is good to about this.
-const ENOUGH: f64 = 0.01;
-/// From this near the cutoff, the secant's last step needs no check.
-const NEAR: f64 = 0.08;
 /// The first try lies at most this far out, and each further one this many times as far.
 const FIRST_REACH: f64 = 1.5;
 const GROWTH: f64 = 3.0;
@@ -16,33 +12,50 @@ const MAX_TRIES: usize = 16;
 
 /// One end of an interval.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct End {
+pub(crate) struct End<const N: usize> {
     /// The likeliest point that has the variable there.
-    pub point: Point,
+    pub point: Point<N>,
     /// Whether it is only the bound of the region, which the readings do not rule out.
     pub is_open: bool,
-    /// A point above the summit, if the search met one.
-    pub higher: Option<Point>,
+    /// A point above the maximum, if the search met one.
+    pub higher: Option<Point<N>>,
 }
 
 /// A likelihood around its maximum.
-pub(super) struct Profile<'a> {
-    pub f: Function<'a>,
-    pub region: Region,
-    pub top: Summit,
+pub(crate) struct Profile<'a, const N: usize> {
+    pub f: Function<'a, N>,
+    pub region: Region<N>,
+    pub top: Maximum<N>,
+    /// Each maximum along a profile is good to about this.
+    pub tolerance: f64,
 }
 
-/// A maximum with one variable fixed at some distance from the summit.
+/// A maximum with one variable fixed at some distance from the maximum.
 #[derive(Clone, Copy)]
-struct Trial {
+struct Trial<const N: usize> {
     distance: f64,
     root: f64,
-    point: Point,
+    point: Point<N>,
 }
 
-impl Profile<'_> {
+impl<'a, const N: usize> Profile<'a, N> {
+    /// Searches for the maximum from `start`. The `tolerances` are its own, and that of the ends.
+    pub fn new(
+        f: Function<'a, N>,
+        region: Region<N>,
+        start: Point<N>,
+        tolerances: [f64; 2],
+    ) -> Result<Self> {
+        Ok(Self {
+            f,
+            region,
+            top: maximise(f, region, start, None, tolerances[0])?,
+            tolerance: tolerances[1],
+        })
+    }
+
     /// The covariances of one variable with all, where those on a bound stay there.
-    pub fn covariances(&self, index: usize) -> Point {
+    pub fn covariances(&self, index: usize) -> Point<N> {
         let moves =
             |&other: &usize| other == index || self.region.is_inside(&self.top.point, other);
         let among: Vec<usize> = self.region.free().filter(moves).collect();
@@ -51,7 +64,7 @@ impl Profile<'_> {
     }
 
     /// Where the end would lie if the likelihood were quadratic, for a `cutoff` with a sign.
-    pub fn quadratic_end(&self, index: usize, cutoff: f64) -> Point {
+    pub fn quadratic_end(&self, index: usize, cutoff: f64) -> Point<N> {
         let covariances = self.covariances(index);
         let variance = covariances[index].max(1e-300);
         let distance = (cutoff * variance.sqrt()).clamp(-FIRST_REACH, FIRST_REACH);
@@ -60,34 +73,34 @@ impl Profile<'_> {
         })
     }
 
-    /// The end below the summit for a `cutoff` below 0, and else that above. The search starts
-    /// from `guess`.
-    pub fn end(&self, index: usize, cutoff: f64, guess: Point) -> Result<End> {
+    /// The end below the maximum for a `cutoff` below 0, and else that above.
+    pub fn end(&self, index: usize, cutoff: f64) -> Result<End<N>> {
+        self.end_from(index, cutoff, self.quadratic_end(index, cutoff))
+    }
+
+    /// As [`Self::end`], with a search that starts from `guess`.
+    pub fn end_from(&self, index: usize, cutoff: f64, guess: Point<N>) -> Result<End<N>> {
         let (side, cutoff, centre) = (cutoff.signum(), cutoff.abs(), self.top.point[index]);
-        let bound = if side > 0.0 {
-            self.region.high
-        } else {
-            self.region.low
-        }[index];
+        let bound = self.region.bound(index, side);
         let room = (bound - centre).abs();
-        let trial = |point: Point, root| Trial {
+        let trial = |point: Point<N>, root| Trial {
             distance: (point[index] - centre).abs(),
             root,
             point,
         };
-        let summit = trial(self.top.point, 0.0);
+        let centred = trial(self.top.point, 0.0);
         let end = |point, is_open| End {
             point,
             is_open,
             higher: None,
         };
         if room == 0.0 {
-            return Ok(end(summit.point, true));
+            return Ok(end(centred.point, true));
         }
         // The point at a distance, on the line through two others.
-        let along = |from: &Trial, to: &Trial, distance: f64| {
+        let along = |from: &Trial<N>, to: &Trial<N>, distance: f64| {
             let share = (distance - from.distance) / (to.distance - from.distance);
-            let mut point: Point = std::array::from_fn(|other| {
+            let mut point: Point<N> = std::array::from_fn(|other| {
                 from.point[other] + share * (to.point[other] - from.point[other])
             });
             point[index] = if distance < room {
@@ -97,7 +110,7 @@ impl Profile<'_> {
             };
             self.region.nearest(point)
         };
-        let (mut inner, mut outer, mut previous) = (summit, None, summit);
+        let (mut inner, mut outer, mut previous) = (centred, None, centred);
         let (mut point, mut curvature) = (self.region.nearest(guess), self.top.curvature);
         if side * (point[index] - centre) <= 0.0 {
             point[index] = centre + side * room.min(0.1);
@@ -105,7 +118,7 @@ impl Profile<'_> {
         for _ in 0..MAX_TRIES {
             let found = self.maximum(index, point, &inner.point, curvature)?;
             let fall = self.top.value - found.value;
-            if fall < -2.0 * ENOUGH {
+            if fall < -2.0 * self.tolerance {
                 let higher = Some(found.point);
                 return Ok(End {
                     higher,
@@ -121,7 +134,7 @@ impl Profile<'_> {
             } else {
                 inner = latest;
             }
-            // r is taken as a power of the distance: 1 from a summit inside, and ½ from a bound.
+            // r is taken as a power of the distance: 1 from a maximum inside, and ½ from a bound.
             let exponent =
                 (latest.root / previous.root).ln() / (latest.distance / previous.distance).ln();
             let exponent = if exponent.is_finite() {
@@ -130,10 +143,11 @@ impl Profile<'_> {
                 1.0
             };
             let wanted = latest.distance * (cutoff / latest.root).powf(exponent.recip());
-            let is_near = (latest.root - cutoff).abs() < NEAR
+            // From near the cutoff, the secant's last step needs no check.
+            let is_near = (latest.root - cutoff).abs() < 0.8 * self.tolerance.sqrt()
                 && (wanted / latest.distance - 1.0).abs() < 0.06;
             if is_near && wanted < room {
-                return Ok(end(along(&summit, &latest, wanted), false));
+                return Ok(end(along(&centred, &latest, wanted), false));
             }
             point = match &outer {
                 None => along(
@@ -154,7 +168,7 @@ impl Profile<'_> {
             previous = latest;
         }
         Ok(
-            outer.map_or(end(along(&summit, &inner, room), true), |outer| {
+            outer.map_or(end(along(&centred, &inner, room), true), |outer| {
                 end(outer.point, false)
             }),
         )
@@ -162,32 +176,18 @@ impl Profile<'_> {
 
     /// The maximum with the variable `index` as in `start`. Where the readings are impossible
     /// there, the others start as in `spare`.
-    fn maximum(&self, index: usize, start: Point, spare: &Point, known: Matrix) -> Result<Summit> {
-        let region = self.region.fixing(index, start[index]);
-        let found = climb(self.f, region, start, Some(known), ENOUGH)?;
+    fn maximum(
+        &self,
+        index: usize,
+        start: Point<N>,
+        spare: &Point<N>,
+        known: Matrix<N>,
+    ) -> Result<Maximum<N>> {
+        let region = self.region.with(index, start[index], start[index]);
+        let found = maximise(self.f, region, start, Some(known), self.tolerance)?;
         if found.value.is_finite() {
             return Ok(found);
         }
-        climb(self.f, region, *spare, Some(known), ENOUGH)
+        maximise(self.f, region, *spare, Some(known), self.tolerance)
     }
-}
-
-/// The curvature in other variables, from which `map` leads to the present ones near `at`.
-pub(super) fn carried(curvature: &Matrix, map: impl Fn(&Point) -> Point, at: &Point) -> Matrix {
-    const STEP: f64 = -1e-6;
-    let centre = map(at);
-    let columns: Matrix = std::array::from_fn(|index| {
-        let mut moved = *at;
-        moved[index] += STEP;
-        let moved = map(&moved);
-        std::array::from_fn(|other| (moved[other] - centre[other]) / STEP)
-    });
-    columns.map(|left| {
-        columns.map(|right| {
-            let pairs = (0..SIZE).flat_map(|row| (0..SIZE).map(move |column| (row, column)));
-            pairs
-                .map(|(row, column)| left[row] * curvature[row][column] * right[column])
-                .sum()
-        })
-    })
 }

@@ -1,128 +1,150 @@
-//! The maximum of a smooth function of a few variables within bounds.
+//! The maximum of a smooth function of a few variables within bounds, as an argmin solver.
 //!
-//! This is Newton's method on differences, with BFGS updates between fresh curvatures. argmin has
-//! no solver with bounds, and maxima on a bound are common here: a spread or a scatter of 0.
+//! This is Newton's method on differences, with BFGS updates between fresh curvatures. argmin's
+//! own solvers know no bounds, and maxima on a bound are common here: a spread or a scatter of 0.
 
-use crate::error::Result;
+use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
-pub(super) const SIZE: usize = 5;
-pub(super) type Point = [f64; SIZE];
-pub(super) type Matrix = [Point; SIZE];
-/// A log-likelihood, which is −∞ where the readings are impossible.
-pub(super) type Function<'a> = &'a dyn Fn(&Point) -> Result<f64>;
+use crate::error::{Error, Result};
+use crate::numerics::dense::dot;
 
-/// Differences span this share of a standard deviation, and at most [`WIDEST_DIFFERENCE`].
+pub(crate) type Point<const N: usize> = [f64; N];
+pub(crate) type Matrix<const N: usize> = [Point<N>; N];
+/// A log-likelihood, which is −∞ or NaN where the data are impossible.
+pub(crate) type Function<'a, const N: usize> = &'a dyn Fn(&Point<N>) -> Result<f64>;
+
+/// Differences span at most this share of a standard deviation, and a quarter of it in all.
 const DIFFERENCE: f64 = 0.02;
-const WIDEST_DIFFERENCE: f64 = 0.005;
 /// The longest move of one variable in one step. All are logarithms.
 const STRIDE: f64 = 2.0;
 /// Steps between fresh curvatures, and in all.
 const REFRESH: usize = 6;
-const MAX_STEPS: usize = 80;
+const MAX_STEPS: u64 = 80;
 
 /// The bounds of each variable. Equal ones fix it.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Region {
-    pub low: Point,
-    pub high: Point,
+pub(crate) struct Region<const N: usize> {
+    pub low: Point<N>,
+    pub high: Point<N>,
 }
 
-impl Region {
+impl<const N: usize> Region<N> {
     pub fn free(&self) -> impl Iterator<Item = usize> {
-        (0..SIZE).filter(|&index| self.low[index] < self.high[index])
+        (0..N).filter(|&index| self.low[index] < self.high[index])
     }
 
-    pub fn nearest(&self, point: Point) -> Point {
+    pub fn nearest(&self, point: Point<N>) -> Point<N> {
         std::array::from_fn(|index| point[index].clamp(self.low[index], self.high[index]))
     }
 
-    pub fn is_inside(&self, point: &Point, index: usize) -> bool {
+    pub fn is_inside(&self, point: &Point<N>, index: usize) -> bool {
         self.low[index] < point[index] && point[index] < self.high[index]
     }
 
-    pub fn fixing(mut self, index: usize, value: f64) -> Self {
-        (self.low[index], self.high[index]) = (value, value);
+    /// The bound that one variable meets in this direction.
+    pub fn bound(&self, index: usize, direction: f64) -> f64 {
+        [self.low, self.high][usize::from(direction > 0.0)][index]
+    }
+
+    pub fn with(mut self, index: usize, low: f64, high: f64) -> Self {
+        (self.low[index], self.high[index]) = (low, high);
         self
     }
 }
 
 /// Where a search ended.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Summit {
-    pub point: Point,
+pub(crate) struct Maximum<const N: usize> {
+    pub point: Point<N>,
     pub value: f64,
     /// The negated Hessian, in the free variables.
-    pub curvature: Matrix,
+    pub curvature: Matrix<N>,
     /// Whether it ended because no step promised enough.
-    pub is_reached: bool,
+    pub is_converged: bool,
 }
 
-struct Climber<'a> {
-    f: Function<'a>,
-    region: Region,
-    at: Summit,
-    slope: Point,
+struct Newton<'a, const N: usize> {
+    f: Function<'a, N>,
+    region: Region<N>,
+    tolerance: f64,
+    at: Maximum<N>,
+    slope: Point<N>,
+    /// The steps since the curvature was measured.
+    age: usize,
 }
 
-/// Climbs from `start` until a step promises less than `enough`. A `known` curvature from nearby
-/// saves measuring one.
-pub(super) fn climb(
-    f: Function,
-    region: Region,
-    start: Point,
-    known: Option<Matrix>,
-    enough: f64,
-) -> Result<Summit> {
+/// Searches from `start` until a step promises less than `tolerance`. A `known` curvature from
+/// nearby saves measuring one.
+pub(crate) fn maximise<const N: usize>(
+    f: Function<N>,
+    region: Region<N>,
+    start: Point<N>,
+    known: Option<Matrix<N>>,
+    tolerance: f64,
+) -> Result<Maximum<N>> {
     let point = region.nearest(start);
-    let at = Summit {
+    let at = Maximum {
         point,
-        value: f(&point)?,
-        curvature: known.unwrap_or_default(),
-        is_reached: false,
+        value: f(&point)?.max(f64::NEG_INFINITY),
+        curvature: known.unwrap_or([[0.0; N]; N]),
+        is_converged: false,
     };
     if !at.value.is_finite() {
         return Ok(at);
     }
-    let slope = [0.0; SIZE];
-    let mut climber = Climber {
+    let mut solver = Newton {
         f,
         region,
+        tolerance,
         at,
-        slope,
+        slope: [0.0; N],
+        age: usize::from(known.is_some()),
     };
-    // The steps since the curvature was measured.
-    let mut age = usize::from(known.is_some());
     match known {
-        Some(_) => climber.measure_slope()?,
-        None => climber.measure_all()?,
+        Some(_) => solver.measure_slope()?,
+        None => solver.measure_all()?,
     }
-    for _ in 0..MAX_STEPS {
-        let step = climber.newton_step();
-        let (from, slope) = (climber.at.point, climber.slope);
-        let promise = 0.5 * dot(&slope, &step);
-        let length = if promise < enough {
-            None
-        } else {
-            climber.advance(&step)?
-        };
-        if promise < enough || (length.is_none() && age == 0) {
-            climber.at.is_reached = promise < enough.max(0.01);
-            break;
-        }
-        if length == Some(1.0) && age < REFRESH {
-            climber.measure_slope()?;
-            age += 1;
-            if climber.update(&from, &slope) {
-                continue;
-            }
-        }
-        climber.measure_all()?;
-        age = 0;
-    }
-    Ok(climber.at)
+    let search = Executor::new((), solver).configure(|state| state.max_iters(MAX_STEPS));
+    // Only `f` can fail.
+    let ended = search
+        .run()
+        .map_err(|why| why.downcast().unwrap_or(Error::Cancelled))?;
+    Ok(ended.solver.at)
 }
 
-impl Climber<'_> {
+type Iterate = IterState<(), (), (), (), (), f64>;
+
+impl<const N: usize> Solver<(), Iterate> for Newton<'_, N> {
+    fn name(&self) -> &str {
+        "Newton's method within bounds"
+    }
+
+    fn next_iter(
+        &mut self,
+        _: &mut Problem<()>,
+        state: Iterate,
+    ) -> std::result::Result<(Iterate, Option<KV>), argmin::core::Error> {
+        let (step, from, slope) = (self.step(), self.at.point, self.slope);
+        let promise = 0.5 * dot(&slope, &step);
+        let is_done = promise < self.tolerance;
+        let length = if is_done { None } else { self.advance(&step)? };
+        if is_done || (length.is_none() && self.age == 0) {
+            self.at.is_converged = promise < self.tolerance.max(0.01);
+            let ended = state.terminate_with(TerminationReason::SolverConverged);
+            return Ok((ended, None));
+        }
+        let is_trusted = length == Some(1.0) && self.age < REFRESH;
+        if is_trusted {
+            self.measure_slope()?;
+        }
+        if !(is_trusted && self.update(&from, &slope)) {
+            self.measure_all()?;
+        }
+        Ok((state.cost(-self.at.value), None))
+    }
+}
+
+impl<const N: usize> Newton<'_, N> {
     fn rise(&self, moves: &[(usize, f64)]) -> Result<f64> {
         let mut point = self.at.point;
         moves.iter().for_each(|&(index, by)| point[index] += by);
@@ -132,7 +154,8 @@ impl Climber<'_> {
     /// A step for differences in one variable, which leaves room for a second one beyond it.
     fn difference(&self, index: usize) -> f64 {
         let curvature = self.at.curvature[index][index].abs();
-        let size = (DIFFERENCE / curvature.sqrt()).min(WIDEST_DIFFERENCE);
+        let share = self.tolerance.cbrt().min(DIFFERENCE);
+        let size = share / curvature.sqrt().max(4.0);
         let has_room = self.at.point[index] + 2.0 * size <= self.region.high[index];
         if has_room { size } else { -size }
     }
@@ -148,6 +171,7 @@ impl Climber<'_> {
     }
 
     fn measure_all(&mut self) -> Result<()> {
+        self.age = 0;
         let mut measured: Vec<(usize, f64, f64)> = Vec::new();
         for index in self.region.free() {
             let (mut near, mut rise) = (0.0, 0.0);
@@ -184,9 +208,9 @@ impl Climber<'_> {
     }
 
     /// The BFGS update for the move from `from`, unless the function was not concave along it.
-    fn update(&mut self, from: &Point, old_slope: &Point) -> bool {
-        let step: Point = std::array::from_fn(|index| self.at.point[index] - from[index]);
-        let change: Point = std::array::from_fn(|index| old_slope[index] - self.slope[index]);
+    fn update(&mut self, from: &Point<N>, old_slope: &Point<N>) -> bool {
+        let step: Point<N> = std::array::from_fn(|index| self.at.point[index] - from[index]);
+        let change: Point<N> = std::array::from_fn(|index| old_slope[index] - self.slope[index]);
         let expected = self.at.curvature.map(|row| dot(&row, &step));
         let (seen, foreseen) = (dot(&change, &step), dot(&expected, &step));
         if !(foreseen > 0.0 && seen > 0.05 * foreseen) {
@@ -198,22 +222,18 @@ impl Climber<'_> {
                     - expected[row] * expected[column] / foreseen;
             }
         }
+        self.age += 1;
         true
     }
 
     /// The maximum of the quadratic model, where each variable stays at the first bound it meets.
-    fn newton_step(&self) -> Point {
+    fn step(&self) -> Point<N> {
         let room = |index: usize, direction: f64| {
-            let bounds = if direction > 0.0 {
-                self.region.high
-            } else {
-                self.region.low
-            };
-            (bounds[index] - self.at.point[index]).clamp(-STRIDE, STRIDE)
+            (self.region.bound(index, direction) - self.at.point[index]).clamp(-STRIDE, STRIDE)
         };
         let can_move = |&index: &usize| room(index, self.slope[index]) != 0.0;
         let mut moving: Vec<usize> = self.region.free().filter(can_move).collect();
-        let mut step = [0.0; SIZE];
+        let mut step = [0.0; N];
         while !moving.is_empty() {
             let left =
                 std::array::from_fn(|row| self.slope[row] - dot(&self.at.curvature[row], &step));
@@ -238,7 +258,7 @@ impl Climber<'_> {
     }
 
     /// Moves by the longest of ever shorter shares of `step` that rises, and returns that share.
-    fn advance(&mut self, step: &Point) -> Result<Option<f64>> {
+    fn advance(&mut self, step: &Point<N>) -> Result<Option<f64>> {
         for length in (0..7).map(|cuts| 0.3f64.powi(cuts)) {
             let moved = std::array::from_fn(|index| {
                 let to = self.at.point[index] + length * step[index];
@@ -261,16 +281,16 @@ fn finite(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
-pub(super) fn dot(left: &Point, right: &Point) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
 /// Solves `matrix` x = `right` in the variables `among`. The diagonal is first raised as far as
 /// it takes to make the matrix clearly positive definite.
-pub(super) fn solve(matrix: &Matrix, among: &[usize], right: &Point) -> Point {
+pub(super) fn solve<const N: usize>(
+    matrix: &Matrix<N>,
+    among: &[usize],
+    right: &Point<N>,
+) -> Point<N> {
     let attempt = |raise: f64| {
         let (mut matrix, mut x) = (*matrix, *right);
-        let scales: Point = std::array::from_fn(|index| matrix[index][index].abs().max(1e-2));
+        let scales: Point<N> = std::array::from_fn(|index| matrix[index][index].abs().max(1e-2));
         among
             .iter()
             .for_each(|&index| matrix[index][index] += raise * scales[index]);
@@ -296,7 +316,7 @@ pub(super) fn solve(matrix: &Matrix, among: &[usize], right: &Point) -> Point {
         Some(std::array::from_fn(value).map(finite))
     };
     let raises = std::iter::once(0.0).chain((-6..20).map(|exponent| 3f64.powi(exponent)));
-    raises.filter_map(attempt).next().unwrap_or_default()
+    raises.filter_map(attempt).next().unwrap_or([0.0; N])
 }
 
 #[cfg(test)]
@@ -306,16 +326,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_curved_ridge_is_climbed_to_its_top_or_to_a_bound() {
-        let f = |x: &Point| Ok(-30.0 * (x[1] - x[0] * x[0]).powi(2) - (1.0 - x[0]).powi(2));
+    fn a_curved_ridge_is_followed_to_its_maximum_or_to_a_bound() {
+        let f = |x: &[f64; 2]| Ok(-30.0 * (x[1] - x[0] * x[0]).powi(2) - (1.0 - x[0]).powi(2));
         for (bound, top) in [(3.0, [1.0, 1.0]), (0.5, [0.5, 0.25])] {
             let region = Region {
-                low: [-3.0, -3.0, 0.0, 0.0, 0.0],
-                high: [bound, 3.0, 0.0, 0.0, 0.0],
+                low: [-3.0, -3.0],
+                high: [bound, 3.0],
             };
-            let summit = climb(&f, region, [-1.2, 1.0, 0.0, 0.0, 0.0], None, 1e-9).unwrap();
-            assert!(summit.is_reached);
-            assert_abs_diff_eq!(summit.point[..2], top[..], epsilon = 2e-3);
+            let found = maximise(&f, region, [-1.2, 1.0], None, 1e-9).unwrap();
+            assert!(found.is_converged);
+            assert_abs_diff_eq!(found.point[..], top[..], epsilon = 2e-3);
         }
     }
 }

@@ -1,0 +1,212 @@
+//! The header of a table of records, and what each column holds.
+
+use std::collections::HashSet;
+
+use super::vocabulary::{COUNT, FAILED, LIFE, STATUS, UNFINISHED};
+use crate::error::Result;
+use crate::input::readings::vocabulary::{DATE, names_time, names_unit};
+use crate::input::table::words::{Summary, Vocabulary};
+use crate::input::table::{Aside, Body, Cell, HEADER_COLUMNS, Heading, Row, Table, holds_units};
+
+/// The cells by which a column is known, and the different values that are kept of it.
+const SAMPLE: usize = 500;
+pub(super) const MOST_VALUES: usize = 60;
+
+/// The rows under the header, without totals and notes.
+pub(super) fn body(table: &Table) -> Result<Body<'_>> {
+    let mut body = match header(table) {
+        Some(row) => Body::under(row)?,
+        None => {
+            let first = table.top().find(|row| row.cells().any(is_figure));
+            let remedy = "give a row for each life, with its age and whether it failed";
+            Body::from(first.ok_or_else(|| table.error(None, "holds no ages or dates", remedy))?)
+        }
+    };
+    body.leave_out(|row| {
+        let label = row.first();
+        if label.text.contains(|letter: char| letter.is_ascii_digit()) && row.cells().len() > 1 {
+            return None;
+        }
+        let is_alone = row.cells().len() == 1 && !label.text.starts_with(char::is_numeric);
+        match Summary::of(label.text) {
+            Summary::Surely => Some(Aside::Totals),
+            _ => (is_alone && !is_figure(label) && !label.is_mark()).then_some(Aside::Note),
+        }
+    });
+    body.check_filled()?;
+    // A doubled tab in the header leaves a column without one, and the last header over nothing.
+    let gap = body
+        .headings
+        .iter()
+        .skip(1)
+        .position(|heading| !heading.is_written);
+    let last = body.headings.len() - 1;
+    if let Some(gap) = gap
+        && body
+            .rows
+            .iter()
+            .all(|row| row.last().column < body.headings[last].column)
+    {
+        for at in gap + 1..last {
+            let column = body.headings[at].column;
+            body.headings[at] = Heading {
+                column,
+                ..body.headings[at + 1].clone()
+            };
+        }
+        body.headings.pop();
+    }
+    Ok(body)
+}
+
+/// The row of words above the data that has the most known headers, and then the most cells.
+pub(super) fn header(table: &Table) -> Option<Row<'_>> {
+    let has_figure = |row: Row| row.cells().take(HEADER_COLUMNS).any(is_figure);
+    // A title's details, such as its date, have a label and one value.
+    let is_data = |row: Row| has_figure(row) && (row.cells().len() > 2 || is_figure(row.first()));
+    let is_run = |row: &Row| is_data(*row) && row.below().take(2).all(is_data);
+    let merit = |row: &Row| {
+        let is_known = |heading: &Heading| {
+            let lists = [&LIFE, &FAILED, &UNFINISHED, &STATUS, &COUNT];
+            names_time(heading) + names_unit(heading) > 0
+                || lists.iter().any(|list| list.has_any(&heading.words))
+        };
+        let next = row.below().find(|&below| !holds_units(below));
+        let covers =
+            next.is_none_or(|next| has_figure(next) && next.last().column <= row.last().column);
+        let headings = row.cells().take(HEADER_COLUMNS).map(Heading::of);
+        (covers, headings.filter(is_known).count(), row.cells().len())
+    };
+    let above = table.top().take_while(|row| !is_run(row));
+    let rows: Vec<Row> = above.filter(|&row| !has_figure(row)).collect();
+    rows.into_iter().rev().max_by_key(merit)
+}
+
+/// A cell without the mark of an unfinished life, as in `1200+` and `>1200`, if it has one.
+pub(super) fn unmarked(mut cell: Cell) -> Option<Cell> {
+    cell.text = cell
+        .text
+        .strip_suffix('+')
+        .or(cell.text.strip_prefix('>'))?
+        .trim();
+    Some(cell).filter(|cell| !cell.text.is_empty())
+}
+
+fn is_figure(cell: Cell) -> bool {
+    unmarked(cell).unwrap_or(cell).is_value()
+}
+
+/// What most of a column's cells are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Content {
+    Numbers,
+    Dates,
+    Words,
+    Nothing,
+}
+
+pub(super) struct Column<'a> {
+    pub heading: &'a Heading,
+    pub content: Content,
+    /// Its first cells, without those that say "not known".
+    pub sample: Vec<Cell<'a>>,
+    /// The first cell of each different text, up to one more than [`MOST_VALUES`].
+    pub values: Vec<Cell<'a>>,
+    /// Whether a text comes twice among its first cells.
+    pub repeats: bool,
+}
+
+impl<'a> Column<'a> {
+    pub fn all(body: &'a Body<'a>) -> Vec<Self> {
+        let headings = body.headings.iter().take(HEADER_COLUMNS);
+        headings.map(|heading| Self::new(body, heading)).collect()
+    }
+
+    fn new(body: &Body<'a>, heading: &'a Heading) -> Self {
+        let cells = || body.rows.iter().filter_map(|row| row.get(heading.column));
+        let sample: Vec<Cell> = cells()
+            .filter(|&cell| !is_blank(cell))
+            .take(SAMPLE)
+            .collect();
+        let mut seen = HashSet::new();
+        let values = cells()
+            .filter(|cell| seen.insert(cell.text))
+            .take(MOST_VALUES + 1)
+            .collect();
+        let most = |test: &dyn Fn(Cell) -> bool| {
+            2 * sample.iter().filter(|&&cell| test(cell)).count() > sample.len()
+        };
+        let content = if sample.is_empty() {
+            Content::Nothing
+        } else if most(&|cell| is_date(cell, heading)) {
+            Content::Dates
+        } else if most(&|cell| {
+            is_figure(cell) || cell.starts_with_number() && cell.text.contains(' ')
+        }) {
+            Content::Numbers
+        } else {
+            Content::Words
+        };
+        let texts: HashSet<&str> = sample.iter().map(|cell| cell.text).collect();
+        Self {
+            heading,
+            content,
+            repeats: texts.len() < sample.len(),
+            sample,
+            values,
+        }
+    }
+
+    /// Its cell in a row, unless that is empty or says "not known".
+    pub fn cell(&self, row: Row<'a>) -> Option<Cell<'a>> {
+        row.get(self.heading.column).filter(|&cell| !is_blank(cell))
+    }
+
+    /// Whether its header has one of these words. A single letter counts only on its own.
+    pub fn says(&self, list: &Vocabulary) -> bool {
+        let words = &self.heading.words;
+        let mut long = words.iter().filter(|word| word.len() > 1);
+        list.has_phrase(words)
+            || list.has_phrase(&self.heading.name)
+            || long.any(|word| list.has(word))
+    }
+
+    /// Whether it holds nothing but a few small whole numbers, as codes are.
+    pub fn holds_codes(&self) -> bool {
+        let is_code =
+            |cell: &Cell| is_blank(*cell) || code(cell.text).is_some_and(|code| code.abs() <= 3);
+        self.content == Content::Numbers && self.values.iter().all(is_code)
+    }
+
+    /// Whether it counts up by one from row to row.
+    pub fn numbers_rows(&self) -> bool {
+        let follows = |pair: &[Cell]| {
+            code(pair[0].text).is_some_and(|first| code(pair[1].text) == Some(first + 1))
+        };
+        self.sample.len() > 2 && self.sample.windows(2).all(follows)
+    }
+}
+
+pub(super) fn is_blank(cell: Cell) -> bool {
+    !cell
+        .text
+        .starts_with(|letter: char| letter.is_ascii_digit())
+        && cell.is_mark()
+}
+
+/// A whole number, such as `1`, `1.0` or `1,00`.
+pub(super) fn code(text: &str) -> Option<i32> {
+    let (whole, zeros) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    whole
+        .parse()
+        .ok()
+        .filter(|_| zeros.bytes().all(|digit| digit == b'0'))
+}
+
+/// Whether a cell is a date; under a header that says so, also in eight digits or as a
+/// spreadsheet's count of days.
+fn is_date(cell: Cell, heading: &Heading) -> bool {
+    let says_date = DATE.has_any(&heading.words) && heading.words != ["data"];
+    let is_timed = LIFE.has_any(&heading.words) || names_time(heading) > 0;
+    cell.is_date() || says_date || cell.may_be_date() && cell.text.len() == 8 && !is_timed
+}

@@ -1,0 +1,467 @@
+//! From the rows of a table to lives.
+
+use std::collections::HashMap;
+
+use super::column::{Column, Content, unmarked};
+use super::options::RecordOptions;
+use super::record::{MAX_COUNT, Record};
+use super::roles::{Form, Role, Roles};
+use super::status::{Outcome, Status, outcome_of};
+use super::vocabulary::{MAKE, STATUS};
+use super::{Group, InPlace, Records};
+use crate::error::{Error, Result};
+use crate::input::is_same_unit;
+use crate::input::readings::clock::Clock;
+use crate::input::table::words::{fold, words};
+use crate::input::table::{Body, Cell, Row, date_in, listed, quoted};
+use crate::model::{TimeMeasure, TimeUnit};
+
+struct Reader<'a> {
+    body: &'a Body<'a>,
+    roles: &'a Roles<'a>,
+    options: &'a RecordOptions,
+    status: Option<Status<'a>>,
+    /// In seconds since 1970.
+    until: Option<f64>,
+    /// For each column of ages or dates that has been met.
+    clocks: Vec<(usize, Clock<'a>)>,
+    /// The place of each group, by its folded label.
+    index: HashMap<String, usize>,
+    /// The rows that give no life, for lack of an age or a date.
+    skipped: Vec<u32>,
+    records: Records,
+}
+
+pub(super) fn read<'a>(
+    body: &'a Body<'a>,
+    roles: &'a Roles<'a>,
+    options: &'a RecordOptions,
+) -> Result<Records> {
+    let status = roles
+        .status
+        .map(|column| Status::new(body, column, options.failed.as_deref()));
+    let until = options
+        .until
+        .as_ref()
+        .map(|text| date_in("until", text, &options.table));
+    let mut reader = Reader {
+        body,
+        roles,
+        options,
+        status: status.transpose()?,
+        until: until.transpose()?,
+        clocks: Vec::new(),
+        index: HashMap::new(),
+        skipped: Vec::new(),
+        records: Records::empty(body.table.name(), options.time_unit.map(TimeMeasure::from)),
+    };
+    match roles.form {
+        Form::Ages { age, lower } => reader.each(|reader, row| reader.aged(row, age, lower))?,
+        Form::Apart { age, columns } => {
+            reader.each(|reader, row| reader.apart(row, age, columns))?
+        }
+        Form::Spans {
+            installed,
+            failed,
+            removed,
+        } => reader.each(|reader, row| reader.span(row, installed, [failed, removed]))?,
+        Form::Orders { date } => reader.orders(date)?,
+    }
+    reader.finish()
+}
+
+impl<'a> Reader<'a> {
+    /// Gives each row to `read`, which says whether it found a life there.
+    fn each(&mut self, read: impl Fn(&mut Self, Row<'a>) -> Result<bool>) -> Result<()> {
+        for &row in &self.body.rows {
+            if !read(self, row)? {
+                self.skipped.push(row.number());
+            }
+        }
+        Ok(())
+    }
+
+    fn error(&self, row: Row, problem: impl Into<String>, remedy: &str) -> Error {
+        self.body.table.error(Some(row.place()), problem, remedy)
+    }
+
+    fn needed(&self, row: Row<'a>, column: &Column<'a>) -> Result<Cell<'a>> {
+        row.get(column.heading.column).ok_or_else(|| {
+            self.error(
+                row,
+                format!("has nothing under {}", column.heading.quoted()),
+                "fill it in, or remove the row",
+            )
+        })
+    }
+
+    /// The time in a cell of `column`, and for a date the time 0 in seconds since 1970.
+    fn time(
+        &mut self,
+        column: &'a Column<'a>,
+        cell: Cell<'a>,
+        unit: Option<TimeUnit>,
+    ) -> Result<(f64, Option<f64>)> {
+        let own = column.heading.column;
+        let at = self
+            .clocks
+            .iter()
+            .position(|pair| pair.0 == own)
+            .unwrap_or(self.clocks.len());
+        if at == self.clocks.len() {
+            let sample = [&[cell], &column.sample[..]].concat();
+            self.clocks.push((
+                own,
+                Clock::new(self.body.table, Some(column.heading), &sample, unit)?,
+            ));
+        }
+        let clock = &mut self.clocks[at].1;
+        Ok((clock.time(cell, None, None)?, clock.origin()))
+    }
+
+    fn age(&mut self, column: &'a Column<'a>, cell: Cell<'a>) -> Result<f64> {
+        let remedy = "give an age, or name the dates with `installed_column` and `removed_column`";
+        match self.time(column, cell, self.options.time_unit)? {
+            (age, None) => Ok(age),
+            _ => Err(self
+                .body
+                .table
+                .error_in(cell, "is a date, where an age belongs", remedy)),
+        }
+    }
+
+    fn age_in(&mut self, row: Row<'a>, column: Role<'a>) -> Result<Option<f64>> {
+        let cell = column.and_then(|column| Some((column, column.cell(row)?)));
+        let read = |(column, cell): (_, Cell<'a>)| match ["inf", "infinity", "∞"]
+            .iter()
+            .any(|word| cell.text.eq_ignore_ascii_case(word))
+        {
+            true => Ok(f64::INFINITY),
+            false => self.age(column, cell),
+        };
+        cell.map(read).transpose()
+    }
+
+    fn count(&self, cell: Cell<'a>) -> Result<u64> {
+        let count = self.body.table.number(cell)?;
+        if count.fract() != 0.0 || !(0.0..=MAX_COUNT as f64).contains(&count) {
+            return Err(self.body.table.error_in(
+                cell,
+                "is no number of lives",
+                "give a whole number, 0 or more",
+            ));
+        }
+        Ok(count as u64)
+    }
+
+    fn outcome(&mut self, row: Row<'a>) -> Result<Option<Outcome>> {
+        self.status
+            .as_mut()
+            .map(|status| status.outcome(row))
+            .transpose()
+    }
+
+    /// The group of a row, which may be a new one.
+    fn group(&mut self, row: Row<'a>) -> Result<&mut Group> {
+        let label = self
+            .roles
+            .group
+            .or(self.roles.part)
+            .map(|column| self.needed(row, column));
+        let (label, groups) = (label.transpose()?, &mut self.records.groups);
+        let at = *self
+            .index
+            .entry(label.map_or(String::new(), |cell| fold(cell.text)))
+            .or_insert(groups.len());
+        if at == groups.len() {
+            groups.push(Group {
+                name: label.map(|cell| cell.text.to_owned()),
+                place: label.map(Cell::place),
+                lives: Vec::new(),
+            });
+        }
+        Ok(&mut groups[at])
+    }
+
+    /// Adds the life of a row, with that row's entry and count.
+    fn add(&mut self, row: Row<'a>, mut life: Record) -> Result<bool> {
+        if let Some(entry) = self.age_in(row, self.roles.entry)? {
+            life = life.with_entry(entry);
+        }
+        if let Some(column) = self.roles.count {
+            life = life.with_count(
+                life.count()
+                    .saturating_mul(self.count(self.needed(row, column)?)?),
+            );
+        }
+        if let Some((problem, remedy)) = life.fault() {
+            return Err(self.error(row, problem, remedy));
+        }
+        self.group(row)?.lives.push(life);
+        Ok(true)
+    }
+
+    fn aged(&mut self, row: Row<'a>, column: &'a Column<'a>, lower: Role<'a>) -> Result<bool> {
+        if let Some(cell) = column.cell(row).and_then(unmarked) {
+            let age = self.age(column, cell)?;
+            return self.add(row, Record::running(age));
+        }
+        let (last_seen, age) = (self.age_in(row, lower)?, self.age_in(row, Some(column))?);
+        let age = age.filter(|age| age.is_finite() || lower.is_none());
+        let Some(any) = age.or(last_seen) else {
+            return Ok(false);
+        };
+        // The upper end of an unfinished life's bracket is a filler; a column of ages holds its age.
+        let is_bracket = lower.is_some() && !column.says(&STATUS);
+        let life = match (self.outcome(row)?, last_seen, age) {
+            (Some(Outcome::Unfinished), Some(lower), _) if is_bracket && lower > 0.0 => {
+                Record::running(lower)
+            }
+            (Some(Outcome::Unfinished), ..) | (None, _, None) => Record::running(any),
+            (Some(Outcome::Before), ..) => Record::between(0.0, any),
+            (_, Some(lower), Some(upper)) => Record::between(lower, upper),
+            (None, None, _) if lower.is_some() => Record::between(0.0, any),
+            (Some(Outcome::Between), ..) => {
+                let remedy =
+                    "give both, and name their columns with `lower_column` and `upper_column`";
+                return Err(self.error(
+                    row,
+                    "has a failure between two ages, and only one age",
+                    remedy,
+                ));
+            }
+            _ => Record::failed(any),
+        };
+        self.add(row, life)
+    }
+
+    fn apart(&mut self, row: Row<'a>, age: Role<'a>, columns: [&'a Column<'a>; 2]) -> Result<bool> {
+        let (shared, mut is_read) = (self.age_in(row, age)?, false);
+        for (column, life) in columns.into_iter().zip([Record::failed, Record::running]) {
+            is_read |= match (column.cell(row), shared) {
+                (Some(cell), Some(age)) => {
+                    self.add(row, life(age).with_count(self.count(cell)?))?
+                }
+                (Some(cell), None) if age.is_none() => {
+                    let age = self.age(column, cell)?;
+                    self.add(row, life(age))?
+                }
+                _ => false,
+            };
+        }
+        Ok(is_read)
+    }
+
+    /// A date in seconds since 1970.
+    fn moment(&mut self, column: &'a Column<'a>, cell: Cell<'a>) -> Result<f64> {
+        let remedy = "state the unit of time that the model is to have, as in `time_unit = days`";
+        let table = self.body.table;
+        self.options
+            .time_unit
+            .ok_or_else(|| table.error_in(cell, "is a date", remedy))?;
+        self.records.is_dated = true;
+        match self.time(column, cell, Some(TimeUnit::Seconds)) {
+            Ok((time, Some(origin))) => Ok(origin + time),
+            Ok(_) => table.date(cell),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The time from the moment `start`, in `row`, to a later one, or else to `until`.
+    fn elapsed(&self, row: Row, start: f64, end: Option<f64>) -> Result<f64> {
+        let end = match (end, self.until) {
+            (Some(end), _) => end,
+            (None, Some(until)) if start < until + TimeUnit::Days.seconds() => until.max(start),
+            (None, Some(_)) => {
+                return Err(self.error(
+                    row,
+                    "lies after the date of `until`",
+                    "correct one of the two",
+                ));
+            }
+            (None, None) => {
+                let remedy = "give the date up to which the records are complete, as in `until = 2026-06-30`";
+                return Err(self.error(row, "starts a life that still runs", remedy));
+            }
+        };
+        Ok((end - start) / self.options.time_unit.map_or(1.0, TimeUnit::seconds))
+    }
+
+    fn span(
+        &mut self,
+        row: Row<'a>,
+        installed: &'a Column<'a>,
+        ends: [Role<'a>; 2],
+    ) -> Result<bool> {
+        let Some(start) = installed.cell(row) else {
+            return Ok(false);
+        };
+        // A word such as "running" in place of a date leaves the life open.
+        let is_end = |cell: &Cell| {
+            cell.text.contains(char::is_numeric)
+                || outcome_of(&words(cell.text)) != Some(Outcome::Unfinished)
+        };
+        let [failed, removed] = ends.map(|column| {
+            column.and_then(|column| Some((column, column.cell(row).filter(is_end)?)))
+        });
+        let end = failed.or(removed);
+        let age = match ends[1].filter(|_| installed.content == Content::Numbers) {
+            Some(column) => {
+                self.age(column, self.needed(row, column)?)? - self.age(installed, start)?
+            }
+            None => {
+                let start = self.moment(installed, start)?;
+                let end = end
+                    .map(|(column, cell)| self.moment(column, cell))
+                    .transpose()?;
+                self.elapsed(row, start, end)?
+            }
+        };
+        let is_stated = self
+            .roles
+            .status
+            .is_some_and(|column| column.cell(row).is_some());
+        let outcome = match end.is_some() && ends[0].is_none() || is_stated {
+            true => self.outcome(row)?,
+            false => None,
+        };
+        let has_failed = outcome.map_or(
+            failed.is_some() || end.is_some() && ends[0].is_none(),
+            |outcome| outcome != Outcome::Unfinished,
+        );
+        if has_failed && end.is_none() {
+            return Err(self.error(row, "has a failure without its date", "fill it in"));
+        }
+        self.add(
+            row,
+            if has_failed {
+                Record::failed(age)
+            } else {
+                Record::running(age)
+            },
+        )
+    }
+
+    /// Successive rows of one part of one machine bound a life.
+    fn orders(&mut self, date: &'a Column<'a>) -> Result<()> {
+        let Roles {
+            machine,
+            part,
+            group,
+            ..
+        } = self.roles;
+        let fixed = group.filter(|group| part.is_none() && !group.says(&MAKE));
+        let (mut places, mut index) = (Vec::<Vec<(f64, Row)>>::new(), HashMap::new());
+        for &row in &self.body.rows {
+            let columns = machine.iter().copied().chain(*part).chain(fixed);
+            let key = columns.map(|column| Ok(fold(self.needed(row, column)?.text)));
+            let at = *index
+                .entry(key.collect::<Result<Vec<_>>>()?)
+                .or_insert(places.len());
+            places.resize_with(places.len().max(at + 1), Vec::new);
+            places[at].push((self.moment(date, self.needed(row, date)?)?, row));
+            self.group(row)?;
+            // A first order ends no life, but one that replaced nothing must not start one.
+            if self
+                .roles
+                .status
+                .is_some_and(|status| status.cell(row).is_some())
+            {
+                self.outcome(row)?;
+            }
+        }
+        for mut rows in places {
+            rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (at, &(start, row)) in rows.iter().enumerate() {
+                let next = rows.get(at + 1).map(|next| next.1);
+                let age = self.elapsed(row, start, rows.get(at + 1).map(|next| next.0))?;
+                let has_failed = match next {
+                    Some(next) => self.outcome(next)? != Some(Outcome::Unfinished),
+                    None => false,
+                };
+                if let Some(next) = next.filter(|_| age == 0.0) {
+                    let problem =
+                        format!("replaces the same part as {} on the same date", row.place());
+                    let remedy = "remove one of the two; if they are two parts, list the columns that tell them apart with `unit_column`";
+                    return Err(self.error(next, problem, remedy));
+                }
+                self.add(
+                    row,
+                    if has_failed {
+                        Record::failed(age)
+                    } else {
+                        Record::running(age)
+                    },
+                )?;
+                if next.is_none() {
+                    let names = machine
+                        .iter()
+                        .filter_map(|column| row.get(column.heading.column));
+                    self.records.in_place.push(InPlace {
+                        machine: names.map(|cell| cell.text).collect::<Vec<_>>().join(" "),
+                        part: part
+                            .or(*group)
+                            .and_then(|column| row.get(column.heading.column))
+                            .map(|cell| cell.text.to_owned()),
+                        age,
+                        place: row.place(),
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Records> {
+        let mut units = self
+            .clocks
+            .iter()
+            .filter(|pair| !pair.1.is_dated())
+            .filter_map(|pair| pair.1.unit());
+        if let Some(first) = units.next() {
+            if let Some(other) = units.find(|other| !is_same_unit(other.label(), first.label())) {
+                let problem = format!(
+                    "has ages in both {} and {}",
+                    quoted(first.label()),
+                    quoted(other.label())
+                );
+                return Err(self.body.error(problem, "give them all in one unit"));
+            }
+            self.records.time_unit = Some(first);
+        }
+        let Records {
+            groups,
+            notes,
+            warnings,
+            columns,
+            ..
+        } = &mut self.records;
+        if groups.is_empty() {
+            return Err(self.body.error(
+                "has no row with an age",
+                "fill them in, or name their column with `age_column`",
+            ));
+        }
+        *columns = self.roles.columns.clone();
+        *warnings = self.body.warnings();
+        if !self.skipped.is_empty() {
+            let rows = listed(self.skipped.iter().map(|row| format!("row {row}")));
+            warnings.push(format!(
+                "rows without an age or a date are left out: {rows}"
+            ));
+        }
+        let figures = self.roles.figures();
+        if !figures.is_empty() {
+            warnings.push(format!("the numbers under {figures} are not read; name a column of counts with `count_column`, and one of the ages at which observation began with `entry_column`"));
+        }
+        let kinds = self.roles.kinds();
+        if self.roles.group.is_none() && !kinds.is_empty() {
+            warnings.push(format!("the kinds under {kinds} are fitted together; name that column with `by` to fit them apart"));
+        }
+        notes.extend(self.status.and_then(|status| status.note()));
+        if self.roles.is_unmarked && self.options.failed.is_none() {
+            notes.push("no column says which lives failed, so every one that ended is read as a failure; units that still run, or were replaced early, must be listed and marked, or the life comes out too short".into());
+        }
+        Ok(self.records)
+    }
+}

@@ -1,0 +1,228 @@
+//! Which rows failed: by the words in a column, by its header, or as the caller says.
+
+use std::collections::HashMap;
+
+use super::column::{Column, code, is_blank};
+use super::vocabulary::{FAILED, NO, NOT, STATUS, TWO_WAYS, UNFINISHED, YES};
+use crate::error::Result;
+use crate::input::table::words::{fold, words};
+use crate::input::table::{Body, Cell, Row, listed, quoted};
+
+/// How a life ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Failed,
+    Unfinished,
+    /// It failed at some time before the age.
+    Before,
+    /// It failed between two ages.
+    Between,
+}
+
+/// What these words say of a life, if that is plain.
+pub(super) fn outcome_of(words: &[String]) -> Option<Outcome> {
+    let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    // A letter counts only on its own.
+    let telling = words
+        .iter()
+        .filter(|word| words.len() == 1 || word.len() > 1);
+    let failed = telling.clone().any(|word| FAILED.has(word));
+    let unfinished =
+        telling.clone().any(|word| UNFINISHED.has(word)) || UNFINISHED.has_phrase(words);
+    let is_denied = NOT.has_any(words) || has(&["out"]) && has(&["of"]);
+    match (failed, unfinished) {
+        _ if has(&["left", "leftcensored"]) || words == ["l"] => Some(Outcome::Before),
+        _ if has(&["interval", "intervalcensored"]) || words == ["i"] => Some(Outcome::Between),
+        (true, false) if is_denied => Some(Outcome::Unfinished),
+        (true, false) => Some(Outcome::Failed),
+        (false, true) if !is_denied => Some(Outcome::Unfinished),
+        (false, true) if has(&["censored", "planned", "scheduled"]) => Some(Outcome::Failed),
+        _ => None,
+    }
+}
+
+/// A value in the form in which two spellings of it compare equal.
+fn key(text: &str) -> String {
+    code(text.trim()).map_or_else(|| fold(text.trim()), |code| code.to_string())
+}
+
+/// Whether a value says yes or no.
+fn flag(text: &str) -> Option<bool> {
+    let key = key(text);
+    (YES.has(&key) || NO.has(&key)).then(|| YES.has(&key))
+}
+
+impl Column<'_> {
+    fn filled(&self) -> impl Iterator<Item = &Cell<'_>> {
+        self.values
+            .iter()
+            .filter(|cell| !is_blank(**cell) || flag(cell.text).is_some())
+    }
+
+    /// Whether all its values say yes or no.
+    pub fn holds_flags(&self) -> bool {
+        self.filled().next().is_some() && self.filled().all(|cell| flag(cell.text).is_some())
+    }
+
+    /// The share of its values that are words for how a life ended.
+    pub fn share_of_outcomes(&self) -> f64 {
+        let plain = self
+            .filled()
+            .filter(|cell| outcome_of(&words(cell.text)).is_some());
+        plain.count() as f64 / self.filled().count().max(1) as f64
+    }
+
+    /// Whether its header says that it tells failures from the rest.
+    pub fn names_status(&self) -> bool {
+        self.says(&STATUS) || self.says(&FAILED) || self.says(&UNFINISHED)
+    }
+
+    /// Whether it holds one of the values that `failed` lists.
+    pub fn holds_any(&self, failed: &str) -> bool {
+        let wanted = wanted(failed);
+        self.values
+            .iter()
+            .any(|cell| wanted.contains(&key(cell.text)))
+    }
+
+    /// What a yes stands for under its header. Under a bare `status`, 1 is a failure by custom.
+    fn meaning_of_yes(&self) -> Option<Outcome> {
+        let words = &self.heading.words;
+        let is_customary = words == &["status"] || words == &["delta"];
+        match outcome_of(words) {
+            _ if self.says(&TWO_WAYS) => None,
+            Some(outcome @ (Outcome::Failed | Outcome::Unfinished)) => Some(outcome),
+            _ => (is_customary && self.holds_codes()).then_some(Outcome::Failed),
+        }
+    }
+}
+
+fn wanted(failed: &str) -> Vec<String> {
+    failed.split(',').chain([failed]).map(key).collect()
+}
+
+/// Reads the column that says how each life ended.
+pub(super) struct Status<'a> {
+    body: &'a Body<'a>,
+    column: &'a Column<'a>,
+    failed: Option<Vec<String>>,
+    /// What a yes stands for, in a column of yes and no.
+    yes: Option<Outcome>,
+    /// What an empty cell stands for, where that is plain.
+    blank: Option<Outcome>,
+    known: HashMap<&'a str, Option<Outcome>>,
+}
+
+fn opposite(outcome: Outcome) -> Outcome {
+    if outcome == Outcome::Failed {
+        Outcome::Unfinished
+    } else {
+        Outcome::Failed
+    }
+}
+
+impl<'a> Status<'a> {
+    pub fn new(body: &'a Body<'a>, column: &'a Column<'a>, failed: Option<&str>) -> Result<Self> {
+        let is_held = |value: &&str| {
+            let mut cells = body
+                .rows
+                .iter()
+                .filter_map(|row| row.get(column.heading.column));
+            column.holds_any(value) || cells.any(|cell| key(cell.text) == key(value))
+        };
+        let given = failed.filter(|whole| {
+            !column
+                .values
+                .iter()
+                .any(|cell| key(cell.text) == key(whole))
+        });
+        if let Some(lacking) = given.and_then(|list| list.split(',').find(|value| !is_held(value)))
+        {
+            let problem = format!("holds no {}, which `failed` names", quoted(lacking));
+            return Err(body.error_in(
+                column.heading,
+                &problem,
+                format!("name some of {}", values(column)),
+            ));
+        }
+        let yes = column.meaning_of_yes().filter(|_| column.holds_flags());
+        let is_ticked = column.filled().all(|cell| flag(cell.text) == Some(true));
+        Ok(Self {
+            body,
+            column,
+            failed: failed.map(wanted),
+            yes,
+            blank: failed
+                .map(|_| Outcome::Unfinished)
+                .or(yes.filter(|_| is_ticked).map(opposite)),
+            known: HashMap::new(),
+        })
+    }
+
+    fn meaning(&self, cell: Cell) -> Option<Outcome> {
+        let plain = outcome_of(&words(cell.text));
+        match (&self.failed, self.yes.zip(flag(cell.text))) {
+            _ if matches!(plain, Some(Outcome::Before | Outcome::Between)) => plain,
+            (Some(failed), _) if failed.contains(&key(cell.text)) => Some(Outcome::Failed),
+            (Some(_), _) => Some(Outcome::Unfinished),
+            (None, Some((yes, is_yes))) => Some(if is_yes { yes } else { opposite(yes) }),
+            (None, None) => plain,
+        }
+    }
+
+    /// How the life of a row ended.
+    pub fn outcome(&mut self, row: Row<'a>) -> Result<Outcome> {
+        let Some(cell) = row.get(self.column.heading.column) else {
+            let problem = format!("has nothing under {}", self.column.heading.quoted());
+            let remedy = "say whether that life failed, or name the values that mark a failure with `failed = VALUE`";
+            return self
+                .blank
+                .ok_or_else(|| self.body.table.error(Some(row.place()), problem, remedy));
+        };
+        let meaning = match self.known.get(cell.text) {
+            Some(&meaning) => meaning,
+            None => {
+                let meaning = self.meaning(cell);
+                *self.known.entry(cell.text).or_insert(meaning)
+            }
+        };
+        meaning.ok_or_else(|| {
+            let problem = format!("under {} may or may not mean a failure", self.column.heading.quoted());
+            let remedy = format!(
+                "name those of {} that do with `failed = VALUE`, separated by commas; all others then end a life without one",
+                values(self.column)
+            );
+            self.body.table.error_in(cell, &problem, remedy)
+        })
+    }
+
+    /// Which values were read as failures, where a custom or the caller has settled that.
+    pub fn note(&self) -> Option<String> {
+        let is_custom = self.yes.is_some() && outcome_of(&self.column.heading.words).is_none();
+        let those = |is_failure: bool| {
+            let is_it =
+                |cell: &&Cell| (self.meaning(**cell) != Some(Outcome::Unfinished)) == is_failure;
+            match listed(
+                self.column
+                    .values
+                    .iter()
+                    .filter(is_it)
+                    .map(|cell| cell.quoted()),
+            ) {
+                none if none.is_empty() => "nothing".into(),
+                some => some,
+            }
+        };
+        (is_custom || self.failed.is_some()).then(|| {
+            let remedy = if self.failed.is_none() { "; if it is the other way round, give `failed = 0`" } else { "" };
+            format!(
+                "under {}, {} is read as a failure, and {} as a life that ended or runs on without one{remedy}",
+                self.column.heading.quoted(), those(true), those(false)
+            )
+        })
+    }
+}
+
+fn values(column: &Column) -> String {
+    listed(column.values.iter().map(|cell| cell.quoted()))
+}
