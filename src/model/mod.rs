@@ -2,6 +2,7 @@
 
 mod age_limit;
 mod component;
+mod decision;
 mod entry;
 mod keys;
 mod lifetime;
@@ -17,6 +18,7 @@ mod wear;
 
 pub use age_limit::Ages;
 pub use component::{Component, Costs, EndOfLife};
+pub(crate) use decision::Decision;
 pub(crate) use entry::Fields;
 pub use keys::Setting;
 pub(crate) use keys::{Dimension, KEYS, Key, PartKind, Role};

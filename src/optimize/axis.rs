@@ -2,8 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::policy::Decision;
-use crate::model::{Component, EndOfLife, System};
+use crate::model::{Component, Decision, EndOfLife, System};
 
 /// The most steps of a scan.
 const MOST_STEPS: f64 = 120.0;

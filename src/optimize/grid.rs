@@ -1,11 +1,11 @@
 //! Regular grids of policies, and the search of one.
 
 use super::optimum::Stage;
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
 use super::span::finite;
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Decision, System};
 
 /// The most points of a grid.
 pub(super) const MOST_POINTS: usize = 1_000_000;
@@ -24,8 +24,8 @@ impl Grid {
     pub fn of_thresholds(system: &System, points: &[usize], margin: f64) -> Result<Self> {
         let entries = system.components();
         let refuse = |problem: String, remedy: &str| Err(Error::invalid("grid", problem, remedy));
-        let is_free = |own: &Decision| own.range(system).0 < own.range(system).1;
-        if Decision::all(system)[entries.len()..].iter().any(is_free) {
+        let is_free = |own: Decision| own.range(system).0 < own.range(system).1;
+        if Decision::all(system).skip(entries.len()).any(is_free) {
             let problem =
                 "covers only the thresholds, and the interval or an age limit is to be chosen too";
             return refuse(problem.into(), "leave out one of the two");

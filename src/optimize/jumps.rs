@@ -1,8 +1,9 @@
 //! Where the cost jumps: at the ages that are whole multiples of the interval, or of another
 //! entry's age limit. A unit that is new at one such visit has just that age at a later one.
 
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use super::space::Space;
+use crate::model::Decision;
 
 /// A threshold this share above a jump is on its far side, as ages are compared to 1e-9.
 pub(super) const PAST: f64 = 1e-8;

@@ -37,13 +37,12 @@ pub use span::Span;
 pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::run::{Run, checked_tolerance, run_options};
 use conclude::{Accuracy, conclude, fall_short};
 use descent::Descent;
 use grid::Grid;
-use policy::Decision;
-use policy::Policy;
+pub(crate) use policy::Policy;
 use sampler::Sampler;
 use space::Space;
 
@@ -194,6 +193,6 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         notes,
         trace: account.trace,
         work: account.work,
-        columns: Decision::columns(system),
+        columns: policy::columns(system),
     })
 }

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::render::{Cell, Csv};
 use crate::solve::Evaluation;
 

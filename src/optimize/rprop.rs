@@ -8,9 +8,9 @@ use argmin::core::{Error, KV, Problem, Solver, State, TerminationReason};
 
 use super::descent::{Iterate, Minimum, Objective};
 use super::optimum::Stage;
-use super::policy::Decision;
 use super::sampler::Point;
 use super::space::Variable;
+use crate::model::Decision;
 
 // The constants are tuned against the best policies known for the reference plants.
 

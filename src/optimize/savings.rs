@@ -2,10 +2,11 @@
 
 use super::descent::Descent;
 use super::optimum::{Saving, Savings};
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use super::sampler::{Point, Sampler};
 use super::search::search;
 use super::space::Space;
+use crate::model::Decision;
 
 /// The accuracy of their costs.
 const DIGITS: f64 = 6.0;

@@ -4,11 +4,12 @@ use super::descent::{Descent, Goal, Minimum, Objective};
 use super::jumps::{PAST, jumps};
 use super::lbfgs::LANDING;
 use super::optimum::Stage;
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
 use super::space::{Space, Variable};
 use super::starts::{dips, profile, survey};
 use crate::error::Result;
+use crate::model::Decision;
 
 /// The accuracy of the descents that only tell the minima apart.
 const ROUGH_DIGITS: f64 = 5.0;

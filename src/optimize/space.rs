@@ -2,8 +2,8 @@
 
 use super::axis::Axis;
 use super::jumps::jumps;
-use super::policy::{Decision, Policy};
-use crate::model::{Component, System};
+use super::policy::Policy;
+use crate::model::{Component, Decision, System};
 
 /// A decision that is a fixed multiple of a variable, as far as its own range allows.
 #[derive(Debug, Clone, Copy)]

@@ -1,8 +1,7 @@
 //! What a sweep goes over.
 
-use super::policy::Decision;
 use crate::error::{Error, Result};
-use crate::model::{Component, System};
+use crate::model::{Component, Decision, System};
 
 /// A threshold, an age limit or the interval, to sweep.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,7 +120,7 @@ impl Span {
                 "give 2 or more",
             ));
         }
-        if !Decision::all(system).contains(&self.decision) {
+        if !Decision::all(system).any(|own| own == self.decision) {
             let (count, number) = (system.components().len(), |index: usize| {
                 index.saturating_add(1)
             });

@@ -3,9 +3,9 @@
 use super::axis::evenly;
 use super::descent::{Descent, Goal, Objective};
 use super::optimum::Stage;
-use super::policy::Decision;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
 use super::space::{Space, Variable};
+use crate::model::Decision;
 
 const MOST_POINTS: usize = 1500;
 const MOST_INTERVALS: usize = 28;

@@ -5,13 +5,13 @@ use serde::Serialize;
 use super::conclude::Accuracy;
 use super::descent::Descent;
 use super::grid::{Grid, MOST_POINTS, levels};
-use super::policy::{Decision, Policy};
+use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Sampler};
 use super::search::search;
 use super::space::Space;
 use super::span::Span;
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::run::{Run, checked_tolerance, run_options};
 
 /// The tolerance without one: for a system whose coarse solve is quick, and for any other.
@@ -204,11 +204,10 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     checked_tolerance(options.run.tolerance)?;
     let ranges = checked_ranges(system, spans, options.optimize_others)?;
     let swept: Vec<Decision> = spans.iter().map(|span| span.decision).collect();
-    let held = Policy::of(system);
     let range = |decision| match swept.iter().position(|&own| own == decision) {
         Some(index) => ranges[index],
         None if options.optimize_others => Decision::range(decision, system),
-        None => (held[decision], held[decision]),
+        None => (decision.value(system), decision.value(system)),
     };
     let (sampler, space) = (
         Sampler::new(system, &options.run)?,
@@ -271,7 +270,7 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     Ok(Sweep {
         names: (0..entries).map(|index| system.label(index)).collect(),
         labels: super::sweep_files::labels(system, &swept),
-        columns: Decision::columns(system),
+        columns: super::policy::columns(system),
         axes: grid.0.into_iter().map(axis).collect(),
         others_optimized: searching,
         optimum: between.filter(|own| cost(own) < cost(lowest)).unwrap_or(lowest.clone()),

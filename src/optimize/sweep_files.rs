@@ -1,9 +1,8 @@
 //! A sweep as a table and as a picture.
 
-use super::policy::Decision;
 use super::sweep::{Sweep, SweepAxis};
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::render::{Axis, Cell, Chart, Csv, Map, Series, svg};
 
 /// Four significant digits and more, without an exponent where none is needed.
