@@ -3,8 +3,7 @@
 use super::outlook::outlook;
 use super::policy::Policies;
 use super::result::{Advice, Baseline, Parameter, Part, Report, Stops};
-use super::setting::Setting;
-use crate::model::{Component, Key, System, TimeMeasure, Wear};
+use crate::model::{Component, Decision, Key, System, TimeMeasure, Wear};
 
 pub(super) fn compare(system: &System, policies: &Policies, per_year: Option<f64>) -> Report {
     let period_length = per_year.unwrap_or(1.0);
@@ -21,7 +20,7 @@ pub(super) fn compare(system: &System, policies: &Policies, per_year: Option<f64
     let parts = (today.parts.iter().zip(&advised.parts).enumerate())
         .map(|(index, (before, after))| part(policies, index, before.cost - after.cost));
     let stops = system.schedule().map(|schedule| Stops {
-        interval: advice(policies, Setting::Interval),
+        interval: advice(policies, Decision::Interval),
         cost: schedule.cost(),
         restart: schedule.restarts(),
     });
@@ -60,21 +59,22 @@ pub(super) fn compare(system: &System, policies: &Policies, per_year: Option<f64
     }
 }
 
-fn advice(policies: &Policies, setting: Setting) -> Advice {
+fn advice(policies: &Policies, setting: Decision) -> Advice {
     let [today, advised] = policies.systems();
     let best = policies.best.as_ref();
     let within_one_percent = best.and_then(|best| match setting {
-        Setting::Threshold(index) => Some(best.within_one_percent.as_ref()?[index]),
-        Setting::AgeLimit(_) => None,
-        Setting::Interval => best.interval_within_one_percent,
+        Decision::Threshold(index) => Some(best.within_one_percent.as_ref()?[index]),
+        Decision::AgeLimit(index) => best.age_limits_within_one_percent.as_ref()?[index],
+        Decision::Interval => best.interval_within_one_percent,
     });
     let is_flat = |index: usize| best.is_some_and(|best| best.flat[index]);
+    let (min, max) = setting.range(today);
     Advice {
         today: setting.value(today),
         advised: setting.value(advised),
         within_one_percent,
-        fixed: (setting.search_range(today)).is_none_or(|(min, max)| min == max),
-        flat: matches!(setting, Setting::Threshold(index) if is_flat(index)),
+        fixed: min == max,
+        flat: matches!(setting, Decision::Threshold(index) if is_flat(index)),
     }
 }
 
@@ -82,13 +82,13 @@ fn part(policies: &Policies, index: usize, saving: f64) -> Part {
     let system = &policies.today.system;
     let entry = &system.components()[index];
     let of_wear = |figure: fn(&Wear) -> f64| entry.as_wear().as_ref().map_or(0.0, figure);
-    let limit = |_| advice(policies, Setting::AgeLimit(index));
+    let limit = |_| advice(policies, Decision::AgeLimit(index));
     Part {
         name: system.label(index),
         count: entry.count(),
         has_lifetime: entry.lifetime().is_some(),
         wear_unit: entry.wear_unit().map(Into::into),
-        threshold: advice(policies, Setting::Threshold(index)),
+        threshold: advice(policies, Decision::Threshold(index)),
         age_limit: entry.age_limit_cost().map(limit),
         age_limit_cost: entry.age_limit_cost(),
         usage_rate: Some(entry.usage_rate()).filter(|&rate| rate != 1.0),

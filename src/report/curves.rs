@@ -2,10 +2,9 @@
 
 use super::policy::Policies;
 use super::result::{Advice, Curve, Report};
-use super::setting::Setting;
 use super::solves::Solves;
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::solve::Sample;
 
 /// The fewest and the most steps along a curve.
@@ -14,7 +13,7 @@ const STEPS: (usize, usize) = (5, 14);
 const REACH: f64 = 2.0;
 
 /// The values that a curve spans: today's, the advised one, and the rise on either side.
-fn window(setting: Setting, advice: Advice, system: &System) -> (f64, f64) {
+fn window(setting: Decision, advice: Advice, system: &System) -> (f64, f64) {
     let far = setting.farthest(system);
     let at = if advice.advised.is_finite() {
         advice.advised
@@ -22,10 +21,10 @@ fn window(setting: Setting, advice: Advice, system: &System) -> (f64, f64) {
         far
     };
     let (least, most) = match setting {
-        Setting::Threshold(_) => (0.0, far.max(at)),
-        Setting::AgeLimit(_) => (at / 2.0, far.min(at * 2.0).max(at)),
-        Setting::Interval if advice.fixed => (at / 2.0, at * 2.0),
-        Setting::Interval => (at / 3.0, at * 3.0),
+        Decision::Threshold(_) => (0.0, far.max(at)),
+        Decision::AgeLimit(_) => (at / 2.0, far.min(at * 2.0).max(at)),
+        Decision::Interval if advice.fixed => (at / 2.0, at * 2.0),
+        Decision::Interval => (at / 3.0, at * 3.0),
     };
     let range = advice.within_one_percent.filter(|_| !advice.fixed);
     let [low, high] = range.map_or([least, most], |range| {
@@ -54,12 +53,12 @@ fn values((low, high): (f64, f64), advice: Advice, steps: usize) -> Vec<f64> {
 /// `None` if a marked value has no cost.
 fn curve(
     report: &Report,
-    (setting, advice): (Setting, Advice),
+    (setting, advice): (Decision, Advice),
     points: &[(f64, &Sample)],
 ) -> Option<Curve> {
     let cost = |point: &(f64, &Sample)| report.period_length * point.1.cost_rate;
     let mark = |value: f64| Some([value, cost(points.iter().find(|own| own.0 == value)?)]);
-    let (name, unit) = match setting.part().map(|index| &report.parts[index]) {
+    let (name, unit) = match setting.entry().map(|index| &report.parts[index]) {
         Some(part) => (part.name.clone(), report.unit_of(part)),
         None => ("interval".into(), report.time_unit.as_deref()),
     };
@@ -67,8 +66,8 @@ fn curve(
     let finite = || points.iter().filter(|own| own.0.is_finite());
     Some(Curve {
         name,
-        part: setting.part(),
-        is_age_limit: matches!(setting, Setting::AgeLimit(_)),
+        part: setting.entry(),
+        is_age_limit: matches!(setting, Decision::AgeLimit(_)),
         unit: unit.map(Into::into),
         values: finite().map(|own| own.0).collect(),
         costs: finite().map(cost).collect(),
@@ -81,19 +80,20 @@ fn curve(
 /// Adds as many curves as the allowance pays for, first of the entries that save most.
 pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> Result<()> {
     let system = &policies.advised.system;
-    let advised = |setting: Setting| Some((setting, setting.advice(report)?));
-    let is_stated = |own: &(Setting, Advice)| matches!(own.0, Setting::AgeLimit(_)) && own.1.fixed;
-    let all = Setting::all(system).filter_map(advised);
+    let advised = |setting: Decision| Some((setting, setting.advice(report)?));
+    let is_stated =
+        |own: &(Decision, Advice)| matches!(own.0, Decision::AgeLimit(_)) && own.1.fixed;
+    let all = Decision::all(system).filter_map(advised);
     let mut settings: Vec<_> = all.filter(|own| !is_stated(own)).collect();
     let wanted = settings.len();
     let steps = (solves.affords() / wanted).saturating_sub(1);
     let steps = steps.clamp(STEPS.0, STEPS.1);
-    let weight = |own: Setting| (own.part()).map_or(f64::INFINITY, |at| report.parts[at].saving);
+    let weight = |own: Decision| (own.entry()).map_or(f64::INFINITY, |at| report.parts[at].saving);
     settings.sort_by(|one, other| weight(other.0).total_cmp(&weight(one.0)));
     settings.truncate(solves.affords() / (steps + 1));
 
     // All curves pass through the advised policy, which is solved once, and first.
-    let along = |&(setting, advice): &(Setting, Advice)| {
+    let along = |&(setting, advice): &(Decision, Advice)| {
         let values = values(window(setting, advice, system), advice, steps).into_iter();
         let others = values.filter(move |&value| value != advice.advised);
         others.map(move |value| Some((setting, value)))

@@ -117,7 +117,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
     } else {
         (
             None,
-            ", since the cost has no slope at some of the advised ages",
+            ", since the cost does not change smoothly with the ages",
         )
     };
     if regret.is_none() {

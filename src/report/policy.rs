@@ -2,10 +2,9 @@
 
 use super::budget::{Budget, Claim, work_limit};
 use super::options::Options;
-use super::setting::Setting;
 use super::solves::quick_solve;
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::optimize::{self, Optimum};
 use crate::progress::Progress;
 use crate::solve::{self, Evaluation, LOOSEST_SETTLED, Sample, evaluate_with};
@@ -41,9 +40,9 @@ pub(super) struct Policies {
 
 /// Whether the optimiser could have chosen this policy.
 fn is_allowed(policy: &System) -> bool {
-    Setting::all(policy).all(|setting| {
-        let range = setting.search_range(policy);
-        range.is_none_or(|(min, max)| (min..=max).contains(&setting.value(policy)))
+    Decision::all(policy).all(|setting| {
+        let (min, max) = setting.range(policy);
+        (min..=max).contains(&setting.value(policy))
     })
 }
 
@@ -57,16 +56,13 @@ fn search(
 ) -> Result<Option<Optimum>> {
     let attempt = |tolerance: Option<f64>| {
         let allowance = budget.allowance(Claim::SEARCH);
-        let options = optimize::Options::default()
+        let mut options = optimize::Options::default()
             .tolerance(tolerance)
             .work_limit(work_limit(allowance))
             .progress(progress.clone());
+        options.skips_savings = true;
         let found = optimize::optimize_with(system, &options);
-        budget.spend(
-            found
-                .as_ref()
-                .map_or(allowance, |best| best.evaluation.work.operations as f64),
-        );
+        budget.spend(found.as_ref().map_or(allowance, |best| best.work));
         match found {
             Err(Error::Unsolved { .. }) => Ok(None),
             found => found.map(Some),
@@ -88,9 +84,7 @@ impl Policies {
         budget: &Budget,
         progress: &Progress,
     ) -> Result<Self> {
-        let thresholds = (0..system.components().len()).map(Setting::Threshold);
-        let thresholds: Vec<f64> = thresholds.map(|own| own.value(system)).collect();
-        let today = system.with_thresholds(&thresholds)?;
+        let today = optimize::Policy::of(system).apply(system)?;
         let pilot = |policy: &System| {
             let allowance = budget.allowance(Claim::PILOT);
             let (found, work) = quick_solve(policy, false, allowance, progress);

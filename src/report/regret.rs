@@ -4,10 +4,9 @@
 //! and only those around the wanted rank get a short descent.
 
 use super::result::Report;
-use super::setting::Setting;
 use super::solves::Solves;
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::solve::Sample;
 
 /// The draws that get a descent, and the solves of one.
@@ -20,7 +19,7 @@ const INSIDE: f64 = 0.002;
 
 /// A setting that may move.
 struct Free {
-    setting: Setting,
+    setting: Decision,
     advised: f64,
     range: (f64, f64),
     /// About the distance over which the cost rises by 1%: the unit of its steps.
@@ -28,11 +27,11 @@ struct Free {
 }
 
 fn free_settings(report: &Report, system: &System) -> Vec<Free> {
-    let free = |setting: Setting| {
+    let free = |setting: Decision| {
         let advice = setting
             .advice(report)
             .filter(|own| own.advised.is_finite())?;
-        let (min, max) = setting.search_range(system).filter(|_| !advice.fixed)?;
+        let (min, max) = (!advice.fixed).then(|| setting.range(system))?;
         let max = max
             .min(setting.farthest(system).max(advice.advised))
             .max(min);
@@ -46,7 +45,7 @@ fn free_settings(report: &Report, system: &System) -> Vec<Free> {
             width: width.max(10.0 * margin),
         })
     };
-    Setting::all(system).filter_map(free).collect()
+    Decision::all(system).filter_map(free).collect()
 }
 
 /// Projected gradient steps of Barzilai and Borwein's length, in units of the settings' widths.
@@ -114,16 +113,17 @@ impl Descent {
     }
 }
 
-/// Whether slopes can tell how the ages of this policy should move. They cannot at a jump of the
-/// cost, for an age limit, or where a part whose life is uncertain runs to failure.
+/// Whether slopes can tell how the ages of this policy should move. They cannot where planned
+/// stops make the cost jump, or where a part whose life is uncertain runs to failure.
 pub(super) fn has_slopes(report: &Report, advised: &System, sample: &Sample) -> bool {
-    Setting::all(advised).all(|setting| {
-        let part = setting.part().map(|index| &report.parts[index]);
+    Decision::all(advised).all(|setting| {
+        let part = setting.entry().map(|index| &report.parts[index]);
         let Some((part, advice)) = part.zip(setting.advice(report)) else {
             return true;
         };
         let stays = advice.fixed || advice.advised.is_infinite() && !part.has_uncertainty;
-        !part.has_lifetime || stays || setting.slope(sample).is_some()
+        let is_smooth = advised.schedule().is_none() && setting.slope(sample).is_some();
+        !part.has_lifetime || stays || is_smooth
     })
 }
 
