@@ -75,6 +75,7 @@ impl Moves {
         Chances {
             paths: Paths { quiet, caused },
             preventive: (alive - kept).max(0.0),
+            failed: (quiet - alive).max(0.0),
             overdue: (quiet - alive).max(0.0),
             renewed: (quiet - kept).max(0.0),
         }

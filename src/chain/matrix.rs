@@ -1,13 +1,12 @@
 //! The transition matrix, as an integral over the time to the next visit, and its stationary law.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, MatRef};
+use faer::MatRef;
 use rayon::prelude::*;
 
 use super::axis::{Axis, Moves};
 use crate::error::{Error, Result};
 use crate::kernel::{Events, Fleet, Paths, TimeRule, leave_one_out};
-use crate::numerics::{Accuracy, Ring};
+use crate::numerics::{Accuracy, Ring, solve_square};
 
 /// The digits that the time rule is made for. It does not know of the cells, whose steeper
 /// factors cost it some of them.
@@ -45,15 +44,15 @@ pub(super) struct Kernel<'a> {
 impl<'a> Kernel<'a> {
     /// For a fleet whose schedule, if it has one, restarts at every visit.
     pub fn new(fleet: &Fleet, axes: &[Axis], units: &'a [usize]) -> Result<Self> {
-        let decay = Accuracy::from_digits(DIGITS);
+        let accuracy = Accuracy::from_digits(DIGITS);
         let states: usize = units.iter().map(|&entry| axes[entry].places).product();
-        if TimeRule::size(fleet, decay).1 > MOST_NODES.min(MOST_NODES_BY_STATES / states) {
+        if TimeRule::size(fleet, accuracy).1 > MOST_NODES.min(MOST_NODES_BY_STATES / states) {
             return Err(Error::Unsolved {
                 problem: "the time between visits spans too many lives for the chain".into(),
                 remedy: "give fewer `cells`, or use `evaluate`".into(),
             });
         }
-        let rule = TimeRule::new(fleet, decay);
+        let rule = TimeRule::new(fleet, accuracy);
         let instant = |(node, &time): (usize, &f64)| {
             let is_stop = node + 1 == rule.times.len() && rule.span.end >= rule.interval;
             let scheduled = f64::from(is_stop) * (-fleet.failure_rate * time).exp();
@@ -135,8 +134,8 @@ pub(super) fn stationary_law(q: &[f64], states: usize) -> Option<Vec<f64>> {
     }
     // One balance equation is redundant; the sum of the unknowns takes its place.
     balance.row_mut(0).fill(1.0);
-    let first = Col::from_fn(states, |i| f64::from(i == 0));
-    let flow = balance.partial_piv_lu().solve(&first);
+    let first = (0..states).map(|i| f64::from(i == 0)).collect::<Vec<_>>();
+    let flow = solve_square(balance, &first);
     if !flow.iter().all(|flow| (-1e-9..=2.0).contains(flow)) {
         return None;
     }

@@ -236,17 +236,6 @@ impl Axis {
         self.function(|age| self.life.mean_share(age))
     }
 
-    /// The law of a unit that was new `age` ago, after a visit.
-    pub fn aged(&self, age: f64) -> Vec<f64> {
-        let mut law = match &self.basis {
-            Some(basis) => dense::flat(&basis.coordinates.at(&[age])).to_vec(),
-            None => vec![0.0],
-        };
-        let replaced = 1.0 - dense::dot(&law, &self.mass);
-        dense::add_scaled(&mut law, replaced, &self.new);
-        law
-    }
-
     /// The law of a unit that is known to be older than this `share` of the typical law, and no
     /// more. Its mean over all shares is the typical law.
     pub fn at_quantile(&self, share: f64) -> Vec<f64> {

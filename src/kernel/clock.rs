@@ -1,4 +1,4 @@
-//! The schedule as a lane, whose state is its phase: the share of the interval that has passed.
+//! The schedule as a lane of the product, whose state is its phase: the share of the interval that has passed.
 //!
 //! A calendar fires at a time that no fixed rule can follow, so its factors are taken in weak
 //! form. With the rule's Lagrange polynomials ℓ_q and weights w_q, and a time θ left,
@@ -7,12 +7,12 @@
 //!
 //! That is exact where the other lanes' product is a polynomial of the rule's degree.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::FRAC_PI_2;
 
 use ndarray::{Array2, Array3};
 
-use super::{Fleet, Lane, Prices, TimeRule};
-use crate::numerics::dense::{self, add_scaled, combine_rows, product};
+use super::{AgedUnit, Fleet, Lane, Prices, TimeRule};
+use crate::numerics::dense::{self, product};
 use crate::numerics::rule::legendre;
 use crate::numerics::{Accuracy, Rule};
 
@@ -28,16 +28,6 @@ pub(crate) enum Timing {
     Memoryless,
 }
 
-/// How a calendar's phase is represented.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Phase {
-    /// By its law, on a grid.
-    Gridded,
-    /// By its exact value, through a few harmonics. The lane is then a clock that never fires, and
-    /// a [`Window`] gives its u and d in each state.
-    Exact,
-}
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Clock {
     pub interval: f64,
@@ -46,15 +36,27 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// The harmonics of an exact phase, and their period in intervals. A period above 1 lets a
-    /// function of the phase differ at its two ends.
-    pub const HARMONICS: usize = 6;
-    pub const PERIOD: f64 = 1.5;
-
-    pub fn prices(&self) -> Prices {
+    fn prices(&self) -> Prices {
         Prices {
             caused: self.cost,
+            forced: self.cost,
             ..Prices::NONE
+        }
+    }
+
+    /// The schedule as a lane with an exact state, the time since it last started.
+    pub(super) fn as_unit(&self) -> AgedUnit {
+        AgedUnit {
+            lifetime: None,
+            threshold: match self.timing {
+                Timing::Calendar => f64::INFINITY,
+                _ => 0.0,
+            },
+            limit: self.interval,
+            prices: self.prices(),
+            is_monitored: false,
+            waits: false,
+            plans_stops: true,
         }
     }
 
@@ -68,66 +70,29 @@ impl Clock {
         self.interval / f64::from(self.timing != Timing::Memoryless)
     }
 
-    /// The coordinates of an exact phase: 1, then the cosine and the sine of each harmonic.
-    pub fn harmonics(phase: f64) -> impl Iterator<Item = f64> {
-        let (sin, cos) = (TAU * phase / Self::PERIOD).sin_cos();
-        let turned = move |&[c, s]: &[f64; 2]| Some([c * cos - s * sin, s * cos + c * sin]);
-        let pairs = std::iter::successors(Some([cos, sin]), turned);
-        std::iter::once(1.0).chain(pairs.take(Self::HARMONICS).flatten())
-    }
-
-    /// The phase that has these coordinates.
-    pub fn phase(harmonics: &[f64]) -> f64 {
-        let turns = (harmonics[2].atan2(harmonics[1]) / TAU + 0.1).rem_euclid(1.0) - 0.1;
-        (turns * Self::PERIOD).clamp(0.0, 1.0)
-    }
-
-    pub(super) fn lane(
-        &self,
-        fleet: &Fleet,
-        rule: &TimeRule,
-        accuracy: Accuracy,
-        phase: Phase,
-    ) -> Lane {
+    pub(super) fn lane(&self, fleet: &Fleet, rule: &TimeRule, accuracy: Accuracy) -> Lane {
         let nodes = rule.times.len();
         let scalar = |survival: &dyn Fn(usize) -> f64, passage: &dyn Fn(usize) -> f64| {
             let step = Array3::from_shape_fn((nodes, 1, 1), |(node, ..)| survival(node));
             let passage = Array2::from_shape_fn((nodes, 1), |(node, _)| passage(node));
             Lane::of_clock(self.prices(), vec![1.0], vec![0.0], step, passage)
         };
-        match (self.timing, phase) {
-            (Timing::Restart, _) => {
+        match self.timing {
+            Timing::Restart => {
                 let fires = |node: usize| node + 1 == nodes && rule.span.end >= rule.interval;
                 scalar(&|_| 1.0, &|node| f64::from(fires(node)) / rule.width(node))
             }
-            (Timing::Memoryless, _) => {
+            Timing::Memoryless => {
                 let waiting = |node: usize| (-rule.times[node] / rule.interval).exp();
                 scalar(&waiting, &|node| waiting(node) / rule.interval)
             }
-            (Timing::Calendar, Phase::Exact) => self.running(rule),
-            (Timing::Calendar, Phase::Gridded) => {
+            Timing::Calendar => {
                 PhaseGrid::new(fleet, self.interval, accuracy).lane(self.prices(), rule)
             }
         }
     }
 
-    /// The lane in which time turns each harmonic.
-    fn running(&self, rule: &TimeRule) -> Lane {
-        let (nodes, rank) = (rule.times.len(), 2 * Self::HARMONICS + 1);
-        let mut step = Array3::zeros((nodes, rank, rank));
-        for (mut step, time) in step.outer_iter_mut().zip(&rule.times) {
-            let turn: Vec<f64> = Self::harmonics(time / rule.interval).collect();
-            step[(0, 0)] = 1.0;
-            for k in (1..rank).step_by(2) {
-                (step[(k, k)], step[(k + 1, k + 1)]) = (turn[k], turn[k]);
-                (step[(k, k + 1)], step[(k + 1, k)]) = (turn[k + 1], -turn[k + 1]);
-            }
-        }
-        let (new, passage) = (Self::harmonics(0.0).collect(), Array2::zeros((nodes, rank)));
-        Lane::of_clock(self.prices(), new, vec![0.0; rank], step, passage)
-    }
-
-    /// The exponents of the lane that [`Phase::Gridded`] gives.
+    /// The exponents of its lane.
     pub fn exponents(&self, fleet: &Fleet, accuracy: Accuracy) -> Vec<f64> {
         match self.timing {
             Timing::Calendar => PhaseGrid::new(fleet, self.interval, accuracy).exponents(),
@@ -276,48 +241,4 @@ fn firing(rule: &TimeRule, left: f64, out: &mut [f64]) {
     }
     rule.rule.interpolation(rule.span.place(left), out);
     (out.iter_mut().enumerate()).for_each(|(node, value)| *value /= rule.width(node));
-}
-
-/// The u and d of a calendar at an exact phase.
-pub(crate) struct Window {
-    /// Pₖ at the nodes, a row for each k.
-    polynomials: Vec<f64>,
-}
-
-impl Window {
-    pub fn new(rule: &TimeRule) -> Self {
-        let nodes = rule.times.len();
-        let mut polynomials = vec![0.0; nodes * nodes];
-        for (q, w) in rule.rule.nodes.iter().enumerate() {
-            for (k, value) in legendre(2.0 * w - 1.0).take(nodes).enumerate() {
-                polynomials[k * nodes + q] = value;
-            }
-        }
-        Self { polynomials }
-    }
-
-    /// The work of [`Self::open`], which is a pass over memory.
-    pub fn work(nodes: usize) -> f64 {
-        8.0 * (nodes as f64).powi(2)
-    }
-
-    /// u_q = ∫ ℓ_q / w_q up to the time `left`, from the Legendre series of ℓ_q.
-    #[inline(always)]
-    pub fn open(&self, rule: &TimeRule, left: f64, survival: &mut [f64]) {
-        if left >= rule.span.end {
-            return survival.fill(1.0);
-        }
-        let values: Vec<f64> = legendre(2.0 * rule.span.place(left) - 1.0)
-            .take(survival.len() + 1)
-            .collect();
-        let mut integrals: Vec<f64> = values[1..].iter().map(|value| value / 2.0).collect();
-        integrals[0] += 0.5;
-        add_scaled(&mut integrals[1..], -0.5, &values);
-        combine_rows(survival, &integrals, &self.polynomials);
-    }
-
-    /// d at every node.
-    pub fn fires(rule: &TimeRule, left: f64, passage: &mut [f64]) {
-        firing(rule, left, passage);
-    }
 }

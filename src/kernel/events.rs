@@ -13,7 +13,8 @@ pub(crate) struct Chances<T> {
     pub paths: Paths<T>,
     /// p: it is between M and L.
     pub preventive: T,
-    /// It is past L, unseen.
+    /// It is past L, unseen; and that, where a visit would find it so.
+    pub failed: T,
     pub overdue: T,
     /// It does not keep a visit with another cause from leaving every unit new.
     pub renewed: T,
@@ -33,8 +34,9 @@ impl<T: Ring> Chances<T> {
 /// The means, over the time to one visit, that a lane pays for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(crate) struct Events<T> {
-    /// It causes the visit.
+    /// It causes the visit by the end of its life, or forces it by its age.
     pub caused: T,
+    pub forced: T,
     /// A visit with another cause finds it between M and L.
     pub preventive: T,
     /// Such a visit finds it past L.
@@ -46,6 +48,7 @@ pub(crate) struct Events<T> {
 impl<T: Ring> Events<T> {
     pub const NONE: Self = Self {
         caused: T::ZERO,
+        forced: T::ZERO,
         preventive: T::ZERO,
         overdue: T::ZERO,
         downtime: T::ZERO,
@@ -57,20 +60,27 @@ impl<T: Ring> Events<T> {
         self.caused = self.caused + others.quiet * own.paths.caused;
         self.preventive = self.preventive + others.caused * own.preventive;
         self.overdue = self.overdue + others.caused * own.overdue;
-        self.downtime = self.downtime + others.quiet * own.overdue;
+        self.downtime = self.downtime + others.quiet * own.failed;
     }
 }
 
 impl<T: Copy> Events<T> {
     #[inline(always)]
-    pub fn to_array(self) -> [T; 4] {
-        [self.caused, self.preventive, self.overdue, self.downtime]
+    pub fn to_array(self) -> [T; 5] {
+        [
+            self.caused,
+            self.forced,
+            self.preventive,
+            self.overdue,
+            self.downtime,
+        ]
     }
 
     #[inline(always)]
-    pub fn from_array([caused, preventive, overdue, downtime]: [T; 4]) -> Self {
+    pub fn from_array([caused, forced, preventive, overdue, downtime]: [T; 5]) -> Self {
         Self {
             caused,
+            forced,
             preventive,
             overdue,
             downtime,
@@ -84,6 +94,7 @@ impl<const N: usize> Events<Wide<N>> {
     pub fn summed(&self) -> Events<f64> {
         Events {
             caused: self.caused.sum(),
+            forced: 0.0,
             preventive: self.preventive.sum(),
             overdue: self.overdue.sum(),
             downtime: self.downtime.sum(),
@@ -92,6 +103,11 @@ impl<const N: usize> Events<Wide<N>> {
 }
 
 impl Events<f64> {
+    /// The highest of these prices of a replacement.
+    pub fn dearest(self) -> f64 {
+        self.caused.max(self.forced).max(self.preventive)
+    }
+
     /// What these events cost.
     #[inline(always)]
     pub fn cost(self, prices: Prices) -> f64 {

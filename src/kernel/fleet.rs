@@ -1,9 +1,8 @@
 //! A system as the solver sees it: groups of identical units, in a fixed order.
 
-use super::{Clock, Prices, Timing};
+use super::{AgedUnit, Clock, Prices, Timing, Unit};
 use crate::error::{Error, Result};
-use crate::life::WearLaw;
-use crate::model::{Component, System};
+use crate::model::System;
 
 /// The mean lives, in the system's unit of time, that leave room for the products of a few.
 const LIVES: (f64, f64) = (1e-100, 1e100);
@@ -12,132 +11,86 @@ const LIVES: (f64, f64) = (1e-100, 1e100);
 const DISTANT_VISITS: f64 = 2000.0;
 const FORGETTING: f64 = 30.0;
 
-/// One kind of unit.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) struct Unit {
-    pub life: WearLaw,
-    /// M, in the user's unit of wear.
-    pub level: f64,
-    pub prices: Prices,
-    /// Whether it causes a visit when it reaches L.
-    pub is_monitored: bool,
-}
-
-impl Unit {
-    pub fn new(entry: &Component, level: f64) -> Self {
-        let (jit, is_monitored) = (entry.costs().jit(), entry.is_monitored());
-        Self {
-            life: WearLaw::new(entry.wear(), level, entry.jit_threshold()),
-            level,
-            prices: Prices {
-                caused: jit,
-                preventive: entry.costs().preventive(),
-                overdue: jit,
-                downtime: entry.downtime_cost(),
-            },
-            is_monitored,
-        }
-    }
-
-    /// μ = βM.
-    pub fn threshold(&self) -> f64 {
-        self.life.limits.threshold
-    }
-
-    /// ℓ = βL.
-    pub fn limit(&self) -> f64 {
-        self.life.limits.limit()
-    }
-
-    /// Roughly the mean time from new to L.
-    pub fn lifetime(&self) -> f64 {
-        self.life.time_to(self.limit())
-    }
-
-    /// Roughly the mean time from new to M: for this long its state matters to the chain.
-    pub fn stay(&self) -> f64 {
-        self.life.time_to(self.threshold())
-    }
-
-    /// The dearer of its two replacements.
-    pub fn dearest(&self) -> f64 {
-        self.prices.caused.max(self.prices.preventive)
-    }
-
-    /// Roughly the cost rate of replacing it once a life in the dearer way, with its downtime if
-    /// visits come at `visit_rate`.
-    pub fn turnover(&self, visit_rate: f64) -> f64 {
-        let down = self.prices.downtime / (1.0 + visit_rate * self.lifetime());
-        self.dearest() / self.lifetime() + down
-    }
-}
-
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Group {
-    pub unit: Unit,
+pub(crate) struct Group<U = Unit> {
+    pub unit: U,
     pub count: u64,
 }
 
 /// Identical entries are merged and the groups sorted, so that neither the order of a file nor its
-/// use of `count` changes a digit.
+/// use of `count` changes a digit. The lanes are the groups that wear, those with a lifetime, and
+/// the clock.
 #[derive(Debug, Clone)]
 pub(crate) struct Fleet {
     pub failure_rate: f64,
     pub failure_cost: f64,
     pub groups: Vec<Group>,
+    pub aged: Vec<Group<AgedUnit>>,
     pub clock: Option<Clock>,
-    /// The group of each entry of the system.
+    /// The lane of each entry of the system.
     pub group_of: Vec<usize>,
+}
+
+/// The groups of `units`, each with its entry, whose lanes start at `first`.
+fn merged<U: Copy + PartialOrd>(
+    system: &System,
+    mut units: Vec<(U, usize)>,
+    first: usize,
+    group_of: &mut [usize],
+) -> Vec<Group<U>> {
+    units.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let mut groups = Vec::<Group<U>>::new();
+    for (unit, index) in units {
+        let count = system.components()[index].count();
+        match groups.last_mut() {
+            Some(group) if group.unit == unit => group.count += count,
+            _ => groups.push(Group { unit, count }),
+        }
+        group_of[index] = first + groups.len() - 1;
+    }
+    groups
 }
 
 impl Fleet {
     pub fn new(system: &System) -> Result<Self> {
         system.check_visits()?;
+        let (mut wearing, mut aged) = (Vec::new(), Vec::new());
         let entries = system.components().iter().zip(system.thresholds()?);
-        let units: Vec<Unit> = entries
-            .map(|(entry, level)| Unit::new(entry, level))
-            .collect();
-        if let Some(index) =
-            (units.iter()).position(|unit| !(LIVES.0..=LIVES.1).contains(&unit.lifetime()))
-        {
-            return Err(Error::invalid(
-                "shape",
-                format!(
-                    "gives {} a life of about {:.0e}",
-                    system.label(index),
-                    units[index].lifetime()
-                ),
-                "choose another unit of time",
-            ));
-        }
-        let mut order: Vec<usize> = (0..units.len()).collect();
-        order.sort_by(|&a, &b| {
-            units[a]
-                .partial_cmp(&units[b])
-                .unwrap_or(std::cmp::Ordering::Equal)
-        });
-        let (mut groups, mut group_of) = (Vec::<Group>::new(), vec![0; units.len()]);
-        for index in order {
-            let (unit, count) = (units[index], system.components()[index].count());
-            match groups.last_mut() {
-                Some(group) if group.unit == unit => group.count += count,
-                _ => groups.push(Group { unit, count }),
+        for (index, (entry, level)) in entries.enumerate() {
+            let (key, life) = if let Some(ages) = entry.ages() {
+                aged.push((AgedUnit::new(entry, ages), index));
+                ("component", aged[aged.len() - 1].0.lifetime())
+            } else {
+                wearing.push((Unit::new(entry, level), index));
+                ("shape", wearing[wearing.len() - 1].0.lifetime())
+            };
+            if !(LIVES.0..=LIVES.1).contains(&life) {
+                let problem = format!("gives {} a life of about {life:.0e}", system.label(index));
+                return Err(Error::invalid(key, problem, "choose another unit of time"));
             }
-            group_of[index] = groups.len() - 1;
         }
+        let mut group_of = vec![0; system.components().len()];
+        let groups = merged(system, wearing, 0, &mut group_of);
         let mut fleet = Self {
             clock: None,
             failure_rate: system.failures().rate(),
             failure_cost: system.failures().cost(),
+            aged: merged(system, aged, groups.len(), &mut group_of),
             groups,
             group_of,
         };
+        let others = fleet.visit_rate();
+        if others == 0.0 {
+            (fleet.groups.iter_mut()).for_each(|group| group.unit.waits = false);
+            (fleet.aged.iter_mut()).for_each(|group| group.unit.waits = false);
+        }
         fleet.clock = system.schedule().map(|schedule| {
-            let (interval, others) = (schedule.interval(), fleet.visit_rate());
+            let interval = schedule.interval();
             // With no other cause of a visit, a calendar restarts at every one.
             let timing = if schedule.restarts() || others == 0.0 {
                 Timing::Restart
-            } else if interval * others > DISTANT_VISITS
+            } else if fleet.is_plain()
+                && interval * others > DISTANT_VISITS
                 && interval > FORGETTING * fleet.mixing_time()
             {
                 Timing::Memoryless
@@ -153,38 +106,60 @@ impl Fleet {
         Ok(fleet)
     }
 
+    /// Whether all its units wear, and every visit treats them alike.
+    pub fn is_plain(&self) -> bool {
+        self.aged.is_empty() && self.groups.iter().all(|group| !group.unit.waits)
+    }
+
     pub fn has_calendar(&self) -> bool {
         self.clock
             .is_some_and(|clock| clock.timing == Timing::Calendar)
     }
 
-    /// The count and the prices of each lane: the groups, and then the clock.
+    /// The count and the prices of each lane.
     pub fn lanes(&self) -> impl Iterator<Item = (u64, Prices)> {
-        let groups = self
-            .groups
-            .iter()
-            .map(|group| (group.count, group.unit.prices));
-        groups.chain(self.clock.map(|clock| (1, clock.prices())))
+        let wearing = (self.groups.iter()).map(|group| (group.count, group.unit.prices));
+        wearing.chain(self.exact_lanes().map(|it| (it.count, it.unit.prices)))
+    }
+
+    /// The lanes whose state is an age.
+    pub fn exact_lanes(&self) -> impl Iterator<Item = Group<AgedUnit>> {
+        let clock = self.clock.map(|clock| Group {
+            unit: clock.as_unit(),
+            count: 1,
+        });
+        self.aged.iter().copied().chain(clock)
+    }
+
+    /// For each lane, roughly the cost rate of replacing its units once a life in the dearest way,
+    /// with their downtime.
+    pub fn turnovers(&self) -> impl Iterator<Item = f64> {
+        let visit_rate = self.visit_rate();
+        let lives = (self.groups.iter().map(|group| group.unit.lifetime()))
+            .chain(self.exact_lanes().map(|group| group.unit.lifetime()));
+        self.lanes().zip(lives).map(move |((count, prices), life)| {
+            count as f64 * (prices.dearest() / life + prices.downtime / (1.0 + visit_rate * life))
+        })
     }
 
     /// The scale of the cost rate that is not the failures'.
     pub fn turnover(&self) -> f64 {
-        let visit_rate = self.visit_rate();
-        let scheduled = self.clock.map_or(0.0, |clock| clock.cost / clock.interval);
-        scheduled + self.total(|unit| unit.turnover(visit_rate))
+        self.turnovers().sum()
     }
 
     /// Roughly the time in which the fleet forgets its state. Steady units keep their phase for a
     /// number of lives that grows with ℓ.
     pub fn mixing_time(&self) -> f64 {
-        self.most(|unit| unit.life.typical_stay() * (1.0 + unit.limit() / 200.0))
+        let wear = self.most(|unit| unit.life.typical_stay() * (1.0 + unit.limit() / 200.0));
+        (self.aged.iter().map(|group| group.unit.mixing_time())).fold(wear, f64::max)
     }
 
     pub fn units(&self) -> u64 {
-        self.groups.iter().map(|group| group.count).sum()
+        let aged = self.aged.iter().map(|group| group.count);
+        aged.chain(self.groups.iter().map(|it| it.count)).sum()
     }
 
-    /// Σ over all units of `each`.
+    /// Σ of `each` over the units that wear.
     pub fn total(&self, each: impl Fn(&Unit) -> f64) -> f64 {
         self.groups
             .iter()
@@ -192,7 +167,7 @@ impl Fleet {
             .sum()
     }
 
-    /// The greatest `each` among the units, or 0.
+    /// The greatest `each` among them, or 0.
     pub fn most(&self, each: impl Fn(&Unit) -> f64) -> f64 {
         self.groups
             .iter()
@@ -200,7 +175,7 @@ impl Fleet {
             .fold(0.0, f64::max)
     }
 
-    /// The second greatest `each` among the units, or 0.
+    /// The second greatest `each` among them, or 0.
     pub fn second_most(&self, each: impl Fn(&Unit) -> f64) -> f64 {
         let values = self
             .groups
@@ -213,14 +188,15 @@ impl Fleet {
 
     /// Roughly the visits in a unit of time if nothing were replaced preventively.
     pub fn visit_rate(&self) -> f64 {
-        let scheduled = self.clock.map_or(0.0, |clock| clock.interval.recip());
+        let aged = (self.exact_lanes()).map(|group| group.count as f64 * group.unit.visit_rate());
         let watched = self.total(|unit| f64::from(unit.is_monitored) / unit.lifetime());
-        self.failure_rate + scheduled + watched
+        self.failure_rate + aged.sum::<f64>() + watched
     }
 
     /// Roughly the most visits that a unit lives through. An error made at each visit adds up
     /// this many times.
     pub fn memory(&self) -> f64 {
-        1.0 + self.visit_rate() * self.most(Unit::stay)
+        let aged = self.aged.iter().map(|group| group.unit.stay());
+        1.0 + self.visit_rate() * aged.fold(self.most(Unit::stay), f64::max)
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Lane {
 }
 
 impl Lane {
-    pub(super) fn of_unit(unit: &Unit, axis: &Axis, times: &[f64]) -> Self {
+    pub fn of_unit(unit: &Unit, axis: &Axis, times: &[f64]) -> Self {
         let (below, passing) = (axis.survival.at(times), axis.survival.decline().at(times));
         Self::from_wear(unit, axis, &axis.mass, axis.ageing(times), below, passing)
     }
@@ -95,12 +95,7 @@ impl Lane {
 
     /// The factors of the units that stand at M, less those of as many new ones; and the function
     /// that counts those units, M times the density at M. A unit at M goes at the next visit.
-    pub(super) fn contrast(
-        &self,
-        unit: &Unit,
-        axis: &Axis,
-        times: &[f64],
-    ) -> Option<(Self, Vec<f64>)> {
+    pub fn contrast(&self, unit: &Unit, axis: &Axis, times: &[f64]) -> Option<(Self, Vec<f64>)> {
         let series = axis.edge_survival.as_ref()?;
         let density = dense::flat(&series.at(&[0.0])).to_vec();
         let (below, passing) = (series.at(times), series.decline().at(times));
@@ -180,6 +175,7 @@ impl Lane {
         Chances {
             paths: Paths { quiet, caused },
             preventive,
+            failed: overdue,
             overdue,
             renewed: if self.is_clock {
                 quiet
@@ -217,6 +213,7 @@ mod tests {
                 level: threshold,
                 prices: Prices::NONE,
                 is_monitored: true,
+                waits: false,
             };
             let axis = Axis::new(&life, 0.3, Accuracy::from_digits(13.0), Extras::None).unwrap();
             let factors = Lane::of_unit(&unit, &axis, &times);

@@ -13,83 +13,72 @@ mod paths;
 mod sweep;
 mod tensor;
 mod time_rule;
+mod unit;
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub(crate) use clock::{Clock, Phase, Timing, Window};
+pub(crate) use clock::{Clock, Timing};
 pub(crate) use cross::Cross;
 pub(crate) use events::{Chances, Events, Prices};
-pub(crate) use fleet::{Fleet, Group, Unit};
+pub(crate) use fleet::{Fleet, Group};
 pub(crate) use lane::Lane;
 pub(crate) use paths::{Paths, leave_one_out};
 pub(crate) use sweep::{Side, Sweeper};
 pub(crate) use tensor::{Outcomes, Tensor};
 use time_rule::TIMES;
 pub(crate) use time_rule::TimeRule;
+pub(crate) use unit::{AgedUnit, SLACK, Unit};
 
 use crate::grid::{Axis, Extras};
 use crate::numerics::Accuracy;
 use crate::progress::Progress;
 
-/// The time rule and every lane, at one resolution.
+/// The axis of each group that wears. `None` if a factorisation fails, or the caller cancels.
+pub(crate) fn axes(
+    fleet: &Fleet,
+    accuracy: Accuracy,
+    extras: Extras,
+    progress: &Progress,
+) -> Option<Arc<[Axis]>> {
+    let visit_rate = fleet.visit_rate();
+    let axis = |group: &Group| {
+        progress.check().ok()?;
+        Axis::new(&group.unit.life, visit_rate, accuracy, extras)
+    };
+    let axes: Option<Vec<Axis>> = fleet.groups.par_iter().map(axis).collect();
+    Some(axes?.into())
+}
+
+/// One time rule and every lane of a plain fleet, at one resolution.
 pub(crate) struct Kernel<'a> {
     pub fleet: &'a Fleet,
     pub accuracy: Accuracy,
     pub rule: TimeRule,
     /// The axis of each group.
-    pub axes: Vec<Axis>,
+    pub axes: Arc<[Axis]>,
     /// The lane of each group, and then the clock's.
     pub lanes: Vec<Lane>,
-    phase: Phase,
 }
 
 impl<'a> Kernel<'a> {
-    /// `None` if a factorisation fails, or the caller cancels.
-    pub fn new(
-        fleet: &'a Fleet,
-        accuracy: Accuracy,
-        extras: Extras,
-        phase: Phase,
-        progress: &Progress,
-    ) -> Option<Self> {
-        let visit_rate = fleet.visit_rate();
-        let axis = |group: &Group| {
-            progress.check().ok()?;
-            Axis::new(&group.unit.life, visit_rate, accuracy, extras)
-        };
-        let axes = fleet.groups.par_iter().map(axis).collect::<Option<_>>()?;
-        Some(Self::on(
-            fleet,
-            accuracy,
-            TimeRule::new(fleet, accuracy),
-            axes,
-            phase,
-        ))
+    pub fn new(fleet: &'a Fleet, accuracy: Accuracy, axes: Arc<[Axis]>) -> Self {
+        Self::on(fleet, accuracy, TimeRule::new(fleet, accuracy), axes)
     }
 
-    fn on(
-        fleet: &'a Fleet,
-        accuracy: Accuracy,
-        rule: TimeRule,
-        axes: Vec<Axis>,
-        phase: Phase,
-    ) -> Self {
-        let groups = fleet.groups.par_iter().zip(&axes);
+    fn on(fleet: &'a Fleet, accuracy: Accuracy, rule: TimeRule, axes: Arc<[Axis]>) -> Self {
+        let groups = fleet.groups.par_iter().zip(&*axes);
         let mut lanes: Vec<Lane> = groups
             .map(|(group, axis)| Lane::of_unit(&group.unit, axis, &rule.times))
             .collect();
-        lanes.extend(
-            fleet
-                .clock
-                .map(|clock| clock.lane(fleet, &rule, accuracy, phase)),
-        );
+        lanes.extend(fleet.clock.map(|clock| clock.lane(fleet, &rule, accuracy)));
         Self {
             fleet,
             accuracy,
             rule,
             axes,
             lanes,
-            phase,
         }
     }
 
@@ -97,13 +86,7 @@ impl<'a> Kernel<'a> {
     /// share of the interval.
     pub fn stretched(&self, factor: f64) -> Self {
         let rule = self.rule.stretched(factor);
-        Self::on(
-            self.fleet,
-            self.accuracy,
-            rule,
-            self.axes.clone(),
-            self.phase,
-        )
+        Self::on(self.fleet, self.accuracy, rule, self.axes.clone())
     }
 
     /// M times the derivative in M of a group's lane, where the axes have it.
@@ -112,8 +95,11 @@ impl<'a> Kernel<'a> {
         self.lanes[group].contrast(unit, &self.axes[group], &self.rule.times)
     }
 
-    /// About the work of `new`, as a budget counts it, and the numbers that it holds.
+    /// About the work of making it and its axes, as a budget counts it, and the numbers that it holds.
     pub fn size(fleet: &Fleet, accuracy: Accuracy) -> (f64, f64) {
+        if fleet.groups.is_empty() {
+            return (0.0, 0.0);
+        }
         let times = TimeRule::size(fleet, accuracy).1 as f64;
         let (mut work, mut numbers) = (100.0 * times * times, 0.0);
         for group in &fleet.groups {

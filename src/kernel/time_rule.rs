@@ -29,7 +29,7 @@ pub(crate) struct TimeRule {
 
 impl TimeRule {
     /// The accuracy needed of the rule, whose error recurs at every visit of a unit's stay.
-    pub(super) fn accuracy(fleet: &Fleet, accuracy: Accuracy) -> Accuracy {
+    pub fn accuracy(fleet: &Fleet, accuracy: Accuracy) -> Accuracy {
         let accuracy = accuracy.plus(1.0 + fleet.memory().ln());
         // The longest tail matters only if nothing else ends the wait.
         let tails = fleet
@@ -40,12 +40,22 @@ impl TimeRule {
     }
 
     /// The time by which a new system has had a visit.
-    fn end(fleet: &Fleet, accuracy: Accuracy) -> f64 {
+    pub fn end(fleet: &Fleet, accuracy: Accuracy) -> f64 {
         let watched = || fleet.groups.iter().filter(|group| group.unit.is_monitored);
         let steady_rate = fleet.failure_rate + fleet.clock.map_or(0.0, |clock| clock.hazard());
         // One cause alone bounds the end; that also covers chances too small for `below`.
         let alone = watched()
             .map(|group| group.unit.life.longest_life(accuracy))
+            .chain(
+                fleet
+                    .aged
+                    .iter()
+                    .map(|group| match group.unit.is_monitored {
+                        // Where the hazard falls, an old unit lasts longer than a new one.
+                        true => group.unit.age_at(2.0 * accuracy.0).min(group.unit.limit),
+                        false => group.unit.limit,
+                    }),
+            )
             .fold(accuracy.0 / steady_rate, f64::min);
         let hazard = |t: f64| {
             if t >= alone {

@@ -7,6 +7,7 @@
 //! an [`Increments`] says how the level grows with that shape.
 
 mod levels;
+mod lifetime;
 mod one_rate;
 mod resolution;
 mod spread_rates;

@@ -131,7 +131,7 @@ impl WearLaw {
     }
 
     /// Roughly how much longer than usual a long stay lasts, where the law goes on changing with age.
-    pub fn overstay(&self) -> f64 {
+    pub fn tail_length(&self) -> f64 {
         (self.typical_stay() - self.time_to(self.limits.threshold)).max(0.0)
     }
 

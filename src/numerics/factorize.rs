@@ -5,12 +5,14 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_scratch as reflect_scratch;
 use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect;
+use faer::linalg::householder::apply_block_householder_sequence_transpose_on_the_left_in_place_with_conj as reflect_back;
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::linalg::qr::no_pivoting::factor::{
     qr_in_place, qr_in_place_scratch, recommended_block_size,
 };
 use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+    solve_lower_triangular_in_place, solve_unit_lower_triangular_in_place,
+    solve_unit_upper_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::{Conj, Mat, Par};
 use ndarray::{Array2, ArrayView2};
@@ -47,91 +49,105 @@ pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec
     Some((vectors?.as_standard_layout().into_owned(), values.to_vec()))
 }
 
-/// The rows of a tall matrix that partial pivoting picks, in order: each is the least like those
-/// before it.
-pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<usize> {
-    let (rows, columns) = matrix.dim();
-    let (mut order, mut inverse) = (vec![0_usize; rows], vec![0; rows]);
-    let room = lu_in_place_scratch::<usize, f64>(rows, columns, Par::Seq, Default::default());
-    let (mut factors, mut room) = (as_faer(matrix).to_owned(), MemBuffer::new(room));
-    lu_in_place(
-        factors.as_mut(),
-        &mut order,
-        &mut inverse,
-        Par::Seq,
-        MemStack::new(&mut room),
-        Default::default(),
-    );
-    order.truncate(columns);
-    order
-}
-
 /// The least squares of A x − b, with a penalty (`ridge`ₖ xₖ)² on each unknown, by QR factors.
-/// A column that depends on earlier ones, to rounding, is left out.
+///
+/// R has a row for each dimension of the rank that faer finds. An LU of its transpose picks as many
+/// columns, and solves in those; the others depend on them, to rounding, and are left out.
 pub(crate) struct LeastSquares {
     /// The Householder vectors below the diagonal, and their block factors.
     factors: Mat<f64>,
     blocks: Mat<f64>,
-    /// The columns of A that are used, and their part of R.
+    /// The columns of A that are used, and the factors L U of their part of Rᵀ.
     kept: Vec<usize>,
-    triangle: Mat<f64>,
+    triangles: Mat<f64>,
     pub solution: Vec<f64>,
 }
 
 impl LeastSquares {
     /// The last column of `matrix` is b, and the others are A.
     pub fn new(matrix: ArrayView2<f64>, ridge: &[f64]) -> Self {
-        let (given, last) = (matrix.nrows(), ridge.len());
-        let (rows, columns) = (given + last, last + 1);
+        let (given, columns, matrix) = (matrix.nrows(), ridge.len(), as_faer(matrix));
+        let rows = given + columns;
         let mut r = Mat::zeros(rows, columns);
-        r.subrows_mut(0, given).copy_from(as_faer(matrix));
+        r.subrows_mut(0, given)
+            .copy_from(matrix.subcols(0, columns));
         (ridge.iter().enumerate()).for_each(|(k, &ridge)| r[(given + k, k)] = ridge);
-        let block = recommended_block_size::<f64>(rows, columns);
+        let block = recommended_block_size::<f64>(rows, columns).max(1);
         let mut blocks = Mat::zeros(block, columns);
-        let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default());
+        let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default())
+            .or(lu_in_place_scratch::<usize, f64>(
+                columns,
+                columns,
+                Par::Seq,
+                Default::default(),
+            ))
+            .or(reflect_scratch::<f64>(rows, block, 1));
         let mut room = MemBuffer::new(room);
-        qr_in_place(
+        let room = MemStack::new(&mut room);
+        let rank = qr_in_place(
             r.as_mut(),
             blocks.as_mut(),
             Par::Seq,
-            MemStack::new(&mut room),
+            room,
+            Default::default(),
+        )
+        .rank;
+        let upper = |column: usize, row: usize| if row <= column { r[(row, column)] } else { 0.0 };
+        let mut triangles = Mat::from_fn(columns, rank, upper);
+        let (mut kept, mut inverse) = (vec![0_usize; columns], vec![0; columns]);
+        lu_in_place(
+            triangles.as_mut(),
+            &mut kept,
+            &mut inverse,
+            Par::Seq,
+            room,
             Default::default(),
         );
-        // faer spends no row on a dependent column, so R is a staircase. The column that a row
-        // was spent on is the last one before the next row starts.
-        let pivot = |row: usize| {
-            let below = (row + 1..last).find(|&k| r[(row + 1, k)] != 0.0);
-            (row..below.unwrap_or(last)).rfind(|&k| r[(row, k)] != 0.0)
-        };
-        let mut kept: Vec<usize> = (0..last).map_while(pivot).collect();
-        // Only the right-hand side shows whether the last of them got its row.
-        if r[(kept.len(), last)] == 0.0 && kept.len() > 1 {
-            kept.pop();
-        }
-        let entry = |row: usize, k: usize| if row <= k { r[(row, kept[k])] } else { 0.0 };
-        let triangle = Mat::from_fn(kept.len(), kept.len(), entry);
-        let mut used = Mat::from_fn(kept.len(), 1, |k, _| r[(k, last)]);
-        solve_upper_triangular_in_place(triangle.as_ref(), used.as_mut(), Par::Seq);
-        let mut solution = vec![0.0; last];
-        (kept.iter().zip(used.col(0).iter()))
-            .for_each(|(&column, &value)| solution[column] = value);
+        triangles.truncate(rank, rank);
+        kept.truncate(rank);
+
+        let mut b = Mat::from_fn(
+            rows,
+            1,
+            |k, _| if k < given { matrix[(k, columns)] } else { 0.0 },
+        );
+        reflect_back(
+            r.as_ref(),
+            blocks.as_ref(),
+            Conj::No,
+            b.as_mut(),
+            Par::Seq,
+            room,
+        );
+        solve_lower_triangular_in_place(triangles.transpose(), b.subrows_mut(0, rank), Par::Seq);
+        solve_unit_upper_triangular_in_place(
+            triangles.transpose(),
+            b.subrows_mut(0, rank),
+            Par::Seq,
+        );
+        let mut solution = vec![0.0; columns];
+        (kept.iter().zip(b.col(0).iter())).for_each(|(&column, &value)| solution[column] = value);
         Self {
             factors: r,
             blocks,
             kept,
-            triangle,
+            triangles,
             solution,
         }
     }
 
     /// The weights w of the rows for which wᵀb is `target` · x, whatever b is.
     pub fn weights(&self, target: &[f64]) -> Vec<f64> {
-        let rows = self.factors.nrows();
+        let (rows, rank) = (self.factors.nrows(), self.kept.len());
         let mut w = Mat::from_fn(rows, 1, |k, _| {
             self.kept.get(k).map_or(0.0, |&column| target[column])
         });
-        let head = w.as_mut().subrows_mut(0, self.kept.len());
-        solve_lower_triangular_in_place(self.triangle.transpose(), head, Par::Seq);
+        solve_unit_lower_triangular_in_place(
+            self.triangles.as_ref(),
+            w.subrows_mut(0, rank),
+            Par::Seq,
+        );
+        solve_upper_triangular_in_place(self.triangles.as_ref(), w.subrows_mut(0, rank), Par::Seq);
         let mut room = MemBuffer::new(reflect_scratch::<f64>(rows, self.blocks.nrows(), 1));
         let (basis, blocks) = (self.factors.as_ref(), self.blocks.as_ref());
         reflect(
@@ -144,6 +160,27 @@ impl LeastSquares {
         );
         w.col(0).iter().copied().take(rows - target.len()).collect()
     }
+}
+
+/// The x with `matrix` x = `b`, by LU factors with partial pivoting.
+pub(crate) fn solve_square(mut matrix: Mat<f64>, b: &[f64]) -> Vec<f64> {
+    let size = b.len();
+    let (mut order, mut inverse) = (vec![0_usize; size], vec![0; size]);
+    let room = lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default());
+    let mut room = MemBuffer::new(room);
+    let room = MemStack::new(&mut room);
+    lu_in_place(
+        matrix.as_mut(),
+        &mut order,
+        &mut inverse,
+        Par::Seq,
+        room,
+        Default::default(),
+    );
+    let mut x = Mat::from_fn(size, 1, |k, _| b[order[k]]);
+    solve_unit_lower_triangular_in_place(matrix.as_ref(), x.as_mut(), Par::Seq);
+    solve_upper_triangular_in_place(matrix.as_ref(), x.as_mut(), Par::Seq);
+    x.col(0).iter().copied().collect()
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Special functions, series, dense algebra and GMRES. Nothing here knows the model.
 
 mod accuracy;
+pub(crate) mod adaptive;
 pub(crate) mod beta;
 pub(crate) mod chebyshev;
 pub(crate) mod dense;
@@ -12,7 +13,7 @@ pub(crate) mod rule;
 mod wide;
 
 pub(crate) use accuracy::Accuracy;
-pub(crate) use factorize::{LeastSquares, left_singular, pivot_rows};
+pub(crate) use factorize::{LeastSquares, left_singular, solve_square};
 pub(crate) use rule::Rule;
 pub(crate) use wide::{Real, Ring, Wide};
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 
 use gauss_quad::GaussLegendre;
 
@@ -25,6 +26,16 @@ pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Rule {
+    /// The most nodes of a [shared](Self::shared) rule.
+    pub const MOST_SHARED: usize = 256;
+
+    /// [`Self::gauss`], made only once.
+    pub fn shared(count: usize) -> &'static Self {
+        static RULES: [OnceLock<Rule>; Rule::MOST_SHARED] =
+            [const { OnceLock::new() }; Rule::MOST_SHARED];
+        RULES[count - 1].get_or_init(|| Self::gauss(count))
+    }
+
     /// Gauss-Legendre, exact to the degree 2 `count` − 1.
     pub fn gauss(count: usize) -> Self {
         let rule = GaussLegendre::new(NonZeroUsize::new(count).unwrap_or(NonZeroUsize::MIN));

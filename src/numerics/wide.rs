@@ -79,12 +79,13 @@ impl<const N: usize, T: Real> Wide<N, T> {
         self.0.iter().map(|&value| value.into()).sum()
     }
 
-    /// The `values`, and then zeros.
     #[inline(always)]
-    pub fn read(values: &[f64]) -> Self {
-        Self(std::array::from_fn(|k| {
-            T::of(values.get(k).copied().unwrap_or(0.0))
-        }))
+    pub fn from_fn(value: impl Fn(usize) -> f64) -> Self {
+        let mut wide = Self::ZERO;
+        for k in 0..N {
+            wide.0[k] = T::of(value(k));
+        }
+        wide
     }
 
     /// Copies the first numbers to `values`.

@@ -1,11 +1,15 @@
 //! What a caller asks of an evaluation, and what it gets.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::cross_check::CrossCheck;
+use super::entry_gradient;
+use super::jumps::mark_jumps;
 use super::solution::{Bounded, Representation};
 use crate::kernel::{Events, Fleet, Prices};
-use crate::model::System;
+use crate::model::{Component, System};
 use crate::outcome::{CostSplit, VisitRates};
 use crate::run::DEFAULT_TOLERANCE;
 use crate::run::{Run, run_options};
@@ -48,12 +52,12 @@ pub struct Rates {
     pub name: String,
     /// Its number of units.
     pub count: u64,
-    /// Replacements at `jit_threshold` or, if it is not monitored, past it.
+    /// If it wears, its replacements at `jit_threshold` or, if it is not monitored, past it.
     pub jit_rate: f64,
     /// If it has a lifetime, its failures.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub breakdown_rate: Option<f64>,
-    /// If it has a lifetime, the visits that its `age_limit` forces.
+    /// If it has a lifetime, its replacements at `age_limit_cost`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub age_limit_rate: Option<f64>,
     /// Preventive replacements.
@@ -106,9 +110,12 @@ pub struct Evaluation {
     /// The replacement rates of each entry, in the system's order.
     pub components: Vec<Rates>,
     /// If asked for, ∂`cost_rate`/∂M for each entry, all its units moving together; `None` where
-    /// M is 0 or L.
+    /// M is at an end of its range, or where the cost jumps, which `warnings` then says.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gradient: Option<Vec<Option<f64>>>,
+    /// If the gradient is asked for and an entry has an age limit, the same in each `age_limit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age_limit_gradient: Option<Vec<Option<f64>>>,
     /// If the gradient is asked for and there is a schedule, ∂`cost_rate`/∂`interval`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval_gradient: Option<f64>,
@@ -130,55 +137,56 @@ impl Evaluation {
         // A chance that is truly 0 comes out within the error of it, on either side.
         let rate = |chance: f64| (chance / solution.cycle.time).max(0.0);
         let events = &solution.cycle.events;
-        let rates = |(index, &group): (usize, &usize)| {
-            let (unit, events) = (&fleet.groups[group].unit, events[group]);
+        let rates = |(index, (entry, &group)): (usize, (&Component, &usize))| {
+            let (events, has_lifetime) = (events[group], entry.lifetime().is_some());
+            let ended = rate(events.caused + events.overdue);
+            let is_early = has_lifetime || fleet.groups[group].unit.life.limits.gap > 0.0;
             Rates {
                 name: system.label(index),
-                count: system.components()[index].count(),
-                jit_rate: rate(events.caused + events.overdue),
-                breakdown_rate: None,
-                age_limit_rate: None,
-                preventive_rate: if unit.life.limits.gap > 0.0 {
-                    rate(events.preventive)
-                } else {
-                    0.0
-                },
-                downtime_share: (!unit.is_monitored).then(|| rate(events.downtime).min(1.0)),
+                count: entry.count(),
+                jit_rate: if has_lifetime { 0.0 } else { ended },
+                breakdown_rate: has_lifetime.then_some(ended),
+                age_limit_rate: has_lifetime.then(|| rate(events.forced)),
+                preventive_rate: f64::from(is_early) * rate(events.preventive),
+                downtime_share: (!entry.is_monitored()).then(|| rate(events.downtime).min(1.0)),
             }
         };
-        let total = |each: fn(Events<f64>, Prices) -> f64| {
-            let groups = fleet.groups.iter().zip(events);
-            rate(
-                groups
-                    .map(|(group, &events)| group.count as f64 * each(events, group.unit.prices))
-                    .sum(),
-            )
+        let (wearing, units) = (fleet.groups.len(), fleet.groups.len() + fleet.aged.len());
+        let total = |lanes: Range<usize>, each: fn(Events<f64>, Prices) -> f64| {
+            let all = fleet.lanes().zip(events).take(lanes.end).skip(lanes.start);
+            let terms = all.map(|((count, prices), &own)| count as f64 * each(own, prices));
+            rate(terms.fold(0.0, |sum, term| sum + term))
         };
-        let visit_rates = VisitRates {
+        let mut visit_rates = VisitRates {
             failures: fleet.failure_rate,
-            jit: total(|events, _| events.caused),
-            breakdowns: 0.0,
-            age_limits: 0.0,
-            scheduled: events
-                .get(fleet.groups.len())
-                .map_or(0.0, |clock| rate(clock.caused)),
+            jit: total(0..wearing, |own, _| own.caused),
+            breakdowns: total(wearing..units, |own, _| own.caused),
+            age_limits: total(wearing..units, |own, _| own.forced),
+            scheduled: total(units..events.len(), |own, _| own.caused + own.forced),
         };
+        if (fleet.aged.iter()).any(|it| !it.unit.is_monitored && it.unit.limit.is_finite()) {
+            // A limit forces its visit for a unit that has failed unseen, too.
+            let seen = visit_rates.failures + visit_rates.jit + visit_rates.breakdowns;
+            visit_rates.age_limits = (rate(1.0) - seen - visit_rates.scheduled).max(0.0);
+        }
+        let ended =
+            |own: Events<f64>, at: Prices| own.caused * at.caused + own.overdue * at.overdue;
         let cost_split = CostSplit {
             failures: fleet.failure_rate * fleet.failure_cost,
-            jit: total(|events, prices| {
-                events.caused * prices.caused + events.overdue * prices.overdue
-            }),
-            preventive: total(|events, prices| events.preventive * prices.preventive),
-            breakdowns: 0.0,
-            age_limits: 0.0,
+            jit: total(0..wearing, ended),
+            breakdowns: total(wearing..units, ended),
+            age_limits: total(wearing..units, |own, at| own.forced * at.forced),
+            preventive: total(0..units, |own, at| own.preventive * at.preventive),
             scheduled: visit_rates.scheduled * fleet.clock.map_or(0.0, |clock| clock.cost),
-            downtime: total(|events, prices| events.downtime * prices.downtime),
+            downtime: total(0..units, |own, at| own.downtime * at.downtime),
         };
         let cost_rate = solution.cycle.cost_rate(fleet).max(0.0);
         let reached = result.meets(options.run.tolerance.unwrap_or(DEFAULT_TOLERANCE), fleet);
         let settled =
             !reached && options.run.tolerance.is_none() && result.meets(LOOSEST_SETTLED, fleet);
-        Self {
+        let has_limits = system.age_limits().iter().any(Option::is_some);
+        let entries = system.components().iter().zip(&fleet.group_of);
+        let mut evaluation = Self {
             cost_rate,
             error_estimate: result.bound,
             statistical_bound: result.is_statistical,
@@ -190,11 +198,13 @@ impl Evaluation {
             cost_split,
             visit_rates,
             mean_cycle_time: solution.cycle.time,
-            components: fleet.group_of.iter().enumerate().map(rates).collect(),
+            components: entries.enumerate().map(rates).collect(),
             interval_gradient: solution.slopes.interval.filter(|_| options.gradient),
             gradient: options
                 .gradient
-                .then(|| super::entry_gradient(system, fleet, solution)),
+                .then(|| entry_gradient(system, fleet, &solution.slopes.thresholds)),
+            age_limit_gradient: (options.gradient && has_limits)
+                .then(|| entry_gradient(system, fleet, &solution.slopes.limits)),
             work: Work {
                 representation: solution.representation,
                 unknowns: solution.unknowns,
@@ -202,7 +212,9 @@ impl Evaluation {
                 operations: operations as u64,
             },
             warnings: system.warnings(),
-        }
+        };
+        mark_jumps(system, fleet, &mut evaluation);
+        evaluation
     }
 }
 

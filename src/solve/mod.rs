@@ -4,6 +4,7 @@ mod budget;
 mod closed_form;
 mod cross_check;
 mod evaluation;
+mod jumps;
 mod law;
 mod mixture;
 mod product;
@@ -18,7 +19,7 @@ pub use solution::Representation;
 
 use crate::error::Result;
 use crate::kernel::Fleet;
-use crate::model::System;
+use crate::model::{Component, System};
 use crate::numerics::Accuracy;
 use crate::progress::Progress;
 use crate::run::{checked_tolerance, checked_work_limit};
@@ -72,8 +73,10 @@ fn solve_for(
 /// The cost rate from one solve, with no check of its error: for searches that need many.
 pub(crate) struct Sample {
     pub cost_rate: f64,
-    /// As [`Evaluation::gradient`]; empty unless asked for.
+    /// As [`Evaluation::gradient`] and [`Evaluation::age_limit_gradient`], and where the cost
+    /// jumps the slope beside the jump. Empty unless asked for.
     pub gradient: Vec<Option<f64>>,
+    pub limit_gradient: Vec<Option<f64>>,
     /// As [`Evaluation::interval_gradient`].
     pub interval_gradient: Option<f64>,
     /// About the absolute error of `cost_rate`: differences below it mean nothing.
@@ -111,13 +114,14 @@ pub(crate) fn sample_within(
     let mut budget = Budget::new(most_work, progress.silent());
     let (solution, noise) =
         strategy::sample(&fleet, Accuracy::from_digits(digits), want, &mut budget)?;
+    let of_entries = |slopes: &[Option<f64>]| match gradient {
+        true => entry_gradient(system, &fleet, slopes),
+        false => Vec::new(),
+    };
     Ok(Sample {
         cost_rate: solution.cycle.cost_rate(&fleet),
-        gradient: if gradient {
-            entry_gradient(system, &fleet, &solution)
-        } else {
-            Vec::new()
-        },
+        gradient: of_entries(&solution.slopes.thresholds),
+        limit_gradient: of_entries(&solution.slopes.limits),
         interval_gradient: solution.slopes.interval,
         noise,
         is_erratic: solution.representation == Representation::Mixture,
@@ -125,13 +129,12 @@ pub(crate) fn sample_within(
     })
 }
 
-fn entry_gradient(system: &System, fleet: &Fleet, solution: &Solution) -> Vec<Option<f64>> {
-    let entries = system.components().iter().zip(&fleet.group_of);
-    let slope = |group: usize| solution.slopes.thresholds.get(group).copied().flatten();
-    // Beside M = 0 the true slope can exceed every float.
-    entries
-        .map(|(entry, &group)| {
-            Some((slope(group)? * entry.count() as f64).clamp(f64::MIN, f64::MAX))
-        })
-        .collect()
+/// The slope for each entry, in its own units, from that for one unit of each group.
+fn entry_gradient(system: &System, fleet: &Fleet, slopes: &[Option<f64>]) -> Vec<Option<f64>> {
+    let slope = |(entry, &group): (&Component, &usize)| {
+        let usage = entry.lifetime().map_or(1.0, |_| entry.usage_rate());
+        // Beside M = 0 the true slope can exceed every float.
+        Some(((*slopes.get(group)?)? * entry.count() as f64 / usage).clamp(f64::MIN, f64::MAX))
+    };
+    (system.components().iter().zip(&fleet.group_of).map(slope)).collect()
 }

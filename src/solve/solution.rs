@@ -1,9 +1,11 @@
 //! What one solve at one resolution gives.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
 use crate::grid::{Axis, Extras};
-use crate::kernel::{Events, Fleet, Kernel, Timing};
+use crate::kernel::{Clock, Events, Fleet, Timing};
 
 /// What a solve must give besides the rates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,26 +64,25 @@ impl Cycle {
 /// The derivatives of the cost rate.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Slopes {
-    /// In the M of one unit of each group, where 0 < M < L.
+    /// In the M of one unit of each group, where it lies inside its range; and in its age limit.
     pub thresholds: Vec<Option<f64>>,
+    pub limits: Vec<Option<f64>>,
     pub interval: Option<f64>,
 }
 
 impl Slopes {
-    /// The derivative in the interval, from `residual`: the mean of cost − C × time + Q V under a
-    /// kernel, over the mean time, with C, V and π held. Central differences on the same grids
-    /// keep about eight digits.
-    pub fn in_interval(kernel: &Kernel, residual: impl Fn(&Kernel) -> f64) -> Option<f64> {
+    /// The derivative in the interval, from `residual`: the mean of cost − C × time + Q V for an
+    /// interval so many times as long, over the mean time, with C, V and π held. Central
+    /// differences on the same grids keep about eight digits.
+    pub fn in_interval(clock: Clock, residual: impl Fn(f64) -> f64) -> f64 {
         const STEP: f64 = 1e-4;
-        let interval = kernel.fleet.clock?.interval;
-        let [longer, shorter] = [STEP, -STEP].map(|step| residual(&kernel.stretched(1.0 + step)));
-        Some((longer - shorter) / (2.0 * STEP * interval))
+        (residual(1.0 + STEP) - residual(1.0 - STEP)) / (2.0 * STEP * clock.interval)
     }
 }
 
 /// Low-order marginals of π, in the coordinates of the axes.
 pub(crate) struct Marginals {
-    pub axes: Vec<Axis>,
+    pub axes: Arc<[Axis]>,
     /// The law of one unit of each group.
     pub laws: Vec<Vec<f64>>,
     /// The joint law of the pair that was asked for.
@@ -93,7 +94,7 @@ pub(crate) struct Marginals {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Representation {
-    /// Not at all: without preventive work the units are independent.
+    /// Not at all: the units are independent, or there is only one.
     ClosedForm,
     /// On the product of the axes.
     Product,

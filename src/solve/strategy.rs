@@ -46,8 +46,7 @@ pub(super) fn refine(
     want: Want,
     budget: &mut Budget,
 ) -> Result<Bounded> {
-    if let Some(result) = closed_form::solve(fleet).filter(|_| !matches!(want, Want::Marginals(_)))
-    {
+    if let Some(result) = closed_form::solve(fleet, want) {
         return Ok(result);
     }
     mixture::check_size(fleet, budget)?;
@@ -102,7 +101,7 @@ pub(super) fn sample(
 ) -> Result<(Solution, f64)> {
     if let Some(Bounded {
         solution, bound, ..
-    }) = closed_form::solve(fleet)
+    }) = closed_form::solve(fleet, want)
     {
         return Ok((solution, bound.unwrap_or(0.0)));
     }

@@ -26,8 +26,8 @@ mod time_panels;
 
 pub use distribution::{Distribution, Joint, Marginal, Point, Quantile};
 
-use crate::error::Result;
-use crate::model::System;
+use crate::error::{Error, Result};
+use crate::model::{Component, System};
 use crate::run::checked_tolerance;
 use crate::run::{Run, run_options};
 use crate::solve::DEFAULT_WORK;
@@ -76,6 +76,14 @@ impl Options {
 ///
 /// A tolerance that is out of reach is no error: see [`Distribution::converged`].
 pub fn long_run(system: &System, options: &Options) -> Result<Distribution> {
+    let is_plain = |entry: &Component| entry.as_wear().is_some() && !entry.only_at_stops();
+    if !system.components().iter().all(is_plain) {
+        return Err(Error::invalid(
+            "component",
+            "has a part with a lifetime or with `only_at_stops`, and this law is of the wear that every visit leaves below its threshold",
+            "use `evaluate` for the rates, or `forecast` from today's state",
+        ));
+    }
     let rows = Rows::of_entries(system, options.pair)?;
     let few = rows::units(system) <= FEW_UNITS;
     let tolerance = options.tolerance_or(if few { TIGHT } else { LOOSE })?;

@@ -3,10 +3,10 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use super::adjoint::Value;
 use super::basis::Basis;
 use super::bellman::Rows;
-use super::extremes::extremes;
-use super::old_ages::old_ages;
+use super::rare::rare_states;
 use super::space::Space;
 use super::tally::{BATCH, State};
 use super::tiles::Precision;
@@ -17,13 +17,12 @@ use crate::solve::budget::Budget;
 
 // The constants are tuned against the residuals of the reference plants and groups.
 
-/// The plain states for each test in one unit, for each product test, and for any fit.
+/// The plain states for each term in one unit or two, for each product, and for any fit; and the
+/// rare ones likewise.
 const ROWS: [f64; 3] = [3.0, 2.2, 150.0];
-/// The most tests in one unit, and the share of the budget that their rows may take.
-const MOST_SINGLE: usize = 1500;
-const SINGLE_SHARE: f64 = 0.3;
-/// The penalties on the weights of tests in one unit and of products: a weight of its greatest
-/// likely size counts as a row with this share of the residual.
+const RARE_ROWS: [f64; 3] = [0.2, 1.0, 16.0];
+/// The penalties on the weights of terms and of products: a weight of its greatest likely size
+/// counts as a row with this share of the residual.
 const PENALTY: [f64; 2] = [0.2, 0.1];
 /// Rows lie this many visits apart even where walking is dear, unless the fleet forgets sooner.
 /// Tuned against steady wear on a calendar, whose rows otherwise miss whole patterns.
@@ -31,6 +30,11 @@ const LEAST_STRIDE: f64 = 8.0;
 /// The roundings in an entry of a row, beside those that a group's power multiplies. Tuned against
 /// steady units in lockstep: their states are all alike, so rounding does not average out.
 const ROUNDINGS: f64 = 20.0;
+/// The states whose own time rule is held against one that is finer by this exponent, and the factor
+/// on the mean size of the difference.
+const RULES_TRIED: usize = 48;
+const FINER_RULE: f64 = 5.0;
+const RULE_MARGIN: f64 = 2.0;
 
 pub(super) struct Fit<'a> {
     pub space: &'a Space<'a>,
@@ -41,23 +45,28 @@ pub(super) struct Fit<'a> {
     pub sums: Vec<f64>,
     /// About the deviation of ρ in other states, as a share of the cost of a visit.
     pub deviation: f64,
-    /// The work of a row, and the part of it that each product test takes.
+    /// About the absolute error that the states' own time rules leave in the cost rate.
+    pub rule_error: f64,
+    /// The work of a row, and what each further product adds to it.
     pub row_work: f64,
-    pub test_work: f64,
+    pub product_work: f64,
     /// The work of a row with the walk up to it, over that of the row.
     pub walking: f64,
 }
 
-/// The plain states of a fit, and the work of its factorisations, which use one core.
-fn size(single: usize, products: usize) -> (f64, f64) {
-    let plain = ROWS[0] * single as f64 + ROWS[1] * products as f64 + ROWS[2];
+/// The plain and the rare states of a fit, and the work of its factorisations, which use one core.
+fn size(terms: usize, products: usize) -> (f64, f64, f64) {
+    let unknowns = (terms + products) as f64;
+    let [plain, rare] =
+        [ROWS, RARE_ROWS].map(|each| dot(&each, &[terms as f64, products as f64, 1.0]));
     (
         plain,
-        4.0 * (plain + 2.5 * products as f64) * ((single + products) as f64).powi(2),
+        rare,
+        4.0 * (plain + rare + 0.7 * unknowns) * unknowns.powi(2),
     )
 }
 
-/// The mean work of a row where the walks stand, and the part that each product test takes.
+/// The mean work of a row where the walks stand, and what each further product adds.
 fn row_work(walks: &Walks, basis: &Basis) -> [f64; 2] {
     let mut rows = Rows::new(walks.space, basis);
     let works = walks
@@ -70,7 +79,7 @@ fn row_work(walks: &Walks, basis: &Basis) -> [f64; 2] {
 }
 
 impl<'a> Fit<'a> {
-    /// With `products` product tests. It should leave about `deviation`, which sets the penalty
+    /// With this many `products`. It should leave about `deviation`, which sets the penalty
     /// that keeps V from being wild in states that the rows do not reach.
     pub fn new(
         walks: &mut Walks<'a>,
@@ -80,24 +89,14 @@ impl<'a> Fit<'a> {
         budget: &mut Budget,
     ) -> Option<Self> {
         let space = walks.space;
-        let bare = row_work(walks, &Basis::new(space, [0, 0], precision, 0.0).0)[0];
-        let affordable = |&single: &usize| {
-            size(single, 0).0 * 2.0 * bare + size(single, 0).1 < SINGLE_SHARE * budget.left()
-        };
-        let most_single = (0..=MOST_SINGLE)
-            .rev()
-            .step_by(10)
-            .find(affordable)
-            .unwrap_or(0);
-        let (basis, basis_work) =
-            Basis::new(space, [products, most_single], precision, walks.memory);
-        let (unknowns, (plain, factoring)) =
-            (basis.unknowns(), size(basis.single.len(), basis.products));
-        let [row_work, test_work] = row_work(walks, &basis);
+        let (basis, basis_work) = Basis::new(walks, products, precision);
+        let (unknowns, (plain, rare, factoring)) =
+            (basis.unknowns(), size(basis.terms(), basis.products));
+        let [row_work, product_work] = row_work(walks, &basis);
         let stride = walks.stride(row_work).max(walks.memory.min(LEAST_STRIDE));
 
-        let (mut rare, rare_work) = extremes(space, &basis, walks.memory);
-        rare.extend(old_ages(walks, 0.5).into_iter().map(|old| old.state));
+        let rare = rare_states(walks, rare as usize, walks.longest(stride), budget);
+        let rare: Vec<Vec<f64>> = rare.into_iter().map(|rare| rare.state).collect();
         let mut values = vec![0.0; rare.len() * (unknowns + 1)];
         let fill = |rows: &mut Rows, (row, laws): (&mut [f64], &Vec<f64>)| {
             if !budget.progress.is_cancelled() {
@@ -110,7 +109,7 @@ impl<'a> Fit<'a> {
             .zip(&rare)
             .with_min_len(BATCH))
         .for_each_init(|| Rows::new(space, &basis), fill);
-        budget.spend(basis_work + rare_work + rare.len() as f64 * row_work);
+        budget.spend(basis_work + rare.len() as f64 * row_work);
         let wanted = rare.len() as f64 + plain;
         let mut states: Vec<State> = rare
             .into_iter()
@@ -145,19 +144,25 @@ impl<'a> Fit<'a> {
         }
         let visits: f64 = states.iter().map(|state| state.weight).sum();
         let visit_cost = sums[unknowns].abs().max(f64::MIN_POSITIVE) / visits;
-        let single = basis
-            .single
+        // A pair's functions each have the size of the costs that they stand for.
+        let pairs = basis
+            .pairs
             .iter()
-            .map(|test| PENALTY[0] * visit_cost / test.size.max(f64::MIN_POSITIVE));
-        let products = largest[1 + basis.single.len()..unknowns]
+            .map(|[a, b]| a.size * b.size / visit_cost);
+        let sizes =
+            (basis.singles.iter().map(|single| single.size)).chain(basis.sums.iter().map(|_| 1.0));
+        let terms = sizes
+            .chain(pairs)
+            .map(|size| PENALTY[0] * visit_cost / size.max(f64::MIN_POSITIVE));
+        let products = largest[1 + basis.terms()..unknowns]
             .iter()
             .map(|largest| PENALTY[1] * largest);
         // In a fleet with one state every (I − Q) φ is rounding, which must explain nothing.
         let least = 1e3 * basis.tiles.precision().0;
-        let tests = single
-            .map(|ridge| (deviation * ridge).max(1e3 * f64::EPSILON))
-            .chain(products.map(|ridge| (deviation * ridge).max(least)));
-        let ridge: Vec<f64> = std::iter::once(0.0).chain(tests).collect();
+        let ridge: Vec<f64> = std::iter::once(0.0)
+            .chain(terms.map(|ridge| (deviation * ridge).max(1e3 * f64::EPSILON)))
+            .chain(products.map(|ridge| (deviation * ridge).max(least)))
+            .collect();
         let rows = ArrayView2::from_shape((states.len(), unknowns + 1), &values).ok()?;
         let mut fit = Self {
             squares: LeastSquares::new(rows, &ridge),
@@ -168,7 +173,8 @@ impl<'a> Fit<'a> {
             states,
             sums,
             row_work,
-            test_work,
+            product_work,
+            rule_error: 0.0,
         };
         budget.spend(factoring);
         let terms = values
@@ -183,10 +189,48 @@ impl<'a> Fit<'a> {
                 .sum::<f64>())
         .sqrt()
             / optimism;
-        fit.deviation.is_finite().then_some(fit)
+        if space.lanes.kernel.is_none() {
+            fit.rule_error = RULE_MARGIN * fit.rule_error(&values);
+            budget.spend(1.5 * RULES_TRIED as f64 * row_work);
+        }
+        (fit.deviation + fit.rule_error).is_finite().then_some(fit)
     }
 
-    /// C, and then the weights of the tests in V.
+    /// The mean size of the change in ρ under finer time rules, over the mean time, from its `rows`.
+    fn rule_error(&self, rows: &[f64]) -> f64 {
+        let mut finer = Rows::new(self.space, &self.basis);
+        finer.visit.nodes.finer = FINER_RULE;
+        let plain =
+            (self.states.iter().zip(rows.chunks(finer.row.len()))).filter(|it| it.0.weight > 0.0);
+        let (mut changes, mut visits) = (0.0, 0.0);
+        for (state, row) in plain.step_by(self.states.len().div_ceil(RULES_TRIED)) {
+            finer.fill(&self.basis, &state.laws);
+            changes += state.weight * (self.residual(&finer.row) - self.residual(row)).abs();
+            visits += state.weight;
+        }
+        changes / visits * self.visit_rate()
+    }
+
+    fn visit_rate(&self) -> f64 {
+        self.states.iter().map(|state| state.weight).sum::<f64>() / self.sums[0]
+    }
+
+    /// V without its products, beside this `cost_rate`.
+    pub fn value(&self, cost_rate: f64) -> Value {
+        let (basis, mut singles) = (&self.basis, vec![0.0; self.space.lanes.width()]);
+        let mut weights = self.unknowns()[1..].iter().copied();
+        (basis.singles.iter().zip(&mut weights))
+            .for_each(|(own, weight)| singles[own.place] = weight);
+        (basis.sums.iter().zip(&mut weights))
+            .for_each(|(own, weight)| add_scaled(&mut singles, weight, own));
+        Value {
+            cost_rate,
+            singles,
+            pairs: basis.pairs.iter().copied().zip(weights).collect(),
+        }
+    }
+
+    /// C, and then the weights of the basis functions in V.
     pub fn unknowns(&self) -> &[f64] {
         &self.squares.solution
     }
@@ -206,39 +250,42 @@ impl<'a> Fit<'a> {
         1.5 * self.deviation * self.cost_rate().abs() / (self.states.len() as f64).sqrt()
     }
 
-    /// What rounding in the product tests can add to every ρ alike, over the mean time.
+    /// What rounding in the products can add to every ρ alike, over the mean time.
     pub fn rounding(&self) -> f64 {
-        let weights = &self.unknowns()[1 + self.basis.single.len()..];
-        let visits: f64 = self.states.iter().map(|state| state.weight).sum();
-        let groups = self.space.kernel.fleet.groups.iter();
+        let weights = &self.unknowns()[1 + self.basis.terms()..];
+        let groups = self.space.lanes.fleet.groups.iter();
         let powers = groups
             .map(|group| (group.count as f64).powi(2))
             .sum::<f64>()
             .sqrt();
         let entry = (ROUNDINGS + powers) * self.basis.tiles.precision().0;
-        entry * dot(weights, weights).sqrt() * visits / self.sums[0]
+        entry * dot(weights, weights).sqrt() * self.visit_rate()
     }
 
-    /// About the work of a fit with this many product tests; infinite if it would not fit in memory.
+    /// About the work of a row with this many `products`.
+    pub fn row_work_with(&self, products: usize) -> f64 {
+        self.row_work + products.saturating_sub(self.basis.products) as f64 * self.product_work
+    }
+
+    /// About the work of a fit with that many; infinite if it would not fit in memory.
     pub fn work_with(&self, products: usize) -> f64 {
-        let (plain, factoring) = size(self.basis.single.len(), products);
-        let (rows, unknowns) = (plain + products as f64, self.basis.single.len() + products);
-        let numbers = rows * (3 * unknowns + self.space.width()) as f64;
-        if numbers.max((5 * products * (2 * products + self.space.width())) as f64)
+        let terms = self
+            .basis
+            .terms_with(products.saturating_sub(self.basis.products));
+        let (plain, rare, factoring) = size(terms, products);
+        if (plain + rare) * (3 * (terms + products) + self.space.width()) as f64
             > Budget::NUMBERS / 2.0
         {
             return f64::INFINITY;
         }
-        let row_work =
-            self.row_work + products.saturating_sub(self.basis.products) as f64 * self.test_work;
-        (plain * self.walking + products as f64) * row_work + factoring
+        (plain + rare) * self.walking * self.row_work_with(products) + factoring
     }
 
     /// Under π every (I − Q) φ has the mean 0. These weights on the fit's states take out what a
     /// sum of `rows` leaves of it, which corrects the sum of any quantity as V does the cost's.
     pub fn corrections(&self, rows: &[f64]) -> Vec<f64> {
-        let tests = rows[1..rows.len() - 1].iter().map(|sum| -sum);
+        let left = rows[1..rows.len() - 1].iter().map(|sum| -sum);
         self.squares
-            .weights(&std::iter::once(0.0).chain(tests).collect::<Vec<_>>())
+            .weights(&std::iter::once(0.0).chain(left).collect::<Vec<_>>())
     }
 }

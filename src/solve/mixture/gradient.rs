@@ -1,110 +1,142 @@
-//! The derivatives of the cost rate, from a mixture for π and a sum for V.
+//! The derivatives of the cost rate, from a mixture for π and a sum for V: those of the mean of ρ.
 //!
-//! The formula is that of the product solver: one Bellman step, with a unit's contrast for its
-//! lane. Products from both ends give every unit for the price of two.
+//! A threshold's is one Bellman step with a contrast for the unit's factors. That of an age limit
+//! or of the interval is a difference between two rows.
 
 use rayon::prelude::*;
 
+use super::adjoint::{Adjoint, Value};
+use super::aged::{Age, AgedLane};
 use super::bellman::Rows;
+use super::factors::Factors;
 use super::fit::Fit;
-use super::space::{Block, Tables};
-use super::tally::{BATCH, State};
+use super::lanes::Form;
+use super::nodes::{BESIDE, Certain, Stretch};
+use super::space::Space;
+use super::tables::{BLOCK, Block};
+use super::tally::BATCH;
 use super::tiles::{Job, Tile};
-use super::visit::{Factors, Visit};
-use crate::kernel::{Kernel, Paths, leave_one_out};
-use crate::numerics::dense::{add_scaled, combine_rows, dot};
-use crate::numerics::{Real, Ring, Wide, vectorized};
+use super::visit::Visit;
+use crate::kernel::{Paths, SLACK, leave_one_out};
+use crate::numerics::dense::{add_scaled, dot};
+use crate::numerics::{Real, Ring, Wide};
 use crate::progress::Progress;
 use crate::solve::solution::Slopes;
 
-/// The slopes, where π / E[time] has these `rates` on the fit's states.
-pub(super) fn slopes(fit: &Fit, rates: &[f64], cost_rate: f64, progress: &Progress) -> Slopes {
-    let (space, kernel) = (fit.space, fit.space.kernel);
-    let contrast = |place: usize| {
-        let found = (place < kernel.axes.len())
-            .then(|| kernel.contrast(place))
-            .flatten();
-        let lane = found
-            .as_ref()
-            .map_or(&kernel.lanes[place], |found| &found.0);
-        let cohort = &space.cohorts[space.cohorts.partition_point(|cohort| cohort.lane < place)];
-        (
-            Tables::new(
-                lane,
-                space.nodes(),
-                cohort.factor.len(),
-                cohort.columns.len(),
-            ),
-            found.map(|found| found.1),
-        )
-    };
-    let (tables, densities): (Vec<Tables>, Vec<_>) = (0..kernel.lanes.len())
-        .into_par_iter()
-        .map(contrast)
-        .unzip();
-    let sums = sum_over(fit, rates, kernel.lanes.len(), progress, |states, sums| {
-        let mut room = Contrasts::new(fit, &tables, cost_rate);
-        for (state, rate) in states {
-            room.find(&state.laws);
-            for (cohort, gain) in space.cohorts.iter().zip(&room.gains) {
-                if let Some(density) = &densities[cohort.lane] {
-                    let spared = space.lane(cohort).prices.preventive
-                        * dot(&state.laws[cohort.law.clone()], density);
-                    sums[cohort.lane] += rate * f64::from(cohort.count) * (gain - spared);
-                }
-            }
-        }
-    });
-    let groups = kernel.fleet.groups.iter().zip(sums).zip(&densities);
-    let residual = |kernel: &Kernel| {
-        let space = space.with(kernel, space.separate());
-        sum_over(fit, rates, 1, progress, |states, sums| {
-            let mut rows = Rows::new(&space, &fit.basis);
-            for (state, rate) in states {
-                rows.fill(&fit.basis, &state.laws);
-                sums[0] += rate
-                    * (fit.residual(&rows.row) + (fit.unknowns()[0] - cost_rate) * rows.row[0]);
-            }
-        })[0]
-    };
-    Slopes {
-        thresholds: groups
-            .map(|((group, sum), density)| {
-                density
-                    .as_ref()
-                    .map(|_| sum / (group.count as f64 * group.unit.level))
-            })
-            .collect(),
-        interval: Slopes::in_interval(kernel, residual),
-    }
-}
+/// A certain visit meets an age exactly at its threshold in no state, but in a share of them that a
+/// slope must have. So the ages within this share of the threshold stand for it; and a limit is
+/// stretched by the first share where there are other ages, and else by the second.
+const WINDOW: f64 = 0.12;
+const STRETCH: [f64; 2] = [0.015, 1e-4];
 
-/// `length` sums over the fit's states with their `rates`, in an order that no thread changes.
-fn sum_over(
+/// The slopes, where π / E[time] has these `rates` on the fit's states; and about their work in rows.
+pub(super) fn slopes(
     fit: &Fit,
     rates: &[f64],
-    length: usize,
+    cost_rate: f64,
     progress: &Progress,
-    add: impl Fn(&mut dyn Iterator<Item = (&State, &f64)>, &mut [f64]) + Sync,
+) -> (Slopes, f64) {
+    let (space, lanes, value) = (fit.space, fit.space.lanes, fit.value(cost_rate));
+    let aged: Vec<Option<Vec<f64>>> = (lanes.forms.iter().zip(&lanes.layouts))
+        .map(|(form, layout)| match form {
+            Form::Aged(lane) => lane.contrast(layout),
+            _ => None,
+        })
+        .collect();
+    let room = || Contrasts {
+        fit,
+        value: &value,
+        aged: &aged,
+        visit: Visit::new(space),
+        contrasts: Factors::new(space),
+        adjoint: Adjoint::default(),
+        gains: Vec::new(),
+    };
+    let sums = mean(fit, rates, progress, room, Contrasts::add);
+    let counts: Vec<f64> = lanes.fleet.lanes().map(|lane| lane.0 as f64).collect();
+    let threshold = |lane: usize| match lanes.fleet.groups.get(lane) {
+        Some(group) => (lanes.contrasts[lane].as_ref()).map(|_| sums[lane] / group.unit.level),
+        None => aged[lane].as_ref().map(|_| sums[lane]),
+    };
+    let residual = |rows: &mut Rows, state: &[f64], stretch: Stretch| {
+        rows.visit.nodes.stretch = stretch;
+        rows.fill(&fit.basis, state);
+        fit.residual(&rows.row) + (fit.unknowns()[0] - cost_rate) * rows.row[0]
+    };
+    let step = STRETCH[usize::from(lanes.fleet.aged.is_empty())];
+    let by_limits = |rows: &mut Rows, state: &[f64], sums: &mut [f64]| {
+        // Only the limit that comes first has any effect.
+        let Some(certain) = Certain::find(space, state, None) else {
+            return;
+        };
+        let lane = space.cohorts[certain.cause].lane;
+        let [now, near, far] =
+            [0.0, 1.0, 2.0].map(|k| residual(rows, state, Some((lane, 1.0 + k * step))));
+        sums[lane] = (4.0 * near - far - 3.0 * now) / (2.0 * step);
+    };
+    let sums = mean(
+        fit,
+        rates,
+        progress,
+        || Rows::new(space, &fit.basis),
+        by_limits,
+    );
+    let mut limits: Vec<Option<f64>> = (lanes.forms.iter().zip(sums))
+        .map(|(form, sum)| match form {
+            Form::Aged(lane) if lane.unit.limit.is_finite() => Some(sum / lane.unit.limit),
+            _ => None,
+        })
+        .collect();
+    let has_limits = lanes.fleet.clock.is_some() || limits.iter().any(Option::is_some);
+    let interval = lanes.fleet.clock.and_then(|clock| match lanes.kernel {
+        None => limits.pop()?,
+        Some(_) => Some(Slopes::in_interval(clock, |factor| {
+            let lanes = lanes.stretched(factor);
+            let space = Space::new(&lanes, space.separate);
+            let add = |rows: &mut Rows, state: &[f64], sums: &mut [f64]| {
+                sums[0] = residual(rows, state, None)
+            };
+            mean(fit, rates, progress, || Rows::new(&space, &fit.basis), add)[0]
+        })),
+    });
+    let slopes = Slopes {
+        thresholds: (0..counts.len())
+            .map(|lane| Some(threshold(lane)? / counts[lane]))
+            .collect(),
+        limits: (limits.iter().zip(&counts))
+            .map(|(slope, count)| Some((*slope)? / count))
+            .collect(),
+        interval,
+    };
+    (slopes, if has_limits { 6.0 } else { 3.0 })
+}
+
+/// For each lane, the sum of what `set` gives in the fit's states times their `rates`, in an order
+/// that no thread changes.
+fn mean<R>(
+    fit: &Fit,
+    rates: &[f64],
+    progress: &Progress,
+    room: impl Fn() -> R + Sync,
+    set: impl Fn(&mut R, &[f64], &mut [f64]) + Sync,
 ) -> Vec<f64> {
-    let batch = |(states, rates): (&[State], &[f64])| {
-        let mut sums = vec![0.0; length];
-        add(
-            &mut states
+    let zeros = || vec![0.0; fit.space.lanes.layouts.len()];
+    let batches: Vec<Vec<f64>> = (fit.states.par_chunks(BATCH).zip(rates.par_chunks(BATCH)))
+        .map(|(states, rates)| {
+            let (mut room, mut sums, mut own) = (room(), zeros(), zeros());
+            for (state, &rate) in states
                 .iter()
                 .zip(rates)
-                .take_while(|_| !progress.is_cancelled()),
-            &mut sums,
-        );
-        sums
-    };
-    let batches: Vec<Vec<f64>> = fit
-        .states
-        .par_chunks(BATCH)
-        .zip(rates.par_chunks(BATCH))
-        .map(batch)
+                .take_while(|_| !progress.is_cancelled())
+            {
+                own.fill(0.0);
+                set(&mut room, &state.laws, &mut own);
+                add_scaled(&mut sums, rate, &own);
+            }
+            sums
+        })
         .collect();
-    let mut total = vec![0.0; length];
+    let mut total = zeros();
     batches
         .iter()
         .for_each(|sums| add_scaled(&mut total, 1.0, sums));
@@ -114,172 +146,86 @@ fn sum_over(
 /// Room to find each cohort's contrast in cost − C × time + Q V.
 struct Contrasts<'a> {
     fit: &'a Fit<'a>,
-    tables: &'a [Tables],
-    cost_rate: f64,
+    value: &'a Value,
+    /// For each lane with an age, the contrast where a visit meets it at its threshold.
+    aged: &'a [Option<Vec<f64>>],
     visit: Visit<'a>,
     contrasts: Factors<'a>,
-    /// The weights in V of the tests in one unit: a row for each function of the phase.
-    single: Vec<f64>,
+    adjoint: Adjoint,
     gains: Vec<f64>,
 }
 
-impl<'a> Contrasts<'a> {
-    fn new(fit: &'a Fit<'a>, tables: &'a [Tables], cost_rate: f64) -> Self {
-        let (space, width) = (fit.space, fit.space.test_width());
-        let mut single = vec![0.0; fit.basis.harmonics * width];
-        for (test, weight) in fit.basis.single.iter().zip(&fit.unknowns()[1..]) {
-            single[test.harmonic * width + test.coordinate] = *weight;
-        }
-        Self {
-            fit,
-            tables,
-            cost_rate,
-            visit: Visit::new(space),
-            contrasts: Factors::new(space),
-            single,
-            gains: vec![0.0; space.cohorts.len()],
-        }
-    }
-
-    fn find(&mut self, state: &[f64]) {
-        let (space, count) = (self.visit.space, self.fit.basis.harmonics);
+impl Contrasts<'_> {
+    /// Adds each lane's contrast in `state` to its sum.
+    fn add(&mut self, state: &[f64], sums: &mut [f64]) {
+        let (space, lanes) = (self.visit.space, self.visit.space.lanes);
         self.visit.start_from(state, true);
-        for block in 0..self.visit.blocks() {
-            self.contrasts.find(self.tables, state, block);
+        for block in 0..self.visit.starts.len() {
+            let form = |lane: usize| lanes.contrasts[lane].as_ref().map(|own| &own.0);
+            self.contrasts.find(form, state, &self.visit.nodes, block);
+            for (k, lane, own) in space.aged(state) {
+                let cohort = &space.cohorts[k];
+                let Some(contrast) = &self.aged[cohort.lane] else {
+                    continue;
+                };
+                let failed = self.visit.factors.chances(k, block).failed;
+                let density =
+                    Block::from_fn(|n| (1.0 - failed.0[n]) * self.meets(lane, own, block, n));
+                let out = &mut self.contrasts.block_mut(block)[cohort.columns.clone()];
+                (out.iter_mut().zip(contrast)).for_each(|(out, &change)| *out = density * change);
+            }
         }
-        self.gains.fill(0.0);
-        let mut value = self.fit.basis.tiles.run(Products(self, state));
-        let (phase, restarted, fee): (&[f64], &[f64], f64) = match space.calendar() {
-            Some(clock) => (
-                &state[clock.law.clone()],
-                &space.lane(clock).new,
-                space.lane(clock).prices.caused,
-            ),
-            None => (&[1.0], &[1.0], 0.0),
-        };
-        let mut now = vec![0.0; space.test_width()];
-        combine_rows(&mut now, &phase[..count], &self.single);
-        for cohort in &space.cohorts {
-            let weights = &now[cohort.factor.clone()];
-            value +=
-                f64::from(cohort.count) * dot(weights, &state[cohort.law.clone()][..weights.len()]);
+        self.gains.clear();
+        self.gains.resize(space.cohorts.len(), 0.0);
+        let now = self.fit.basis.tiles.run(Products(self, state)) + self.value.at(space, state);
+        for block in 0..self.visit.starts.len() {
+            self.adjoint.find(&self.visit, self.value, now, block);
+            for (gain, cohort) in self.gains.iter_mut().zip(&space.cohorts) {
+                *gain += self
+                    .adjoint
+                    .change(cohort.columns.clone(), self.contrasts.block(block));
+            }
         }
-        for block in 0..self.visit.blocks() {
-            let clock = self.visit.window_at(block);
-            let later = self.visit.harmonics(block, count).to_vec();
-            let mut add = |clock: Paths<Block>, harmonics: &[Block]| {
-                vectorized(
-                    #[inline(always)]
-                    || self.add_costs(block, clock, fee, harmonics, value),
-                );
+        for (cohort, gain) in space.cohorts.iter().zip(&self.gains) {
+            let state = &state[cohort.state.clone()];
+            let (law, since) = match &lanes.forms[cohort.lane] {
+                Form::Series(lane) => lane.law(state),
+                _ => (state, 0.0),
             };
-            add(
-                Paths {
-                    caused: Block::ZERO,
-                    ..clock
-                },
-                &later,
-            );
-            if space.window.is_some() {
-                let restarted: Vec<Block> = restarted[..count]
-                    .iter()
-                    .map(|&value| clock.caused * value)
-                    .collect();
-                add(
-                    Paths {
-                        quiet: Block::ZERO,
-                        ..clock
-                    },
-                    &restarted,
-                );
+            let at_threshold =
+                (lanes.contrasts[cohort.lane].as_ref()).map_or(0.0, |own| dot(law, &own.1));
+            // A unit that waits for stops can have been kept at M only by one.
+            if since == 0.0 {
+                let spared = lanes.prices[cohort.lane].preventive * at_threshold;
+                sums[cohort.lane] += f64::from(cohort.count) * (gain - spared);
             }
         }
     }
 
-    /// Adds a block's contrasts in the cost, the time and V's terms in one unit, for the visits
-    /// that a calendar does not cause, or for those that it does at a `fee`. `harmonics` are the
-    /// functions of the phase after them, times the `clock`'s chance. V is taken less its `value`
-    /// now, since a constant in it would magnify the time rule's error.
-    #[inline(always)]
-    fn add_costs(
-        &mut self,
-        block: usize,
-        clock: Paths<Block>,
-        fee: f64,
-        harmonics: &[Block],
-        value: f64,
-    ) {
-        let (space, fleet, chance) = (
-            self.visit.space,
-            self.visit.space.kernel.fleet,
-            clock.quiet + clock.caused,
+    /// The weight of a node in the density of a visit that meets a unit at its threshold.
+    fn meets(&self, lane: &AgedLane, own: Age, block: usize, n: usize) -> f64 {
+        let (at, due) = (
+            &self.visit.nodes.blocks[block],
+            lane.due(f64::INFINITY, true),
         );
-        let mut single = vec![Block::ZERO; space.test_width()];
-        for (weights, &harmonic) in self.single.chunks(single.len()).zip(harmonics) {
-            (single.iter_mut().zip(weights))
-                .for_each(|(sum, &weight)| *sum = *sum + harmonic * weight);
+        let age = own.age + at.times.0[n];
+        let below = 1.0 - age / due;
+        if below <= 0.0 || (lane.unit.waits && at.planned.0[n] == 0.0) {
+            return 0.0;
         }
-        // The outer paths hold one cost, which carries the clock's chance: beside another's cause
-        // what the visit finds, and with the unit's own cause its replacement and its downtime.
-        let mut priced = Vec::with_capacity(2 * space.units());
-        for factors in [&self.visit.factors, &self.contrasts] {
-            for (k, cohort) in space.cohorts[..space.units()].iter().enumerate() {
-                let (own, lane) = (factors.chances(k, block), space.lane(cohort));
-                let mut found = (own.preventive * lane.prices.preventive
-                    + own.overdue * lane.prices.overdue)
-                    * chance;
-                let mut renewed = chance * lane.prices.caused;
-                for ((&weight, &stepped), &new) in single[cohort.factor.clone()]
-                    .iter()
-                    .zip(factors.stepped(k, block))
-                    .zip(&lane.new)
-                {
-                    (found, renewed) = (found + weight * stepped, renewed + weight * new);
-                }
-                let caused =
-                    own.paths.caused * renewed + own.overdue * chance * lane.prices.downtime;
-                priced.push(Paths {
-                    quiet: own.paths,
-                    caused: Paths {
-                        quiet: found,
-                        caused,
-                    },
-                });
-            }
-        }
-        let (own, contrasts) = priced.split_at(space.units());
-        let weights = Paths::start(space.weights[block], fleet.failure_rate);
-        let mut others = own.to_vec();
-        let start = Paths {
-            quiet: weights,
-            caused: Paths::ZERO,
+        let Some((_, cause)) = self.visit.certain().filter(|it| it.0 == block * BLOCK + n) else {
+            return f64::from(below < BESIDE) / (BESIDE * due);
         };
-        leave_one_out(
-            start,
-            #[inline(always)]
-            |k| (own[k], space.cohorts[k].count),
-            &mut others,
-        );
-        // What is paid for each unit of time, and for a scheduled visit.
-        let running = clock.quiet * (fleet.failure_rate * fleet.failure_cost - self.cost_rate)
-            + clock.caused * (fee - value);
-        let is_scheduled = clock.quiet.0 == Block::ZERO.0;
-        for (gain, (&others, &contrast)) in self.gains.iter_mut().zip(others.iter().zip(contrasts))
-        {
-            let change = others * contrast;
-            let paid = if is_scheduled {
-                change.caused.quiet
-            } else {
-                change.caused.caused
-            };
-            *gain +=
-                (paid + change.quiet.quiet * running + change.quiet.caused * clock.quiet * -value)
-                    .sum();
-        }
+        // Multiples of the limit that forces the visit are ages of their own, and no density.
+        let space = self.visit.space;
+        let is_multiple = matches!(&space.lanes.forms[space.cohorts[cause].lane], Form::Aged(cause)
+            if (age - (age / cause.unit.limit).round() * cause.unit.limit).abs() <= SLACK * age);
+        // These weights extend a line to the window's end.
+        f64::from(below < WINDOW && !is_multiple) * (4.0 - 6.0 * below / WINDOW) / (WINDOW * due)
     }
 }
 
-/// Adds the contrasts in the product tests from a state, and gives their part of V there.
+/// Adds the contrasts in the products from a state, and gives their part of V there.
 struct Products<'a, 'b>(&'a mut Contrasts<'b>, &'a [f64]);
 
 impl Job for Products<'_, '_> {
@@ -291,30 +237,25 @@ impl Job for Products<'_, '_> {
         let (space, mut value) = (room.visit.space, 0.0);
         let mut own = vec![[Paths::<Wide<N, T>>::ONE; 2]; space.cohorts.len()];
         let mut others = [(); 2].map(|()| vec![Paths::ONE; space.cohorts.len()]);
-        let mut sums = vec![Wide::ZERO; space.units()];
-        let weights = room.fit.unknowns()[1 + room.fit.basis.single.len()..].chunks(N);
+        let mut sums = vec![Wide::ZERO; space.cohorts.len()];
+        let weights = room.fit.unknowns()[1 + room.fit.basis.terms()..].chunks(N);
         for (tile, weights) in tiles.iter().zip(weights) {
             // Single precision has no room for every unit of money.
             let size = dot(weights, weights).sqrt().max(f64::MIN_POSITIVE);
-            let scales = Wide::read(
-                &weights
-                    .iter()
-                    .map(|weight| weight / size)
-                    .collect::<Vec<_>>(),
-            );
+            let scales = Wide::from_fn(|k| weights.get(k).map_or(0.0, |weight| weight / size));
             value += size * (tile.pair(space, state) * scales).sum();
             sums.fill(Wide::ZERO);
             for node in (0..room.visit.reach).step_by(2) {
                 for (k, own) in own.iter_mut().enumerate() {
                     *own = room.visit.factors.paired::<T, N, FUSED>(k, node, tile);
                 }
+                let start = &room.visit.starts[node / BLOCK];
                 for (n, others) in others.iter_mut().enumerate() {
-                    let start = Paths::start(
-                        scales * space.kernel.rule.weights[node + n],
-                        space.kernel.fleet.failure_rate,
-                    );
                     leave_one_out(
-                        start,
+                        Paths {
+                            quiet: scales * start.quiet.0[node % BLOCK + n],
+                            caused: scales * start.caused.0[node % BLOCK + n],
+                        },
                         #[inline(always)]
                         |k| (own[k][n], space.cohorts[k].count),
                         others,

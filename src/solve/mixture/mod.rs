@@ -1,19 +1,29 @@
-//! The solver for many units: π is a mixture of product states, and V a sum of product tests.
+//! The solver for many units, and for exact ages: π is a mixture of product states.
 //!
 //! For any C and V, the true cost rate is C + E[ρ] / E[time] under π, where
 //! ρ = cost − C × time + (Q − I) V is the Bellman residual. A [`Fit`] makes ρ small, and a
-//! [`Check`] takes its mean over fresh states that follow π. More tests lower ρ, more states
-//! sharpen its mean, and this file balances the two.
+//! [`Correction`] takes its mean over fresh states that follow π. A larger basis lowers ρ, more
+//! states sharpen its mean, and a [`Plan`] balances the two.
 
+mod adjoint;
+mod aged;
+mod arrival;
 mod basis;
 mod bellman;
-mod check;
-mod extremes;
+mod correction;
+mod decoupled;
+mod factors;
 mod fit;
 mod gradient;
-mod old_ages;
+mod lanes;
+mod nodes;
+mod plan;
+mod products;
+mod rare;
 mod resolution;
+mod series;
 mod space;
+mod tables;
 mod tally;
 mod thinning;
 mod tiles;
@@ -25,8 +35,9 @@ use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want};
 use crate::kernel::Fleet;
 use crate::numerics::Accuracy;
-use check::{Check, DEVIATIONS};
+use correction::{Correction, DEVIATIONS};
 use fit::Fit;
+use plan::{Plan, SIZES, USUAL_GAIN, target};
 pub(super) use resolution::check_size;
 use resolution::{FIRST_DEVIATION, Resolution};
 use space::Space;
@@ -36,22 +47,14 @@ use walks::Walks;
 
 // The constants are tuned against the times of the reference plants and groups.
 
-/// The numbers of product tests that are tried in turn.
-const SIZES: [usize; 7] = [0, 64, 160, 384, 896, 1600, 2400];
-/// The largest groups whose units are followed one by one, in a fit and in a check.
+/// The largest groups whose units are followed one by one, in a fit and in its correction.
 const SEPARATE: [u64; 2] = [8, 200];
-/// A larger basis is tried if it takes less than this share of the work that a check would. A
-/// third of it applies once a larger basis has lowered the deviation by less than `LEAST_GAIN`.
-const GROWTH_SHARE: f64 = 0.3;
-const LEAST_GAIN: f64 = 1.25;
 /// The share of the budget that is used: a bound falls only with the root of the work.
 const USED: f64 = 0.6;
-/// The share of the bound from which rounding in single precision calls for double.
-const ROUNDING_SHARE: f64 = 0.1;
 /// The least solve may take this many times the budget; a dearer one is not begun.
 const MOST_OVERRUN: f64 = 3.0;
 
-/// The fewest product tests for a tolerance. π's marginals can need far more than the cost, which
+/// The fewest products for a tolerance. π's marginals can need far more than the cost, which
 /// needs none where the units are independent. Tuned against the marginals for M = L.
 fn least_size(want: Want, tolerance: f64) -> usize {
     match want {
@@ -60,150 +63,77 @@ fn least_size(want: Want, tolerance: f64) -> usize {
     }
 }
 
-/// How far the solver has come.
-struct Course<'a> {
-    fleet: &'a Fleet,
-    tolerance: f64,
-    want: Want,
-    /// The place in [`SIZES`] of the next fit, the deviation that it should have, and its precision.
-    size: usize,
-    expected: f64,
-    precision: Precision,
-    /// The deviation of the last fit of a smaller size.
-    before: Option<f64>,
-    best: Option<Bounded>,
-}
-
-/// Fits ever more tests, and checks on ever more states, until the bound is inside `tolerance` or
-/// the budget ends.
+/// Fits ever more functions, and corrects on ever more states, until the bound is inside `tolerance`
+/// or the budget ends.
 pub(super) fn refine(
     fleet: &Fleet,
     tolerance: f64,
     want: Want,
     budget: &mut Budget,
 ) -> Option<Bounded> {
-    let mut course = Course {
-        fleet,
-        tolerance,
-        want,
-        size: 0,
-        expected: FIRST_DEVIATION,
-        precision: Precision::Single,
-        before: None,
-        best: None,
-    };
-    let mut resolution = Some(Resolution::first(fleet, tolerance, budget))
-        .filter(|first| first.least_walk(fleet) < MOST_OVERRUN * budget.left());
+    let first = Resolution::first(fleet, tolerance, budget);
+    let mut plan =
+        (first.least_walk(fleet) < MOST_OVERRUN * budget.left()).then(|| Plan::first(first));
+    let mut best = None;
     budget.within(USED * budget.left(), |budget| {
-        while let Some(next) = resolution {
-            resolution = course.go_on(next, budget);
+        while let Some(next) = plan {
+            plan = at_resolution(fleet, next, (tolerance, want), &mut best, budget);
         }
     });
-    course.best
+    best
 }
 
-impl Course<'_> {
-    /// Goes on at one resolution, and returns a finer one if that is what it takes next.
-    fn go_on(&mut self, resolution: Resolution, budget: &mut Budget) -> Option<Resolution> {
-        let kernel = resolution.kernel(self.fleet, self.want, budget)?;
-        let space = Space::new(&kernel, SEPARATE[0], resolution.depth());
-        let unlumped = space.is_lumped().then(|| space.with(&kernel, SEPARATE[1]));
-        let unlumped = unlumped.filter(|unlumped| unlumped.width() > space.width());
-        let (mut walks, mut fresh) = (Walks::new(&space, 0, budget), None);
-        loop {
-            let fit = Fit::new(
-                &mut walks,
-                SIZES[self.size],
-                self.expected,
-                self.precision,
-                budget,
-            )?;
-            let cost_rate = fit.cost_rate().abs();
-            let unseen = resolution.error(self.fleet, cost_rate) + fit.rounding();
-            let target = (self.tolerance * cost_rate - unseen).max(0.5 * unseen);
-            let mut check = Check::new(&fit, unlumped.as_ref().unwrap_or(&space), self.want);
-
-            let gain = self
-                .before
-                .map_or(3.0, |before| (before / fit.deviation).clamp(1.0, 300.0));
-            let larger = SIZES
-                .get(self.size + 1)
-                .map_or(f64::INFINITY, |&size| fit.work_with(size));
-            let share = GROWTH_SHARE / if gain < LEAST_GAIN { 3.0 } else { 1.0 };
-            let is_too_small = SIZES[self.size] < least_size(self.want, self.tolerance);
-            let grows = |check: &Check, budget: &Budget| {
-                larger < share * check.work_to(target).min(budget.left())
-                    || (is_too_small && larger < GROWTH_SHARE * budget.left())
+/// Follows plans while they have this one's resolution, and returns the first that has not.
+fn at_resolution(
+    fleet: &Fleet,
+    mut plan: Plan,
+    (tolerance, want): (f64, Want),
+    best: &mut Option<Bounded>,
+    budget: &mut Budget,
+) -> Option<Plan> {
+    let (resolution, aim) = (plan.resolution, (tolerance, least_size(want, tolerance)));
+    let lanes = resolution.lanes(fleet, want, budget)?;
+    let [space, unlumped] = SEPARATE.map(|separate| Space::new(&lanes, separate));
+    let (mut walks, mut fresh) = (Walks::new(&space, 0, budget), None);
+    while plan.resolution == resolution {
+        let fit = Fit::new(
+            &mut walks,
+            SIZES[plan.size],
+            plan.deviation,
+            plan.precision,
+            budget,
+        )?;
+        let (unseen, start_work) = (plan.unseen(&fit, &plan), walks.start_work);
+        let target = target(tolerance * fit.cost_rate().abs(), unseen);
+        let mut correction = Correction::new(&fit, &unlumped, want);
+        let mut next = plan.next(&correction, aim, start_work, budget);
+        while next.is_none() && correction.is_worth(budget.left()) {
+            let walks = match unlumped.width() > space.width() {
+                true => fresh.get_or_insert_with(|| Walks::new(&unlumped, 1, budget)),
+                false => &mut walks,
             };
-
-            // What this fit, or the next, could reach tells the resolution that it calls for.
-            let will_grow = grows(&check, budget);
-            let ahead = if will_grow { gain.powf(1.5) } else { 1.0 };
-            let reach = self
-                .tolerance
-                .max(check.reach(budget.left()) / (ahead * cost_rate));
-            let refit = if will_grow {
-                larger
-            } else {
-                fit.work_with(SIZES[self.size])
-            };
-            let finer = resolution
-                .finer(
-                    reach,
-                    fit.deviation / ahead,
-                    will_grow,
-                    unseen > 0.5 * self.tolerance * cost_rate,
-                )
-                .filter(|finer| {
-                    refit < 0.4 * budget.left()
-                        && finer.is_affordable(self.fleet, 0.2 * budget.left())
-                });
-
-            if self.precision == Precision::Single
-                && fit.rounding() > ROUNDING_SHARE * reach * cost_rate
-            {
-                self.precision = Precision::Double;
-                if !will_grow && finer.is_none() && refit < 0.2 * budget.left() {
-                    continue;
-                }
+            correction.extend(walks, target, budget);
+            let is_met = correction.bound(target).0 <= target;
+            if !is_met || target == 0.5 * unseen {
+                next = plan.next(&correction, aim, start_work, budget);
             }
-
-            if !will_grow && finer.is_none() {
-                let walks = match &unlumped {
-                    Some(space) => fresh.get_or_insert_with(|| Walks::new(space, 1, budget)),
-                    None => &mut walks,
-                };
-                let is_done = |check: &Check, budget: &Budget| {
-                    check.bound(target).0 <= target || !check.is_worth(budget.left())
-                };
-                check.extend(walks, target, budget);
-                while !is_done(&check, budget) && !grows(&check, budget) {
-                    check.extend(walks, target, budget);
-                }
-                let (bound, is_statistical) = check.bound(target);
-                let result =
-                    solution(&fit, Some(&check.tally()), self.want, budget).map(|solution| {
-                        Bounded {
-                            bound: Some(bound + unseen).filter(|bound| bound.is_finite()),
-                            is_statistical,
-                            solution,
-                        }
-                    });
-                self.best = Bounded::better(self.best.take(), result);
-                if bound <= target || !grows(&check, budget) {
-                    return None;
-                }
-            }
-            if will_grow || finer.is_none() {
-                (self.size, self.before) = (self.size + 1, Some(fit.deviation));
-                self.expected = (fit.deviation / gain).min(FIRST_DEVIATION);
-                self.precision = self.precision.max(Precision::enough_for(self.expected));
-            }
-            if finer.is_some() {
-                return finer;
+            if is_met {
+                break;
             }
         }
+        if correction.work > 0.0 {
+            let (bound, is_statistical) = correction.bound(target);
+            let result =
+                solution(&fit, Some(&correction.tally()), want, budget).map(|solution| Bounded {
+                    bound: Some(bound + unseen).filter(|bound| bound.is_finite()),
+                    is_statistical,
+                    solution,
+                });
+            *best = Bounded::better(best.take(), result);
+        }
+        plan = next?;
     }
+    Some(plan)
 }
 
 /// One fit, sized for the error `accuracy` as far as little work allows, with about the absolute
@@ -217,15 +147,15 @@ pub(super) fn sample(
     /// The work after which no larger basis is tried, for each digit beyond the third.
     const WORK_PER_DIGIT: f64 = 1.5e9;
     let allowed = WORK_PER_DIGIT * (accuracy.0 / std::f64::consts::LN_10 - 3.0).clamp(0.2, 3.0);
-    let few_groups = fleet.groups.len() <= 3;
+    let few_groups = fleet.groups.len() + fleet.aged.len() <= 3;
     let aim = if few_groups {
         accuracy.error()
     } else {
         accuracy.error().max(1e-4)
     };
     let resolution = Resolution::new(10.0 * aim, (30.0 * aim).min(FIRST_DEVIATION));
-    let kernel = resolution.kernel(fleet, want, budget)?;
-    let space = Space::new(&kernel, SEPARATE[0], resolution.depth());
+    let lanes = resolution.lanes(fleet, want, budget)?;
+    let space = Space::new(&lanes, SEPARATE[0]);
     let (mut walks, mut deviation) = (Walks::new(&space, 0, budget), FIRST_DEVIATION);
     for (place, &size) in SIZES.iter().enumerate() {
         let fit = Fit::new(
@@ -235,14 +165,14 @@ pub(super) fn sample(
             Precision::enough_for(deviation),
             budget,
         )?;
-        let noise = fit.noise() + 0.15 * resolution.error(fleet, fit.cost_rate());
+        let noise = fit.noise() + fit.rule_error + 0.15 * resolution.error(fleet, fit.cost_rate());
         let is_last = SIZES
             .get(place + 1)
             .is_none_or(|&next| fit.work_with(next) > allowed);
         if is_last || noise <= DEVIATIONS * accuracy.error() * fit.cost_rate() {
             return Some((solution(&fit, None, want, budget)?, noise));
         }
-        deviation = fit.deviation / 3.0;
+        deviation = fit.deviation / USUAL_GAIN;
     }
     None
 }
@@ -250,7 +180,7 @@ pub(super) fn sample(
 /// The solution for the π of the `fresh` states, or else of the fit's own. The slopes always come
 /// from the fit's own.
 fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -> Option<Solution> {
-    let (space, fleet) = (fit.space, fit.space.kernel.fleet);
+    let (space, fleet) = (fit.space, fit.space.lanes.fleet);
     let mut own = fit.corrections(&fit.sums);
     (own.iter_mut().zip(&fit.states)).for_each(|(weight, state)| *weight += state.weight);
     let over = |weights: &[f64]| Tally::over(space, &fit.states, weights, want);
@@ -270,16 +200,17 @@ fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -
         solution.marginals = means(over(&own), fit.sums[0])?.marginals;
     }
     let rows = fit.states.len() as f64;
-    budget.spend(rows * (fit.row_work - fit.basis.products as f64 * fit.test_work));
+    budget.spend(rows * (fit.row_work - fit.basis.products as f64 * fit.product_work).max(0.0));
     if want == Want::Gradient {
         let rates: Vec<f64> = own.iter().map(|weight| weight / fit.sums[0]).collect();
-        solution.slopes = gradient::slopes(
+        let work;
+        (solution.slopes, work) = gradient::slopes(
             fit,
             &rates,
             solution.cycle.cost_rate(fleet),
             &budget.progress,
         );
-        budget.spend(rows * fit.row_work * if fleet.clock.is_some() { 5.0 } else { 3.0 });
+        budget.spend(rows * fit.row_work * work);
     }
     Some(solution)
 }
@@ -299,14 +230,16 @@ mod tests {
 
     /// On systems that `evaluate` gives to the product, which knows them far better.
     #[test]
-    fn the_bound_holds_with_huge_weights_and_with_long_tails() -> Result<()> {
-        // Its tests are all nearly constant, so their weights are huge.
+    fn the_bound_holds_where_the_basis_can_match_every_usual_state() -> Result<()> {
+        // Its basis functions are all nearly constant, so their weights are huge.
         let forgetful = vec![unit([0.11, 16.2, 0.84, 0.7], 0.96)?.unmonitored(17.5)?];
+        // Only a rare failure finds it in another state than new.
+        let lonely = vec![unit([5e-4, 1.32, 1.17, 0.34], 0.48)?];
         let long_tailed = vec![
             unit([8.16, 90.0, 0.375, 0.92], 0.79)?,
             unit([5.4e-3, 1.32, 1.0, 0.15], 0.88)?,
         ];
-        for (units, failure_rate) in [(forgetful, 3.8e-4), (long_tailed, 1e-3)] {
+        for (units, failure_rate) in [(forgetful, 3.8e-4), (lonely, 1e-6), (long_tailed, 1e-3)] {
             let system = System::new(Failures::new(failure_rate, 6000.0)?, units)?;
             let (fleet, truth) = (Fleet::new(&system)?, evaluate(&system, 1e-10)?.cost_rate);
             for tolerance in [1e-5, 1e-7] {

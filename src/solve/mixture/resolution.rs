@@ -1,7 +1,9 @@
-//! How fine the axes, the time rule and the tests of a mixture are.
+//! How fine the axes, the time rule and the functions of a mixture are.
 
+use super::lanes::Lanes;
+use super::space::MOST_COHORTS;
 use crate::error::{Error, Result};
-use crate::kernel::{Fleet, Group, Kernel, Phase, TimeRule, Window};
+use crate::kernel::{Fleet, Group, Kernel, TimeRule, axes};
 use crate::numerics::Accuracy;
 use crate::solve::budget::Budget;
 use crate::solve::solution::{Want, unseen_error};
@@ -18,12 +20,12 @@ const FIRST_TOLERANCE: f64 = 3e-4;
 const FINER: f64 = 3.0;
 const COARSEST: f64 = 9.0;
 const AXES_ERROR: f64 = 2.0;
-/// Tests have the coordinates down to this power of the deviation.
+/// Lanes have the functions down to this power of the deviation.
 const DEPTH: f64 = 1.27;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Resolution {
-    accuracy: Accuracy,
+    pub accuracy: Accuracy,
     /// About the deviation of ρ that its fits will have.
     deviation: f64,
 }
@@ -39,32 +41,30 @@ impl Resolution {
     /// For a first fit, which shows how far finer ones could get.
     pub fn first(fleet: &Fleet, tolerance: f64, budget: &Budget) -> Self {
         let wanted = Self::new(tolerance.max(FIRST_TOLERANCE), FIRST_DEVIATION);
-        if wanted.is_affordable(fleet, 0.2 * budget.left()) {
+        if wanted.work(fleet) < 0.2 * budget.left() {
             wanted
         } else {
             Self::new(1.0, FIRST_DEVIATION)
         }
     }
 
-    /// The one for `tolerance` and `deviation`, if it is so much finer as to be worth new axes.
-    /// Deeper tests are only for a fit that is `made_anyway`, and a little is enough if this one
-    /// `is_in_the_way` of the tolerance.
+    /// The one for `tolerance` and `deviation`, with at `least` that accuracy, if it is so much finer
+    /// as to be worth new axes. A little is enough if this one `is_in_the_way`.
     pub fn finer(
         self,
         tolerance: f64,
         deviation: f64,
-        made_anyway: bool,
+        least: Accuracy,
         is_in_the_way: bool,
     ) -> Option<Self> {
         let mut next = Self::new(tolerance, deviation.min(self.deviation));
-        next.accuracy.0 = next.accuracy.0.max(self.accuracy.0);
-        let is_deeper = made_anyway && next.depth() > self.depth() + 1.0;
-        (is_deeper || next.accuracy.0 > self.accuracy.0 + if is_in_the_way { 0.2 } else { 1.0 })
-            .then_some(next)
+        next.accuracy.0 = next.accuracy.0.max(self.accuracy.0).max(least.0);
+        let is_finer = next.accuracy.0 > self.accuracy.0 + if is_in_the_way { 0.2 } else { 1.0 };
+        (is_finer || next.depth() > self.depth() + 1.0).then_some(next)
     }
 
-    /// The largest exponent of a coordinate that V needs.
-    pub fn depth(self) -> f64 {
+    /// The largest exponent of a function that V needs.
+    fn depth(self) -> f64 {
         (-DEPTH * self.deviation.ln()).min(self.accuracy.0 + 2.0)
     }
 
@@ -73,38 +73,28 @@ impl Resolution {
         unseen_error(fleet, cost_rate, AXES_ERROR * self.accuracy.error())
     }
 
-    pub fn kernel<'a>(
-        self,
-        fleet: &'a Fleet,
-        want: Want,
-        budget: &mut Budget,
-    ) -> Option<Kernel<'a>> {
+    pub fn lanes<'a>(self, fleet: &'a Fleet, want: Want, budget: &mut Budget) -> Option<Lanes<'a>> {
         budget.spend(Kernel::size(fleet, self.accuracy).0);
-        Kernel::new(
-            fleet,
-            self.accuracy,
-            want.extras(),
-            Phase::Exact,
-            &budget.progress,
-        )
+        let axes = axes(fleet, self.accuracy, want.extras(), &budget.progress)?;
+        Some(Lanes::new(fleet, self.accuracy, axes, self.depth()))
     }
 
-    /// About the work of the shortest walks that give a fit and a check. Only on a calendar is it
-    /// large beside the kernel's: there each visit reads the kernel at every time node.
+    /// About the work of making its lanes; infinite if they would leave too little of the memory.
+    pub fn work(self, fleet: &Fleet) -> f64 {
+        let (work, numbers) = Kernel::size(fleet, self.accuracy);
+        if numbers < Budget::NUMBERS / 3.0 {
+            work
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// About the work of the shortest walks that give a fit and its correction. It is large beside
+    /// the lanes' only where states have their own rules: each visit then reads K at every order.
     pub fn least_walk(self, fleet: &Fleet) -> f64 {
         const VISITS: f64 = 2500.0;
-        const ROWS: f64 = 1000.0;
-        if !fleet.has_calendar() {
-            return 0.0;
-        }
-        VISITS * 8.0 * Kernel::size(fleet, self.accuracy).1
-            + ROWS * Window::work(TimeRule::size(fleet, self.accuracy).1)
-    }
-
-    /// Whether its kernel takes less than `work`, and leaves enough of the memory.
-    pub fn is_affordable(self, fleet: &Fleet, work: f64) -> bool {
-        let (needed, numbers) = Kernel::size(fleet, self.accuracy);
-        needed < work && numbers < Budget::NUMBERS / 3.0
+        let has_own_rules = fleet.has_calendar() || !fleet.is_plain();
+        f64::from(has_own_rules) * VISITS * 8.0 * Kernel::size(fleet, self.accuracy).1
     }
 }
 
@@ -112,7 +102,20 @@ impl Resolution {
 pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()> {
     /// The time nodes from which the rule alone takes seconds.
     const MOST_NODES: usize = 3000;
-    if TimeRule::size(fleet, Accuracy(COARSEST)).1 > MOST_NODES {
+    let waiting = fleet.groups.iter().filter(|group| group.unit.waits);
+    let apart = waiting
+        .map(|it| it.count)
+        .chain(fleet.aged.iter().map(|it| it.count));
+    if apart.sum::<u64>() >= MOST_COHORTS {
+        return Err(Error::invalid(
+            "count",
+            format!(
+                "adds up to {MOST_COHORTS} or more units with a lifetime or `only_at_stops`, each of which the solver must follow"
+            ),
+            "use `simulate`",
+        ));
+    }
+    if !fleet.groups.is_empty() && TimeRule::size(fleet, Accuracy(COARSEST)).1 > MOST_NODES {
         let briefest = |a: &&Group, b: &&Group| a.unit.lifetime().total_cmp(&b.unit.lifetime());
         let life = (fleet.groups.iter().filter(|group| !group.unit.is_monitored))
             .min_by(briefest)
@@ -132,7 +135,7 @@ pub(in crate::solve) fn check_size(fleet: &Fleet, budget: &Budget) -> Result<()>
             ),
         });
     }
-    if Resolution::new(1.0, FIRST_DEVIATION).is_affordable(fleet, 0.5 * budget.left()) {
+    if Resolution::new(1.0, FIRST_DEVIATION).work(fleet) < 0.5 * budget.left() {
         return Ok(());
     }
     budget.progress.check()?;

@@ -15,7 +15,7 @@ pub(super) const BATCH: usize = 32;
 /// One state that has a row.
 pub(super) struct State {
     pub laws: Vec<f64>,
-    /// The visits of a walk that it stands for; none if it was chosen as an extreme.
+    /// The visits of a walk that it stands for; none for a rare one.
     pub weight: f64,
 }
 
@@ -25,6 +25,8 @@ pub(super) struct Tally {
     pub rows: Vec<f64>,
     visits: f64,
     renewal: f64,
+    /// The most time nodes of a state.
+    nodes: usize,
     /// For each lane, those of all its units.
     events: Vec<Events<f64>>,
     /// If they are wanted: for each lane the laws of all its units, and the pair's joint law.
@@ -34,26 +36,26 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn new(space: &Space, want: Want) -> Self {
-        let lanes = &space.kernel.lanes;
+        let lanes = &space.lanes.layouts;
         let (laws, pair) = match want {
             Want::Marginals(pair) => (
-                lanes.iter().map(|lane| vec![0.0; lane.rank()]).collect(),
+                lanes.iter().map(|lane| vec![0.0; lane.new.len()]).collect(),
                 pair,
             ),
             _ => (Vec::new(), None),
         };
         let joint = |(g, h): (usize, usize)| {
-            let first = space.cohorts.partition_point(|cohort| cohort.lane < g);
-            let last = space.cohorts.partition_point(|cohort| cohort.lane <= h) - 1;
+            let cohorts = (space.cohorts_of(g).start, space.cohorts_of(h).end - 1);
             (
-                (first, last),
-                Array2::zeros((lanes[g].rank(), lanes[h].rank())),
+                cohorts,
+                Array2::zeros((lanes[g].new.len(), lanes[h].new.len())),
             )
         };
         Self {
             rows: Vec::new(),
             visits: 0.0,
             renewal: 0.0,
+            nodes: 0,
             events: vec![Events::NONE; lanes.len()],
             laws,
             joint: pair.map(joint),
@@ -86,17 +88,18 @@ impl Tally {
         add_scaled(&mut self.rows, weight, row);
         self.visits += weight;
         self.renewal += weight * visit.renewal;
+        self.nodes = self.nodes.max(visit.nodes.count);
         let cohorts = &visit.space.cohorts;
         for (cohort, events) in cohorts.iter().zip(&visit.events) {
             let units = weight * f64::from(cohort.count);
             self.events[cohort.lane].add_scaled(units, *events);
             if let Some(law) = self.laws.get_mut(cohort.lane) {
-                add_scaled(law, units, &state[cohort.law.clone()]);
+                add_scaled(law, units, &state[cohort.state.clone()]);
             }
         }
         if let Some(((first, second), joint)) = &mut self.joint {
             let [first, second] =
-                [*first, *second].map(|cohort| &state[cohorts[cohort].law.clone()]);
+                [*first, *second].map(|cohort| &state[cohorts[cohort].state.clone()]);
             for (row, value) in dense::flat_mut(joint).chunks_mut(second.len()).zip(first) {
                 add_scaled(row, weight * value, second);
             }
@@ -108,6 +111,7 @@ impl Tally {
         add_scaled(&mut self.rows, 1.0, &other.rows);
         self.visits += other.visits;
         self.renewal += other.renewal;
+        self.nodes = self.nodes.max(other.nodes);
         (self.events.iter_mut().zip(&other.events))
             .for_each(|(ours, &theirs)| ours.add_scaled(1.0, theirs));
         (self.laws.iter_mut().zip(&other.laws))
@@ -126,7 +130,7 @@ impl Tally {
         want: Want,
     ) -> Option<Solution> {
         let shares: Vec<f64> = space
-            .kernel
+            .lanes
             .fleet
             .lanes()
             .map(|(count, _)| (count as f64 * self.visits).recip())
@@ -141,7 +145,7 @@ impl Tally {
         };
         let law = |(law, share): (&Vec<f64>, &f64)| law.iter().map(|sum| sum * share).collect();
         let marginals = matches!(want, Want::Marginals(_)).then(|| Marginals {
-            axes: space.kernel.axes.clone(),
+            axes: space.lanes.axes.clone(),
             laws: self.laws.iter().zip(&shares).map(law).collect(),
             joint: self.joint.map(|(_, joint)| joint / self.visits),
         });
@@ -151,7 +155,7 @@ impl Tally {
             marginals,
             representation: Representation::Mixture,
             unknowns,
-            time_nodes: space.nodes(),
+            time_nodes: self.nodes,
         })
     }
 }

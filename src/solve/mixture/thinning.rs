@@ -7,19 +7,19 @@
 use super::space::Space;
 use crate::numerics::dense::add_scaled;
 
-/// Sums over the states of a walk, for each coordinate that tests see.
+/// Sums over the states of a walk, for each function of one unit.
 #[derive(Clone)]
 pub(super) struct Moments {
     count: f64,
     sums: Vec<f64>,
     squares: Vec<f64>,
-    /// The last state: each lane's law, added over its units.
+    /// The last state: each function, added over its lane's units.
     last: Vec<f64>,
 }
 
 impl Moments {
     pub fn new(space: &Space) -> Self {
-        let zeros = vec![0.0; space.test_width()];
+        let zeros = vec![0.0; space.lanes.width()];
         Self {
             count: 0.0,
             sums: zeros.clone(),
@@ -29,14 +29,7 @@ impl Moments {
     }
 
     pub fn add(&mut self, space: &Space, state: &[f64]) {
-        self.last.fill(0.0);
-        for cohort in &space.cohorts {
-            add_scaled(
-                &mut self.last[cohort.factor.clone()],
-                f64::from(cohort.count),
-                &state[cohort.law.clone()],
-            );
-        }
+        space.sum_functions(state, &mut self.last);
         self.count += 1.0;
         for ((sum, square), value) in self.sums.iter_mut().zip(&mut self.squares).zip(&self.last) {
             (*sum, *square) = (*sum + value, *square + value * value);
@@ -70,8 +63,11 @@ impl Thinning {
             .iter()
             .map(|sum| sum / seen.count.max(1.0))
             .collect();
-        let lanes = space.kernel.lanes.iter().zip(&space.factors);
-        let exponents = lanes.flat_map(|(lane, factor)| &lane.exponents[..factor.len()]);
+        let exponents = space
+            .lanes
+            .layouts
+            .iter()
+            .flat_map(|layout| &layout.exponents);
         let (mut weights, mut total) = (Vec::new(), 0.0);
         for ((square, mean), exponent) in seen.squares.iter().zip(&means).zip(exponents) {
             let variance = (square / seen.count.max(1.0) - mean * mean).max(0.0);

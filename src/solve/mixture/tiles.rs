@@ -1,10 +1,13 @@
-//! Product tests packed side by side, so that a state meets a few vector registers of them at once.
+//! Products packed side by side, so that a state meets a few vector registers of them at once.
 
+use std::ops::Range;
+
+use super::lanes::{Lanes, Layout};
 use super::space::Space;
 use crate::numerics::dense::dot;
 use crate::numerics::{Real, Ring, Wide, has_fused_multiply_add, vectorized};
 
-/// Up to `N` product tests.
+/// Up to `N` products.
 ///
 /// A factor's first function is exactly the constant. A law's first coordinate is its mass only
 /// within the axis's error, which large weights would turn into a false (I − Q) 1.
@@ -15,36 +18,38 @@ pub(super) struct Tile<T, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Tile<T, N> {
-    fn new(space: &Space, tests: &[Vec<f64>]) -> Self {
-        let side_by_side = |value: &dyn Fn(&[f64]) -> f64| {
-            Wide(std::array::from_fn(|k| {
-                T::of(tests.get(k).map_or(0.0, |test| value(test)))
-            }))
+    fn all(lanes: &Lanes, products: &[Vec<f64>]) -> Vec<Self> {
+        let tile = |products: &[Vec<f64>]| {
+            let side_by_side = |value: &dyn Fn(&[f64]) -> f64| {
+                Wide::from_fn(|k| products.get(k).map_or(0.0, |product| value(product)))
+            };
+            let at_new = |(layout, own): (&Layout, &Range<usize>)| {
+                let (first, rest) = (own.start, own.start + 1..own.end);
+                side_by_side(&|all| all[first] + dot(&layout.new[1..own.len()], &all[rest.clone()]))
+            };
+            Self {
+                coordinates: (0..lanes.width())
+                    .map(|k| side_by_side(&|all| all[k]))
+                    .collect(),
+                at_new: lanes
+                    .layouts
+                    .iter()
+                    .zip(&lanes.functions)
+                    .map(at_new)
+                    .collect(),
+            }
         };
-        let lanes = space.kernel.lanes.iter().zip(&space.factors);
-        Self {
-            coordinates: (0..space.test_width())
-                .map(|k| side_by_side(&|test| test[k]))
-                .collect(),
-            at_new: lanes
-                .map(|(lane, factor)| {
-                    let (first, rest) = (factor.start, factor.start + 1..factor.end);
-                    side_by_side(&|test| {
-                        test[first] + dot(&lane.new[1..factor.len()], &test[rest.clone()])
-                    })
-                })
-                .collect(),
-        }
+        products.chunks(N).map(tile).collect()
     }
 
-    /// ∏ (νᵢ φᵢ)ⁿⁱ: the value of each test in `state`.
+    /// ∏ (νᵢ φᵢ)ⁿⁱ: the value of each product in `state`.
     #[inline(always)]
     pub fn pair(&self, space: &Space, state: &[f64]) -> Wide<N, T> {
         let mut product = Wide::ONE;
         for cohort in &space.cohorts {
             let (law, factor) = (
-                &state[cohort.law.clone()],
-                &self.coordinates[cohort.factor.clone()],
+                &state[cohort.state.clone()],
+                &self.coordinates[cohort.functions.clone()],
             );
             let own = factor[0] + Wide::combine(&law[1..], &factor[1..]);
             product = product * own.power(cohort.count);
@@ -86,21 +91,25 @@ pub(super) enum Tiles {
 }
 
 impl Tiles {
-    pub fn new(space: &Space, tests: &[Vec<f64>], is_rough: bool) -> Self {
-        if is_rough && has_fused_multiply_add() {
-            Self::Single(
-                tests
-                    .chunks(32)
-                    .map(|tests| Tile::new(space, tests))
-                    .collect(),
-            )
+    /// In this `precision` or, if single precision has no room for the hazards, a higher one.
+    pub fn new(lanes: &Lanes, products: &[Vec<f64>], precision: Precision) -> Self {
+        let is_ordinary = match &lanes.kernel {
+            Some(kernel) => (kernel.rule.times.iter()).all(|time| (1e-15..1e15).contains(time)),
+            None => {
+                let onsets = lanes
+                    .fleet
+                    .aged
+                    .iter()
+                    .filter_map(|it| Some(it.unit.lifetime?.onset()));
+                let wear = lanes.fleet.groups.iter().map(|it| it.unit.life.power());
+                (1e-8..1e8).contains(&lanes.visit_rate)
+                    && onsets.chain(wear).all(|power| power >= 1.0)
+            }
+        };
+        if precision == Precision::Single && is_ordinary && has_fused_multiply_add() {
+            Self::Single(Tile::all(lanes, products))
         } else {
-            Self::Double(
-                tests
-                    .chunks(16)
-                    .map(|tests| Tile::new(space, tests))
-                    .collect(),
-            )
+            Self::Double(Tile::all(lanes, products))
         }
     }
 
@@ -124,20 +133,5 @@ impl Tiles {
             ),
             Self::Double(tiles) => job.run::<_, _, false>(tiles),
         }
-    }
-
-    /// Sets the value of each test in `state`.
-    pub fn pair(&self, space: &Space, state: &[f64], values: &mut [f64]) {
-        struct Pairing<'a>(&'a Space<'a>, &'a [f64], &'a mut [f64]);
-        impl Job for Pairing<'_> {
-            type Output = ();
-            #[inline(always)]
-            fn run<T: Real, const N: usize, const FUSED: bool>(self, tiles: &[Tile<T, N>]) {
-                for (values, tile) in self.2.chunks_mut(N).zip(tiles) {
-                    tile.pair(self.0, self.1).write(values);
-                }
-            }
-        }
-        self.run(Pairing(space, state, values));
     }
 }

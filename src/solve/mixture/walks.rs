@@ -35,6 +35,8 @@ pub(super) struct Walks<'a> {
     /// The mean time to a visit, and the work of making one.
     pub wait: f64,
     pub step_work: f64,
+    /// The work of forgetting their start.
+    pub start_work: f64,
 }
 
 impl<'a> Walks<'a> {
@@ -48,9 +50,10 @@ impl<'a> Walks<'a> {
             is_mixed: false,
             slow: Vec::new(),
             memory: 0.0,
-            mixing_time: space.kernel.fleet.mixing_time(),
+            mixing_time: space.lanes.fleet.mixing_time(),
             wait: 0.0,
             step_work: 0.0,
+            start_work: -budget.spent(),
         };
         let (limit, mut done, mut next) = (
             budget.spent() + BURN_IN_SHARE * budget.left(),
@@ -74,16 +77,16 @@ impl<'a> Walks<'a> {
             next *= usize::from(4 * next > done.min(wanted / 4));
         }
         if !walks.is_mixed {
-            let groups = &space.kernel.fleet.groups;
+            let stays: Vec<f64> = space.lanes.stays().map(|stay| stay.0).collect();
             let is_slow = |&cohort: &usize| {
-                (groups.get(space.cohorts[cohort].lane)).is_some_and(|group| {
-                    BURN_IN * group.unit.life.typical_stay() > done as f64 * walks.wait
-                })
+                (stays.get(space.cohorts[cohort].lane))
+                    .is_some_and(|stay| BURN_IN * stay > done as f64 * walks.wait)
             };
             walks.slow = (0..space.cohorts.len()).filter(is_slow).collect();
             walks.seen = Moments::new(space);
             walks.run(FEWEST_VISITS, f64::INFINITY, || (), |(), _, _| 0.0, budget);
         }
+        walks.start_work += budget.spent();
         walks
     }
 
@@ -93,6 +96,11 @@ impl<'a> Walks<'a> {
         (WALKING * row_work / self.step_work)
             .min(LONGEST_STRIDE * (self.memory + 5.0))
             .max(1.0)
+    }
+
+    /// The most visits of an excursion: as many as between a few rows, or as the fleet's memory has.
+    pub fn longest(&self, stride: f64) -> f64 {
+        (4.0 * self.memory + 2.0).min(30.0 * stride + 30.0)
     }
 
     /// Makes `steps` visits on each walk. About one state in `stride` goes to `take` with its

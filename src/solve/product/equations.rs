@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::gradient::slopes;
-use crate::kernel::{Events, Fleet, Kernel, Outcomes, Phase, Side, Sweeper, Tensor};
+use crate::kernel::{Events, Fleet, Kernel, Outcomes, Side, Sweeper, Tensor, axes};
 use crate::numerics::Accuracy;
 use crate::numerics::dense::dot;
 use crate::numerics::gmres::{Limits, Solved, gmres};
@@ -40,13 +40,8 @@ pub(in crate::solve) fn solve(
     budget: &mut Budget,
 ) -> Option<Attempt> {
     let start = budget.spent();
-    let kernel = Kernel::new(
-        fleet,
-        accuracy,
-        want.extras(),
-        Phase::Gridded,
-        &budget.progress,
-    )?;
+    let axes = axes(fleet, accuracy, want.extras(), &budget.progress)?;
+    let kernel = Kernel::new(fleet, accuracy, axes);
     budget.spend(Kernel::size(fleet, accuracy).0);
     let most = Budget::NUMBERS / (Sweeper::numbers(fleet.units() as f64) + 20.0);
     let tensor = Tensor::new(&kernel, depth(fleet, accuracy), most as usize)?;

@@ -33,7 +33,7 @@ pub(in crate::solve) struct Forecast<'a> {
 impl<'a> Forecast<'a> {
     /// For solves no finer than `finest`. `None` if the product is no choice for this fleet.
     pub fn new(fleet: &'a Fleet, finest: Accuracy, want: Want) -> Option<Self> {
-        if fleet.units() > MOST_UNITS {
+        if fleet.units() > MOST_UNITS || !fleet.is_plain() {
             return None;
         }
         let mut exponents = Vec::new();

@@ -33,6 +33,11 @@ pub(super) fn slopes(
     };
     Slopes {
         thresholds: (0..kernel.axes.len()).into_par_iter().map(slope).collect(),
-        interval: Slopes::in_interval(kernel, |kernel| residual(&tensor.under(kernel))),
+        limits: Vec::new(),
+        interval: (kernel.fleet.clock).map(|clock| {
+            Slopes::in_interval(clock, |factor| {
+                residual(&tensor.under(&kernel.stretched(factor)))
+            })
+        }),
     }
 }
