@@ -6,7 +6,10 @@
 /// The options that messages name. Of the keys of a system file only `time_unit` is among them.
 pub(crate) const OPTIONS: &[&str] = &[
     // Reading tables
+    "as_of",
     "by",
+    "machine_column",
+    "part_column",
     "date_format",
     "date_order",
     "decimal",
@@ -75,7 +78,7 @@ pub(crate) const OPTIONS: &[&str] = &[
 
 /// The functions that messages name.
 pub(crate) const FUNCTIONS: &[&str] = &[
-    "evaluate", "example", "fit", "fit_life", "optimize", "simulate", "verify",
+    "evaluate", "example", "fit", "fit_life", "optimize", "simulate", "template", "verify",
 ];
 
 /// The most characters of users' text that a message repeats.

@@ -2,10 +2,12 @@
 
 mod tables {
     mod book;
+    mod faults;
     mod fuzz;
     mod keys;
     mod parts;
     mod readings;
+    mod today;
     mod workbooks;
     mod writing;
 }

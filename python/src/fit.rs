@@ -75,7 +75,10 @@ pub fn fit(
     progress: Listener<'_>,
 ) -> Result<Fitted> {
     let format = write.as_ref().map_or(FileFormat::Toml, FileFormat::of);
-    let [svg, _] = outputs(&source.path(), [(&svg, "svg"), (&write, format.ending())])?;
+    let other = write
+        .clone()
+        .filter(|path| !opportune::input::has_parts_sheet(path));
+    let [svg, _] = outputs(&source.path(), [(&svg, "svg"), (&other, format.ending())])?;
     let layout = layout.map(|word| choice("layout", word, LAYOUTS));
     let time_unit = time_unit.map(calendar_unit);
     let mut reading = ReadOptions::default();

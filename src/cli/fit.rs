@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use opportune::Result;
 use opportune::fit::{Fit, Model, Options, fit_with};
 use opportune::input::FileFormat;
+use opportune::input::has_parts_sheet;
 use opportune::render::outputs;
 use opportune::summary::fit::report;
 
@@ -89,10 +90,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         .write
         .as_ref()
         .map_or("toml", |path| FileFormat::of(path).ending());
-    let [picture, _] = outputs(
-        args.readings.file(),
-        [(&args.svg, "svg"), (&args.write, format)],
-    )?;
+    let write = args.write.clone().filter(|path| !has_parts_sheet(path));
+    let [picture, _] = outputs(args.readings.file(), [(&args.svg, "svg"), (&write, format)])?;
     let (options, readings) = (args.options()?, args.readings.read()?);
     let is_new = args.write.as_ref().is_some_and(|path| !path.exists());
     let fits = output::with_progress(|progress| fit_with(&readings, &options.progress(progress)))?;

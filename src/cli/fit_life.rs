@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use opportune::fit_life::{Law, LifeFit, Options, RecordOptions, Records, fit_life};
+use opportune::input::has_parts_sheet;
 use opportune::input::{FileFormat, Source};
 use opportune::render::outputs;
 use opportune::summary::fit_life::report;
@@ -132,7 +133,8 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = (args.write.as_ref()).map_or("toml", |path| FileFormat::of(path).ending());
-    let [picture, _] = outputs(&args.file, [(&args.svg, "svg"), (&args.write, format)])?;
+    let write = args.write.clone().filter(|path| !has_parts_sheet(path));
+    let [picture, _] = outputs(&args.file, [(&args.svg, "svg"), (&write, format)])?;
     let options = Options::default()
         .law(args.law)
         .shape(args.shape)

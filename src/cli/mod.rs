@@ -18,6 +18,8 @@ mod simulate;
 mod stationary;
 mod sweep;
 mod system_args;
+mod template;
+mod today_args;
 mod verify;
 
 use std::ffi::OsString;
@@ -57,6 +59,7 @@ enum Command {
     Chain(chain::Args),
     Fit(fit::Args),
     FitLife(fit_life::Args),
+    Template(template::Args),
     Example(example::Args),
     Completions(completions::Args),
 }
@@ -82,6 +85,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
         Command::Chain(args) => chain::run(&args),
         Command::Fit(args) => fit::run(&args),
         Command::FitLife(args) => fit_life::run(&args),
+        Command::Template(args) => template::run(&args),
         Command::Example(args) => example::run(&args),
         Command::Completions(args) => completions::run(&args),
     };

@@ -1,9 +1,10 @@
 //! The arguments that name a system, shared by every command that takes one.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions};
+use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions, Workbook};
 use opportune::{Result, System};
 
 use super::output;
@@ -43,7 +44,7 @@ pub fn one_of<T: Copy + Send + Sync>(
 /// A system, with or without thresholds.
 #[derive(clap::Args)]
 pub struct SystemArgs {
-    /// The system: a TOML file, a parts list (CSV or .xlsx), or - for standard input
+    /// The system: a TOML file, a parts list (CSV), a workbook, or - for standard input
     pub file: PathBuf,
     /// Random failures per unit of time, for a parts list or in place of the file's
     #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
@@ -77,12 +78,26 @@ pub struct SystemArgs {
     currency: Option<String>,
     #[command(flatten)]
     pub table: TableArgs,
+    /// Standard input can only be read once.
+    #[arg(skip)]
+    workbook: OnceLock<Result<Workbook>>,
 }
 
 impl SystemArgs {
+    /// The file, as the workbook that it may be.
+    pub fn workbook(&self) -> Result<&Workbook> {
+        let read = || Workbook::parse(&Source::open(&self.file)?, &self.table.options());
+        self.workbook
+            .get_or_init(read)
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
     /// Reads the file and shows its warnings.
     pub fn open(&self) -> Result<SystemFile> {
-        let file = SystemFile::parse_with(&Source::open(&self.file)?, &self.table.options())?
+        let file = self
+            .workbook()?
+            .system_file(&[], &[])?
             .with_overrides(&self.overrides())?;
         if let Some(columns) = file.columns() {
             output::remark("note", &format!("columns read: {columns}"));

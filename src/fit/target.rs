@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::result::Fit;
 use crate::error::Result;
-use crate::input::{Readings, TableOptions, jit_thresholds, with_estimates};
+use crate::input::{Readings, TableOptions, file_for_fits, jit_thresholds, with_estimates};
 use crate::render::OutputFile;
 
 pub(super) struct Target<'a> {
@@ -24,7 +24,7 @@ impl<'a> Target<'a> {
         };
         Ok(Self {
             path,
-            file: OutputFile::new(path)?.apart_from(readings.name())?,
+            file: file_for_fits(path, readings.name())?,
             wear_unit: readings.wear_unit(),
             table,
         })

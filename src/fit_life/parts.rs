@@ -8,12 +8,13 @@ use super::remarks;
 use super::result::{LawScore, LifeFit};
 use super::sample::{Family, Sample};
 use crate::error::{Error, Result};
-use crate::input::{Record, RecordColumns, Records, TableOptions, listed, with_lifetimes};
+use crate::input::{
+    Record, RecordColumns, Records, TableOptions, file_for_fits, listed, with_lifetimes,
+};
 use crate::likelihood::{Gathered, Work, serialize_groups};
 use crate::message::quoted;
 use crate::model::TimeMeasure;
 use crate::model::limits::{WEIBULL_SHAPE, within};
-use crate::render::OutputFile;
 
 /// The fits of a table: one for each group, or else one in all.
 ///
@@ -57,7 +58,7 @@ pub fn fit_life(records: &Records, options: &Options) -> Result<LifeFits> {
         within("known_shape", shape, WEIBULL_SHAPE)?;
     }
     let target = options.write.as_ref();
-    let target = target.map(|path| OutputFile::new(path)?.apart_from(records.name()));
+    let target = target.map(|path| file_for_fits(path, records.name()));
     let target = target.transpose()?;
     let groups = chosen_groups(records, options.part.as_deref())?;
     let by = records

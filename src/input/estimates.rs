@@ -6,7 +6,9 @@ use super::entry::{Entries, Setting, nearest};
 use super::parts::{self, PartsList};
 use super::source::Content;
 use super::table::words::words;
-use super::table::{Measure, Sheet, Table, TableOptions, Written, listed, quoted, sheet_names};
+use super::table::{
+    Measure, Table, TableOptions, Written, listed, quoted, sheet_names, unit_factor,
+};
 use super::{FileFormat, Source, toml};
 use crate::error::{Error, Result};
 use crate::model::limits::positive;
@@ -14,6 +16,7 @@ use crate::model::{
     Component, Costs, KEYS, Lifetime, LifetimeUncertainty, PartKind, Role, TimeMeasure,
     Uncertainty, Wear,
 };
+use crate::render::OutputFile;
 
 /// The fitted wear of one kind of part.
 #[derive(Debug, Clone, PartialEq)]
@@ -230,7 +233,7 @@ fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
 /// The table in a file, which in a workbook of several sheets is the one parts list among them.
 fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
     const MOST_SHEETS: usize = 50;
-    Table::read_sheet(source, options, Sheet::Parts).or_else(|error| {
+    parts::parts_table(source, options).or_else(|error| {
         if options.sheet.is_some() {
             return Err(error);
         }
@@ -248,6 +251,27 @@ fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
         let mut lists = sheets.filter_map(read).filter(parts::is_parts_list);
         lists.next().filter(|_| lists.next().is_none()).ok_or(error)
     })
+}
+
+/// Whether the file at `path` is a workbook with a parts list on a sheet of its own, which can take
+/// the fits of another sheet.
+pub fn has_parts_sheet(path: &Path) -> bool {
+    let has_list = |source: Source| {
+        sheet_names(&source).is_ok_and(|names| names.len() > 1)
+            && list_in(&source, &TableOptions::default())
+                .is_ok_and(|list| parts::is_parts_list(&list))
+    };
+    FileFormat::of(path) == FileFormat::Xlsx
+        && path.is_file()
+        && Source::open(path).is_ok_and(has_list)
+}
+
+/// The file at `path` as the place for fits of the table `data`, which it must not replace.
+pub(crate) fn file_for_fits(path: &Path, data: &str) -> Result<OutputFile> {
+    match OutputFile::new(path)? {
+        file if has_parts_sheet(path) => Ok(file),
+        file => file.apart_from(data),
+    }
 }
 
 /// The entries of this name, as it is spelt or else in any letter case and spacing.
@@ -283,37 +307,23 @@ fn matching(entries: &dyn Entries, file: &str, name: Option<&str>) -> Result<Vec
 }
 
 /// How many of the file's unit make one of the readings'; 1 unless both are stated.
-fn conversion(file: &str, fitted: Option<&str>, own: Option<Measure>) -> Result<f64> {
+pub(super) fn conversion(file: &str, fitted: Option<&str>, own: Option<Measure>) -> Result<f64> {
     let (Some(fitted), Some(own)) = (fitted, own) else {
         return Ok(1.0);
     };
-    let unit = Measure::of(fitted);
-    // "running hours" and "hours" are one unit, but a day of the calendar is not 24 running hours.
-    let is_same = || {
-        Measure::within(fitted)
-            .zip(Measure::within(&own.label))
-            .is_some_and(|(a, b)| a.agrees_with(&b))
-    };
-    unit.in_units_of(&own)
-        .or_else(|| is_same().then_some(1.0))
-        .ok_or_else(|| {
-            let problem = format!(
-                "counts in {}, and the readings in {}",
-                quoted(&own.label),
-                quoted(fitted)
-            );
-            Error::file(
-                file,
-                None,
-                problem,
-                "state one unit in both, or write to another file",
-            )
-        })
-}
-
-/// Whether two spellings, such as "d" and "days", name one unit.
-pub fn is_same_unit(one: &str, other: &str) -> bool {
-    conversion("", Some(one), Some(Measure::of(other))).is_ok_and(|factor| factor == 1.0)
+    unit_factor(fitted, &own).ok_or_else(|| {
+        let problem = format!(
+            "counts in {}, and the readings in {}",
+            quoted(&own.label),
+            quoted(fitted)
+        );
+        Error::file(
+            file,
+            None,
+            problem,
+            "state one unit in both, or write to another file",
+        )
+    })
 }
 
 /// Sets the estimates, and says what a user should know of that.
@@ -391,7 +401,7 @@ pub(super) fn insert(
     Ok(warnings)
 }
 
-fn has_law(entries: &dyn Entries, entry: usize) -> bool {
+pub(super) fn has_law(entries: &dyn Entries, entry: usize) -> bool {
     KEYS.iter()
         .any(|key| key.role == Role::Law && entries.has(entry, key.name))
 }

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::entry::Entries;
+use super::machine::MachineSheet;
 use super::parts::{self, PartsList};
-use super::table::{Sheet, Table};
+use super::table::Table;
 use super::{FileFormat, Overrides, Source, TableOptions, Written, toml};
 use crate::error::{Error, Result};
 use crate::model::{Component, Failures, KEYS, System};
@@ -27,11 +28,13 @@ pub struct SystemFile {
 /// What a file is written back from.
 #[derive(Debug, Clone)]
 enum Form {
-    Toml(String),
+    Toml(String, Source),
     PartsList {
         source: Source,
         options: TableOptions,
         columns: String,
+        /// The system with the settings of the sheet Machine, if there is one.
+        settled: Option<Box<System>>,
     },
 }
 
@@ -48,27 +51,44 @@ impl SystemFile {
 
     /// Like [`parse`](Self::parse), with options for a parts list that is ambiguous.
     pub fn parse_with(source: &Source, options: &TableOptions) -> Result<Self> {
-        let name = source.name();
-        let (form, system, places, warnings) = if let Some(text) = source.toml()? {
-            let (system, places) = toml::parse(name, &text)?;
-            (Form::Toml(text), system, places, Vec::new())
+        Self::completed(source, options, Vec::new(), |_| Ok(None))
+    }
+
+    /// Reads a system whose parts list `complete` may fill in, and which has these warnings already.
+    pub(super) fn completed(
+        source: &Source,
+        options: &TableOptions,
+        mut warnings: Vec<String>,
+        complete: impl FnOnce(&Table) -> Result<Option<Table>>,
+    ) -> Result<Self> {
+        let (mut name, mut settled) = (source.name().to_owned(), None);
+        let (form, own, places) = if let Some(text) = source.toml()? {
+            let (system, places) = toml::parse(&name, &text)?;
+            (Form::Toml(text, source.clone()), system, places)
         } else {
-            let list =
-                PartsList::of(&Table::read_sheet(source, options, Sheet::Parts)?)?.parse()?;
+            let table = parts::parts_table(source, options)?;
+            let list = PartsList::of(complete(&table)?.as_ref().unwrap_or(&table))?.parse()?;
+            if let Some(machine) = MachineSheet::of(source, options)? {
+                settled = Some(machine.apply(list.system.clone())?);
+                warnings.extend(machine.warnings);
+            }
+            warnings.extend(list.warnings);
+            name = table.name().to_owned();
             let form = Form::PartsList {
                 source: source.clone(),
                 options: options.clone(),
-                columns: list.account,
+                columns: PartsList::of(&table)?.account(),
+                settled: settled.clone().map(Box::new),
             };
-            (form, list.system, list.places, list.warnings)
+            (form, list.system, list.places)
         };
         Ok(Self {
-            name: name.to_owned(),
+            name,
             form,
-            own: system.clone(),
-            system,
+            failures_given: settled.is_some(),
+            system: settled.unwrap_or_else(|| own.clone()),
+            own,
             places,
-            failures_given: false,
             warnings,
         })
     }
@@ -121,7 +141,7 @@ impl SystemFile {
     pub fn columns(&self) -> Option<&str> {
         match &self.form {
             Form::PartsList { columns, .. } => Some(columns),
-            Form::Toml(_) => None,
+            Form::Toml(..) => None,
         }
     }
 
@@ -162,7 +182,7 @@ impl SystemFile {
 
     fn as_toml(&self, new: &System) -> Result<String> {
         let mut editor = match &self.form {
-            Form::Toml(text) => toml::Editor::new(&self.name, text)?,
+            Form::Toml(text, _) => toml::Editor::new(&self.name, text)?,
             Form::PartsList { .. } => toml::Editor::of_components(new.components()),
         };
         self.set_policy(&mut editor, new);
@@ -184,20 +204,40 @@ impl SystemFile {
         if let Some(schedule) = policy.schedule() {
             new = new.with_interval(schedule.interval())?;
         }
-        let (source, options) = match (&self.form, format) {
-            (_, FileFormat::Toml) => {
+        let (source, options, settled) = match (&self.form, format) {
+            (form, FileFormat::Toml) => {
+                let text = self.as_toml(&new)?;
+                let bytes = match form {
+                    Form::Toml(_, source) => source.encode_alike(&text),
+                    Form::PartsList { .. } => text.into(),
+                };
+                let found = Self::parse(&Source::new("the result.toml", bytes.clone()))?.system;
+                if (found.thresholds()?, found.age_limits())
+                    != (new.thresholds()?, new.age_limits())
+                {
+                    let problem = "is not written back, since it would give another policy";
+                    return Err(Error::file(
+                        &self.name,
+                        None,
+                        problem,
+                        "enter the policy by hand",
+                    ));
+                }
                 return Ok(Written {
-                    bytes: self.as_toml(&new)?.into(),
+                    bytes,
                     warnings: Vec::new(),
                 });
             }
             (
                 Form::PartsList {
-                    source, options, ..
+                    source,
+                    options,
+                    settled,
+                    ..
                 },
                 _,
-            ) => (source, options),
-            (Form::Toml(_), _) => {
+            ) => (source, options, settled),
+            (Form::Toml(..), _) => {
                 let problem = "is a TOML system, and only a parts list is written back as one";
                 return Err(Error::file(
                     &self.name,
@@ -207,11 +247,24 @@ impl SystemFile {
                 ));
             }
         };
-        let table = Table::read_sheet(source, options, Sheet::Parts)?;
+        let table = parts::parts_table(source, options)?;
         let mut editor = parts::Editor::new(PartsList::of(&table)?);
         self.set_policy(&mut editor, &new);
         let mut written = format.write(&table, source, editor.edits())?;
-        written.warnings.extend(left_out(&new));
+        let common = |system: &System| (system.failures(), system.schedule());
+        written.warnings.extend(
+            match settled.as_deref().filter(|_| format == FileFormat::Xlsx) {
+                Some(own) if common(own) == common(&new) => None,
+                Some(_) => left_out(
+                    &new,
+                    "the sheet Machine is left as it is, so enter these in it",
+                ),
+                None => left_out(
+                    &new,
+                    "a parts list holds no failures and no schedule, so give these with it",
+                ),
+            },
+        );
         Ok(written)
     }
 
@@ -255,7 +308,7 @@ impl SystemFile {
 }
 
 /// A warning of the options that a written parts list still needs.
-fn left_out(system: &System) -> Option<String> {
+fn left_out(system: &System, why: &str) -> Option<String> {
     let (failures, mut options) = (system.failures(), Vec::new());
     if failures != Failures::default() {
         options.push(format!(
@@ -272,10 +325,5 @@ fn left_out(system: &System) -> Option<String> {
         ));
         options.extend(schedule.restarts().then(|| "`schedule_restart`".into()));
     }
-    (!options.is_empty()).then(|| {
-        format!(
-            "a parts list holds no failures and no schedule, so give these with it: {}",
-            options.join(" ")
-        )
-    })
+    (!options.is_empty()).then(|| format!("{why}: {}", options.join(" ")))
 }

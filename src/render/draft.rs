@@ -33,12 +33,28 @@ impl<'a> Draft<'a> {
         if let Ok(named) = self.beside_target(|path| nameless::link(&self.file, path)) {
             return Ok(named.persist(self.target)?);
         }
+        Ok(self.copy()?.persist(self.target).map(drop)?)
+    }
+
+    /// Becomes the target, unless that exists.
+    pub fn publish_new(mut self) -> io::Result<()> {
+        self.file.sync_all()?;
+        match nameless::link(&self.file, self.target) {
+            Err(why) if why.kind() != io::ErrorKind::AlreadyExists => {
+                Ok(self.copy()?.persist_noclobber(self.target).map(drop)?)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The same contents, under a name beside the target.
+    fn copy(&mut self) -> io::Result<NamedTempFile> {
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
         let mut copy = self.beside_target(create)?;
         self.file.rewind()?;
         io::copy(&mut self.file, copy.as_file_mut())?;
         self.settle(copy.as_file())?;
-        Ok(copy.persist(self.target).map(drop)?)
+        Ok(copy)
     }
 
     fn settle(&self, file: &File) -> io::Result<()> {

@@ -97,6 +97,21 @@ impl OutputFile {
         self.write_with(|out| out.write_all(contents.as_ref()))
     }
 
+    /// As [`Self::write`], for a file that must not exist yet.
+    pub(crate) fn create(&self, contents: &[u8]) -> Result<()> {
+        let outcome = Draft::new(&self.target).and_then(|mut draft| {
+            draft.file.write_all(contents)?;
+            draft.publish_new()
+        });
+        outcome.map_err(|why| match why.kind() {
+            io::ErrorKind::AlreadyExists => self.error(
+                "exists already, and is left as it is",
+                "choose another name",
+            ),
+            _ => self.unwritable(&why),
+        })
+    }
+
     /// As [`Self::write`], for contents that are too large to hold as text.
     pub(crate) fn write_with(
         &self,

@@ -31,6 +31,11 @@ impl<'a> Editor<'a> {
         }
     }
 
+    /// Where an entry stands.
+    pub fn place(&self, entry: usize) -> String {
+        format!("row {}", self.rows[entry])
+    }
+
     pub fn edits(&self) -> &Edits {
         &self.edits
     }

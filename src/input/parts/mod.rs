@@ -4,11 +4,14 @@ mod columns;
 mod edit;
 mod units;
 
+use super::Source;
 use super::entry::or_fitted;
+use super::machine::MachineSheet;
 use super::table::words::{Summary, Vocabulary, flag, words};
 use super::table::{
     Aside, Body, Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, listed, place, quoted,
 };
+use super::table::{Sheet, TableOptions};
 use crate::error::{Error, Result};
 use crate::model::limits::non_negative;
 use crate::model::{Component, Dimension, Failures, Fields, KEYS, Key, PartKind, Role, System};
@@ -29,8 +32,6 @@ pub(super) struct Parsed {
     pub system: System,
     /// The row of each entry.
     pub places: Vec<String>,
-    /// Which columns were read as what.
-    pub account: String,
     pub warnings: Vec<String>,
 }
 
@@ -51,6 +52,14 @@ fn header(table: &Table) -> Option<(Row<'_>, Vec<&'static str>)> {
         .rev()
         .max_by_key(|(_, keys)| keys.len())
         .filter(|(_, keys)| !keys.is_empty())
+}
+
+/// The parts list of a source, which counts time as a sheet Machine beside it says.
+pub(super) fn parts_table(source: &Source, options: &TableOptions) -> Result<Table> {
+    let mut table = Table::read_sheet(source, options, Sheet::Parts)?;
+    let unit = MachineSheet::of(source, options)?.and_then(|sheet| sheet.time_unit);
+    table.time_unit = unit.map(|unit| Measure::of(unit.label()));
+    Ok(table)
 }
 
 /// Whether a table has the headers that only a parts list has.
@@ -272,6 +281,11 @@ impl<'a> PartsList<'a> {
         )
     }
 
+    /// Which columns are read as what.
+    pub fn account(&self) -> String {
+        self.columns.account()
+    }
+
     pub fn parse(&self) -> Result<Parsed> {
         let (table, rows) = (self.body.table, &self.body.rows);
         let mut kinds = vec![PartKind::Wear, PartKind::Lifetime];
@@ -330,7 +344,6 @@ impl<'a> PartsList<'a> {
         Ok(Parsed {
             system,
             places: rows.iter().map(|row| row.place()).collect(),
-            account: self.columns.account(),
             warnings: warnings
                 .map(|warning| format!("{}: {warning}", table.name()))
                 .collect(),

@@ -266,7 +266,8 @@ impl<'a> PartsList<'a> {
             a lifetime in running hours or cycles needs a `usage_rate`";
         Ok(self
             .agreed(all.into_iter(), remedy)?
-            .map(|stated| stated.unit))
+            .map(|stated| stated.unit)
+            .or(self.body.table.time_unit.clone()))
     }
 
     /// The unit of one cost, from its header, its cell and the column `currency`.

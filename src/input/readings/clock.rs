@@ -245,7 +245,7 @@ fn check_no_coded_dates(
 }
 
 /// The unit that a header states, at its end or as in "Days in service".
-fn unit_of(heading: &Heading) -> Option<Measure> {
+pub(in crate::input) fn unit_of(heading: &Heading) -> Option<Measure> {
     let word = |word: &String| {
         let compound = ["stunden", "tage", "uren"]
             .into_iter()

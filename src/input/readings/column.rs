@@ -14,7 +14,7 @@ const SAMPLE: usize = 200;
 
 /// What most cells of a column are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Content {
+pub(in crate::input) enum Content {
     Nothing,
     Text,
     Dates,
@@ -22,7 +22,7 @@ pub(super) enum Content {
     Numbers,
 }
 
-pub(super) struct Column<'a> {
+pub(in crate::input) struct Column<'a> {
     pub body: &'a Body<'a>,
     pub heading: &'a Heading,
     pub content: Content,
@@ -32,7 +32,7 @@ pub(super) struct Column<'a> {
 }
 
 /// A column's distinct texts, and which of them each row has.
-pub(super) struct Labels<'a> {
+pub(in crate::input) struct Labels<'a> {
     pub names: Vec<&'a str>,
     /// `None` for an empty cell.
     pub of_row: Vec<Option<u32>>,
@@ -211,7 +211,7 @@ impl<'a> Column<'a> {
 }
 
 /// Whether a cell says that the part was replaced, if it says either.
-pub(super) fn says_replaced(cell: Cell) -> Option<bool> {
+pub(in crate::input) fn says_replaced(cell: Cell) -> Option<bool> {
     let word = || REPLACED.has_phrase(&words(cell.text)).then_some(true);
     let text = cell.text.trim_end_matches(".0");
     flag(text).or(cell.is_mark().then_some(false)).or_else(word)
@@ -249,7 +249,7 @@ fn content(sample: &[Cell]) -> Content {
 }
 
 /// The rows of a table, sorted into the series of single units.
-pub(super) struct Series {
+pub(in crate::input) struct Series {
     pub unit_of_row: Vec<u32>,
     /// Each row with the next one of its unit.
     pairs: Vec<(usize, usize)>,
@@ -278,7 +278,7 @@ impl Series {
 }
 
 /// A number for each distinct pair of labels, counted from 0 in order of appearance.
-pub(super) fn combined(first: &[u32], second: impl Iterator<Item = u32>) -> Vec<u32> {
+pub(in crate::input) fn combined(first: &[u32], second: impl Iterator<Item = u32>) -> Vec<u32> {
     let (mut index, mut last) = (HashMap::new(), None);
     let number = |pair: (u32, u32)| match last {
         Some((same, number)) if same == pair => number,

@@ -2,13 +2,14 @@
 
 pub(super) mod clock;
 mod collector;
-mod column;
+pub(super) mod column;
 mod columns_read;
 mod header;
+pub(super) mod listing;
 mod margins;
 mod options;
 mod reader;
-mod roles;
+pub(super) mod roles;
 mod scale;
 mod series;
 mod unit;
@@ -16,12 +17,13 @@ pub(super) mod vocabulary;
 
 use std::collections::HashMap;
 
+use super::machine::MachineSheet;
 use super::parts::is_parts_list;
 use super::records::are_records;
 use super::source::Source;
 use super::table::{Sheet, Table};
 use crate::error::{Error, Result};
-use crate::model::TimeMeasure;
+use crate::model::{TimeMeasure, TimeUnit};
 use reader::Found;
 use scale::MAX_MAGNITUDE;
 
@@ -81,17 +83,41 @@ impl Readings {
                 remedy,
             ));
         }
-        Self::of(source.name(), &table, options)
+        let machine = MachineSheet::of(source, &options.table)?;
+        let dates_in = machine.and_then(|sheet| sheet.calendar_unit());
+        let named = match Table::of_sheet(source, &options.table, Sheet::Parts)? {
+            Some(_) if options.table.sheet.is_none() => listing::with_names(&table, options)?,
+            _ => options.clone(),
+        };
+        Self::of(source.name(), &table, &named, dates_in, &|_| true)
     }
 
-    /// The readings in a table that came from the source `name`.
-    pub(super) fn of(name: &str, table: &Table, options: &ReadOptions) -> Result<Self> {
+    /// The readings in those rows of a table whose numbers are kept. Dates are counted in
+    /// `dates_in`, unless the options state a unit.
+    fn of(
+        name: &str,
+        table: &Table,
+        options: &ReadOptions,
+        dates_in: Option<TimeUnit>,
+        keep: &dyn Fn(u32) -> bool,
+    ) -> Result<Self> {
+        let dated = |error| match dates_in.filter(|_| options.time_unit.is_none()) {
+            None => Err(error),
+            time_unit => reader::read(
+                table,
+                &ReadOptions {
+                    time_unit,
+                    ..options.clone()
+                },
+                keep,
+            ),
+        };
         let Found {
             layout,
             collected,
             columns,
             groupings,
-        } = reader::read(table, options)?;
+        } = reader::read(table, options, keep).or_else(dated)?;
         Ok(Self {
             name: name.to_owned(),
             layout,
@@ -134,6 +160,11 @@ impl Readings {
     /// Whether the times come from dates, and so are not ages.
     pub fn is_dated(&self) -> bool {
         self.origin.is_some()
+    }
+
+    /// When a reading was taken, in seconds since 1970, if the times are dates.
+    pub(super) fn moment(&self, reading: &Reading) -> Option<f64> {
+        Some((self.origin? + reading.time * self.time_unit.as_ref()?.unit()?.seconds()).round())
     }
 
     /// Whether a column says after which readings the part was replaced.

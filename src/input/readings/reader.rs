@@ -21,7 +21,11 @@ pub(super) struct Found {
     pub groupings: Vec<Grouping>,
 }
 
-pub(super) fn read(table: &Table, options: &ReadOptions) -> Result<Found> {
+pub(super) fn read(
+    table: &Table,
+    options: &ReadOptions,
+    keep: &dyn Fn(u32) -> bool,
+) -> Result<Found> {
     let header = header::find(table, options)?;
     let mut body = match header {
         Header::Down(row) | Header::Across(row) => Body::under(row)?,
@@ -29,6 +33,7 @@ pub(super) fn read(table: &Table, options: &ReadOptions) -> Result<Found> {
     };
     let is_across = matches!(header, Header::Across(_));
     leave_out_asides(&mut body, is_across);
+    body.rows.retain(|row| keep(row.number()));
     body.check_filled()?;
     let all = Column::all(&body);
     let mut found = if is_across {

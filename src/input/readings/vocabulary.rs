@@ -76,8 +76,29 @@ pub(in crate::input) static REPLACED: Vocabulary = Vocabulary::new(
      заменено 更换* 交換* 교체*",
 );
 
+/// What heads the names of whole machines.
+pub(in crate::input) static MACHINE: Vocabulary = Vocabulary::new(
+    "machine asset equipment system line conveyor compressor fan press aircraft pump turbine engine \
+     vehicle truck crane mill floc maschine anlage pumpe équipement pompe máquina equipo bomba \
+     equipamento macchina pompa installatie maskin оборудование агрегат 设备* 設備* 機器* 설비",
+);
+
+/// What heads the names of kinds of part.
+pub(in crate::input) static PART: Vocabulary = Vocabulary::new(
+    "part parts component item spare bauteil teil ersatzteil komponente pièce composant pieza \
+     componente peça onderdeel деталь 部件* 部品* 부품",
+);
+
+/// What tells like parts of one machine apart.
+pub(in crate::input) static POSITION: Vocabulary =
+    Vocabulary::new("position pos side slot seite einbauort posición posição côté lado 位置*");
+
+/// What heads a column that only a table of today's state has.
+pub(in crate::input) static STATE: Vocabulary =
+    Vocabulary::new("read ago installed fitted stop shutdown");
+
 /// What heads a column of units of measure.
-pub(super) static MEASURES: Vocabulary = Vocabulary::new(
+pub(in crate::input) static MEASURES: Vocabulary = Vocabulary::new(
     "unit units uom um einheit* unité unidad unidade unità eenheid enhet jednostka ед 单位* 単位*",
 );
 
@@ -88,7 +109,7 @@ pub(in crate::input) static KIND: Vocabulary = Vocabulary::new(
 );
 
 /// What tells repeated measurements of one thing apart, or remarks on them.
-pub(super) static REPEAT: Vocabulary = Vocabulary::new(
+pub(in crate::input) static REPEAT: Vocabulary = Vocabulary::new(
     "rep repeat replicate replication repetition trial attempt inspector operator technician gauge \
      gage instrument by shift remark remarks comment comments note notes status wiederholung prüfer \
      bemerkung* kommentar répétition opérateur remarque commentaire repetición operador observaciones",
@@ -141,7 +162,7 @@ pub(in crate::input) fn names_level(heading: &Heading) -> u8 {
 }
 
 /// The word by which a header names a level.
-pub(super) fn level_word(heading: &Heading) -> Option<&String> {
+pub(in crate::input) fn level_word(heading: &Heading) -> Option<&String> {
     heading
         .words
         .iter()
@@ -154,12 +175,12 @@ pub(in crate::input) fn names_numbering(heading: &Heading) -> bool {
 }
 
 /// Whether a header names a condition, a limit or a derived figure.
-pub(super) fn names_aside(heading: &Heading) -> bool {
+pub(in crate::input) fn names_aside(heading: &Heading) -> bool {
     BESIDE.has_any(&heading.name)
 }
 
 /// Whether a header names a change between readings, which is neither a time nor a level.
-pub(super) fn names_change(heading: &Heading) -> bool {
+pub(in crate::input) fn names_change(heading: &Heading) -> bool {
     let after_last = heading
         .name
         .iter()
@@ -172,12 +193,12 @@ pub(super) fn names_change(heading: &Heading) -> bool {
 }
 
 /// Whether a header names a figure that sums up other columns.
-pub(super) fn names_summary(heading: &Heading) -> bool {
+pub(in crate::input) fn names_summary(heading: &Heading) -> bool {
     is_statistic(&heading.name.join(" "))
 }
 
 /// Whether headers differ only by a number or a letter, as those of a set of units do.
-pub(super) fn are_alike<'a>(headings: impl Iterator<Item = &'a Heading>) -> bool {
+pub(in crate::input) fn are_alike<'a>(headings: impl Iterator<Item = &'a Heading>) -> bool {
     let stem = |heading: &'a Heading| {
         let mut words = words(&heading.text);
         words.retain(|word| word.chars().count() > 1 && word.starts_with(char::is_alphabetic));

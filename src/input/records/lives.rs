@@ -7,7 +7,7 @@ use super::options::RecordOptions;
 use super::record::{MAX_COUNT, Record};
 use super::roles::{Form, Role, Roles};
 use super::status::{Outcome, Status, outcome_of};
-use super::vocabulary::{MAKE, STATUS};
+use super::vocabulary::{MAKE, POSITION, STATUS};
 use super::{Group, InPlace, Records};
 use crate::error::{Error, Result};
 use crate::input::is_same_unit;
@@ -354,7 +354,10 @@ impl<'a> Reader<'a> {
         let (mut places, mut index) = (Vec::<Vec<(f64, Row)>>::new(), HashMap::new());
         for &row in &self.body.rows {
             let columns = machine.iter().copied().chain(*part).chain(fixed);
-            let key = columns.map(|column| Ok(fold(self.needed(row, column)?.text)));
+            let key = columns.map(|column| match column.cell(row) {
+                None if column.says(&POSITION) => Ok(String::new()),
+                _ => Ok(fold(self.needed(row, column)?.text)),
+            });
             let at = *index
                 .entry(key.collect::<Result<Vec<_>>>()?)
                 .or_insert(places.len());

@@ -8,9 +8,11 @@ mod roles;
 mod status;
 mod vocabulary;
 
+use super::machine::MachineSheet;
 use super::parts::is_parts_list;
 use super::readings::vocabulary::names_level;
 use super::source::Source;
+use super::table::day_of;
 use super::table::{Heading, Sheet, Table};
 use crate::error::{Error, Result};
 use crate::model::TimeMeasure;
@@ -113,7 +115,13 @@ impl Records {
         if options.age_column.is_none() && is_parts_list(&table) {
             return mistaken("a parts list, which describes a system");
         }
-        Self::of(&table, options)
+        let machine = MachineSheet::of(source, &options.table)?;
+        let mut options = options.clone();
+        if let Some(machine) = machine.filter(|_| table.has_dates()) {
+            options.time_unit = options.time_unit.or(machine.calendar_unit());
+            options.until = options.until.or(machine.date.and_then(day_of));
+        }
+        Self::of(&table, &options)
     }
 
     pub(super) fn of(table: &Table, options: &RecordOptions) -> Result<Self> {

@@ -201,7 +201,8 @@ impl<'a> Picker<'a> {
             let found = self.find("status", given, &tests)?;
             return found.map(Some).ok_or_else(|| self.question("status", &[]));
         }
-        let is_plain = |column: &Column| column.share_of_outcomes() == 1.0;
+        let is_plain =
+            |column: &Column| column.share_of_outcomes() == 1.0 && !column.says(&POSITION);
         let is_flags =
             |column: &Column| column.names_status() && column.holds_flags() && !is_age(column);
         // Where one column repeats another in other words, either serves.

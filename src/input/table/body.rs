@@ -220,7 +220,9 @@ impl<'a> Body<'a> {
             listed(own.map(|one| name(one.1)))
         };
         let among = |rows: &[u32]| {
-            let own = self.rows.iter().map(|row| row.number());
+            let header =
+                Some(&self.start).filter(|_| self.headings.iter().any(|one| one.is_written));
+            let own = header.into_iter().chain(&self.rows).map(|row| row.number());
             listed(own.filter(|row| rows.binary_search(row).is_ok()).map(name))
         };
         let is_hidden = |heading: &&Heading| {

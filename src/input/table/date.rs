@@ -194,6 +194,12 @@ impl Cell<'_> {
     }
 }
 
+/// The day of a moment in seconds since 1970, such as 2026-01-31.
+pub(crate) fn day_of(moment: f64) -> Option<String> {
+    let moment = chrono::DateTime::from_timestamp(moment as i64, 0)?;
+    Some(moment.date_naive().to_string())
+}
+
 /// The date in the text of an option, in seconds since 1970.
 pub(crate) fn date_in(option: &str, text: &str, options: &TableOptions) -> Result<f64> {
     let source = Source::from_columns(
@@ -213,6 +219,11 @@ pub(crate) fn date_in(option: &str, text: &str, options: &TableOptions) -> Resul
 pub(super) type Orders = BTreeMap<usize, Result<Vec<usize>>>;
 
 impl Table {
+    /// Whether any cell is a date.
+    pub fn has_dates(&self) -> bool {
+        self.rows().flat_map(Row::cells).any(Cell::is_date)
+    }
+
     /// Whether the options give a pattern for dates.
     pub fn states_dates(&self) -> bool {
         self.options.date_format.is_some()

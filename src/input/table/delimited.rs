@@ -115,7 +115,10 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
             table.push(row, column + shift, &field, Origin::Text)?;
         }
         if !lines.trim().is_empty() {
-            by_width.entry(record.fields.len()).or_default().push(row);
+            by_width
+                .entry(record.fields.len() + shift)
+                .or_default()
+                .push(row);
         }
     }
     let usual = by_width.iter().max_by_key(|(_, rows)| rows.len());

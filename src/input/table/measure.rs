@@ -352,6 +352,19 @@ impl Measure {
     }
 }
 
+/// How many of the unit `to` make one of the unit `from`, if that is known.
+pub(crate) fn unit_factor(from: &str, to: &Measure) -> Option<f64> {
+    // "running hours" and "hours" are one unit, but a day of the calendar is not 24 running hours.
+    let within = || Measure::within(from).zip(Measure::within(&to.label));
+    let same = || within().filter(|(a, b)| a.agrees_with(b)).map(|_| 1.0);
+    Measure::of(from).in_units_of(to).or_else(same)
+}
+
+/// Whether two spellings, such as "d" and "days", name one unit.
+pub fn is_same_unit(one: &str, other: &str) -> bool {
+    unit_factor(one, &Measure::of(other)) == Some(1.0)
+}
+
 impl From<TimeUnit> for Measure {
     fn from(unit: TimeUnit) -> Self {
         Self {

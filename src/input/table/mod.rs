@@ -24,9 +24,10 @@ pub(crate) use crate::message::quoted;
 
 pub(super) use body::{Aside, Body, holds_units};
 pub use date::DateOrder;
-pub(super) use date::date_in;
+pub(super) use date::{date_in, day_of};
 pub(super) use heading::Heading;
-pub(super) use measure::{Kind, Measure};
+pub use measure::is_same_unit;
+pub(super) use measure::{Kind, Measure, unit_factor};
 pub use number::Decimal;
 pub(super) use sheet::{Sheet, sheet_names};
 pub(super) use write::Edits;
@@ -70,6 +71,8 @@ pub(crate) struct Table {
     separator: Option<u8>,
     /// Whether the header of the text lacks a first cell, as R writes it.
     has_row_names: bool,
+    /// What another sheet says that its times are counted in.
+    pub time_unit: Option<Measure>,
     /// The sheet of a workbook.
     sheet: Option<String>,
     /// In order.
@@ -345,8 +348,7 @@ impl<'a> Row<'a> {
 
     /// Whether it explains the columns, with a sentence for each.
     fn is_help(self) -> bool {
-        let is_sentence = |text: &str| text.ends_with('.') && text.matches(' ').count() > 2;
-        self.cells().all(|cell| is_sentence(cell.text))
+        self.cells().all(Cell::is_sentence)
     }
 
     /// The row just before it, unless that is empty or explains the columns.
@@ -373,6 +375,11 @@ impl Cell<'_> {
     /// Whether it repeats the cell that it is merged with.
     pub fn is_copy(self) -> bool {
         self.is_copy
+    }
+
+    /// Whether it is prose, as a line of help is.
+    pub fn is_sentence(self) -> bool {
+        self.text.ends_with('.') && self.text.matches(' ').count() > 2
     }
 
     /// Whether it says "not measured".

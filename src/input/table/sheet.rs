@@ -89,7 +89,10 @@ impl Table {
             sheet: self.sheet.clone(),
             ..self.options.clone()
         };
-        Self::read(source, &options)
+        Ok(Self {
+            time_unit: self.time_unit.clone(),
+            ..Self::read(source, &options)?
+        })
     }
 
     fn with_sheet(&self, book: &mut dyn Book, sheet: &str, is_named: bool) -> Result<Self> {

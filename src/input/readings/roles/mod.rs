@@ -61,7 +61,7 @@ fn question(body: &Body, role: &str, candidates: &[&Column]) -> Error {
 }
 
 /// The column with this header, or else with this letter.
-pub(super) fn named<'a>(
+pub(in crate::input) fn named<'a>(
     body: &Body,
     all: &'a [Column<'a>],
     name: &str,

@@ -1,0 +1,361 @@
+//! The state of one machine or of a fleet today, from tables.
+
+mod columns;
+mod sightings;
+
+use std::collections::BTreeMap;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::Source;
+use super::machine::{MachineSheet, When};
+use super::table::words::words;
+use super::table::{Sheet, Table, TableOptions, date_in, day_of, listed, quoted};
+use crate::error::{Error, Result};
+use crate::model::{Component, System, TimeUnit, UnitState};
+use sightings::{Reader, Sighting};
+
+/// How to read today's state. The default finds the columns by their headers.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct TodayOptions {
+    /// What settles ambiguous numbers, dates and sheets.
+    pub table: TableOptions,
+    /// Today's date. Without it, that of the table or the workbook holds, or else the computer's.
+    /// For readings whose times are plain numbers, it is today's number.
+    pub as_of: Option<String>,
+    /// The header of the column that names the machines of a fleet.
+    pub machine_column: Option<String>,
+    /// The header of the column that names the parts.
+    pub part_column: Option<String>,
+    /// The header of the column of levels.
+    pub level_column: Option<String>,
+}
+
+/// One machine as it stands today.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Machine {
+    name: Option<String>,
+    system: System,
+    /// For each entry, what the tables call its units.
+    units: Vec<Vec<String>>,
+}
+
+impl Machine {
+    /// Its name, where a table has a column of machines.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The system, with the state of its units and the time to its next stop.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// What the tables call a unit of an entry, such as "left". Both count from 0.
+    pub fn unit_name(&self, entry: usize, unit: usize) -> Option<&str> {
+        let name = self.units.get(entry)?.get(unit)?;
+        Some(name.as_str()).filter(|name| !name.is_empty())
+    }
+}
+
+/// The state of each machine today.
+///
+/// ```
+/// use opportune::input::{Source, SystemFile, Today, TodayOptions};
+///
+/// let file = SystemFile::open("data/conveyor.toml")?;
+/// let table = Source::new("today", "part,wear,read on\nbelt,4.5,2026-06-20\n");
+/// let mut options = TodayOptions::default();
+/// options.as_of = Some("2026-06-30".into());
+/// let today = Today::read(&[table], file.system(), &options)?;
+/// let belt = today.machines()[0].system().components()[0].today(0);
+/// assert_eq!((belt.level(), belt.read_ago()), (Some(4.5), 10.0));
+/// # Ok::<(), opportune::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Today {
+    machines: Vec<Machine>,
+    date: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Today {
+    /// Reads tables with a row for each unit, of readings, or of work orders, and takes the latest
+    /// of each. A workbook gives its sheet Today, or else its readings and replacements. A part
+    /// that no table has keeps the state that `system` gives it.
+    pub fn read(sources: &[Source], system: &System, options: &TodayOptions) -> Result<Self> {
+        Self::read_for(sources, system, options, None)
+    }
+
+    /// As [`Self::read`], for a system that came with a sheet Machine.
+    pub(super) fn read_for(
+        sources: &[Source],
+        system: &System,
+        options: &TodayOptions,
+        own: Option<&MachineSheet>,
+    ) -> Result<Self> {
+        let (mut tables, mut sheets) = (Vec::new(), Vec::new());
+        for source in sources {
+            sheets.extend(MachineSheet::of(source, &options.table)?);
+            tables.extend(tables_in(source, &options.table)?);
+        }
+        sheets.extend(own.cloned());
+        let mut reader = Reader::new(system, options, sheets)?;
+        tables.iter().try_for_each(|table| reader.read(table))?;
+        let mut fleet: Vec<(&str, Vec<&Sighting>)> = Vec::new();
+        let mut index = BTreeMap::new();
+        for sighting in &reader.sightings {
+            let name = sighting.owner.machine.as_str();
+            let at = *index
+                .entry((words(name), name.is_empty()))
+                .or_insert(fleet.len());
+            if at == fleet.len() {
+                fleet.push((name, Vec::new()));
+            }
+            fleet[at].1.push(sighting);
+        }
+        match fleet.iter().position(|(name, _)| name.is_empty()) {
+            Some(at) if fleet.len() > 2 => {
+                let remedy = "give every table a column of machines";
+                return Err(fleet[at].1[0]
+                    .error("names no machine, while another table has several", remedy));
+            }
+            Some(at) if fleet.len() == 2 => {
+                let (_, nameless) = fleet.remove(at);
+                fleet[0].1.extend(nameless);
+            }
+            None if fleet.is_empty() => fleet.push(("", Vec::new())),
+            _ => {}
+        }
+        let (mut machines, mut shared) = (Vec::new(), Vec::new());
+        for (name, sightings) in fleet {
+            let mut machine = machine(system, &sightings, &mut shared)?;
+            machine.name = (!name.is_empty()).then(|| name.to_owned());
+            machine.system = reader.with_next_stop(machine.system, &sightings)?;
+            machines.push(machine);
+        }
+        let mut warnings = reader.warnings();
+        shared.sort();
+        shared.dedup();
+        warnings.extend((!shared.is_empty()).then(|| {
+            format!(
+                "one state is taken for all units of {}; a column headed Position tells them apart",
+                listed(shared.into_iter())
+            )
+        }));
+        Ok(Self {
+            machines,
+            date: reader.date(),
+            warnings,
+        })
+    }
+
+    /// The machines, in the tables' order. There is at least one.
+    pub fn machines(&self) -> &[Machine] {
+        &self.machines
+    }
+
+    /// The date that is taken for today, such as 2026-06-30, if one was given or needed.
+    pub fn date(&self) -> Option<&str> {
+        self.date.as_deref()
+    }
+
+    /// What was left out or assumed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// The tables of a source that tell of today.
+fn tables_in(source: &Source, options: &TableOptions) -> Result<Vec<Table>> {
+    let own = |sheet| Table::of_sheet(source, options, sheet).map(|table| table.filter(has_data));
+    let mut tables = Vec::new();
+    if options.sheet.is_none() {
+        tables.extend(own(Sheet::Today)?);
+        if tables.is_empty() {
+            tables.extend(
+                own(Sheet::Readings)?
+                    .into_iter()
+                    .chain(own(Sheet::Replacements)?),
+            );
+        }
+    }
+    if source.toml()?.is_some() {
+        let remedy = "give a table with a row for each unit, or of readings or work orders";
+        return Err(Error::file(
+            source.name(),
+            None,
+            "is a system file, and no table of today's state",
+            remedy,
+        ));
+    } else if tables.is_empty() {
+        tables.push(Table::read_sheet(source, options, Sheet::Today)?);
+    }
+    Ok(tables)
+}
+
+/// Whether a sheet has more than its headers and names.
+pub(super) fn has_data(table: &Table) -> bool {
+    table
+        .rows()
+        .any(|row| row.cells().any(|cell| cell.is_value()))
+}
+
+/// The system with the states of one machine. Entries whose units share one go into `shared`.
+fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -> Result<Machine> {
+    let (mut entries, mut units) = (system.components().to_vec(), Vec::new());
+    let mut by_entry = vec![Vec::new(); entries.len()];
+    sightings
+        .iter()
+        .for_each(|&one| by_entry[one.owner.entry].push(one));
+    for (entry, mut own) in entries.iter_mut().zip(by_entry) {
+        own.retain(|one| one.reading.is_some() || one.age.is_some());
+        let mut labels: Vec<&str> = Vec::new();
+        let same = |a: &str, b: &str| a == b || words(a) == words(b) && !words(a).is_empty();
+        for one in own.iter().filter(|one| !one.owner.unit.is_empty()) {
+            if labels.iter().any(|label| same(label, &one.owner.unit)) {
+                continue;
+            } else if labels.len() as u64 == entry.count() {
+                let problem = format!(
+                    "has {} as one unit more than the {} that the part has",
+                    quoted(&one.owner.unit),
+                    entry.count()
+                );
+                return Err(one.error(&problem, "correct it or the count; if these are machines, name their column with `machine_column`"));
+            }
+            labels.push(&one.owner.unit);
+        }
+        let number = |label: &&str| {
+            label
+                .parse()
+                .ok()
+                .filter(|at: &u64| (1..=entry.count()).contains(at))
+        };
+        if let Some(numbers) = labels.iter().map(number).collect::<Option<Vec<u64>>>() {
+            let mut placed = vec![""; numbers.iter().max().map_or(1, |&most| most as usize)];
+            numbers
+                .iter()
+                .zip(&labels)
+                .for_each(|(&at, label)| placed[at as usize - 1] = label);
+            labels = placed;
+        }
+        if let Some(first) = own.first() {
+            let state = |label: &str| {
+                let is_own =
+                    |one: &&&Sighting| one.owner.unit.is_empty() || same(label, &one.owner.unit);
+                state(entry, own.iter().filter(is_own).copied())
+            };
+            let mut states = labels
+                .iter()
+                .map(|label| state(label))
+                .collect::<Result<Vec<_>>>()?;
+            if labels != [""] {
+                states.resize(entry.count() as usize, state("")?);
+            }
+            if entry.count() > 1 && own.iter().any(|one| one.owner.unit.is_empty()) {
+                shared.push(quoted(entry.name().unwrap_or("the part")));
+            }
+            *entry = entry
+                .clone()
+                .with_today(states)
+                .map_err(|why| first.located(why))?;
+        }
+        units.push(labels.into_iter().map(str::to_owned).collect());
+    }
+    Ok(Machine {
+        name: None,
+        system: system.with_components(entries)?,
+        units,
+    })
+}
+
+/// The state that the latest reading and the latest replacement of a unit give.
+fn state<'a>(
+    entry: &Component,
+    all: impl Iterator<Item = &'a Sighting> + Clone,
+) -> Result<UnitState> {
+    let Some(first) = all.clone().next() else {
+        return Ok(UnitState::default());
+    };
+    let reading = all
+        .clone()
+        .filter_map(|one| one.reading)
+        .min_by(|a, b| a.ago.total_cmp(&b.ago));
+    let age = all.filter_map(|one| one.age).min_by(f64::total_cmp);
+    // A unit that is younger than its last reading was new since; on the same day, the reading
+    // is the reason for the replacement.
+    let (level, ago) = match (reading, age) {
+        _ if entry.as_wear().is_none() => (None, None),
+        (Some(reading), age)
+            if age.is_none_or(|age| {
+                age > reading.ago || age == reading.ago && reading.is_current
+            }) =>
+        {
+            (Some(reading.level), Some(reading.ago))
+        }
+        _ => (Some(0.0), age),
+    };
+    let last_seen = first.seen_ago.filter(|_| level.is_none());
+    UnitState::new(level, ago.or(last_seen), age).map_err(|why| first.located(why))
+}
+
+/// Today's date: the one that is stated, or else the computer's.
+#[derive(Default)]
+pub(super) struct Calendar {
+    /// Seconds since 1970.
+    stated: Option<f64>,
+    by_clock: std::cell::OnceCell<f64>,
+}
+
+impl Calendar {
+    pub fn new(stated: Option<f64>) -> Self {
+        Self {
+            stated,
+            ..Self::default()
+        }
+    }
+
+    /// From an option, which is passed over if it is a plain number.
+    fn given(options: &TodayOptions) -> Result<Option<f64>> {
+        let is_date = |text: &&String| text.len() == 8 || text.parse::<f64>().is_err();
+        let text = options.as_of.as_ref().filter(is_date);
+        text.map(|text| date_in("as_of", text, &options.table))
+            .transpose()
+    }
+
+    pub fn today(&self) -> f64 {
+        let day = TimeUnit::Days.seconds();
+        let now = || {
+            SystemTime::now()
+                .duration_since(UNIX_EPOCH)
+                .unwrap_or_default()
+        };
+        self.stated.unwrap_or_else(|| {
+            *self
+                .by_clock
+                .get_or_init(|| (now().as_secs_f64() / day).floor() * day)
+        })
+    }
+
+    /// Such as 2026-06-30, if it is stated or has been asked for.
+    pub fn date(&self) -> Option<String> {
+        day_of(self.stated.or(self.by_clock.get().copied())?)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let date = self.by_clock.get().and(self.date())?;
+        Some(format!(
+            "today is taken to be {date}, by the computer's clock"
+        ))
+    }
+
+    /// The time from today to a date, in the system's unit. One later today is 0.
+    fn until(&self, when: &When, system: &System) -> Result<f64> {
+        let unit = system.time_unit().and_then(|unit| unit.unit());
+        let remedy = "give the system a unit of time of the calendar, as in `time_unit = days`";
+        let unit = unit.ok_or_else(|| {
+            Error::file(&when.file, Some(when.place.clone()), "has a date", remedy)
+        })?;
+        Ok((when.value - self.today()) / unit.seconds())
+    }
+}

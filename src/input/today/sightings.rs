@@ -1,0 +1,537 @@
+//! What each table says of each unit: a row of its own, its latest reading, or its latest work order.
+
+use std::collections::BTreeMap;
+
+use super::columns::{Columns, Role};
+use super::{Calendar, TodayOptions};
+use crate::error::{Error, Result};
+use crate::input::machine::{MachineSheet, When, date_or_day, time_in, when};
+use crate::input::readings::listing::{Listing, NameColumns, Owner, PartNames, by_part};
+use crate::input::table::{
+    Cell, Heading, Measure, Row, SHOWN_AS_PERCENT, Table, quoted, unit_factor,
+};
+use crate::input::{ReadOptions, Readings, Unit, is_same_unit};
+use crate::model::{Component, System, TimeUnit};
+
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub level: f64,
+    pub ago: f64,
+    /// Whether it is known to be of the unit that is in place.
+    pub is_current: bool,
+}
+
+/// What one row says of a unit.
+#[derive(Default)]
+pub(super) struct Sighting {
+    pub owner: Owner,
+    pub reading: Option<Level>,
+    /// The time since it was inspected, where that gave no level.
+    pub seen_ago: Option<f64>,
+    /// In usage, where its part has a `usage_rate`.
+    pub age: Option<f64>,
+    next_stop: Option<When>,
+    file: String,
+    place: String,
+}
+
+impl Sighting {
+    pub fn error(&self, problem: &str, remedy: &str) -> Error {
+        Error::file(&self.file, Some(self.place.clone()), problem, remedy)
+    }
+
+    pub fn located(&self, error: Error) -> Error {
+        error.located(&self.file, |_| Some(self.place.clone()))
+    }
+}
+
+pub(super) struct Reader<'a> {
+    system: &'a System,
+    options: &'a TodayOptions,
+    names: PartNames,
+    calendar: Calendar,
+    next_stop: Option<When>,
+    pub sightings: Vec<Sighting>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    /// The first of the `sheets` that has a date or a next stop gives it.
+    pub fn new(
+        system: &'a System,
+        options: &'a TodayOptions,
+        sheets: Vec<MachineSheet>,
+    ) -> Result<Self> {
+        let date = Calendar::given(options)?.or(sheets.iter().find_map(|sheet| sheet.date));
+        Ok(Self {
+            system,
+            options,
+            names: PartNames::new(system.components().iter().map(Component::name)),
+            calendar: Calendar::new(date),
+            next_stop: sheets.into_iter().find_map(|sheet| sheet.next_stop),
+            sightings: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+
+    pub fn date(&self) -> Option<String> {
+        self.calendar.date()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let by_clock = self
+            .calendar
+            .warning()
+            .map(|text| text + "; give another date with `as_of`");
+        by_clock.into_iter().chain(self.warnings.clone()).collect()
+    }
+
+    fn warn(&mut self, table: &Table, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            let warning = format!("{}: {warning}", table.name());
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    pub fn read(&mut self, table: &Table) -> Result<()> {
+        let stated = NameColumns {
+            machine: self.options.machine_column.as_deref(),
+            part: self.options.part_column.as_deref(),
+        };
+        let Some(listing) = Listing::of(table, &self.names, stated)? else {
+            return self.readings(table, None);
+        };
+        listing.body.check_filled()?;
+        let columns = Columns::of(&listing, self.options)?;
+        let titles = MachineSheet::above(listing.body.start, table, self.system.time_unit())?;
+        let today = listing
+            .body
+            .rows
+            .iter()
+            .find_map(|&row| columns.cell(row, Role::Today));
+        let today = today
+            .map(|(cell, _)| date_or_day(table, cell))
+            .transpose()?;
+        if let Some(date) = today
+            .or(titles.date)
+            .filter(|_| self.options.as_of.is_none())
+        {
+            if !self.sightings.is_empty()
+                && self.calendar.date().is_some()
+                && self.calendar.today() != date
+            {
+                return Err(table.error(
+                    None,
+                    "has another date for today than the tables before it",
+                    "settle it with `as_of`",
+                ));
+            }
+            self.calendar = Calendar::new(Some(date));
+        }
+        self.next_stop = titles.next_stop.or(self.next_stop.take());
+
+        let mut rows = BTreeMap::<&Owner, u64>::new();
+        listing
+            .owners
+            .values()
+            .for_each(|owner| *rows.entry(owner).or_default() += 1);
+        let room = |owner: &Owner| {
+            if owner.unit.is_empty() {
+                self.system.components()[owner.entry].count()
+            } else {
+                1
+            }
+        };
+        let is_history = rows.iter().any(|(owner, &count)| count > room(owner));
+        let has = |role| columns.get(role).is_some();
+        let is_timed = has(Role::Time) || has(Role::ReadOn);
+        let is_state = [
+            Role::ReadOn,
+            Role::ReadAgo,
+            Role::Age,
+            Role::ReplacedOn,
+            Role::NextStop,
+        ]
+        .into_iter()
+        .any(has);
+        let has_levels = has(Role::Level)
+            || columns.has_figures && !is_state
+            || listing.part.is_none() && self.names.only().is_none();
+        let is_log = is_history || has(Role::Time) && !is_state;
+        let is_readings = has_levels
+            && is_log
+            && (is_timed || has(Role::Age))
+            && (is_history || rows.values().all(|&count| count == 1));
+        let is_orders = !has_levels && is_log && (has(Role::Time) || has(Role::ReplacedOn));
+        let strangers = listing.check_names(&self.names, is_history || is_orders)?;
+        self.warn(table, strangers);
+        if is_readings {
+            return self.readings(table, Some(&listing));
+        } else if listing.owners.is_empty() {
+            return Err(listing.body.error(
+                "has no column that names the parts",
+                "head it Part, or name it with `part_column`",
+            ));
+        }
+        columns.check_single(&listing)?;
+        self.warn(table, listing.body.warnings());
+        if !is_orders {
+            self.warn(table, columns.unread());
+            if ![Role::Level, Role::Age, Role::ReplacedOn, Role::NextStop]
+                .into_iter()
+                .any(has)
+            {
+                let remedy = "head a column Wear, Age or Last replaced, or name that of the levels with `level_column`";
+                return Err(listing
+                    .body
+                    .error("has no column with the state of a part", remedy));
+            }
+        }
+        let mut seen = BTreeMap::<&Owner, u64>::new();
+        for &row in &listing.body.rows {
+            let Some(owner) = listing.owners.get(&row.number()) else {
+                continue;
+            };
+            let mut sighting = self.sighting(table, row, &columns, owner, is_orders)?;
+            let number = seen.entry(owner).or_default();
+            *number += 1;
+            if !is_orders && *number > room(owner) {
+                let remedy = "give one row for each unit; if the rows are of several machines, name their column with `machine_column`";
+                return Err(sighting.error("is one row more than its part has units", remedy));
+            } else if !is_orders && rows[owner] > 1 {
+                sighting.owner.unit = number.to_string();
+            }
+            self.sightings.push(sighting);
+        }
+        Ok(())
+    }
+
+    /// The time from a date to today, in the system's unit.
+    fn since(&self, date: When) -> Result<f64> {
+        let ahead = self.calendar.until(&date, self.system)?;
+        // A clock in Greenwich may be up to a day behind.
+        let days = if self.calendar.warning().is_some() {
+            2.0
+        } else {
+            1.0
+        };
+        if date.value >= self.calendar.today() + days * TimeUnit::Days.seconds() {
+            let problem = format!(
+                "has a date after today, {}",
+                self.date().unwrap_or_default()
+            );
+            return Err(Error::file(
+                date.file,
+                Some(date.place),
+                problem,
+                "correct it, or give today's date with `as_of`",
+            ));
+        }
+        Ok((-ahead).max(0.0))
+    }
+
+    fn sighting(
+        &self,
+        table: &Table,
+        row: Row,
+        columns: &Columns,
+        owner: &Owner,
+        is_order: bool,
+    ) -> Result<Sighting> {
+        let (entry, time_unit) = (
+            &self.system.components()[owner.entry],
+            self.system.time_unit(),
+        );
+        let cell = |role| columns.cell(row, role);
+        let since = |(cell, _): (Cell, _)| {
+            let value = date_or_day(table, cell)?;
+            self.since(When {
+                value,
+                is_date: true,
+                file: table.name().into(),
+                place: cell.place(),
+            })
+        };
+        let time = |(cell, heading): (Cell, &Heading)| {
+            time_in(table, cell, unit_of(heading).as_deref(), time_unit)
+        };
+        let age = |(cell, heading): (Cell, &Heading)| {
+            let age = table.quantity(cell)?;
+            let unit = age.unit.map(str::to_owned).or(unit_of(heading));
+            let is_time = unit
+                .zip(time_unit)
+                .is_some_and(|(unit, own)| is_same_unit(&unit, own.label()));
+            match entry.usage_rate() {
+                1.0 => time((cell, heading)),
+                rate => Ok(age.value * if is_time { rate } else { 1.0 }),
+            }
+        };
+        let (replaced, read) = match is_order {
+            true => (cell(Role::ReplacedOn).or(cell(Role::Time)), None),
+            false => (
+                cell(Role::ReplacedOn),
+                cell(Role::ReadOn).or(cell(Role::Time)),
+            ),
+        };
+        let ago = cell(Role::ReadAgo)
+            .map(time)
+            .or(read.map(since))
+            .transpose()?;
+        let dated_age = replaced
+            .map(since)
+            .transpose()?
+            .map(|time| time * entry.usage_rate());
+        let level = cell(Role::Level).map(|(level, heading)| {
+            if entry.as_wear().is_none() {
+                return Err(table.error_in(
+                    level,
+                    "is a level of a part that has a lifetime",
+                    "give its age, or the date when it was last replaced",
+                ));
+            }
+            let own = table.quantity(level)?;
+            let in_row = cell(Role::LevelUnit).map(|(unit, _)| unit.text.to_owned());
+            let typed = own
+                .unit
+                .filter(|&unit| !own.is_format || unit == SHOWN_AS_PERCENT)
+                .map(str::to_owned);
+            let unit = typed
+                .or(in_row)
+                .or(heading.measure().map(|unit| unit.label));
+            Ok(own.value
+                * wear_factor(entry, unit.as_deref())
+                    .map_err(|why| table.error_in(level, &why, "give it in that unit"))?)
+        });
+        let next_stop = cell(Role::NextStop)
+            .map(|(cell, heading)| when(table, cell, unit_of(heading).as_deref(), time_unit));
+        if is_order && replaced.is_none() {
+            return Err(table.error(
+                Some(row.place()),
+                "has no date",
+                "fill it in, or remove the row",
+            ));
+        }
+        Ok(Sighting {
+            owner: owner.clone(),
+            reading: level.transpose()?.map(|level| Level {
+                level,
+                ago: ago.unwrap_or(0.0),
+                is_current: true,
+            }),
+            seen_ago: ago,
+            age: cell(Role::Age)
+                .filter(|_| !is_order)
+                .map(age)
+                .transpose()?
+                .or(dated_age),
+            next_stop: next_stop.transpose()?,
+            file: table.name().into(),
+            place: row.place(),
+        })
+    }
+
+    /// Takes the latest reading of each unit of a part that wears.
+    fn readings(&mut self, table: &Table, listing: Option<&Listing>) -> Result<()> {
+        let entries = self.system.components();
+        let options = ReadOptions {
+            level_column: self.options.level_column.clone(),
+            ..ReadOptions::default()
+        };
+        let unit = self.system.time_unit().and_then(|unit| unit.unit());
+        let wears = |entry: usize| entries[entry].as_wear().is_some();
+        for (entry, readings) in by_part(table, listing, &self.names, &options, unit, &wears)? {
+            self.warn(table, readings.warnings().to_vec());
+            let rise = |unit: &Unit| {
+                unit.readings()
+                    .windows(2)
+                    .map(|pair| {
+                        (pair[1].level > pair[0].level) as i64
+                            - (pair[1].level < pair[0].level) as i64
+                    })
+                    .sum::<i64>()
+            };
+            if readings.units().iter().map(rise).sum::<i64>() < -2 {
+                let problem = format!(
+                    "has falling levels of {}",
+                    quoted(entries[entry].name().unwrap_or("the part"))
+                );
+                return Err(table.error(None, problem, "give the wear since the part was new"));
+            }
+            let mut own = BTreeMap::new();
+            for (at, unit) in readings.units().iter().enumerate() {
+                let row = unit.readings()[0].row;
+                let listed = listing
+                    .and_then(|listing| listing.owners.get(&row))
+                    .filter(|_| readings.columns().levels.len() == 1);
+                let by_name = || match self
+                    .names
+                    .find(unit.name().split(['(', '[']).next().unwrap_or_default())
+                {
+                    Some((_, number)) => Owner {
+                        entry,
+                        unit: number,
+                        ..Owner::default()
+                    },
+                    None => Owner {
+                        entry,
+                        unit: unit.name().into(),
+                        ..Owner::default()
+                    },
+                };
+                let owner = listed.cloned().unwrap_or_else(by_name);
+                let sighting = self.latest(table, &readings, unit, owner.clone())?;
+                // Where the times start again, the later run is the unit in place.
+                let first = own.get(&owner).map_or(at, |(first, _)| *first);
+                own.insert(owner, (first, sighting));
+            }
+            let mut own: Vec<_> = own.into_values().collect();
+            own.sort_by_key(|pair| pair.0);
+            self.sightings.extend(own.into_iter().map(|pair| pair.1));
+            if !readings.is_dated() && self.plain_today().is_none() {
+                self.warn(table, ["its times are no dates, so each unit's last reading is taken as today's; if they count one clock, give today's time with `as_of`".into()]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Today on the clock of readings whose times are plain numbers.
+    fn plain_today(&self) -> Option<f64> {
+        self.options
+            .as_of
+            .as_ref()
+            .filter(|text| text.len() != 8)?
+            .parse()
+            .ok()
+            .filter(|time: &f64| time.is_finite())
+    }
+
+    fn latest(
+        &self,
+        table: &Table,
+        readings: &Readings,
+        unit: &Unit,
+        owner: Owner,
+    ) -> Result<Sighting> {
+        let (entry, all) = (&self.system.components()[owner.entry], unit.readings());
+        let last = all[all.len() - 1];
+        let refuse = |problem: &str, remedy: &str| table.error(Some(last.place()), problem, remedy);
+        let units = readings.time_unit().zip(self.system.time_unit());
+        let per_time = units.map_or(Some(1.0), |(own, system)| {
+            unit_factor(own.label(), &Measure::of(system.label()))
+        });
+        let per_time = per_time.ok_or_else(|| {
+            refuse(
+                "counts time in another unit than the system",
+                "give dates, or times in the system's unit",
+            )
+        })?;
+        let ago = match readings.moment(&last) {
+            Some(value) => self.since(When {
+                value,
+                is_date: true,
+                file: table.name().into(),
+                place: format!("row {}", last.row),
+            })?,
+            None => self
+                .plain_today()
+                .map_or(0.0, |today| (today - last.time) * per_time),
+        };
+        if ago < 0.0 {
+            return Err(refuse("is a reading after today", "correct it or `as_of`"));
+        }
+        // Its age is known from a marked replacement or a start at 0, unless the level has dropped since.
+        let marked = all.iter().rposition(|one| one.is_replaced());
+        let start = marked.map(|at| all[at].time).or(match readings.is_dated() {
+            true => (all[0].level == 0.0).then_some(all[0].time),
+            false => Some(0.0),
+        });
+        let run = &all[marked.map_or(0, |at| at + 1)..];
+        let drop = 0.25 * entry.jit_threshold();
+        let per_level = wear_factor(entry, readings.wear_unit())
+            .map_err(|why| refuse(&why, "give the levels in that unit"))?;
+        let has_dropped = run
+            .windows(2)
+            .any(|pair| (pair[0].level - pair[1].level) * per_level > drop);
+        let age = start
+            .filter(|&start| !has_dropped && start <= last.time)
+            .map(|start| (last.time - start) * per_time + ago);
+        let level = Level {
+            level: (last.level * per_level).max(0.0),
+            ago,
+            is_current: all.len() == 1 && last.level == 0.0,
+        };
+        Ok(Sighting {
+            owner,
+            reading: Some(level).filter(|_| !last.is_replaced()),
+            age,
+            file: table.name().into(),
+            place: last.place(),
+            ..Sighting::default()
+        })
+    }
+
+    /// One machine's system, with the next stop that its rows or the settings give.
+    pub fn with_next_stop(&self, system: System, sightings: &[&Sighting]) -> Result<System> {
+        let mut own = sightings.iter().filter_map(|one| one.next_stop.as_ref());
+        let Some(stop) = own.next().or(self.next_stop.as_ref()) else {
+            return Ok(system);
+        };
+        let refuse = |stop: &When, problem: &str, remedy| {
+            Error::file(&stop.file, Some(stop.place.clone()), problem, remedy)
+        };
+        if let Some(other) = own.find(|other| other.value != stop.value) {
+            return Err(refuse(
+                other,
+                &format!("has another next stop than {}", stop.place),
+                "give each machine one",
+            ));
+        }
+        let schedule = system.schedule().ok_or_else(|| {
+            refuse(
+                stop,
+                "has a next stop, and the system has no planned stops",
+                "give the time between them and their cost, or empty the cell",
+            )
+        })?;
+        let time = if stop.is_date {
+            self.calendar.until(stop, &system)?
+        } else {
+            stop.value
+        };
+        let past = |_| {
+            refuse(
+                stop,
+                &format!(
+                    "has a next stop before today{}",
+                    self.date()
+                        .map(|date| format!(", {date}"))
+                        .unwrap_or_default()
+                ),
+                "bring it up to date",
+            )
+        };
+        Ok(system.with_schedule(schedule.with_next_stop_in(time).map_err(past)?))
+    }
+}
+
+/// The unit that a header states, also as in "Days since reading".
+fn unit_of(heading: &Heading) -> Option<String> {
+    crate::input::readings::clock::unit_of(heading).map(|unit| unit.label)
+}
+
+/// How many of a part's unit of wear make `unit`, or why that is not known.
+fn wear_factor(entry: &Component, unit: Option<&str>) -> std::result::Result<f64, String> {
+    let (Some(unit), Some(own)) = (unit, entry.wear_unit()) else {
+        return Ok(1.0);
+    };
+    let factor = unit_factor(unit, &Measure::of(own));
+    factor.ok_or_else(|| {
+        format!(
+            "is in {}, and the part's wear in {}",
+            quoted(unit),
+            quoted(own)
+        )
+    })
+}
