@@ -89,7 +89,7 @@ mod tests {
         let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/data")).unwrap();
         let names = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap());
         // The tutorial's pump is no whole system until its wear is fitted.
-        let is_system = |name: &String| name.ends_with(".toml") && name != "pump.toml";
+        let is_system = |name: &String| name.ends_with(".toml") && !name.starts_with("pump");
         let names: Vec<String> = names.filter(is_system).collect();
         assert_eq!(names.len(), all().len());
         for name in names {

@@ -26,6 +26,7 @@
 //! | Put the decision on one page | [`report`] |
 //! | Estimate wear from inspection readings | [`fit`] |
 //! | Estimate a lifetime from failure records or work orders | [`fit_life`] |
+//! | Do both for the parts of a workbook | [`fit_workbook`] |
 //! | Cross-check a cost, or judge someone else's | [`simulate`], [`verify`] |
 //! | See the stationary law, or get the chain as a matrix | [`stationary`], [`chain`] |
 
@@ -43,6 +44,7 @@ mod error;
 pub mod examples;
 pub mod fit;
 pub mod fit_life;
+pub mod fit_workbook;
 mod grid;
 pub mod input;
 mod kernel;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use opportune::fit_workbook::{FittedWorkbook, fit_workbook};
 use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions, Workbook};
 use opportune::{Result, System};
 
@@ -93,18 +94,23 @@ impl SystemArgs {
             .map_err(Clone::clone)
     }
 
-    /// Reads the file and shows its warnings.
+    /// As [`Self::fitted`], for the system alone.
     pub fn open(&self) -> Result<SystemFile> {
-        let file = self
-            .workbook()?
-            .system_file(&[], &[])?
+        Ok(self.fitted()?.file().clone())
+    }
+
+    /// Reads the file, fits the parts that have no parameters, and shows the warnings.
+    pub fn fitted(&self) -> Result<FittedWorkbook> {
+        let book = self.workbook()?;
+        let fitted = output::with_progress(|progress| fit_workbook(book, &progress))?
             .with_overrides(&self.overrides())?;
+        let file = fitted.file();
         if let Some(columns) = file.columns() {
             output::remark("note", &format!("columns read: {columns}"));
         }
-        output::warn(&file.warnings());
+        output::warn(&[file.warnings(), fitted.warnings()].concat());
         file.check_visits()?;
-        Ok(file)
+        Ok(fitted)
     }
 
     fn overrides(&self) -> Overrides {

@@ -41,7 +41,7 @@ impl Decision {
     pub(super) fn slope(self, sample: &Sample) -> Option<f64> {
         let slope = match self {
             Self::Threshold(index) => sample.gradient.get(index).copied().flatten(),
-            Self::AgeLimit(_) => None,
+            Self::AgeLimit(index) => sample.limit_gradient.get(index).copied().flatten(),
             Self::Interval => sample.interval_gradient,
         };
         slope.filter(|slope| slope.is_finite())
