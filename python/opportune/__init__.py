@@ -5,8 +5,9 @@
 >>> round(opportune.evaluate(system, thresholds=[6.0]).cost_rate, 7)
 6.1279665
 
-`load`, `System` and `example` give a system, and `fit` gives its wear from readings. Each command
-of `opportune` is a function of the same name, whose result has the JSON's keys as attributes.
+`load`, `System` and `example` give a system; `fit` gives wear from readings, and `fit_life` a
+lifetime from failure records. Each command of `opportune` is a function of the same name, whose
+result has the JSON's keys as attributes.
 """
 
 from ._checks import (
@@ -31,6 +32,7 @@ from ._errors import (
 )
 from ._evaluate import Evaluation, evaluate
 from ._fit import Fit, Fits, fit
+from ._fit_life import LifeFit, LifeFits, fit_life
 from ._objective import Objective, objective
 from ._optimize import Optimum, optimize
 from ._record import Record, Result
@@ -51,6 +53,8 @@ __all__ = [
     "Fit",
     "Fits",
     "InputError",
+    "LifeFit",
+    "LifeFits",
     "Objective",
     "OpportuneWarning",
     "Optimum",
@@ -67,6 +71,7 @@ __all__ = [
     "example",
     "examples",
     "fit",
+    "fit_life",
     "load",
     "objective",
     "optimize",

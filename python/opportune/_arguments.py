@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Set
@@ -59,3 +60,11 @@ def by_entry(key: str, values: Any, names: list[str], gap: float | None = None) 
     if gap is not None and _is_ordered(values):
         values = [gap if value is None or value != value else value for value in values]
     return levels(key, values)
+
+
+def date_text(date: object) -> str | None:
+    """Write a date of any type as the library reads it."""
+    if isinstance(date, datetime.datetime):
+        moment = date.astimezone(datetime.timezone.utc) if date.tzinfo else date
+        return moment.strftime("%Y-%m-%d %H:%M:%S").removesuffix(" 00:00:00")
+    return None if date is None else str(date)

@@ -12,6 +12,7 @@ __all__ = [
     "evaluate",
     "examples",
     "fit",
+    "fit_life",
     "is_same_unit",
     "key_names",
     "optimize",
@@ -37,7 +38,13 @@ class Source:
     def text(name: str, text: str) -> Source: ...
     @staticmethod
     def columns(name: str, columns: Sequence[tuple[str, Sequence[object]]]) -> Source: ...
-    def settled(self, decimal: str | None, sheet: str | None, date_order: str | None) -> Source: ...
+    def settled(
+        self,
+        decimal: str | None,
+        sheet: str | None,
+        date_order: str | None = None,
+        date_format: str | None = None,
+    ) -> Source: ...
 
 @final
 class System:
@@ -70,8 +77,11 @@ class System:
 
 @final
 class Fitted:
+    @property
     def json(self) -> str: ...
+    @property
     def text(self) -> str: ...
+    @property
     def group_texts(self) -> list[str]: ...
     def picture(self, group: int) -> str: ...
 
@@ -98,7 +108,7 @@ def optimize(
 ) -> tuple[_Answer, str, list[str]]: ...
 def sweep(
     system: System,
-    axes: Sequence[tuple[int | None, tuple[float, float] | None, int | None]],
+    axes: Sequence[tuple[int | None, bool, tuple[float, float] | None, int | None]],
     optimize_others: bool,
     tolerance: float | None,
     work_limit: int | None,
@@ -153,6 +163,7 @@ def fit(
     unit_column: str | None,
     time_column: str | None,
     level_column: str | None,
+    replaced_column: str | None,
     by: str | None,
     time_unit: str | None,
     falling: bool,
@@ -162,6 +173,18 @@ def fit(
     part: str | None,
     work_limit: int | None,
     write: Path | None,
+    force: bool,
     svg: Path | None,
     progress: Listener | None,
 ) -> Fitted: ...
+def fit_life(
+    source: Source,
+    texts: dict[str, str | None],
+    law: str,
+    shape: float | None,
+    time_unit: str | None,
+    work_limit: int | None,
+    write: Path | None,
+    svg: Path | None,
+    progress: Listener | None,
+) -> tuple[Fitted, bool]: ...

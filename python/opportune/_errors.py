@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from types import FrameType
 
 # The options whose keyword is not their name in the library's messages.
-_KEYWORDS = {"with": "with_", "from": "from_", "tol": "tolerance"}
+_KEYWORDS = {"with": "with_", "from": "from_", "tol": "tolerance", "known_shape": "shape"}
 # An option with a word for its value, which the library leaves without quotes.
-_WORDS = re.compile(r"`(with|date_order|decimal|estimator|layout|time_unit) = ([a-z,-]+)`")
+_WORDS = re.compile(r"`(with|date_order|decimal|estimator|failed|law|layout|time_unit) = ([^`]+)`")
 
 
 def respelt(message: str) -> str:
@@ -19,7 +19,9 @@ def respelt(message: str) -> str:
     message = _WORDS.sub(
         lambda found: f'`{_KEYWORDS.get(found[1], found[1])}="{found[2]}"`', message
     )
-    return message.replace("`with`", "`with_`").replace("`from`", "`from_`")
+    return re.sub(
+        r"`(with|from|known_shape)(?=`| = )", lambda found: f"`{_KEYWORDS[found[1]]}", message
+    )
 
 
 class Error(Exception):

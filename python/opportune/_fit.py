@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 from . import _core, _plots, _tables
 from ._arguments import Listener, Path, whole
 from ._component import Component
 from ._errors import InputError, respelt
-from ._record import Key, Record, Result, each, ends, optional
-from ._tables import DecimalMark, table
+from ._groups import Groups, OneFit, merged
+from ._record import Key, Record, each, ends, optional
+from ._tables import DateOrder, DecimalMark, TimeUnit, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from ._tables import Columns, Table
 
 Layout = Literal["long", "rows", "columns"]
-TimeUnit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
-DateOrder = Literal["day-first", "month-first", "year-first"]
 
 
 class Life(Record):
@@ -43,7 +42,7 @@ class ColumnsRead(Record):
     unread = Key(lambda headers: each(str)(headers or ()))
 
 
-class Fit(Result):
+class Fit(OneFit):
     """A gamma process fitted to readings.
 
     Each estimate has its `_standard_error` and its 95% `_interval`, if it was fitted. An end that
@@ -59,18 +58,17 @@ class Fit(Result):
         life: The life of a new unit, if a limit is known.
         uncertainty: The errors of the wear with their correlations, for a `Component`.
         comparison: A table of the models that "auto" compared.
-        replacements: A table of the drops in level that were taken as replacements.
+        replacements: A table of the replacements that were marked or found.
+        contradiction: Why the fit is not to be used, if the readings contradict it.
         notes: What the fit decided by itself.
     """
 
-    name = optional(str)
     with_ = Key(each(str))
     shape = Key(float)
     rate = Key(float)
     power = Key(float)
     rate_spread = Key(float)
     noise = Key(float)
-    log_likelihood = Key(float)
     shape_standard_error = Key(float)
     rate_standard_error = Key(float)
     power_standard_error = optional(float)
@@ -86,7 +84,6 @@ class Fit(Result):
     mean_wear_rate_standard_error = Key(float)
     mean_wear_rate_interval = Key(ends)
     life = optional(Life)
-    uncertainty = Key[dict[str, float]](dict)
     comparison = Key(lambda rows: table(rows, ["with", "log_likelihood", "score"]))
     units = Key(int)
     lives = Key(int)
@@ -95,14 +92,8 @@ class Fit(Result):
     replacements = Key(lambda rows: table(rows, ["unit", "place", "time", "from", "to"]))
     layout = Key(str)
     columns = Key(ColumnsRead)
-    time_unit = optional(str)
-    time_measure = optional(str)
     wear_unit = optional(str)
-    notes = Key(each(respelt))
-
-    def __init__(self, data: dict[str, Any], text: str, fitted: _core.Fitted, group: int) -> None:
-        super().__init__(data, text)
-        self._picture: str | tuple[_core.Fitted, int] = (fitted, group)
+    contradiction = optional(respelt)
 
     def component(self, *, jit_cost: float, preventive_cost: float, **keys: Any) -> Component:
         """Make an entry of a system with this wear and its uncertainty, in the readings' units.
@@ -112,72 +103,27 @@ class Fit(Result):
         own = ("name", "shape", "rate", "power", "rate_spread", "wear_unit", "uncertainty")
         known: dict[str, Any] = {key: getattr(self, key) for key in own}
         known["time_unit"] = self.time_measure
-        for key in ("wear_unit", "time_unit"):
-            if known[key] and keys.get(key) and not _core.is_same_unit(known[key], keys[key]):
-                problem = f"is {keys[key]!r}, but the wear was fitted in {known[key]!r}"
-                raise InputError(key, problem, "leave it out, or fit readings in that unit")
         if self.life is not None:
             known["jit_threshold"] = self.life.limit
         elif "jit_threshold" not in keys:
             raise InputError("jit_threshold", "is missing", "give it, or give `fit` a `limit`")
-        return Component(jit_cost=jit_cost, preventive_cost=preventive_cost, **(known | keys))
+        return Component(jit_cost=jit_cost, preventive_cost=preventive_cost, **merged(known, keys))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each life's readings inside the band of the fitted model, and give the axes."""
-        return _plots.fit(ax, json.loads(self._drawn()))
-
-    def _drawn(self) -> str:
-        if not isinstance(self._picture, str):
-            fitted, group = self._picture
-            self._picture = fitted.picture(group)
-        return self._picture
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_picture": self._drawn()}
+        return _plots.fit(ax, self._drawn())
 
 
-class Fits(Result):
+class Fits(Groups[Fit]):
     """The fit of each group that `by` makes. `fits["seal"]` is one, and iterating gives all."""
 
-    by = Key(str)
     columns = Key(ColumnsRead)
-    notes = Key(each(respelt))
-
-    def __init__(self, data: dict[str, Any], fitted: _core.Fitted) -> None:
-        super().__init__(data, fitted.text())
-        parts = enumerate(zip(data["groups"], fitted.group_texts(), strict=True))
-        self._groups = [Fit(own, text, fitted, group) for group, (own, text) in parts]
-
-    @property
-    def groups(self) -> list[Fit]:
-        """The fits, in the table's order."""
-        return list(self._groups)
 
     @property
     def estimates(self) -> Table:
         """A row for each group, with its main figures."""
         keys = ("name", "shape", "rate", "power", "rate_spread", "noise", "mean_wear_rate")
         return table([{key: getattr(one, key) for key in (*keys, "readings")} for one in self])
-
-    def __len__(self) -> int:
-        return len(self._groups)
-
-    def __iter__(self) -> Iterator[Fit]:
-        return iter(self._groups)
-
-    def __contains__(self, name: object) -> bool:
-        return any(one.name == name for one in self)
-
-    def __getitem__(self, name: str) -> Fit:
-        for one in self:
-            if one.name == name:
-                return one
-        raise KeyError(f"{name!r} is no group; they are {[one.name for one in self]}")
-
-    def plot(self, ax: Axes | Iterable[Axes] | None = None) -> list[Axes]:
-        """Draw each group as `Fit.plot` does, on axes of its own, and give those."""
-        panels = _plots.panels(ax, len(self))
-        return [one.plot(panel) for one, panel in zip(self, panels, strict=True)]
 
 
 class _Options(TypedDict, total=False):
@@ -190,14 +136,17 @@ class _Options(TypedDict, total=False):
     unit_column: str | None
     time_column: str | None
     level_column: str | None
+    replaced_column: str | None
     time_unit: TimeUnit | None
     falling: bool
     resolution: float | None
     decimal: DecimalMark | None
     date_order: DateOrder | None
+    date_format: str | None
     sheet: str | None
     work_limit: float | None
     write: Path | None
+    force: bool
     svg: Path | None
     progress: Listener | None
 
@@ -217,14 +166,17 @@ def fit(
     unit_column: str | None = None,
     time_column: str | None = None,
     level_column: str | None = None,
+    replaced_column: str | None = None,
     time_unit: TimeUnit | None = None,
     falling: bool = False,
     resolution: float | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
+    date_format: str | None = None,
     sheet: str | None = None,
     work_limit: float | None = None,
     write: Path | None = None,
+    force: bool = False,
     svg: Path | None = None,
     progress: Listener | None = None,
 ) -> Fit | Fits:
@@ -241,14 +193,17 @@ def fit(
         unit_column: The header of the column that names the unit, or several with commas between.
         time_column: The header of the column of times or dates.
         level_column: The header of the column of levels.
+        replaced_column: The header of a column that marks a replacement just after a reading.
         time_unit: What to count dates and durations in. Plain numbers are not converted.
         falling: Whether the level falls with wear, as a thickness does.
         resolution: The step to which the levels are rounded.
         decimal: The decimal mark, where text such as 1,234 leaves it open.
         date_order: The order in dates, where text such as 03/04/2026 leaves it open.
+        date_format: The strftime pattern of dates that are written in another way.
         sheet: The sheet to read, in a workbook that has several.
         work_limit: The most work, counted as readings times passes over them.
         write: Put the estimates into this system file or parts list, new or existing, by name.
+        force: Write a fit even if the readings contradict it.
         svg: Save the picture in this file.
         progress: Called now and then with the share of the work that is done.
     """
@@ -257,11 +212,12 @@ def fit(
         limits.extend(limit.items() if isinstance(limit, Mapping) else [(None, limit)])
     with _tables.source(readings) as opened:
         fitted = _core.fit(
-            opened.settled(decimal, sheet, date_order),
+            opened.settled(decimal, sheet, date_order, date_format),
             layout,
             unit_column,
             time_column,
             level_column,
+            replaced_column,
             by,
             time_unit,
             falling,
@@ -271,10 +227,11 @@ def fit(
             part,
             whole("work_limit", work_limit),
             write,
+            force,
             svg,
             progress,
         )
-    data = json.loads(fitted.json())
-    result = Fits(data, fitted) if "groups" in data else Fit(data, fitted.text(), fitted, 0)
+    data = json.loads(fitted.json)
+    result = Fits(data, fitted, Fit) if "groups" in data else Fit(data, fitted.text, fitted, 0)
     result._announce()
     return result

@@ -12,9 +12,9 @@ from ._arguments import Listener, Path, whole
 from ._errors import InputError, respelt, warn
 from ._evaluate import Evaluation
 from ._record import Key, Record, each, ends, optional
-from ._sweep import threshold_columns
+from ._sweep import policy_columns
 from ._system import System, native
-from ._tables import array, table
+from ._tables import ages, table
 
 if TYPE_CHECKING:
     from ._tables import Table
@@ -44,7 +44,8 @@ class Savings(Record):
 class Rounded(Record):
     """The best policy in round figures, which costs the share `excess` more."""
 
-    thresholds = Key(array)
+    thresholds = Key(ages)
+    age_limits = Key(ages)
     interval = optional(float)
     cost_rate = Key(float)
     error_estimate = optional(float)
@@ -55,7 +56,8 @@ class Optimum(Evaluation):
     """The best policy that was found, with its evaluation.
 
     Attributes:
-        thresholds: The preventive threshold of each entry.
+        thresholds: The preventive threshold of each entry; inf for an age that is never reached.
+        age_limits: The age limit of each entry, or inf for none.
         interval: The time between scheduled visits, if there are any.
         rounded: The same in round figures.
         flat: For each entry, whether the cost does not depend on its threshold.
@@ -66,9 +68,11 @@ class Optimum(Evaluation):
         notes: What was cut short or left out to keep the work bounded.
     """
 
-    thresholds = Key(array)
+    thresholds = Key(ages)
+    age_limits = Key(ages)
     interval = optional(float)
-    within_one_percent = optional(array)
+    within_one_percent = optional(ages)
+    age_limits_within_one_percent = optional(each(lambda pair: pair and ends(pair)))
     interval_within_one_percent = optional(ends)
     flat = Key(each(bool))
     rounded = optional(Rounded)
@@ -84,13 +88,14 @@ class Optimum(Evaluation):
     @property
     def system(self) -> System:
         """The system under this policy."""
-        return self._system.with_policy(self._data["thresholds"], self.interval)
+        return self._system.with_policy(self.thresholds, self.interval, self.age_limits)
 
     @property
     def trace(self) -> Table:
         """The path of the search, with the columns of the command's `--trace`."""
         header, *rows = csv.reader(io.StringIO(self._trace.removeprefix("\ufeff")))
-        names = threshold_columns(self._system.names)
+        thresholds, limits = policy_columns(self._system)
+        names = [*thresholds, *limits.values()]
         header[4 : 4 + len(names)] = names
         steps = (
             [stage, int(step), int(solves), *map(float, rest)]
@@ -110,7 +115,7 @@ def optimize(
     write: Path | None = None,
     progress: Listener | None = None,
 ) -> Optimum:
-    """Find the preventive thresholds with the lowest cost rate, and the interval if it has a range.
+    """Find the thresholds with the lowest cost rate, and any age limits and interval to be chosen.
 
     Args:
         system: The machine. Its entries' `fixed`, `min_threshold` and `max_threshold` hold.

@@ -48,6 +48,11 @@ def label(text: str, unit: str | None = None) -> str:
     return textwrap.fill(f"{text} ({unit})" if unit else text, _LINE).replace("$", r"\$")
 
 
+def setting(name: str, is_age_limit: bool, unit: str | None) -> str:
+    """Label an axis of an entry's thresholds or age limits."""
+    return label(f"{'Age limit' if is_age_limit else 'Preventive threshold'} of {name}", unit)
+
+
 def cost_label(currency: str | None, time_unit: str | None) -> str:
     """Label an axis of cost rates."""
     unit = f"{currency or 'cost'} / {time_unit}" if time_unit else currency
@@ -94,11 +99,14 @@ def costs(
 
 def advice(ax: Axes, curve: dict[str, Any], cost: str) -> None:
     """Draw a curve of a report, with its two marks."""
-    name = INTERVAL if curve["part"] is None else f"Preventive threshold of {curve['name']}"
+    name = setting(curve["name"], curve.get("is_age_limit", False), curve["unit"])
     ax.plot(curve["values"], curve["costs"])
     for mark, style, colour in (("today", "s", "0.3"), ("advised", "D", "C3")):
-        ax.plot(*curve[mark], style, color=colour, label=f"{mark}: {curve[mark][0]:.6g}")
-    ax.set(xlabel=label(name, curve["unit"]), ylabel=cost)
+        value, height = curve[mark]
+        # An age that is never reached is marked at the end of the curve.
+        at, text = (max(curve["values"]), "never") if value is None else (value, f"{value:.6g}")
+        ax.plot(at, height, style, color=colour, label=f"{mark}: {text}")
+    ax.set(xlabel=label(INTERVAL, curve["unit"]) if curve["part"] is None else name, ylabel=cost)
     _legend(ax)
 
 
@@ -127,6 +135,27 @@ def fit(ax: Axes | None, picture: dict[str, Any]) -> Axes:
         name = None if index else "readings"
         ax.plot(*array(path).T, color="0.4", lw=0.7, marker=".", markersize=3, label=name)
     ax.plot(*array(picture["centre"]).T, color="C0", lw=2, label=picture["centre_label"])
+    return _titled(ax, picture)
+
+
+def _titled(ax: Axes, picture: dict[str, Any]) -> Axes:
     ax.set(**{key.replace("_", ""): label(picture[key]) for key in ("title", "x_label", "y_label")})
     _legend(ax)
     return ax
+
+
+def probabilities(ax: Axes | None, picture: dict[str, Any]) -> Axes:
+    """Draw the share that has failed against age, on scales that make the fitted law a line."""
+    from matplotlib.ticker import LogFormatter
+
+    ax = _axes(ax)
+    ages, lows, highs = array(picture["band"]).T
+    ax.fill_between(ages, lows, highs, color="C0", alpha=0.2, lw=0, label="95% band")
+    ax.plot(*array(picture["line"]).T, color="C0", lw=2, label="fit")
+    ax.plot(*array(picture["points"]).reshape(-1, 2).T, "o", color="0.3", ms=4, label="records")
+    ax.set_yticks(*zip(*picture["ticks"], strict=True))
+    ax.set(xscale="log", ylim=picture["y_range"])
+    ax.xaxis.set_major_formatter(LogFormatter())
+    ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
+    ax.grid(alpha=0.3)
+    return _titled(ax, picture)

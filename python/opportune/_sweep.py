@@ -1,8 +1,10 @@
-"""The cost along one threshold or the interval, or over two of them."""
+"""The cost along one threshold, age limit or interval, or over two of them."""
 
 from __future__ import annotations
 
+import math
 import numbers
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +13,7 @@ from ._arguments import Listener, Path, is_number, levels, whole
 from ._errors import InputError, respelt
 from ._record import Key, Record, Result, each, optional
 from ._system import System, native
-from ._tables import array, table
+from ._tables import ages, array, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,26 +21,32 @@ if TYPE_CHECKING:
     from ._tables import Array, Table
 
 
-def threshold_columns(names: list[str]) -> list[str]:
-    """Head a column for each entry's threshold. Entries of one name are told apart by number."""
-    return [
-        f"threshold of {name}" + (f" ({number})" if names.count(name) > 1 else "")
-        for number, name in enumerate(names, 1)
+def policy_columns(system: System) -> tuple[list[str], dict[int, str]]:
+    """Head a column for each threshold, and for the age limit of each entry that can have one."""
+    # Entries of one name are told apart by number.
+    counts = Counter(system.names)
+    names = [
+        name + (f" ({number})" if counts[name] > 1 else "")
+        for number, name in enumerate(system.names, 1)
     ]
+    limited = [i for i, entry in enumerate(system.components) if entry.age_limit_cost is not None]
+    return [f"threshold of {n}" for n in names], {i: f"age limit of {names[i]}" for i in limited}
 
 
 class SweepAxis(Record):
-    """What was swept over the rising `levels`: the interval, or the threshold of this `entry`."""
+    """What was swept over the rising `levels`: the interval, or a setting of this `entry`."""
 
     entry = Key(int)
     is_interval = Key(bool)
+    is_age_limit = Key(bool)
     levels = Key(array)
 
 
 class SweepPoint(Record):
     """One policy of a sweep."""
 
-    thresholds = Key(array)
+    thresholds = Key(ages)
+    age_limits = Key(ages)
     interval = optional(float)
     cost_rate = optional(float)
     error_estimate = optional(float)
@@ -46,7 +54,7 @@ class SweepPoint(Record):
 
 
 class Sweep(Result):
-    """The cost along one threshold or the interval, or over two of them.
+    """The cost along one threshold, age limit or interval, or over two of them.
 
     Attributes:
         names: The name of every entry.
@@ -68,10 +76,16 @@ class Sweep(Result):
 
     @property
     def points(self) -> Table:
-        """A row for each policy, and a column for each threshold. The last axis changes fastest."""
-        columns = threshold_columns(self.names)
-        points = [dict(point) for point in self._data["points"]]
-        return table([dict(zip(columns, p.pop("thresholds"), strict=True)) | p for p in points])
+        """A row for each policy, and a column for each setting. The last axis changes fastest."""
+        thresholds, limits = policy_columns(self._system)
+
+        def row(point: dict[str, Any]) -> dict[str, Any]:
+            policy = dict(zip(thresholds, point.pop("thresholds"), strict=True))
+            own = point.pop("age_limits")
+            policy |= {column: own[entry] for entry, column in limits.items()}
+            return {key: math.inf if x is None else x for key, x in policy.items()} | point
+
+        return table([row(dict(point)) for point in self._data["points"]])
 
     @property
     def cost_rates(self) -> Array:
@@ -88,11 +102,25 @@ class Sweep(Result):
                 label = _plots.label(_plots.INTERVAL, system.time_unit)
                 axes.append((label, axis.levels, best.interval or 0.0))
             else:
-                name, unit = self.names[axis.entry], system.components[axis.entry].wear_unit
-                label = _plots.label(f"Preventive threshold of {name}", unit)
-                axes.append((label, axis.levels, best.thresholds[axis.entry]))
+                entry = system.components[axis.entry]
+                in_time = not (entry.shape or entry.usage_rate)
+                unit = system.time_unit if in_time else entry.wear_unit
+                label = _plots.setting(self.names[axis.entry], axis.is_age_limit, unit)
+                values = best.age_limits if axis.is_age_limit else best.thresholds
+                axes.append((label, axis.levels, values[axis.entry]))
         cost = _plots.cost_label(system.currency, system.time_unit)
         return _plots.costs(ax, axes, cost, self.cost_rates, best.cost_rate)
+
+
+def _setting(system: System, which: object) -> tuple[int | None, bool]:
+    """Find the entry, and whether its age limit is meant."""
+    match which:
+        case str() if which not in system.names and which.endswith(".age_limit"):
+            name = which.removesuffix(".age_limit")
+            return _entry(
+                system, int(name) if name.isdigit() and name not in system.names else name
+            ), True
+    return _entry(system, which), False
 
 
 def _entry(system: System, which: object) -> int | None:
@@ -147,12 +175,13 @@ def sweep(
     svg: Path | None = None,
     progress: Listener | None = None,
 ) -> Sweep:
-    """Find the cost rate along one threshold or the interval, or over two of them.
+    """Find the cost rate along one threshold, age limit or interval, or over two of them.
 
     Args:
         system: The machine.
         over: One entry for a curve or two for a map, by name or by position from 0; or
-            "interval". The default is all entries, if there are at most two.
+            "NAME.age_limit", or "interval". The default is all entries, if there are at most two,
+            or the age limit of a lone entry that has an `age_limit_cost`.
         range: The levels to cover, for both or for each. The default is the search range.
         points: The number of levels, for both or for each.
         optimize_others: Whether the other thresholds are optimised at each point, and not held.
@@ -167,20 +196,24 @@ def sweep(
     if optimize_others and thresholds is not None:
         raise InputError("thresholds", "is given beside `optimize_others`", "keep one of them")
     count = len(system.components)
-    entries = [0, 1][:count] if over is None else [_entry(system, one) for one in _listed(over)]
+    is_limited = count == 1 and system.components[0].age_limit_cost is not None
+    entries: Sequence[tuple[int | None, bool]] = [(0, is_limited), (1, False)][:count]
+    if over is not None:
+        entries = [_setting(system, one) for one in _listed(over)]
     if not entries or (over is None and count > 2):
         problem = f"is needed to choose among {count} entries"
         raise InputError("over", problem, "give one or two, such as over=[0, 1]")
     ranges = _listed(range)
     ranges = [ranges] if all(map(is_number, ranges)) else ranges
     spans = zip(
-        entries,
+        *zip(*entries, strict=True),
         map(_range, _for_each("range", ranges, len(entries))),
         (whole("points", one) for one in _for_each("points", _listed(points), len(entries))),
         strict=True,
     )
     limit = whole("work_limit", work_limit)
-    answer = _core.sweep(policy, list(spans), optimize_others, tolerance, limit, csv, svg, progress)
+    axes: list[Any] = list(spans)
+    answer = _core.sweep(policy, axes, optimize_others, tolerance, limit, csv, svg, progress)
     result = Sweep(*answer, system)
     result._announce(system.warnings)
     return result

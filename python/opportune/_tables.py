@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     Columns: TypeAlias = pd.DataFrame | Mapping[str, Iterable[Any]]
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first"]
+TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
 
 # What messages call a table in memory.
 _NAME = "the table"
@@ -81,7 +83,7 @@ def is_table(value: object) -> bool:
 
 
 @contextlib.contextmanager
-def source(data: Path | Columns) -> Iterator[_core.Source]:
+def source(data: Path | Columns, name: str = _NAME) -> Iterator[_core.Source]:
     """Hand the library a path or a table in memory, whose faults are placed in Python's terms."""
     if isinstance(data, str | os.PathLike):
         yield _core.Source.file(data)
@@ -92,17 +94,19 @@ def source(data: Path | Columns) -> Iterator[_core.Source]:
     named = data.items() if isinstance(data, Mapping) else _frame_columns(data)
     columns = [(str(header), _cells(header, values)) for header, values in named]
     if len({len(cells) for _, cells in columns}) > 1:
-        raise FileError(_NAME, None, "has columns of different lengths", "fill gaps with None")
+        raise FileError(name, None, "has columns of different lengths", "fill gaps with None")
     try:
-        yield _core.Source.columns(_NAME, columns)
+        yield _core.Source.columns(name, columns)
     except FileError as error:
-        cell = re.fullmatch(r"row (\d+), column ([A-Z]+)", error.place or "")
-        if error.file != _NAME or cell is None or cell[1] == "1":
+        cell = re.fullmatch(r"row (\d+)(?:, column ([A-Z]+))?", error.place or "")
+        if error.file != name or cell is None or cell[1] == "1":
             raise
         # The library counts as a spreadsheet does, with the headers in row 1.
-        number = sum((ord(letter) - 64) * 26**at for at, letter in enumerate(reversed(cell[2])))
-        place = f"{error.place} (position {int(cell[1]) - 2} of {columns[number - 1][0]!r})"
-        raise FileError(_NAME, place, error.problem, error.remedy) from None
+        letters = reversed(cell[2] or "")
+        number = sum((ord(letter) - 64) * 26**at for at, letter in enumerate(letters))
+        column = f" of {columns[number - 1][0]!r}" if number else ""
+        place = f"{error.place} (position {int(cell[1]) - 2}{column})"
+        raise FileError(name, place, error.problem, error.remedy) from None
 
 
 def _frame_columns(frame: pd.DataFrame) -> list[tuple[Any, Any]]:

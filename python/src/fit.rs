@@ -1,8 +1,10 @@
-//! `fit`.
+//! `fit` and `fit_life`.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
-use opportune::fit::{Fits, Layout, Model, Options, ReadOptions, Readings, fit_with};
+use opportune::fit::{Layout, Model, Options, ReadOptions, Readings, fit_with};
+use opportune::fit_life::{self as life, Law, RecordOptions, Records};
 use opportune::input::FileFormat;
 use opportune::render::outputs;
 use opportune::{TimeMeasure, TimeUnit, summary};
@@ -24,33 +26,23 @@ fn calendar_unit(word: &str) -> Result<TimeUnit> {
     unit.ok_or_else(|| invalid("time_unit", format!("is {word:?}"), remedy))
 }
 
-/// Fits with their readings, from which pictures are made when they are wanted.
+/// Fits of either kind. A picture is made when it is wanted.
 #[pyclass(frozen, module = "opportune._core")]
 pub struct Fitted {
-    fits: Fits,
-    readings: Readings,
+    #[pyo3(get)]
+    json: String,
+    #[pyo3(get)]
+    text: String,
+    #[pyo3(get)]
+    group_texts: Vec<String>,
+    picture: Box<dyn Fn(usize) -> Result<String> + Send + Sync>,
 }
 
 #[pymethods]
 impl Fitted {
-    fn json(&self) -> Result<String> {
-        json(&self.fits)
-    }
-
-    fn text(&self) -> String {
-        summary::fit::report(&self.fits)
-    }
-
-    fn group_texts(&self) -> Vec<String> {
-        let groups = self.fits.groups.iter();
-        groups.map(summary::fit::group_report).collect()
-    }
-
     /// What the picture of a group shows, as JSON.
     fn picture(&self, py: Python<'_>, group: usize) -> Result<String> {
-        let picture = |fit: &opportune::fit::Fit| fit.picture(&self.readings);
-        let picture = py.detach(|| self.fits.groups.get(group).map(picture));
-        json(&picture.transpose()?)
+        py.detach(|| (self.picture)(group))
     }
 }
 
@@ -62,6 +54,7 @@ pub fn fit(
     unit_column: Option<String>,
     time_column: Option<String>,
     level_column: Option<String>,
+    replaced_column: Option<String>,
     by: Option<String>,
     time_unit: Option<&str>,
     falling: bool,
@@ -71,6 +64,7 @@ pub fn fit(
     part: Option<String>,
     work_limit: Option<u64>,
     write: Option<PathBuf>,
+    force: bool,
     svg: Option<PathBuf>,
     progress: Listener<'_>,
 ) -> Result<Fitted> {
@@ -86,6 +80,7 @@ pub fn fit(
     reading.unit_column = unit_column;
     reading.time_column = time_column;
     reading.level_column = level_column;
+    reading.replaced_column = replaced_column;
     reading.by = by;
     reading.time_unit = time_unit.transpose()?;
     reading.falling = falling;
@@ -95,6 +90,7 @@ pub fn fit(
         .with(with_.map_or(Ok(Model::default()), str::parse)?)
         .part(part)
         .write(write)
+        .force(force)
         .work_limit(work_limit);
     for (name, limit) in limits {
         options = match name {
@@ -102,15 +98,100 @@ pub fn fit(
             None => options.limit(limit),
         };
     }
-    let fitted = job::run(py, progress, move |progress| {
+    let (fits, readings) = job::run(py, progress, move |progress| {
         let (source, table) = source.open()?;
         reading.table = table;
         let readings = Readings::parse(&source, &reading)?;
         let fits = fit_with(&readings, &options.progress(progress))?;
-        Ok(Fitted { fits, readings })
+        Ok((fits, readings))
     })?;
     if let Some(file) = svg {
-        file.write(py.detach(|| fitted.fits.svg(&fitted.readings))?)?;
+        file.write(py.detach(|| fits.svg(&readings))?)?;
     }
-    Ok(fitted)
+    Ok(Fitted {
+        json: json(&fits)?,
+        text: summary::fit::report(&fits),
+        group_texts: fits.groups.iter().map(summary::fit::group_report).collect(),
+        picture: Box::new(move |group| {
+            json(
+                &fits
+                    .groups
+                    .get(group)
+                    .map(|fit| fit.picture(&readings))
+                    .transpose()?,
+            )
+        }),
+    })
+}
+
+/// Says too whether the ages are spans between dates. `texts` has the options that are text.
+#[pyfunction]
+pub fn fit_life(
+    py: Python<'_>,
+    source: Source,
+    mut texts: HashMap<String, Option<String>>,
+    law: &str,
+    shape: Option<f64>,
+    time_unit: Option<&str>,
+    work_limit: Option<u64>,
+    write: Option<PathBuf>,
+    svg: Option<PathBuf>,
+    progress: Listener<'_>,
+) -> Result<(Fitted, bool)> {
+    let format = write.as_ref().map_or(FileFormat::Toml, FileFormat::of);
+    let [svg, _] = outputs(&source.path(), [(&svg, "svg"), (&write, format.ending())])?;
+    let mut text = |key: &str| texts.remove(key).flatten();
+    let mut reading = RecordOptions::default();
+    reading.age_column = text("age_column");
+    reading.status_column = text("status_column");
+    reading.count_column = text("count_column");
+    reading.entry_column = text("entry_column");
+    reading.lower_column = text("lower_column");
+    reading.upper_column = text("upper_column");
+    reading.installed_column = text("installed_column");
+    reading.removed_column = text("removed_column");
+    reading.date_column = text("date_column");
+    reading.unit_column = text("unit_column");
+    reading.by = text("by");
+    reading.failed = text("failed");
+    reading.until = text("until");
+    reading.time_unit = time_unit.map(calendar_unit).transpose()?;
+    let options = life::Options::default()
+        .law(law.parse::<Law>()?)
+        .shape(shape)
+        .part(text("part"))
+        .write(write)
+        .work_limit(work_limit);
+    let (fits, records) = job::run(py, progress, move |progress| {
+        let (source, table) = source.open()?;
+        reading.table = table;
+        let records = Records::parse(&source, &reading)?;
+        Ok((
+            life::fit_life(&records, &options.progress(progress))?,
+            records,
+        ))
+    })?;
+    if let Some(file) = svg {
+        file.write(py.detach(|| fits.svg(&records))?)?;
+    }
+    let is_dated = records.is_dated();
+    let fitted = Fitted {
+        json: json(&fits)?,
+        text: summary::fit_life::report(&fits),
+        group_texts: fits
+            .groups
+            .iter()
+            .map(summary::fit_life::group_report)
+            .collect(),
+        picture: Box::new(move |group| {
+            json(
+                &fits
+                    .groups
+                    .get(group)
+                    .map(|fit| fit.picture(&records))
+                    .transpose()?,
+            )
+        }),
+    };
+    Ok((fitted, is_dated))
 }

@@ -30,7 +30,7 @@ mod _core {
     use crate::checks::{chain, simulate, stationary, verify};
     use crate::error::{Result, json};
     #[pymodule_export]
-    use crate::fit::{Fitted, fit};
+    use crate::fit::{Fitted, fit, fit_life};
     #[pymodule_export]
     use crate::report::report;
     #[pymodule_export]

@@ -73,11 +73,9 @@ pub fn optimize(
     })?;
     let mut warnings = Vec::new();
     if let Some(write) = write {
-        let mut file = (*system.file).clone();
-        if let Some(interval) = best.interval {
-            file = file.with_interval(interval)?;
-        }
-        let written = file.written_as(format, &best.thresholds)?;
+        let written = system
+            .file
+            .with_policy_as(format, &best.policy(&system.system)?)?;
         write.write(written.bytes)?;
         warnings = written.warnings;
     }
@@ -85,8 +83,9 @@ pub fn optimize(
     Ok(((json(&best)?, text), best.trace_csv(), warnings))
 }
 
-/// An entry's index, or `None` for the interval; its range; and its number of points.
-type Axis = (Option<usize>, Option<(f64, f64)>, Option<usize>);
+/// An entry's index, or `None` for the interval; whether its age limit is meant; its range; and its
+/// number of points.
+type Axis = (Option<usize>, bool, Option<(f64, f64)>, Option<usize>);
 
 #[pyfunction]
 pub fn sweep(
@@ -101,8 +100,15 @@ pub fn sweep(
     progress: Listener<'_>,
 ) -> Result<Answer> {
     let [csv, svg] = outputs(&system.path, [(&csv, "csv"), (&svg, "svg")])?;
-    let span = |(entry, range, points): Axis| {
-        let span = entry.map_or_else(Span::interval, Span::new);
+    let span = |(entry, is_age_limit, range, points): Axis| {
+        let span = entry.map_or_else(
+            Span::interval,
+            if is_age_limit {
+                Span::age_limit
+            } else {
+                Span::new
+            },
+        );
         let span = range.map_or(span, |(min, max)| span.range(min, max));
         points.map_or(span, |points| span.points(points))
     };

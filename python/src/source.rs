@@ -44,11 +44,13 @@ impl Source {
         Ok(Self::new(Origin::Memory(source)))
     }
 
+    #[pyo3(signature = (decimal, sheet, date_order=None, date_format=None))]
     fn settled(
         &self,
         decimal: Option<&str>,
         sheet: Option<String>,
         date_order: Option<&str>,
+        date_format: Option<String>,
     ) -> Result<Self> {
         const MARKS: &[(&str, Decimal)] = &[("point", Decimal::Point), ("comma", Decimal::Comma)];
         const ORDERS: &[(&str, Option<DateOrder>)] = &[
@@ -62,6 +64,7 @@ impl Source {
         let mut source = self.clone();
         source.options.decimal = mark.transpose()?;
         source.options.sheet = sheet;
+        source.options.date_format = date_format;
         source.options.date_order = order.flatten();
         source.options.year_first = order == Some(None);
         Ok(source)

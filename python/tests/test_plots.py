@@ -25,6 +25,7 @@ RESULTS = {
     "law": lambda: opportune.stationary(named(), tolerance=1e-3),
     "fit": lambda: opportune.fit("data/readings.csv", part=LONG, limit=2),
     "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="auto"),
+    "life": lambda: opportune.fit_life("data/lives.csv", part=LONG),
     "report": lambda: opportune.report(named(), tolerance=1e-3),
 }
 

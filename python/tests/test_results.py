@@ -78,6 +78,12 @@ CALLS = {
     "fit data/readings.csv --with power,spread": lambda: opportune.fit(
         "data/readings.csv", with_=["power", "spread"]
     ),
+    "fit-life data/lives.csv --law auto": lambda: opportune.fit_life("data/lives.csv", law="auto"),
+    "fit-life data/pump-work-orders.csv --time-unit days --until 2026-06-30 --shape 3": (
+        lambda: opportune.fit_life(
+            "data/pump-work-orders.csv", time_unit="days", until=pd.Timestamp(2026, 6, 30), shape=3
+        )
+    ),
 }
 # Messages name flags in the command, and keywords here.
 MESSAGES = {"warnings", "notes", "remedy"}
@@ -159,7 +165,7 @@ def test_every_command_has_its_function():
     listed = run("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
     commands = {line.split()[0] for line in listed.splitlines()} - {"completions", "help"}
     assert len(commands) >= 9
-    assert commands <= set(opportune.__all__)
+    assert {command.replace("-", "_") for command in commands} <= set(opportune.__all__)
 
 
 @pytest.mark.parametrize(
@@ -188,6 +194,12 @@ def test_every_command_has_its_function():
             "fit data/readings.csv --part seal --write theirs.toml --svg theirs.svg",
             lambda: opportune.fit(
                 "data/readings.csv", part="seal", write="ours.toml", svg="ours.svg"
+            ),
+        ),
+        (
+            "fit-life data/lives.csv --part fan --write theirs.toml --svg theirs.svg",
+            lambda: opportune.fit_life(
+                "data/lives.csv", part="fan", write="ours.toml", svg="ours.svg"
             ),
         ),
     ],
