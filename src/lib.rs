@@ -24,6 +24,7 @@
 //! | Read a system file or a parts list | [`input`] |
 //! | Find the best thresholds, or sweep them | [`optimize`] |
 //! | Put the decision on one page | [`report`] |
+//! | Plan the next stop and the spares, from today's state | [`forecast`] |
 //! | Estimate wear from inspection readings | [`fit`] |
 //! | Estimate a lifetime from failure records or work orders | [`fit_life`] |
 //! | Do both for the parts of a workbook | [`fit_workbook`] |
@@ -45,6 +46,7 @@ pub mod examples;
 pub mod fit;
 pub mod fit_life;
 pub mod fit_workbook;
+pub mod forecast;
 mod grid;
 pub mod input;
 mod kernel;

@@ -61,6 +61,14 @@ pub(crate) const OPTIONS: &[&str] = &[
     "points",
     "range",
     "tolerance",
+    // Forecasting
+    "discount_rate",
+    "horizon",
+    "keep",
+    "periods",
+    "replace",
+    "runs",
+    "service_level",
     // Checking
     "cells",
     "claim",

@@ -10,6 +10,7 @@ mod example;
 mod fit;
 mod fit_life;
 mod flags;
+mod forecast;
 mod optimize;
 mod output;
 mod readings_args;
@@ -52,6 +53,7 @@ enum Command {
     Evaluate(evaluate::Args),
     Optimize(optimize::Args),
     Report(report::Args),
+    Forecast(forecast::Args),
     Sweep(sweep::Args),
     Simulate(simulate::Args),
     Verify(verify::Args),
@@ -78,6 +80,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Optimize(args) => optimize::run(&args),
         Command::Report(args) => report::run(&args),
+        Command::Forecast(args) => forecast::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Verify(args) => verify::run(&args),

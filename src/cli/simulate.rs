@@ -1,16 +1,18 @@
 //! `opportune simulate`.
 
-use opportune::Result;
-use opportune::simulate::{Estimator, Options, simulate};
-use opportune::summary::simulate::report;
+use opportune::simulate::{Estimator, HorizonOptions, Options, simulate, simulate_fleet};
+use opportune::summary::simulate::{horizon_report, report};
+use opportune::{Result, System};
 
 use super::Status;
 use super::output;
 use super::system_args::{PolicyArgs, one_of};
+use super::today_args::TodayArgs;
 
-/// Estimate the cost rate by exact simulation, independently of the solver
+/// Estimate the cost rate, or the cost up to a horizon, by exact simulation, independently of the solver
 #[derive(clap::Args)]
 #[command(
+    mut_arg("today", |today| today.requires("horizon")),
     after_help = "Example:\n  opportune simulate data/identical-2.toml --visits 1e7 --seed 1"
 )]
 pub struct Args {
@@ -36,6 +38,30 @@ pub struct Args {
     /// About the most visits plus replacements [default: none; 1e8 for renewal cycles]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     work_limit: Option<u64>,
+    /// Simulate from today's state to this time, as a check on `forecast`
+    #[arg(long, value_name = "T", allow_negative_numbers = true, conflicts_with_all = ["visits", "estimator", "cycles", "work_limit"])]
+    horizon: Option<f64>,
+    /// With --horizon: the runs [default: a million; fewer if they are long]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true, requires = "horizon")]
+    runs: Option<u64>,
+    /// With --horizon: continuous, for each unit of time
+    #[arg(
+        long,
+        value_name = "R",
+        allow_negative_numbers = true,
+        requires = "horizon"
+    )]
+    discount_rate: Option<f64>,
+    /// With --horizon: the share of the runs in which the spares are to last [default: 0.95]
+    #[arg(
+        long,
+        value_name = "P",
+        allow_negative_numbers = true,
+        requires = "horizon"
+    )]
+    service_level: Option<f64>,
+    #[command(flatten)]
+    today: TodayArgs,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -49,8 +75,31 @@ pub(super) fn count(text: &str) -> std::result::Result<u64, &'static str> {
     }
 }
 
+fn run_to_horizon(args: &Args, system: &System) -> Result<Status> {
+    let today = args.today.read(&args.policy.system, system)?;
+    let systems: Vec<_> = today.machines().iter().map(|own| own.system()).collect();
+    let options = HorizonOptions::default()
+        .horizon(args.horizon)
+        .discount_rate(args.discount_rate.unwrap_or(0.0))
+        .service_level(args.service_level)
+        .runs(args.runs)
+        .seed(args.seed);
+    let result =
+        output::with_progress(|progress| simulate_fleet(&systems, &options.progress(progress)))?;
+    output::warn(&result.warnings[system.warnings().len()..]);
+    if args.json {
+        output::print_json(&result)?;
+    } else {
+        output::print(&horizon_report(system, &result))?;
+    }
+    Ok(Status::Done)
+}
+
 pub(super) fn run(args: &Args) -> Result<Status> {
     let system = args.policy.open()?;
+    if args.horizon.is_some() {
+        return run_to_horizon(args, &system);
+    }
     let options = Options::default()
         .visits(args.visits)
         .seed(args.seed)

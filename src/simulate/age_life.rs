@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 
 use super::life::{Crossing, Life, Lifetimes, Onward, SLACK};
 use super::passage::{Random, exponential};
-use crate::model::{Ages, Lifetime, LifetimeLaw};
+use crate::model::{Ages, Lifetime, LifetimeLaw, Start};
 
 pub(super) struct AgeLife {
     ages: Ages,
@@ -34,23 +34,27 @@ impl AgeLife {
             }
         }
     }
+}
 
-    fn failing_at(&self, end: f64) -> Crossing {
+impl Life for AgeLife {
+    fn cross(&self, random: &mut Random) -> Crossing {
+        let end = self.draw(random);
         let age = end.min(self.due);
         Crossing {
             age,
             onward: Onward::Known(end - age),
         }
     }
-}
-
-impl Life for AgeLife {
-    fn cross(&self, random: &mut Random) -> Crossing {
-        self.failing_at(self.draw(random))
-    }
 
     fn time_to_limit(&self, _: &mut Random, crossing: &Crossing, horizon: f64) -> Option<f64> {
         crossing.known_delay(horizon)
+    }
+
+    fn resume(&self, random: &mut Random, start: &Start) -> (f64, f64) {
+        let (lifetime, worked) = (self.ages.lifetime, start.age - start.working_ago);
+        let hazard = lifetime.cumulative_hazard(worked) + exponential(random);
+        let end = lifetime.age_at_cumulative_hazard(hazard).max(worked);
+        (end.min(self.due), end)
     }
 
     fn lifetimes(&self) -> Lifetimes {

@@ -1,6 +1,7 @@
 //! All that a simulated machine needs of a kind of life.
 
 use super::passage::{Passage, Random};
+use crate::model::Start;
 
 /// Ages that differ by less than this share are one instant.
 pub(super) const SLACK: f64 = 1e-9;
@@ -57,6 +58,10 @@ pub(super) trait Life: Sync {
 
     /// The time from `crossing` to the just-in-time threshold or the failure, if it is less than `horizon`.
     fn time_to_limit(&self, random: &mut Random, crossing: &Crossing, horizon: f64) -> Option<f64>;
+
+    /// The ages at which a unit in the state `start` is due, and at which its life ends. Either
+    /// may be in its past.
+    fn resume(&self, random: &mut Random, start: &Start) -> (f64, f64);
 
     fn lifetimes(&self) -> Lifetimes;
 }

@@ -12,11 +12,12 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::Poisson;
 
 use super::dynamics::{AgeLimit, Dynamics, Entry};
-use super::life::Crossing;
+use super::life::{Crossing, Onward};
 use super::meter::Meter;
 use super::passage::{Random, exponential, gamma};
 use super::tally::Tally;
 use crate::error::Result;
+use crate::model;
 
 /// With more failures than this expected before any unit is due, they are drawn in bulk.
 const BULK: f64 = 24.0;
@@ -110,30 +111,64 @@ pub(super) struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// A machine just after a scheduled visit, if it has any. `start` takes an entry's index.
     pub fn new(dynamics: &'a Dynamics, random: Random, start: impl Fn(usize) -> Start) -> Self {
-        let mut machine = Self {
+        let interval = dynamics.schedule.map_or(f64::INFINITY, |s| s.interval());
+        let mut machine = Self::empty(dynamics, random, interval);
+        for (index, entry) in dynamics.entries.iter().enumerate() {
+            for _ in 0..entry.count {
+                let (crossing, due) = first_life(entry, &mut machine.random, start(index));
+                machine.add(index, crossing, due);
+            }
+        }
+        machine
+    }
+
+    /// A machine in today's state, from the entry and the state of the unit in each place.
+    pub fn today(
+        dynamics: &'a Dynamics,
+        random: Random,
+        starts: &[(usize, model::Start)],
+        next_stop: f64,
+    ) -> Self {
+        let mut machine = Self::empty(dynamics, random, next_stop);
+        for (index, start) in starts {
+            let entry = &dynamics.entries[*index];
+            let (due, end) = entry.life.resume(&mut machine.random, start);
+            let age = due.max(start.age);
+            // A monitored unit that is past its limit is noticed today.
+            let delay = if entry.monitored {
+                (end - age).max(0.0)
+            } else {
+                end - age
+            };
+            let onward = Onward::Known(delay);
+            machine.add(*index, Crossing { age, onward }, age - start.age);
+        }
+        machine
+    }
+
+    fn empty(dynamics: &'a Dynamics, random: Random, next_stop: f64) -> Self {
+        Self {
             dynamics,
             random,
             now: 0.0,
-            next_stop: dynamics.schedule.map_or(f64::INFINITY, |s| s.interval()),
+            next_stop,
             queue: BinaryHeap::with_capacity(dynamics.units as usize),
             crossings: Vec::with_capacity(dynamics.units as usize),
             waiting: BinaryHeap::new(),
             replaced: Vec::new(),
             at_age_limit: Vec::new(),
             steps_to_rewind: 0,
-        };
-        for (index, entry) in dynamics.entries.iter().enumerate() {
-            for _ in 0..entry.count {
-                let (crossing, due) = first_life(entry, &mut machine.random, start(index));
-                machine.queue.push(Reverse(Unit {
-                    due: due.to_bits(),
-                    place: machine.crossings.len() as u32,
-                    entry: index as u32,
-                }));
-                machine.crossings.push(crossing);
-            }
         }
-        machine
+    }
+
+    /// Adds a place, whose unit is due at the time `due`.
+    fn add(&mut self, entry: usize, crossing: Crossing, due: f64) {
+        self.queue.push(Reverse(Unit {
+            due: due.to_bits(),
+            place: self.crossings.len() as u32,
+            entry: entry as u32,
+        }));
+        self.crossings.push(crossing);
     }
 
     /// Moves a new machine to a uniform place in its calendar, which no burn-in would forget.
@@ -238,7 +273,7 @@ impl<'a> Machine<'a> {
     }
 
     fn visit(&mut self, tally: &mut Tally) -> bool {
-        let visit = self.find_visit(f64::INFINITY);
+        let visit = self.find_visit();
         let count = self.replaced.len() as u64;
         tally.visits += 1;
         tally.failures += u64::from(visit.failed);
@@ -251,9 +286,9 @@ impl<'a> Machine<'a> {
         count == self.dynamics.units && (visit.scheduled || !self.dynamics.has_calendar())
     }
 
-    /// Goes to the next visit, or to `end` if that comes first, and takes the units to replace.
+    /// Goes to the next visit, and takes the units to replace.
     #[inline]
-    pub fn find_visit(&mut self, end: f64) -> Visit {
+    pub fn find_visit(&mut self) -> Visit {
         let dynamics = self.dynamics;
         let failure = if dynamics.failure_rate > 0.0 {
             let wait = exponential(&mut self.random) / dynamics.failure_rate;
@@ -262,7 +297,7 @@ impl<'a> Machine<'a> {
             f64::INFINITY
         };
         let stop = self.noticed(self.next_stop);
-        let time = self.take_due_units(failure.min(stop).min(end));
+        let time = self.take_due_units(failure.min(stop));
         let (failed, scheduled) = (failure <= time, stop <= time);
         if !self.waiting.is_empty() {
             self.take_waiting_units(time, scheduled);

@@ -15,6 +15,7 @@
 mod age_life;
 mod dynamics;
 mod gamma_life;
+mod horizon;
 #[cfg(test)]
 pub(crate) mod levels;
 mod life;
@@ -33,6 +34,9 @@ use crate::error::Result;
 use crate::model::System;
 use crate::progress::Progress;
 use dynamics::Dynamics;
+pub use horizon::{
+    HorizonOptions, HorizonSimulation, SimulatedDemand, simulate_fleet, simulate_horizon,
+};
 pub use options::{Estimator, Options};
 pub use report::{SimulatedRates, Simulation};
 pub(crate) use tally::student_cut_off;

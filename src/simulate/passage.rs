@@ -42,7 +42,7 @@ pub(super) fn exponential(random: &mut Random) -> f64 {
     random.sample(Exp1)
 }
 
-/// A Gamma(shape, 1) draw, for a shape of 1 or more.
+/// A Gamma(shape, 1) draw.
 pub(super) fn gamma(random: &mut Random, shape: f64) -> f64 {
     random.sample(Gamma::new(shape, 1.0).expect("the shape is positive"))
 }

@@ -6,6 +6,7 @@ pub mod chain;
 pub mod evaluate;
 pub mod fit;
 pub mod fit_life;
+pub mod forecast;
 mod labels;
 pub mod optimize;
 pub mod simulate;

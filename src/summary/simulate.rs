@@ -1,9 +1,9 @@
 //! A simulation, as text.
 
 use super::labels::Labels;
-use super::{significant, table};
+use super::{printable, significant, table};
 use crate::System;
-use crate::simulate::{SimulatedRates, Simulation};
+use crate::simulate::{HorizonSimulation, SimulatedRates, Simulation};
 
 /// `value` down to the second digit of its `error`.
 pub(super) fn resolved(value: f64, error: f64) -> String {
@@ -118,5 +118,49 @@ pub fn report(system: &System, result: &Simulation) -> String {
         result.visits,
         result.seed,
         entries(system, result, labels),
+    )
+}
+
+/// The runs from today's state to a horizon.
+pub fn horizon_report(system: &System, result: &HorizonSimulation) -> String {
+    let figure = |value: f64, error: f64| {
+        let shown = resolved(value, error.max(1e-6 * value));
+        format!("{shown} ± {}", significant(error, 2))
+    };
+    let time = Labels(system).time();
+    let currency = system
+        .currency()
+        .map_or(String::new(), |name| format!(" {}", printable(name)));
+    let kind = if result.discount_rate > 0.0 {
+        "Present value"
+    } else {
+        "Cost"
+    };
+    let rows = result.components.iter().map(|own| {
+        let replacements = figure(own.replacements, own.replacements_standard_error);
+        vec![own.name.clone(), replacements, own.spares.to_string()]
+    });
+    let spares = format!(
+        "spares for {}%",
+        (1e4 * result.service_level).round() / 100.0
+    );
+    format!(
+        "Over the next {}{time}, in {} runs; seed {}\n\
+         {kind:<18}{}{currency} (standard error)\n\
+         Unplanned visits  {}\n\
+         Next visit in     {}{time}\n\n{}",
+        result.horizon,
+        result.runs,
+        result.seed,
+        figure(result.cost, result.standard_error),
+        figure(
+            result.unplanned_visits,
+            result.unplanned_visits_standard_error
+        ),
+        figure(
+            result.mean_time_to_next_visit,
+            result.mean_time_to_next_visit_standard_error
+        ),
+        table(&["", "replacements", &spares], &rows.collect::<Vec<_>>()),
     )
 }
