@@ -1,4 +1,4 @@
-//! Prints the table of `docs/report.md`: how often the saving's interval holds the true saving.
+//! Prints the table of `docs/methods/report.md`: how often the saving's interval holds the true saving.
 //! Each history goes through the command, as `fit --write` and then `report`.
 //!
 //!     cargo build --release

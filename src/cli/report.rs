@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use opportune::Result;
 use opportune::render::outputs;
-use opportune::report::{Options, report};
+use opportune::report::{Options, report_workbook};
 use opportune::summary::{printable, title_of};
 
 use super::Status;
@@ -12,10 +12,10 @@ use super::output;
 use super::simulate::count;
 use super::system_args::SystemArgs;
 
-/// What to do, what it saves a year and how sure that is, as one HTML page
+/// The best policy, what it saves, what goes at the next stop and what to order, as one HTML page
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  opportune example three-components | opportune report - --time-unit weeks --out report.html\n\nThe file's preventive thresholds and interval count as today's policy."
+    after_help = "Example:\n  opportune template conveyor.xlsx\n  opportune report conveyor.xlsx --out conveyor.html\n\nThe file's thresholds, age limits and interval count as today's policy."
 )]
 pub struct Args {
     #[command(flatten)]
@@ -23,13 +23,13 @@ pub struct Args {
     /// Save the page, which works offline and prints well
     #[arg(long, value_name = "OUT")]
     out: Option<PathBuf>,
-    /// The page's title [default: the name of the file]
+    /// The page's title [default: the name of the machine, or of the file]
     #[arg(long, value_name = "TEXT", requires = "out")]
     title: Option<String>,
     /// How many units of time make a year, where they are cycles, running hours or the like
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     per_year: Option<f64>,
-    /// Relative tolerance on both costs [default: 1e-6, or what the solver reaches in a few seconds]
+    /// Relative tolerance on both costs [default: 1e-6, or what the solver reaches in a second or two]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tol: Option<f64>,
     /// Plan for at most about this many operations, and leave out what they do not pay for
@@ -41,21 +41,20 @@ pub struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let file = args.system.open()?;
+    let fitted = args.system.fitted()?;
     let [out] = outputs(&args.system.file, [(&args.out, "html")])?;
     let options = Options::default()
         .tolerance(args.tol)
         .per_year(args.per_year)
-        .warnings(file.reading_warnings())
         .work_limit(args.work_limit);
     let figures =
-        output::with_progress(|progress| report(file.system(), &options.progress(progress)))?;
+        output::with_progress(|progress| report_workbook(&fitted, &options.progress(progress)))?;
     if args.json {
         output::print_json(&figures)?;
     } else {
         output::print(&format!("{figures}\n"))?;
     }
-    let shown = file.warnings();
+    let shown = [fitted.file().warnings(), fitted.warnings()].concat();
     for warning in figures.warnings.iter().filter(|own| !shown.contains(own)) {
         output::remark("warning", warning);
     }
@@ -63,7 +62,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::remark("note", note);
     }
     if let Some((out, path)) = out.zip(args.out.as_ref()) {
-        let title = (args.title.clone()).unwrap_or_else(|| title_of(&args.system.file));
+        let title = args.title.as_deref().or(fitted.workbook().name());
+        let title = title.map_or_else(|| title_of(&args.system.file), Into::into);
         out.write(figures.html(&title)?)?;
         if !args.json {
             let path = printable(&path.display().to_string());

@@ -48,6 +48,7 @@ pub(super) fn compare(system: &System, policies: &Policies, per_year: Option<f64
         failure_cost: system.failures().cost(),
         today,
         advised,
+        forecast: None,
         fits: Vec::new(),
         curves: Vec::new(),
         sensitivity: Vec::new(),
@@ -55,7 +56,7 @@ pub(super) fn compare(system: &System, policies: &Policies, per_year: Option<f64
         converged: remedy.is_none(),
         remedy,
         notes,
-        warnings: system.warnings(),
+        warnings: Vec::new(),
     }
 }
 

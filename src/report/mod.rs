@@ -14,11 +14,13 @@
 //! # Ok::<(), opportune::Error>(())
 //! ```
 
+mod ahead;
 mod budget;
 mod comparison;
 mod curves;
 mod figures;
 mod fit_uncertainty;
+mod fits;
 mod options;
 mod outlook;
 mod page;
@@ -34,33 +36,71 @@ mod text;
 
 pub use options::Options;
 pub use result::{
-    Advice, Baseline, Check, Curve, FitData, FitUncertainty, Input, Outlook, Parameter, Part,
-    PartFit, PartOutlook, Report, Stops, WhatIf,
+    Advice, Ahead, Baseline, Check, Curve, FitData, FitUncertainty, Input, Outlook, Parameter,
+    Part, PartFit, PartOutlook, Report, Stops, WhatIf,
 };
 
 use crate::error::Result;
+use crate::fit_workbook::FittedWorkbook;
+use crate::forecast;
 use crate::model::System;
 use crate::model::limits::positive;
 use crate::run::{checked_tolerance, checked_work_limit};
-use budget::{Budget, Claim};
+use budget::{Budget, Claim, work_limit};
 use policy::Policies;
 use solves::Solves;
 
 /// Finds the best policy in round figures, and holds it against the system's own.
 ///
-/// An entry without a preventive threshold counts as never replaced early today. Falling short of
-/// the tolerance is no error: see [`Report::converged`].
+/// An entry without a preventive threshold counts as never replaced early today. A system with a
+/// state for today gets a [forecast](Report::forecast) too. Falling short of the tolerance is no
+/// error: see [`Report::converged`].
 pub fn report(system: &System, options: &Options) -> Result<Report> {
+    report_on(system, None, options)
+}
+
+/// As [`report`], with all that a workbook holds: its fits, its warnings, its date, and today's
+/// state of its machine or its fleet.
+pub fn report_workbook(fitted: &FittedWorkbook, options: &Options) -> Result<Report> {
+    report_on(fitted.file().system(), Some(fitted), options)
+}
+
+fn report_on(
+    system: &System,
+    fitted: Option<&FittedWorkbook>,
+    options: &Options,
+) -> Result<Report> {
     checked_tolerance(options.run.tolerance)?;
     let budget = Budget::new(checked_work_limit(options.run.work_limit)?);
     let per_year = options.per_year.map(|count| positive("per_year", count));
     let per_year = per_year.transpose()?.or(system.time_units_per_year());
     let stage = |start: f64, end: f64| options.run.progress.part(start, end - start);
+    let today = |policy: &System| fitted.map_or(Ok(None), |own| own.workbook().today(policy));
+    // A mistake in today's state is not to wait for the search.
+    today(system)?;
 
     let policies = Policies::find(system, options, &budget, &stage(0.0, 0.45))?;
     let mut report = comparison::compare(system, &policies, per_year);
-    report.warnings.splice(..0, options.warnings.clone());
+    report.warn(&options.warnings);
+    if let Some(fitted) = fitted {
+        report.warn(&fitted.file().reading_warnings());
+        report.warn(&fitted.warnings());
+        report.date = fitted.workbook().date().map(Into::into);
+        fits::add(&mut report, fitted)?;
+    }
+    report.warn(&system.warnings());
     // The stages come in the order of their worth, so that the last get what is left.
+    let (advised, allowance) = (&policies.advised.system, budget.allowance(Claim::FORECAST));
+    let state = today(advised)?;
+    if let Some(state) = &state {
+        report.warn(state.warnings());
+        report.date = state.date().map(Into::into).or(report.date);
+    }
+    let forecasting = forecast::Options::default()
+        .work_limit(work_limit(allowance))
+        .progress(stage(0.45, 0.5));
+    ahead::add(&mut report, advised, state.as_ref(), forecasting)?;
+    budget.spend(report.forecast.as_ref().map_or(0.0, |_| allowance));
     let (period, work_each) = (report.period_length, policies.sample_work);
     let solves = |claim, progress| Solves::new((&budget, claim), period, work_each, progress);
     let for_draws = solves(Claim::DRAWS, stage(0.5, 0.7));

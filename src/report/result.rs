@@ -4,6 +4,7 @@
 
 use serde::{Serialize, Serializer};
 
+use crate::forecast::{Fleet, Forecast};
 use crate::outcome::{CostSplit, VisitRates};
 
 /// The advice for a system, what it saves, and how sure that is.
@@ -44,6 +45,8 @@ pub struct Report {
     pub today: Outlook,
     /// What to expect of the advised one.
     pub advised: Outlook,
+    /// The next stop and the coming year under the advised policy, if there is a state for today.
+    pub forecast: Option<Ahead>,
     /// The fits that were made for this report, in the order of their entries.
     pub fits: Vec<PartFit>,
     /// The cost along each threshold and age limit, and then along the interval.
@@ -62,6 +65,17 @@ pub struct Report {
     pub warnings: Vec<String>,
 }
 
+impl Report {
+    /// Adds the warnings that it does not have yet.
+    pub(super) fn warn(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
+    }
+}
+
 /// What the saving is measured against.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -73,6 +87,17 @@ pub enum Baseline {
     PartlyNeverEarly,
     /// Never replacing any entry early.
     NeverEarly,
+}
+
+/// The forecast of a report, from today's state to a year from now.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Ahead {
+    /// That of one machine.
+    Machine(Box<Forecast>),
+    /// That of several like machines.
+    Fleet(Box<Fleet>),
 }
 
 /// One setting of the policy: a preventive threshold, an age limit, or the interval.

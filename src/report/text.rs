@@ -1,7 +1,7 @@
 //! The words and sentences that the page and the summary share.
 
-use super::figures::{Place, given, inward, significant};
-use super::result::{Advice, Baseline, FitData, FitUncertainty, Part, Report};
+use super::figures::{Place, brief, given, inward, significant};
+use super::result::{Advice, Ahead, Baseline, FitData, FitUncertainty, Part, Report};
 
 /// A figure and its unit, if it has one.
 pub(super) fn with_unit(figure: &str, unit: Option<&str>) -> String {
@@ -93,12 +93,41 @@ impl Report {
         with_unit(&given(value), self.unit_of(part))
     }
 
-    /// A part's mean life, in the unit of its threshold if that is an age.
-    pub(super) fn mean_life(&self, part: &Part) -> String {
-        match part.usage_rate.filter(|_| part.has_lifetime) {
-            Some(rate) => with_unit(&significant(rate * part.mean_life, 3), self.unit_of(part)),
-            None => self.time(&significant(part.mean_life, 3)),
+    /// A life of a part, in the unit of its threshold if that is an age.
+    pub(super) fn life(&self, part: &Part, time: f64, digits: i32) -> String {
+        match part.usage_rate {
+            Some(rate) => with_unit(&significant(rate * time, digits), self.unit_of(part)),
+            None => self.time(&significant(time, digits)),
         }
+    }
+
+    pub(super) fn mean_life(&self, part: &Part) -> String {
+        self.life(part, part.mean_life, 3)
+    }
+
+    /// What the list is for, and when that is.
+    pub(super) fn next_stop(&self, ahead: &Ahead) -> (&'static str, String) {
+        let machines = ahead.machines();
+        let first = machines[0].1;
+        let is_shared = (machines.iter()).all(|own| own.1.next_stop_in == first.next_stop_in);
+        let after = |time: f64, digits| format!("in {}", self.time(&brief(time, digits)));
+        match first.next_stop_in {
+            None if machines.len() > 1 => ("At the next visit", "to each machine".into()),
+            None => {
+                let when = after(first.mean_time_to_next_visit, 2);
+                ("At the next visit", format!("{when} on average"))
+            }
+            Some(_) if !is_shared => ("At the next stop", "of each machine".into()),
+            Some(0.0) => ("At this stop", "now".into()),
+            Some(time) => ("At the next stop", after(time, 3)),
+        }
+    }
+
+    /// The cost of the coming year, without its unit.
+    pub(super) fn budget(&self, ahead: &Ahead) -> String {
+        let budget = ahead.budget();
+        let place = Place::of_digits(budget.cost, 3).within(budget.error_estimate);
+        place.show(budget.cost)
     }
 
     pub(super) fn threshold_line(&self, part: &Part) -> Line {

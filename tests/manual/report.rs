@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex};
 
 use approx::assert_relative_eq;
 use assert_cmd::Command;
+use opportune::forecast::forecast;
 use opportune::input::{Source, SystemFile};
 use opportune::optimize::optimize;
-use opportune::report::{Baseline, Input, Options, Report, report};
+use opportune::report::{Baseline, Input, Options, Report, WhatIf, report};
 use opportune::{Cancellation, Error, Failures, Progress, System, Wear, evaluate};
 
 const MACHINE: &str = "time_unit = 'weeks'\ncurrency = '<i>'\n[failures]\nrate = 0.25\ncost = 15\n\
@@ -252,4 +253,103 @@ fn bad_options_are_refused_and_little_work_is_owned_up_to() {
     }
     let run = command(&["--work-limit", "100000000"]).output().unwrap();
     assert!(String::from_utf8_lossy(&run.stderr).contains("a higher --work-limit"));
+}
+
+const COUPLING: &str = "time_unit = 'days'\n[[component]]\nname = 'coupling'\nweibull_shape = 2.5\n\
+    weibull_scale = 1000\nfailure_cost = 9000\npreventive_cost = 800\n";
+const VISITS: &str = "[failures]\nrate = 0.005\ncost = 3000\n";
+const DAYS: f64 = 365.25;
+
+#[test]
+fn failures_age_limits_and_early_replacements_stand_apart() {
+    let random = "[[component]]\nname = 'switch'\nmean_life = 900\nfailure_cost = 500\n\
+                  preventive_cost = 200\npreventive_threshold = 300\n";
+    let text = format!("{COUPLING}age_limit_cost = 1500\n{random}{VISITS}");
+    let figures = made(&parse(&text));
+    assert!(figures.converged && figures.measured_against == Baseline::PartlyNeverEarly);
+    let (own, limit) = (&figures.advised, figures.parts[0].age_limit.unwrap());
+    assert!(limit.today.is_infinite() && limit.advised < 2000.0);
+    let part = &own.parts[0];
+    assert!(part.breakdowns > 0.0 && part.age_limits > 0.0 && part.preventive > 0.0);
+    assert_relative_eq!(
+        1500.0 * part.age_limits,
+        own.cost_split.age_limits,
+        max_relative = 1e-9
+    );
+    let parts: f64 = own.parts.iter().map(|part| part.cost).sum();
+    assert_relative_eq!(
+        parts + own.cost_split.failures,
+        own.cost,
+        max_relative = 1e-9
+    );
+    let saved: f64 = figures.parts.iter().map(|part| part.saving).sum();
+    assert_relative_eq!(saved, figures.saving, max_relative = 1e-9);
+    assert!(figures.parts[1].threshold.advised.is_infinite());
+    assert!(figures.curves.iter().any(|curve| curve.is_age_limit));
+    let page = figures.html("").unwrap();
+    assert!(page.contains("run to failure") && page.contains("Age limit of coupling"));
+    assert!(page.find(">coupling<") < page.find(">switch<"));
+    assert!(!page.contains("NaN") && !page.contains(">inf"));
+
+    let advice = [0, 1].map(|index| figures.parts[index].threshold.advised);
+    let longer = parse(&text.replace("= 1000", "= 1200"));
+    let cost = |thresholds: [f64; 2], limit| {
+        let policy = longer.with_thresholds(&thresholds).unwrap();
+        let policy = policy.with_age_limits(&[limit, None]).unwrap();
+        DAYS * evaluate(&policy, 1e-5).unwrap().cost_rate
+    };
+    let exact = cost([f64::INFINITY, 300.0], None) - cost(advice, Some(limit.advised));
+    let is_it = |own: &&WhatIf| own.input == Input::Life && own.name.as_deref() == Some("coupling");
+    let said = figures.sensitivity.iter().find(is_it).unwrap();
+    assert!(
+        (said.higher - exact).abs() <= said.noise + 0.1,
+        "{said:?} for {exact}"
+    );
+}
+
+#[test]
+fn a_lifetimes_uncertainty_reaches_the_saving() {
+    let known = "uncertainty = { age = 600, risk_below = 0.3, risk_above = 0.25 }\n";
+    let system = parse(&format!("{COUPLING}{known}{VISITS}"));
+    let figures = made(&system);
+    let saving = |z: f64| {
+        let cost = |age| DAYS / WEEKS * yearly(&with_wear(&system, z), age);
+        cost(f64::INFINITY) - cost(figures.parts[0].threshold.advised)
+    };
+    let (said, exact) = (figures.fit_uncertainty.unwrap(), [-1.96, 1.96].map(saving));
+    for (end, own) in said.saving_interval.into_iter().zip(exact) {
+        assert!(
+            (end - own).abs() < 0.1 * (exact[1] - exact[0]),
+            "{end} for {own}"
+        );
+    }
+}
+
+#[test]
+fn a_state_for_today_gets_the_forecast_of_the_advice() {
+    let stops = "[schedule]\ninterval = 180\ncost = 100\nnext_stop_in = 7\n";
+    let system = parse(&format!("{COUPLING}count = 2\nage = [900, 10]\n{stops}"));
+    let figures = made(&system);
+    let advised = system.with_thresholds(&[figures.parts[0].threshold.advised]);
+    let direct = forecast(&advised.unwrap(), &Default::default()).unwrap();
+    let (json, said) = (
+        serde_json::to_value(&figures).unwrap(),
+        figures.forecast.as_ref().unwrap(),
+    );
+    let bounds = said.budget().error_estimate + direct.budget.error_estimate;
+    assert!((json["forecast"]["cost"].as_f64().unwrap() - direct.budget.cost).abs() <= bounds);
+    assert_eq!(
+        said.demand(0).unwrap().spares,
+        direct.components[0].demand.spares
+    );
+    let page = figures.html("").unwrap();
+    let place = |text| page.find(text).unwrap();
+    assert!(place("Replace 1 part") < place("Spares for the coming year"));
+    assert!(place("Spares for the coming year") < place("The policy"));
+
+    // The advice holds without a forecast.
+    let rest = "[[component]]\nweibull_shape = 2\nmean_life = 900\nfailure_cost = 5\npreventive_cost = 1\n";
+    let timeless = format!("{COUPLING}age = 900\n{rest}{VISITS}").replace("days", "cycles");
+    let figures = made(&parse(&timeless));
+    assert!(figures.forecast.is_none() && figures.warnings[0].contains("no forecast"));
 }

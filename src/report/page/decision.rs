@@ -2,18 +2,13 @@
 
 use maud::{Markup, html};
 
-use super::remarks;
 use super::table::{Cell, Row, Table};
-use crate::report::result::{Part, Report};
+use super::{ahead, remarks, tile};
+use crate::report::result::{Ahead, Part, Report};
 use crate::report::text::{Line, with_unit};
 
 /// The parts that the first page has room for.
 const PARTS: usize = 12;
-
-/// One of the figures at the top: what it is, the figure, and a line under it.
-pub(super) fn tile(class: &str, name: &str, figure: &str, under: &str) -> Markup {
-    html! { div.(class) { dt { (name) } dd { strong { (figure) } " " (under) } } }
-}
 
 fn saving_tile(report: &Report) -> Markup {
     let name = format!("Saving {}", report.per_period());
@@ -25,7 +20,9 @@ fn saving_tile(report: &Report) -> Markup {
     if report.saving < 0.0 {
         return tile("loss", &name, &figure, "Today's policy is not allowed");
     }
-    let share = format!("{} of today's cost", report.percentage());
+    let is_fleet = matches!(report.forecast, Some(Ahead::Fleet(_)));
+    let each = if is_fleet { ", for each machine" } else { "" };
+    let share = format!("{} of today's cost{each}", report.percentage());
     tile("saving", &name, &figure, &share)
 }
 
@@ -114,13 +111,23 @@ fn policy(report: &Report) -> Markup {
 pub(super) fn section(report: &Report) -> Markup {
     html! {
         section {
-            dl.tiles { (saving_tile(report)) (cost_tile(report)) }
+            dl.tiles {
+                @if let Some(own) = &report.forecast {
+                    (ahead::stop_tile(report, own))
+                    (saving_tile(report))
+                    (ahead::budget_tile(report, own))
+                } @else {
+                    (saving_tile(report))
+                    (cost_tile(report))
+                }
+            }
             p {
                 (report.headline())
                 @if report.changes { " " (report.baseline_sentence()) }
                 @if let Some(sentence) = report.interval_sentence() { " " (sentence) }
             }
             (remarks::warnings(report))
+            @if let Some(own) = &report.forecast { (ahead::lists(report, own)) }
             (policy(report))
         }
     }

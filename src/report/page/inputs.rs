@@ -64,8 +64,8 @@ pub(super) fn fits(report: &Report) -> Markup {
             small {
                 (fit.data.size()) "; mean life " (report.mean_life(part))
                 @if let Some([low, high]) = fit.mean_life_interval {
-                    " (" (significant(low, 2)) " to "
-                    @if high.is_finite() { (significant(high, 2)) } @else { "any" } ")"
+                    " (" (report.life(part, low, 2))
+                    @if high.is_finite() { " to " (report.life(part, high, 2)) } @else { " or more" } ")"
                 }
             }
         };

@@ -4,6 +4,7 @@
 //! maud's templates, which escape it. Only the style sheet and the pictures, whose text the SVG
 //! backend has escaped, go in as they are.
 
+mod ahead;
 mod confidence;
 mod decision;
 mod expectation;
@@ -56,6 +57,11 @@ fn css_text(text: &str) -> String {
         _ => format!("\\{:x} ", u32::from(c)),
     };
     text.chars().map(escaped).collect()
+}
+
+/// One of the figures at the top: what it is, the figure, and a line under it.
+fn tile(class: &str, name: &str, figure: &str, under: &str) -> Markup {
+    html! { div.(class) { dt { (name) } dd { strong { (figure) } " " (under) } } }
 }
 
 /// Details that are folded away on a screen, under a title and a line on what they hold.

@@ -5,19 +5,13 @@ use maud::{Markup, html};
 /// A table of up to this many rows is not broken across pages.
 const SHORT: usize = 12;
 
-/// A figure, perhaps with a smaller line under it.
-#[derive(Default)]
+/// A figure, and how it stands out.
 pub(super) struct Cell {
     text: String,
-    under: Option<String>,
     class: Option<&'static str>,
 }
 
 impl Cell {
-    pub fn under(self, under: Option<String>) -> Self {
-        Self { under, ..self }
-    }
-
     /// What the reader is to act on.
     pub fn key(self, is_key: bool) -> Self {
         let class = is_key.then_some("key");
@@ -29,30 +23,26 @@ impl Cell {
         let class = is_alert.then_some("alert");
         Self { class, ..self }
     }
-
-    fn content(&self) -> Markup {
-        html! { (self.text) @if let Some(line) = &self.under { " " small { (line) } } }
-    }
 }
 
 impl<Text: Into<String>> From<Text> for Cell {
     fn from(text: Text) -> Self {
         Self {
             text: text.into(),
-            ..Self::default()
+            class: None,
         }
     }
 }
 
 /// A name and its figures.
 pub(super) struct Row {
-    name: Cell,
+    name: String,
     cells: Vec<Cell>,
     is_total: bool,
 }
 
 impl Row {
-    pub fn new(name: impl Into<Cell>, cells: impl IntoIterator<Item: Into<Cell>>) -> Self {
+    pub fn new(name: impl Into<String>, cells: impl IntoIterator<Item: Into<Cell>>) -> Self {
         Self {
             name: name.into(),
             cells: cells.into_iter().map(Into::into).collect(),
@@ -114,10 +104,10 @@ impl<'a> Table<'a> {
                 tbody {
                     @for row in rows {
                         tr.total[row.is_total] {
-                            th scope="row" { (row.name.content()) }
+                            th scope="row" { (row.name) }
                             @for &at in &columns {
                                 td class=[row.cells[at].class] data-heading=(self.header[at + 1]) {
-                                    (row.cells[at].content())
+                                    (row.cells[at].text)
                                 }
                             }
                         }
