@@ -725,6 +725,30 @@ fn a_fit_reports_progress_and_stops_when_told() {
 }
 
 #[test]
+fn a_large_table_is_searched_for_a_missing_term_and_sampled_beyond_the_budget() {
+    let table = study(3, 4000, 3.0, None).table(1, |_, time| 1.0 + 1e-4 * time);
+    assert!(warns(&fitted(&table), "speeds up"));
+    // A small group among many readings has the least budget.
+    let noisy = Study::new(130, 10, 1.5, Terms::NOISE)
+        .unwrap()
+        .table(1, |_, _| 1.0);
+    let rows = noisy.lines().skip(1).map(|row| format!("{row},noisy\n"));
+    let others = (0..70_000).map(|unit| format!("x{unit},0,0,single\n"));
+    let text = format!(
+        "unit,time,level,kind\n{}",
+        rows.chain(others).collect::<String>()
+    );
+    let mut options = ReadOptions::default();
+    options.by = Some("kind".into());
+    let readings = Readings::parse(&Source::new("readings.csv", text), &options).unwrap();
+    let fits =
+        opportune::fit::fit_with(&readings, &Options::default().with(Terms::SPREAD)).unwrap();
+    let got = &fits.groups[0];
+    assert!(!got.is_complete && got.increments < 1300 && warns(got, "`work_limit`"));
+    assert_relative_eq!(got.mean_wear_rate, 0.75, max_relative = 0.1);
+}
+
+#[test]
 fn the_band_holds_most_readings_of_any_model() {
     let terms = Terms::POWER | Terms::SPREAD | Terms::NOISE;
     let study = Study::new(50, 5, 3.0, terms).unwrap();

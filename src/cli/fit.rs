@@ -114,5 +114,6 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             output::remark("note", STILL_NEEDED);
         }
     }
-    Ok(Status::Done)
+    let is_complete = fits.groups.iter().all(|fit| fit.is_complete);
+    Ok(output::verdict(is_complete, None))
 }

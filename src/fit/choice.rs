@@ -234,7 +234,6 @@ impl<'a> Models<'a> {
         {
             return Ok(None);
         }
-        self.work.next_stage(0.6);
         let larger = self.best(terms, &[known])?;
         let rise = larger.log_likelihood - known.log_likelihood;
         // A spread can only be above 0, which halves its p-value.
@@ -268,11 +267,7 @@ impl<'a> Models<'a> {
             terms.contains(needed) && allowed.contains(*terms) && self.obstacle(*terms).is_none()
         };
         let mut found = vec![self.best(needed, &[])?];
-        let larger: Vec<Terms> = Terms::all().filter(is_open).skip(1).collect();
-        for (index, &terms) in larger.iter().enumerate() {
-            // The intervals take about as long as four more searches.
-            self.work
-                .next_stage(((larger.len() - index + 4) as f64).recip());
+        for terms in Terms::all().filter(is_open).skip(1) {
             found.push(self.best(terms, &found)?);
         }
         let score = |best: &Best, chance| {

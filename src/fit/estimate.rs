@@ -15,6 +15,8 @@ use crate::likelihood::{Work, Z};
 use crate::model::limits::STEADINESS;
 use crate::model::{TimeMeasure, Uncertainty, Wear};
 
+/// The noisy increments that two cores fit in about half a minute: without a spread, and with one.
+const BUDGETS: [f64; 2] = [2e5, 6e4];
 /// Where the readings allow wear without any scatter, `rate` × the most wear seen is held to this.
 /// That is a scatter of 3%, and leaves the solver room for a limit of ten times that wear.
 const STEADIEST: f64 = 0.1 * STEADINESS.1;
@@ -26,19 +28,33 @@ pub(super) fn fit_part(
     limit: Option<f64>,
     work: &Work,
 ) -> Result<Fit> {
-    let history = History::new(readings)?;
+    let mut history = History::new(readings)?;
+    let budget = budget(readings, &history, model, work);
+    if let Some(count) = budget {
+        let sample = history.sample(count);
+        history = History {
+            lives: sample.lives,
+            increments: sample.increments,
+            ..history
+        };
+    }
     let models = Models::new(readings, &history, work);
     let mut remarks = Remarks::new(readings, &history);
-    work.next_stage(0.15);
+    if budget.is_some() {
+        remarks.warnings.push(format!(
+            "so many noisy readings would take minutes, so only a sample of {} increments was fitted; give a `work_limit`, such as 10000000000, to fit them all",
+            history.increments.len()
+        ));
+    }
     work.pass(readings.count())?;
     let Choice {
         best,
         suspected,
         comparison,
     } = best_model(&models, model, &mut remarks)?;
-    let mut estimate = Estimate::new(&models, &best, work)?;
+    let mut estimate = Estimate::new(&models, &best)?;
     let suspected = suspected
-        .map(|other| Estimate::new(&models, &other, work))
+        .map(|other| Estimate::new(&models, &other))
         .transpose()?;
     let mut lacks = Vec::new();
     if model != Model::Auto {
@@ -65,7 +81,22 @@ pub(super) fn fit_part(
     hold_rate(&mut estimate, &history, limit, &mut remarks);
     uncertainty::of(&estimate, suspected.as_ref(), &history)
         .and_then(|uncertainty| assemble(&estimate, uncertainty, comparison, limit, remarks))
+        .map(|fit| Fit {
+            is_complete: budget.is_none(),
+            ..fit
+        })
         .map_err(|error| error.located(readings.name(), |_| None))
+}
+
+/// The increments that the default budget allows, if the history has more and needs noise.
+fn budget(readings: &Readings, history: &History, model: Model, work: &Work) -> Option<usize> {
+    let has = |term| matches!(model, Model::With(terms) if terms.contains(term));
+    let is_rounded = readings.options().resolution.is_some() && model == Model::default();
+    let is_noisy = has(Terms::NOISE)
+        || (history.inexact.as_ref()).is_some_and(|found| !(is_rounded && found.is_only_flat));
+    let most = BUDGETS[usize::from(model == Model::Auto || has(Terms::SPREAD))];
+    let count = (most * work.share().max(0.02)) as usize;
+    (is_noisy && work.run.work_limit.is_none() && history.increments.len() > count).then_some(count)
 }
 
 /// The maximum of the model that was asked for, and the comparison if there was one.
@@ -222,5 +253,6 @@ fn assemble(
         notes,
         warnings: contradiction.iter().cloned().chain(warnings).collect(),
         contradiction,
+        is_complete: true,
     })
 }

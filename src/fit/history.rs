@@ -53,7 +53,8 @@ pub(super) struct History {
     pub oldest: f64,
     /// Why the readings cannot be exact, if they cannot.
     pub inexact: Option<Inexact>,
-    ln_wears: OnceLock<f64>,
+    /// Filled at first use.
+    pub ln_wears: OnceLock<f64>,
 }
 
 /// The pairs of readings in a row that no gamma process gives.

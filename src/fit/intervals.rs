@@ -1,13 +1,13 @@
 //! From a model's maximum to its estimates, with their standard errors and intervals.
 
 use super::choice::{Best, Models, too_steady};
-use super::history::{History, totals};
+use super::history::totals;
 use super::options::Terms;
 use super::process::Process;
 use super::special::{student_cutoff, variance_cutoffs};
 use super::surface::{NOISE, POWER, Point, SCATTER, SPREAD, Surface, WEAR};
 use crate::error::Result;
-use crate::likelihood::{Profile, Work, Z};
+use crate::likelihood::{Profile, Z};
 use crate::numerics::dense::dot;
 
 type End = crate::likelihood::End<5>;
@@ -19,8 +19,6 @@ const TOLERANCES: [[f64; 2]; 3] = [[1e-12, 1e-4], [1e-9, 1e-3], [2e-6, 0.01]];
 const PERFECT: f64 = 1e11;
 /// A variance of the log of their scatter above this is a plateau, and no maximum.
 const PLATEAU: f64 = 25.0;
-/// With this many increments, and lives where they differ, the likelihood is as good as quadratic.
-const MANY: (usize, usize) = (20_000, 200);
 /// How often a search may start again from a higher point that an interval's search met.
 const RESTARTS: usize = 3;
 /// How far the log of the shape may move before its interval counts as open.
@@ -63,7 +61,7 @@ impl Estimate {
     }
 
     /// From the profiles of the likelihood of the `best` model.
-    pub fn new(models: &Models, best: &Best, work: &Work) -> Result<Self> {
+    pub fn new(models: &Models, best: &Best) -> Result<Self> {
         let (surface, increments) = (&models.surface(best.terms), &models.history.increments);
         let f = |point: &Point| surface.at(point);
         let (is_noisy, count) = (best.terms.contains(Terms::NOISE), increments.len() as f64);
@@ -82,7 +80,7 @@ impl Estimate {
             if is_steady && !is_noisy {
                 return Err(too_steady(models.readings));
             }
-            let intervals = Intervals::new(surface, profile, work)?;
+            let intervals = Intervals::new(surface, profile)?;
             let mut all = intervals.ends.iter().chain([&intervals.shapes]).flatten();
             match all.find_map(|end| end.higher) {
                 Some(higher) if restarts < RESTARTS => (start, restarts) = (higher, restarts + 1),
@@ -102,7 +100,7 @@ struct Intervals<'a> {
 }
 
 impl<'a> Intervals<'a> {
-    fn new(surface: &'a Surface<'a>, profile: Profile<'a, 5>, work: &Work) -> Result<Self> {
+    fn new(surface: &'a Surface<'a>, profile: Profile<'a, 5>) -> Result<Self> {
         let fixed = [End {
             point: profile.top.point,
             is_open: true,
@@ -114,44 +112,17 @@ impl<'a> Intervals<'a> {
             ends: [fixed; 5],
             shapes: fixed,
         };
-        let free: Vec<usize> = surface.region.free().collect();
-        for (done, &index) in free.iter().enumerate() {
-            work.next_stage(((free.len() + 2 - done) as f64).recip());
+        for index in surface.region.free() {
             for (side, cutoff) in intervals.cutoffs(index).into_iter().enumerate() {
-                let guess = intervals.profile.quadratic_end(index, cutoff);
-                let end = intervals.end(&intervals.profile, index, cutoff, guess)?;
+                let end = intervals.profile.end(index, cutoff)?;
                 intervals.ends[index][side] = end;
                 if end.higher.is_some() {
                     return Ok(intervals);
                 }
             }
         }
-        work.next_stage(0.5);
         intervals.shapes = intervals.shape_ends()?;
         Ok(intervals)
-    }
-
-    fn end(&self, profile: &Profile<5>, index: usize, cutoff: f64, guess: Point) -> Result<End> {
-        let History {
-            increments, lives, ..
-        } = self.surface.history;
-        let is_alike = !self.surface.terms.contains(Terms::SPREAD);
-        let is_inside = profile.region.is_inside(&profile.top.point, index)
-            && profile.region.is_inside(&guess, index);
-        let is_close = (guess[index] - profile.top.point[index]).abs() < 0.3;
-        if increments.len() >= MANY.0
-            && (is_alike || lives.len() >= MANY.1)
-            && is_inside
-            && is_close
-        {
-            let point = profile.region.nearest(guess);
-            return Ok(End {
-                point,
-                is_open: false,
-                higher: None,
-            });
-        }
-        profile.end_from(index, cutoff, guess)
     }
 
     /// The values of r at which one variable's interval ends. In place of ±1.96 they are those that
@@ -231,7 +202,7 @@ impl<'a> Intervals<'a> {
             } else {
                 profile.quadratic_end(SCATTER, cutoff)
             };
-            let found = self.end(&profile, SCATTER, cutoff, guess)?;
+            let found = profile.end_from(SCATTER, cutoff, guess)?;
             *end = End {
                 point: from_shape(&found.point),
                 is_open: found.is_open,

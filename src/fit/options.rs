@@ -178,7 +178,8 @@ impl Options {
     }
 
     run_options! {
-        /// The most work, as the readings times the passes over them. The default is no limit.
+        /// The most work, as the readings times the passes over them. Without it, of over 200,000
+        /// noisy readings, or 60,000 with a spread, only a sample is fitted.
         work_limit,
         /// Reports the share of the fit that is done, and lets it be cancelled.
         progress,

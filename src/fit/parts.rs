@@ -11,7 +11,7 @@ use crate::input::{ColumnsRead, Readings, listed};
 use crate::likelihood::{Gathered, Work, serialize_groups};
 use crate::message::quoted;
 use crate::model::limits::positive;
-use crate::progress::Progress;
+use crate::run::Run;
 
 /// The fits of a table: one for each group that `by` makes, or else one in all.
 ///
@@ -47,7 +47,7 @@ pub fn fit(readings: &Readings) -> Result<Fit> {
         readings,
         Model::default(),
         None,
-        &Work::new(&Progress::default(), None),
+        &Work::new(&Run::default()),
     )
 }
 
@@ -83,7 +83,7 @@ pub fn fit_with(readings: &Readings, options: &Options) -> Result<Fits> {
         .iter()
         .zip(filed)
         .map(|(given, filed)| given.or(filed));
-    let work = Work::new(&options.run.progress, options.run.work_limit);
+    let work = Work::new(&options.run);
     let by = readings
         .columns()
         .group

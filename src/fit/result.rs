@@ -88,6 +88,8 @@ pub struct Fit {
     pub time_measure: Option<TimeMeasure>,
     /// The unit of wear, if the table states it.
     pub wear_unit: Option<String>,
+    /// Whether all readings were fitted, and not a sample that the default budget allows.
+    pub is_complete: bool,
     /// Why the fit is not to be used, if the readings contradict it. That is also the first warning.
     pub contradiction: Option<String>,
     /// What the fit decided by itself.

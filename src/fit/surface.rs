@@ -32,8 +32,6 @@ const UNSEEN: f64 = 1e-4;
 const HIDDEN: f64 = 0.03;
 /// Shares of the rises' variance that the starting points give to the noise.
 const NOISE_SHARES: [f64; 6] = [0.0, 0.03, 0.25, 0.7, 0.95, 0.997];
-/// The increments that are enough for a first guess at the power.
-const ENOUGH_FOR_A_GUESS: usize = 20_000;
 
 /// A history, with what all its noisy models share.
 pub(super) struct Noisy<'a> {
@@ -44,7 +42,6 @@ pub(super) struct Noisy<'a> {
 
 /// Estimates from moments, to start from.
 struct Guess {
-    power: f64,
     spread: f64,
     /// The mean square of the rises about their expectations.
     variance: f64,
@@ -73,7 +70,7 @@ impl<'a> Surface<'a> {
         rounded: Option<&'a rounded::Likelihood>,
         work: &'a Work,
     ) -> Self {
-        let guess = Guess::new(history, terms, noisy);
+        let guess = Guess::new(history, terms);
         let wear = totals(&history.increments).1;
         let (count, lives) = (history.increments.len() as f64, history.lives.len() as f64);
         let (rise, variance) = (wear / count, guess.variance);
@@ -178,11 +175,11 @@ impl<'a> Surface<'a> {
         self.work
             .pass(self.history.increments.len() + self.history.lives.len())?;
         let value = match (self.noisy, self.rounded) {
-            (Some(noisy), _) => noisy.likelihood.at(&process, self.work.progress()),
+            (Some(noisy), _) => noisy.likelihood.at(&process, &self.work.run.progress),
             (_, Some(rounded)) => rounded.at(process.shape(self.history), process.rate),
             _ => self.exact_at(&process),
         };
-        self.work.progress().check()?;
+        self.work.run.progress.check()?;
         Ok(if value.is_finite() {
             value
         } else {
@@ -204,11 +201,7 @@ impl<'a> Surface<'a> {
 
     /// Points to start from, from the least noise to the most.
     pub fn starts(&self) -> Vec<Point> {
-        let Guess {
-            power,
-            spread,
-            variance,
-        } = self.guess;
+        let Guess { spread, variance } = self.guess;
         let wear = totals(&self.history.increments).1;
         let rise = wear / self.history.increments.len() as f64;
         let start = |share: &f64| {
@@ -216,7 +209,7 @@ impl<'a> Surface<'a> {
                 (1.0 - share) * variance / rise,
                 (0.5 * share * variance).sqrt(),
             );
-            let point = self.variables(wear, scatter, power, spread, noise);
+            let point = self.variables(wear, scatter, 1.0, spread, noise);
             self.region.nearest(point)
         };
         let shares = if self.noisy.is_some() {
@@ -229,17 +222,12 @@ impl<'a> Surface<'a> {
 }
 
 impl Guess {
-    fn new(history: &History, terms: Terms, noisy: Option<&Noisy>) -> Self {
+    fn new(history: &History, terms: Terms) -> Self {
         let has_spread = terms.contains(Terms::SPREAD);
-        let power = if terms.contains(Terms::POWER) {
-            likeliest_power(history, noisy)
-        } else {
-            1.0
-        };
-        let speed = totals(&history.increments).1 / history.total_span(power);
+        let speed = totals(&history.increments).1 / history.total_span(1.0);
         let (mut squares, mut between) = (0.0, 0.0);
         for (life, steps) in history.lives.iter().zip(by_life(&history.increments)) {
-            let span = history.span(life, power);
+            let span = history.span(life, 1.0);
             let is_own = has_spread && span > 0.0 && steps.len() > 2;
             let own = if is_own {
                 totals(steps).1 / span
@@ -247,7 +235,7 @@ impl Guess {
                 speed
             };
             between += span * (own / speed - 1.0).powi(2);
-            let misses = steps.iter().zip(history.shares(life, power));
+            let misses = steps.iter().zip(history.shares(life, 1.0));
             squares += misses
                 .map(|(step, share)| (step.wear - own * share).powi(2))
                 .sum::<f64>();
@@ -255,34 +243,8 @@ impl Guess {
         let count = history.increments.len() as f64;
         let rise = totals(&history.increments).1 / count;
         Self {
-            power,
-            spread: 0.8 * (between / history.total_span(power)).sqrt().min(MAX_SPREAD),
+            spread: 0.8 * (between / history.total_span(1.0)).sqrt().min(MAX_SPREAD),
             variance: (squares / count).max(exact::STEADY * rise * rise),
         }
     }
-}
-
-/// The power, of a few, that best says where in each life its wear came, whatever its total.
-fn likeliest_power(history: &History, noisy: Option<&Noisy>) -> f64 {
-    let stride = history.increments.len().div_ceil(ENOUGH_FOR_A_GUESS);
-    let fitness = |power: f64| {
-        let mut sum = 0.0;
-        for (index, life) in history.lives.iter().enumerate().step_by(stride) {
-            let (span, steps) = (history.span(life, power), history.steps(life));
-            for (step, share) in history.shares(life, power).enumerate() {
-                let rise =
-                    noisy.map_or(steps[step].wear, |noisy| noisy.likelihood.rise(index, step));
-                if rise > 0.0 && share > 0.0 {
-                    sum += rise * (share / span).ln();
-                }
-            }
-        }
-        // Among equals, the power nearest to 1.
-        sum * (1.0 + 1e-9 * power.ln().abs()) - 1e-300 * power.ln().abs()
-    };
-    let powers = (-12..=12).map(|step| (0.125 * f64::from(step)).exp());
-    let scored = powers.map(|power| (fitness(power), power));
-    scored
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(1.0, |best| best.1)
 }

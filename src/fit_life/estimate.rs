@@ -160,7 +160,6 @@ impl<'a> Estimate<'a> {
     }
 
     fn ends(&self, figure: Figure, index: usize) -> Result<[End<2>; 2]> {
-        self.work.next_stage(0.2);
         let cutoff = self.cutoff();
         self.profile(figure, |profile| {
             Ok([profile.end(index, -cutoff)?, profile.end(index, cutoff)?])

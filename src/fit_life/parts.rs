@@ -65,7 +65,7 @@ pub fn fit_life(records: &Records, options: &Options) -> Result<LifeFits> {
         .columns()
         .header("group")
         .filter(|_| options.part.is_none());
-    let work = Work::new(&options.run.progress, options.run.work_limit);
+    let work = Work::new(&options.run);
     let outcomes = groups.iter().map(|&(name, lives)| {
         work.next_group((groups.len() as f64).recip());
         let fit = fit_group(records, name, lives, options, &work);

@@ -11,8 +11,8 @@ use super::sample::{Family, Sample};
 use crate::error::{Error, Result};
 use crate::input::{Record, Records};
 use crate::likelihood::{Work, rounded};
-use crate::progress::Progress;
 use crate::render::{Axis, Chart, Series, svg};
+use crate::run::Run;
 
 /// More points, or more groups, would only blur the picture.
 const MAX_POINTS: usize = 400;
@@ -55,7 +55,7 @@ impl LifeFit {
     /// before the first entry.
     pub fn picture(&self, records: &Records) -> Result<ProbabilityPlot> {
         let lives = chosen_groups(records, self.name.as_deref())?[0].1;
-        let (sample, work) = (Sample::new(lives), Work::new(&Progress::default(), None));
+        let (sample, work) = (Sample::new(lives), Work::new(&Run::default()));
         let family = if self.law == Law::Lognormal {
             Family::Lognormal
         } else {

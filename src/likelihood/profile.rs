@@ -46,10 +46,15 @@ impl<'a, const N: usize> Profile<'a, N> {
         start: Point<N>,
         tolerances: [f64; 2],
     ) -> Result<Self> {
+        let mut top = maximise(f, region, start, None, tolerances[0])?;
+        if top.point != region.nearest(start) {
+            // The updates along the way leave a curvature that is too rough for a standard error.
+            top = maximise(f, region, top.point, None, tolerances[0])?;
+        }
         Ok(Self {
             f,
             region,
-            top: maximise(f, region, start, None, tolerances[0])?,
+            top,
             tolerance: tolerances[1],
         })
     }

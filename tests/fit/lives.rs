@@ -323,6 +323,9 @@ fn every_usual_table_gives_the_same_lives() {
     let marks = [
         ("hours,failed", ["1", "0"]),
         ("hours,failed", ["x", ""]),
+        ("T,E", ["1", "0"]),
+        ("time,side,failed", ["right,1", "left,0"]),
+        ("time,event,state", ["1,F", "0,S"]),
         ("time,status", ["1.0", "0.0"]),
         ("Time to failure,Censored", ["no", "yes"]),
         ("Age,Suspended?", ["FALSE", "TRUE"]),
@@ -400,6 +403,18 @@ fn every_usual_table_gives_the_same_lives() {
         }),
         "`until",
     );
+    let gap = marked("hours,state\nn/a,running", ["failed", "running"]);
+    assert!(read(&gap, |_| {}).unwrap().warnings[0].ends_with("row 2"));
+    let found = [(10.0, 1, 9), (20.0, 4, 5)].map(|(age, failed, sound)| {
+        [
+            Record::between(0.0, age).with_count(failed),
+            Record::running(age).with_count(sound),
+        ]
+    });
+    assert_gives(
+        read("hours,inspected,failed\n10,10,1\n20,9,4\n", |_| {}),
+        found.as_flattened(),
+    );
     let bare = read("Megacycles\n17\n29\n33\n", |_| {}).unwrap();
     assert!(bare.groups[0].failures == 3 && bare.notes[0].contains("read as a failure"));
     let inspected = [
@@ -417,6 +432,7 @@ fn what_could_mean_two_things_is_asked() {
         ("hours,status", ["2", "1"]),
         ("hours,censor", ["1", "0"]),
         ("hours,d", ["1", "0"]),
+        ("hours,status", ["PM02", "PM01"]),
         ("hours,mode", ["Leak", "Censored"]),
         ("hours,tila", ["rikki", "ehjä"]),
     ] {
@@ -438,6 +454,11 @@ fn what_could_mean_two_things_is_asked() {
             "date,pump,reason,hours\n2025-01-05,A,Planned,4\n2025-03-05,A,Breakdown,6\n",
             "`date_column`",
         ),
+        (
+            "hours,failed,state\n5,1,S\n7,0,S\n9,1,F\n",
+            "`status_column`",
+        ),
+        ("days,failures\n186,5\n606,16\n", "`count_column`"),
         ("hours,failed\n5,1\n-7,0\n", "row 3: has the negative age"),
         (
             "hours,failed\n5,1\n0,1\n",

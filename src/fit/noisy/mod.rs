@@ -56,12 +56,6 @@ impl<'a> Likelihood<'a> {
         (squares / pairs().count() as f64).sqrt()
     }
 
-    /// One rise of the path that never falls.
-    pub fn rise(&self, life: usize, step: usize) -> f64 {
-        let path = &self.tracks[life].rising;
-        path[step + 1] - path[step]
-    }
-
     /// The log of the density of the rises. It means nothing once `progress` is cancelled.
     pub fn at(&self, process: &Process, progress: &Progress) -> f64 {
         let term = |(life, track): (&WearPath, &Track)| {

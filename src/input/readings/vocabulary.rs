@@ -85,7 +85,7 @@ pub(in crate::input) static MACHINE: Vocabulary = Vocabulary::new(
 
 /// What heads the names of kinds of part.
 pub(in crate::input) static PART: Vocabulary = Vocabulary::new(
-    "part parts component item spare bauteil teil ersatzteil komponente pièce composant pieza \
+    "part parts component comp item spare bauteil teil ersatzteil komponente pièce composant pieza \
      componente peça onderdeel деталь 部件* 部品* 부품",
 );
 

@@ -71,14 +71,28 @@ pub(super) fn header(table: &Table) -> Option<Row<'_>> {
             names_time(heading) + names_unit(heading) > 0
                 || lists.iter().any(|list| list.has_any(&heading.words))
         };
-        let next = row.below().find(|&below| !holds_units(below));
-        let covers =
-            next.is_none_or(|next| has_figure(next) && next.last().column <= row.last().column);
+        let mut below = row.below().filter(|&below| !holds_units(below)).take(20);
+        let is_next = below.clone().next().is_some_and(has_figure);
+        let covers = below
+            .find(|&below| has_figure(below))
+            .is_none_or(|data| data.last().column <= row.last().column);
         let headings = row.cells().take(HEADER_COLUMNS).map(Heading::of);
-        (covers, headings.filter(is_known).count(), row.cells().len())
+        (
+            covers,
+            headings.filter(is_known).count(),
+            row.cells().len(),
+            is_next,
+        )
+    };
+    // A row of data may have "n/a" for its only figure.
+    let has_gap = |row: Row| {
+        row.cells()
+            .any(|cell| cell.text.len() > 2 && cell.is_mark())
     };
     let above = table.top().take_while(|row| !is_run(row));
-    let rows: Vec<Row> = above.filter(|&row| !has_figure(row)).collect();
+    let rows: Vec<Row> = above
+        .filter(|&row| !has_figure(row) && !has_gap(row))
+        .collect();
     rows.into_iter().rev().max_by_key(merit)
 }
 
@@ -155,6 +169,10 @@ impl<'a> Column<'a> {
             sample,
             values,
         }
+    }
+
+    pub fn is(&self, other: &Column) -> bool {
+        self.heading.column == other.heading.column
     }
 
     /// Its cell in a row, unless that is empty or says "not known".

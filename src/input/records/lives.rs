@@ -4,21 +4,23 @@ use std::collections::HashMap;
 
 use super::column::{Column, Content, unmarked};
 use super::options::RecordOptions;
+use super::picker::{Picker, Role};
 use super::record::{MAX_COUNT, Record};
-use super::roles::{Form, Role, Roles};
-use super::status::{Outcome, Status, outcome_of};
-use super::vocabulary::{MAKE, POSITION, STATUS};
+use super::roles;
+use super::status::{Outcome, Status, outcome_in};
+use super::vocabulary::{MAKE, STATUS};
 use super::{Group, InPlace, Records};
 use crate::error::{Error, Result};
 use crate::input::is_same_unit;
 use crate::input::readings::clock::Clock;
-use crate::input::table::words::{fold, words};
+use crate::input::readings::vocabulary::POSITION;
+use crate::input::table::words::fold;
 use crate::input::table::{Body, Cell, Row, date_in, listed, quoted};
 use crate::model::{TimeMeasure, TimeUnit};
 
 struct Reader<'a> {
     body: &'a Body<'a>,
-    roles: &'a Roles<'a>,
+    picker: &'a Picker<'a>,
     options: &'a RecordOptions,
     status: Option<Status<'a>>,
     /// In seconds since 1970.
@@ -32,21 +34,18 @@ struct Reader<'a> {
     records: Records,
 }
 
-pub(super) fn read<'a>(
-    body: &'a Body<'a>,
-    roles: &'a Roles<'a>,
-    options: &'a RecordOptions,
-) -> Result<Records> {
-    let status = roles
-        .status
-        .map(|column| Status::new(body, column, options.failed.as_deref()));
+pub(super) fn read<'a>(picker: &'a Picker<'a>, options: &'a RecordOptions) -> Result<Records> {
+    let (body, failed) = (picker.body, options.failed.as_deref());
+    let status = picker
+        .get(Role::Status)
+        .map(|column| Status::new(body, column, failed));
     let until = options
         .until
         .as_ref()
         .map(|text| date_in("until", text, &options.table));
     let mut reader = Reader {
         body,
-        roles,
+        picker,
         options,
         status: status.transpose()?,
         until: until.transpose()?,
@@ -55,30 +54,34 @@ pub(super) fn read<'a>(
         skipped: Vec::new(),
         records: Records::empty(body.table.name(), options.time_unit.map(TimeMeasure::from)),
     };
-    match roles.form {
-        Form::Ages { age, lower } => reader.each(|reader, row| reader.aged(row, age, lower))?,
-        Form::Apart { age, columns } => {
-            reader.each(|reader, row| reader.apart(row, age, columns))?
-        }
-        Form::Spans {
-            installed,
-            failed,
-            removed,
-        } => reader.each(|reader, row| reader.span(row, installed, [failed, removed]))?,
-        Form::Orders { date } => reader.orders(date)?,
+    match picker.get(Role::Date) {
+        Some(date) => reader.orders(date)?,
+        None => reader.rows()?,
     }
     reader.finish()
 }
 
 impl<'a> Reader<'a> {
-    /// Gives each row to `read`, which says whether it found a life there.
-    fn each(&mut self, read: impl Fn(&mut Self, Row<'a>) -> Result<bool>) -> Result<()> {
+    /// Reads a table whose rows are lives.
+    fn rows(&mut self) -> Result<()> {
+        let roles = [Role::Installed, Role::Failures, Role::Upper, Role::Age];
+        let [installed, failures, upper, age] = roles.map(|role| self.picker.get(role));
         for &row in &self.body.rows {
-            if !read(self, row)? {
-                self.skipped.push(row.number());
-            }
+            let has_life = match (installed, failures, upper.or(age)) {
+                (Some(installed), ..) => self.span(row, installed)?,
+                (_, Some(_), _) => self.apart(row)?,
+                (.., Some(age)) => self.aged(row, age)?,
+                _ => false,
+            };
+            self.skipped.extend((!has_life).then_some(row.number()));
         }
         Ok(())
+    }
+
+    /// The column that has a role, and its cell in a row, unless that is blank.
+    fn cell(&self, row: Row<'a>, role: Role) -> Option<(&'a Column<'a>, Cell<'a>)> {
+        let column = self.picker.get(role)?;
+        Some((column, column.cell(row)?))
     }
 
     fn error(&self, row: Row, problem: impl Into<String>, remedy: &str) -> Error {
@@ -130,16 +133,18 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn age_in(&mut self, row: Row<'a>, column: Role<'a>) -> Result<Option<f64>> {
-        let cell = column.and_then(|column| Some((column, column.cell(row)?)));
-        let read = |(column, cell): (_, Cell<'a>)| match ["inf", "infinity", "∞"]
-            .iter()
-            .any(|word| cell.text.eq_ignore_ascii_case(word))
-        {
-            true => Ok(f64::INFINITY),
-            false => self.age(column, cell),
+    fn age_in(&mut self, row: Row<'a>, column: Option<&'a Column<'a>>) -> Result<Option<f64>> {
+        let is_never = |cell: Cell| {
+            ["inf", "infinity"]
+                .iter()
+                .any(|word| cell.text.eq_ignore_ascii_case(word))
         };
-        cell.map(read).transpose()
+        match column.and_then(|column| Some((column, column.cell(row)?))) {
+            Some((_, cell)) if is_never(cell) => Ok(Some(f64::INFINITY)),
+            found => found
+                .map(|(column, cell)| self.age(column, cell))
+                .transpose(),
+        }
     }
 
     fn count(&self, cell: Cell<'a>) -> Result<u64> {
@@ -163,11 +168,8 @@ impl<'a> Reader<'a> {
 
     /// The group of a row, which may be a new one.
     fn group(&mut self, row: Row<'a>) -> Result<&mut Group> {
-        let label = self
-            .roles
-            .group
-            .or(self.roles.part)
-            .map(|column| self.needed(row, column));
+        let column = self.picker.get(Role::Group).or(self.picker.get(Role::Part));
+        let label = column.map(|column| self.needed(row, column));
         let (label, groups) = (label.transpose()?, &mut self.records.groups);
         let at = *self
             .index
@@ -185,10 +187,10 @@ impl<'a> Reader<'a> {
 
     /// Adds the life of a row, with that row's entry and count.
     fn add(&mut self, row: Row<'a>, mut life: Record) -> Result<bool> {
-        if let Some(entry) = self.age_in(row, self.roles.entry)? {
+        if let Some(entry) = self.age_in(row, self.picker.get(Role::Entry))? {
             life = life.with_entry(entry);
         }
-        if let Some(column) = self.roles.count {
+        if let Some(column) = self.picker.get(Role::Count) {
             life = life.with_count(
                 life.count()
                     .saturating_mul(self.count(self.needed(row, column)?)?),
@@ -201,7 +203,8 @@ impl<'a> Reader<'a> {
         Ok(true)
     }
 
-    fn aged(&mut self, row: Row<'a>, column: &'a Column<'a>, lower: Role<'a>) -> Result<bool> {
+    fn aged(&mut self, row: Row<'a>, column: &'a Column<'a>) -> Result<bool> {
+        let lower = self.picker.get(Role::Lower);
         if let Some(cell) = column.cell(row).and_then(unmarked) {
             let age = self.age(column, cell)?;
             return self.add(row, Record::running(age));
@@ -235,21 +238,40 @@ impl<'a> Reader<'a> {
         self.add(row, life)
     }
 
-    fn apart(&mut self, row: Row<'a>, age: Role<'a>, columns: [&'a Column<'a>; 2]) -> Result<bool> {
-        let (shared, mut is_read) = (self.age_in(row, age)?, false);
-        for (column, life) in columns.into_iter().zip([Record::failed, Record::running]) {
-            is_read |= match (column.cell(row), shared) {
-                (Some(cell), Some(age)) => {
-                    self.add(row, life(age).with_count(self.count(cell)?))?
-                }
-                (Some(cell), None) if age.is_none() => {
-                    let age = self.age(column, cell)?;
-                    self.add(row, life(age))?
-                }
-                _ => false,
+    /// A row with the ages of a failure and of a suspension, or with their numbers at one age.
+    fn apart(&mut self, row: Row<'a>) -> Result<bool> {
+        let roles = [Role::Failures, Role::Suspensions, Role::Inspected];
+        let mut lives = Vec::new();
+        if let Some(column) = self.picker.get(Role::Age) {
+            let Some(age) = self.age_in(row, Some(column))? else {
+                return Ok(false);
             };
+            let count = |role| {
+                self.cell(row, role)
+                    .map_or(Ok(0), |(_, cell)| self.count(cell))
+            };
+            let [failed, suspended, inspected] = roles.map(count);
+            let (failed, mut running, mut lower) = (failed?, suspended?, age);
+            if self.picker.has_any(&[Role::Inspected]) {
+                let excess = || {
+                    self.error(
+                        row,
+                        "has more units failed than inspected",
+                        "correct the two",
+                    )
+                };
+                (running, lower) = (inspected?.checked_sub(failed).ok_or_else(excess)?, 0.0);
+            }
+            lives.extend((failed > 0).then(|| Record::between(lower, age).with_count(failed)));
+            lives.push(Record::running(age).with_count(running));
+        } else {
+            for (role, life) in roles.into_iter().zip([Record::failed, Record::running]) {
+                lives.extend(self.age_in(row, self.picker.get(role))?.map(life));
+            }
         }
-        Ok(is_read)
+        lives
+            .into_iter()
+            .try_fold(false, |_, life| self.add(row, life))
     }
 
     /// A date in seconds since 1970.
@@ -287,73 +309,58 @@ impl<'a> Reader<'a> {
         Ok((end - start) / self.options.time_unit.map_or(1.0, TimeUnit::seconds))
     }
 
-    fn span(
-        &mut self,
-        row: Row<'a>,
-        installed: &'a Column<'a>,
-        ends: [Role<'a>; 2],
-    ) -> Result<bool> {
+    /// A row with the dates of a life's two ends, or with a meter's readings there.
+    fn span(&mut self, row: Row<'a>, installed: &'a Column<'a>) -> Result<bool> {
         let Some(start) = installed.cell(row) else {
             return Ok(false);
         };
         // A word such as "running" in place of a date leaves the life open.
-        let is_end = |cell: &Cell| {
-            cell.text.contains(char::is_numeric)
-                || outcome_of(&words(cell.text)) != Some(Outcome::Unfinished)
-        };
-        let [failed, removed] = ends.map(|column| {
-            column.and_then(|column| Some((column, column.cell(row).filter(is_end)?)))
-        });
+        let is_end = |&(_, cell): &(&Column, Cell)| outcome_in(cell) != Some(Outcome::Unfinished);
+        let [failed, removed] =
+            [Role::Failed, Role::Removed].map(|role| self.cell(row, role).filter(is_end));
         let end = failed.or(removed);
-        let age = match ends[1].filter(|_| installed.content == Content::Numbers) {
-            Some(column) => {
-                self.age(column, self.needed(row, column)?)? - self.age(installed, start)?
+        let age = match (installed.content, end) {
+            (Content::Numbers, Some((column, cell))) => {
+                self.age(column, cell)? - self.age(installed, start)?
             }
-            None => {
+            (Content::Numbers, None) => {
+                let remedy = "give the meter's reading today; if the numbers are dates, write them as 2026-01-31";
+                return Err(self.error(
+                    row,
+                    "has a number at installation, and none at removal",
+                    remedy,
+                ));
+            }
+            _ => {
                 let start = self.moment(installed, start)?;
-                let end = end
-                    .map(|(column, cell)| self.moment(column, cell))
-                    .transpose()?;
-                self.elapsed(row, start, end)?
+                let end = end.map(|(column, cell)| self.moment(column, cell));
+                self.elapsed(row, start, end.transpose()?)?
             }
         };
-        let is_stated = self
-            .roles
-            .status
-            .is_some_and(|column| column.cell(row).is_some());
-        let outcome = match end.is_some() && ends[0].is_none() || is_stated {
+        let is_open = removed.is_some() && !self.picker.has_any(&[Role::Failed]);
+        let outcome = match is_open || self.cell(row, Role::Status).is_some() {
             true => self.outcome(row)?,
             false => None,
         };
-        let has_failed = outcome.map_or(
-            failed.is_some() || end.is_some() && ends[0].is_none(),
-            |outcome| outcome != Outcome::Unfinished,
-        );
-        if has_failed && end.is_none() {
-            return Err(self.error(row, "has a failure without its date", "fill it in"));
+        match outcome.map_or(failed.is_some() || is_open, |outcome| {
+            outcome != Outcome::Unfinished
+        }) {
+            true if end.is_none() => {
+                Err(self.error(row, "has a failure without its date", "fill it in"))
+            }
+            true => self.add(row, Record::failed(age)),
+            false => self.add(row, Record::running(age)),
         }
-        self.add(
-            row,
-            if has_failed {
-                Record::failed(age)
-            } else {
-                Record::running(age)
-            },
-        )
     }
 
     /// Successive rows of one part of one machine bound a life.
     fn orders(&mut self, date: &'a Column<'a>) -> Result<()> {
-        let Roles {
-            machine,
-            part,
-            group,
-            ..
-        } = self.roles;
+        let machine: Vec<&Column> = self.picker.every(Role::Machine).collect();
+        let (part, group) = (self.picker.get(Role::Part), self.picker.get(Role::Group));
         let fixed = group.filter(|group| part.is_none() && !group.says(&MAKE));
         let (mut places, mut index) = (Vec::<Vec<(f64, Row)>>::new(), HashMap::new());
         for &row in &self.body.rows {
-            let columns = machine.iter().copied().chain(*part).chain(fixed);
+            let columns = machine.iter().copied().chain(part).chain(fixed);
             let key = columns.map(|column| match column.cell(row) {
                 None if column.says(&POSITION) => Ok(String::new()),
                 _ => Ok(fold(self.needed(row, column)?.text)),
@@ -365,11 +372,7 @@ impl<'a> Reader<'a> {
             places[at].push((self.moment(date, self.needed(row, date)?)?, row));
             self.group(row)?;
             // A first order ends no life, but one that replaced nothing must not start one.
-            if self
-                .roles
-                .status
-                .is_some_and(|status| status.cell(row).is_some())
-            {
+            if self.cell(row, Role::Status).is_some() {
                 self.outcome(row)?;
             }
         }
@@ -403,7 +406,7 @@ impl<'a> Reader<'a> {
                     self.records.in_place.push(InPlace {
                         machine: names.map(|cell| cell.text).collect::<Vec<_>>().join(" "),
                         part: part
-                            .or(*group)
+                            .or(group)
                             .and_then(|column| row.get(column.heading.column))
                             .map(|cell| cell.text.to_owned()),
                         age,
@@ -445,7 +448,7 @@ impl<'a> Reader<'a> {
                 "fill them in, or name their column with `age_column`",
             ));
         }
-        *columns = self.roles.columns.clone();
+        *columns = self.picker.account();
         *warnings = self.body.warnings();
         if !self.skipped.is_empty() {
             let rows = listed(self.skipped.iter().map(|row| format!("row {row}")));
@@ -453,16 +456,9 @@ impl<'a> Reader<'a> {
                 "rows without an age or a date are left out: {rows}"
             ));
         }
-        let figures = self.roles.figures();
-        if !figures.is_empty() {
-            warnings.push(format!("the numbers under {figures} are not read; name a column of counts with `count_column`, and one of the ages at which observation began with `entry_column`"));
-        }
-        let kinds = self.roles.kinds();
-        if self.roles.group.is_none() && !kinds.is_empty() {
-            warnings.push(format!("the kinds under {kinds} are fitted together; name that column with `by` to fit them apart"));
-        }
+        warnings.extend(roles::warnings(self.picker));
         notes.extend(self.status.and_then(|status| status.note()));
-        if self.roles.is_unmarked && self.options.failed.is_none() {
+        if roles::is_unmarked(self.picker) && self.options.failed.is_none() {
             notes.push("no column says which lives failed, so every one that ended is read as a failure; units that still run, or were replaced early, must be listed and marked, or the life comes out too short".into());
         }
         Ok(self.records)

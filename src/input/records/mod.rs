@@ -3,6 +3,7 @@
 mod column;
 mod lives;
 mod options;
+mod picker;
 mod record;
 mod roles;
 mod status;
@@ -12,12 +13,11 @@ use super::machine::MachineSheet;
 use super::parts::is_parts_list;
 use super::readings::vocabulary::names_level;
 use super::source::Source;
-use super::table::day_of;
-use super::table::{Heading, Sheet, Table};
+use super::table::{Heading, Sheet, Table, day_of};
 use crate::error::{Error, Result};
 use crate::model::TimeMeasure;
 use column::Column;
-use roles::Roles;
+use picker::Picker;
 
 pub use options::{RecordColumns, RecordOptions};
 pub use record::Record;
@@ -127,7 +127,9 @@ impl Records {
     pub(super) fn of(table: &Table, options: &RecordOptions) -> Result<Self> {
         let body = column::body(table)?;
         let columns = Column::all(&body);
-        lives::read(&body, &Roles::of(&body, &columns, options)?, options)
+        let mut picker = Picker::new(&body, &columns, options)?;
+        roles::assign(&mut picker, options)?;
+        lives::read(&picker, options)
     }
 
     /// What messages call the table.
@@ -187,11 +189,11 @@ pub(super) fn are_records(table: &Table) -> bool {
     let is_level =
         |heading: Heading| names_level(&heading) > 0 && !vocabulary::STATUS.has_any(&heading.words);
     let header = column::header(table).filter(|row| !row.cells().map(Heading::of).any(is_level));
-    header
-        .and_then(|_| column::body(table).ok())
-        .is_some_and(|body| {
-            let columns = Column::all(&body);
-            Roles::of(&body, &columns, &RecordOptions::default())
-                .is_ok_and(|roles| roles.are_plain())
-        })
+    let Some(Ok(body)) = header.map(|_| column::body(table)) else {
+        return false;
+    };
+    let (columns, options) = (Column::all(&body), RecordOptions::default());
+    Picker::new(&body, &columns, &options).is_ok_and(|mut picker| {
+        roles::assign(&mut picker, &options).is_ok() && roles::are_plain(&picker)
+    })
 }

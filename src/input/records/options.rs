@@ -49,7 +49,7 @@ pub struct RecordOptions {
 /// from each role to its header, with `unread` for the list of the others.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct RecordColumns {
-    pub(super) read: Vec<(&'static str, String)>,
+    pub(super) read: Vec<(String, String)>,
     pub(super) unread: Vec<String>,
 }
 

@@ -41,6 +41,11 @@ pub(super) fn outcome_of(words: &[String]) -> Option<Outcome> {
     }
 }
 
+/// What a cell says of a life, if that is plain. With a number it is a code, as PM02 is.
+pub(super) fn outcome_in(cell: Cell) -> Option<Outcome> {
+    outcome_of(&words(cell.text)).filter(|_| !cell.text.contains(char::is_numeric))
+}
+
 /// A value in the form in which two spellings of it compare equal.
 fn key(text: &str) -> String {
     code(text.trim()).map_or_else(|| fold(text.trim()), |code| code.to_string())
@@ -64,12 +69,36 @@ impl Column<'_> {
         self.filled().next().is_some() && self.filled().all(|cell| flag(cell.text).is_some())
     }
 
-    /// The share of its values that are words for how a life ended.
-    pub fn share_of_outcomes(&self) -> f64 {
-        let plain = self
-            .filled()
-            .filter(|cell| outcome_of(&words(cell.text)).is_some());
-        plain.count() as f64 / self.filled().count().max(1) as f64
+    /// Whether all its values are words for how a life ended. Left and right alone may be sides.
+    pub fn holds_outcomes(&self) -> bool {
+        let is_side = |cell: &Cell| ["left", "right", "l", "r"].contains(&&*key(cell.text));
+        self.filled().all(|&cell| outcome_in(cell).is_some())
+            && self
+                .filled()
+                .any(|cell| self.names_status() || !is_side(cell))
+    }
+
+    pub fn has_outcome(&self) -> bool {
+        self.filled().any(|&cell| outcome_in(cell).is_some())
+    }
+
+    /// Whether it says of any failure that its age is not known exactly.
+    pub fn has_brackets(&self) -> bool {
+        let mut outcomes = self.filled().filter_map(|&cell| outcome_in(cell));
+        outcomes.any(|outcome| matches!(outcome, Outcome::Before | Outcome::Between))
+    }
+
+    /// Whether two columns plainly say the same of every row.
+    pub fn agrees_with(&self, other: &Column, body: &Body) -> bool {
+        let [Ok(mut own), Ok(mut other)] =
+            [self, other].map(|column| Status::new(body, column, None))
+        else {
+            return false;
+        };
+        body.rows.iter().all(|&row| {
+            own.outcome(row)
+                .is_ok_and(|outcome| other.outcome(row) == Ok(outcome))
+        })
     }
 
     /// Whether its header says that it tells failures from the rest.
@@ -160,7 +189,7 @@ impl<'a> Status<'a> {
     }
 
     fn meaning(&self, cell: Cell) -> Option<Outcome> {
-        let plain = outcome_of(&words(cell.text));
+        let plain = outcome_in(cell);
         match (&self.failed, self.yes.zip(flag(cell.text))) {
             _ if matches!(plain, Some(Outcome::Before | Outcome::Between)) => plain,
             (Some(failed), _) if failed.contains(&key(cell.text)) => Some(Outcome::Failed),

@@ -4,7 +4,7 @@ use crate::input::table::words::Vocabulary;
 
 /// What marks a failure, as a header or in a cell.
 pub(super) static FAILED: Vocabulary = Vocabulary::new(
-    "f fail fails failed failure failures breakdown breakdowns broke broken break breakage fracture \
+    "f e fail fails failed failure failures breakdown breakdowns broke broken break breakage fracture \
      fractured cracked corrective cm reactive unplanned unscheduled emergency dead died death deaths \
      event events exact observed uncensored defect defective fault faulty ausfall* ausgefallen \
      ausfälle defekt störung ungeplant panne pannes défaillance défaillant correctif corrective \
@@ -53,12 +53,15 @@ pub(super) static BESIDE: Vocabulary = Vocabulary::new(
 
 pub(super) static COUNT: Vocabulary = Vocabulary::new(
     "count counts quantity qty freq frequency weight weights wt numberinstate numberofunits \
-     noofunits nunits units anzahl menge stück häufigkeit quantité effectif cantidad quantidade \
+     noofunits nunits anzahl menge stück häufigkeit quantité effectif cantidad quantidade \
      aantal количество 数量*",
 );
 
 /// What heads a count, or else the number of the row.
-pub(super) static PERHAPS_COUNT: Vocabulary = Vocabulary::new("n number num");
+pub(super) static PERHAPS_COUNT: Vocabulary = Vocabulary::new("n number num units");
+
+/// What heads the number of units that were looked at, beside the number found failed.
+pub(super) static INSPECTED: Vocabulary = Vocabulary::new("inspected examined checked");
 
 pub(super) static ENTRY: Vocabulary =
     Vocabulary::new("entry entered enter truncation truncated trunc tl eintritt* entrée entrada");
@@ -74,29 +77,19 @@ pub(super) static START: Vocabulary =
 pub(super) static END: Vocabulary = Vocabulary::new("end ended stop exit to tstop ende bis fin");
 
 pub(super) static INSTALLED: Vocabulary = Vocabulary::new(
-    "install* fitted mounted commission* service einbau* eingebaut inbetriebnahme* montage pose \
+    "install* fitted mounted commission* einbau* eingebaut inbetriebnahme* montage pose \
      instala* установ* 安装*",
 );
+/// What heads a date of installation, but also a time in use.
+pub(super) static IN_USE: Vocabulary = Vocabulary::new("in service");
 pub(super) static REMOVED: Vocabulary = Vocabulary::new(
-    "remov* replac* retired decommission* uninstall* out scrapped ausbau* ausgebaut dépose retir* \
+    "remov* replac* retired decommission* uninstall* out off scrapped ausbau* ausgebaut dépose retir* \
      снят* 拆*",
 );
 
 /// What shows that a table lists work orders.
 pub(super) static ORDER: Vocabulary =
     Vocabulary::new("order wo workorder wonum job ticket notification auftrag* ordre orden ordem");
-
-pub(super) static PART: Vocabulary = Vocabulary::new(
-    "part parts component item spare bauteil teil ersatzteil komponente pièce composant pieza \
-     componente peça onderdeel деталь 部件* 部品*",
-);
-
-/// What heads a machine, beside the words for a unit.
-pub(super) static MACHINE: Vocabulary =
-    Vocabulary::new("location floc line conveyor compressor fan press system aircraft");
-
-/// What tells like parts of one machine apart.
-pub(super) static POSITION: Vocabulary = Vocabulary::new("position pos side slot seite posición");
 
 /// What sorts lives into groups, and may change from one life to the next in one place.
 pub(super) static MAKE: Vocabulary = Vocabulary::new(
