@@ -220,7 +220,8 @@ fn apart(picker: &mut Picker) -> Result<bool> {
 
 /// Finds the column that tells failures from the rest, by its words or by the values `failed`.
 fn status(picker: &mut Picker, failed: Option<&str>) -> Result<bool> {
-    let is_named = |column: &Column| column.names_status() && !is_age(column);
+    let is_named =
+        |column: &Column| column.names_status() && !is_age(column) && !column.says(&COUNT);
     if let Some(failed) = failed {
         let holds = |column: &Column| {
             column.values.len() <= MOST_VALUES && column.holds_any(failed) && !is_age(column)
