@@ -552,6 +552,13 @@ fn lacking(entries: &dyn Entries, labels: &[Option<String>]) -> Option<String> {
             .copied()
             .filter(|key| !entries.has(entry, key));
         let missing: Vec<&str> = law.map(|key| key.name).into_iter().chain(others).collect();
+        let is_open =
+            law.is_some() && !entries.has(entry, "jit_threshold") && kind == PartKind::Wear;
+        let missing = if is_open {
+            vec!["its wear or its lifetime"]
+        } else {
+            missing
+        };
         let label = entries
             .name(entry)
             .map(quoted)

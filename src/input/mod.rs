@@ -7,6 +7,7 @@ mod machine;
 mod overrides;
 mod parts;
 mod readings;
+mod readings_file;
 mod records;
 mod replications;
 mod source;

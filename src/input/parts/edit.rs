@@ -6,6 +6,7 @@ use super::PartsList;
 use crate::error::Result;
 use crate::input::entry::{Entries, Setting};
 use crate::input::table::{Edits, Measure, Value};
+use crate::model::{KEYS, Key, PartKind};
 
 pub(in crate::input) struct Editor<'a> {
     list: PartsList<'a>,
@@ -41,6 +42,25 @@ impl<'a> Editor<'a> {
     }
 
     fn column_of<'k>(&self, entry: usize, key: &'k str) -> &'k str {
+        // A lifetime that is set here makes the row's cost that of a failure.
+        let is_set = |key: &Key| {
+            let edit = self
+                .columns
+                .get(key.name)
+                .map(|&column| (self.rows[entry], column));
+            key.is_law_of(PartKind::Lifetime) && edit.is_some_and(|at| self.edits.contains_key(&at))
+        };
+        let has = |column| self.columns.contains_key(column);
+        if ["jit_cost", "failure_cost"].contains(&key)
+            && has("jit_cost") != has("failure_cost")
+            && KEYS.iter().any(is_set)
+        {
+            return match (key, has("jit_cost")) {
+                ("jit_cost", _) => "",
+                (_, true) => "jit_cost",
+                _ => key,
+            };
+        }
         let row = self.list.body.rows.get(entry);
         row.map_or(key, |&row| self.list.column_of(row, key))
     }
@@ -80,7 +100,7 @@ impl Entries for Editor<'_> {
                 .body
                 .rows
                 .get(entry)
-                .is_some_and(|&row| self.list.cell(row, key).is_some())
+                .is_some_and(|&row| self.list.filled(row, self.column_of(entry, key)).is_some())
         };
         edit.map_or_else(old, |value| *value != Value::Empty)
     }

@@ -197,9 +197,10 @@ pub(super) fn down<'a>(
             .and_then(|text| Measure::within(text)),
     );
     let key: Vec<&Column> = roles.unit.iter().chain(&roles.group).copied().collect();
+    let groups = roles.group.map(Column::filled_down).transpose()?;
     let labels: Vec<Vec<u32>> = key
         .iter()
-        .map(|column| column.filled_down())
+        .map(|column| column.filled_down_in(groups.as_deref()))
         .collect::<Result<_>>()?;
     let series = labels.iter().fold(vec![0; body.rows.len()], |series, own| {
         combined(&series, own.iter().copied())
@@ -300,7 +301,9 @@ pub(super) fn down<'a>(
                     let mut names: Vec<&str> = key
                         .iter()
                         .zip(&labels)
-                        .map(|(column, of_row)| column.labels().names[of_row[index] as usize])
+                        .filter_map(|(column, of_row)| {
+                            column.labels().names.get(of_row[index] as usize).copied()
+                        })
                         .collect();
                     let group = roles.group.and_then(|_| names.pop());
                     let name = if names.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::vocabulary::{MEASURES, REPLACED};
 use crate::error::Result;
@@ -138,26 +138,40 @@ impl<'a> Column<'a> {
 
     /// The label of each row, where one that is written once holds for its block.
     pub fn filled_down(&self) -> Result<Vec<u32>> {
+        self.filled_down_in(None)
+    }
+
+    /// The same, where the rows of any of the `groups` that has no label at all get `u32::MAX`.
+    pub fn filled_down_in(&self, groups: Option<&[u32]>) -> Result<Vec<u32>> {
         let (table, labels) = (self.body.table, self.labels());
         self.sample
             .iter()
             .try_for_each(|&cell| table.check_calculated(cell))?;
+        let group = |row: usize| groups.map(|groups| groups[row]);
+        let all = 0..labels.of_row.len();
+        let used: HashSet<_> = all
+            .clone()
+            .filter(|&row| labels.of_row[row].is_some())
+            .map(group)
+            .collect();
+        let rows: Vec<usize> = all
+            .filter(|&row| used.is_empty() && groups.is_none() || used.contains(&group(row)))
+            .collect();
         let written = labels.of_row.iter().flatten().count();
-        let is_in_blocks = 2 * written <= labels.of_row.len() || written == labels.names.len();
-        let mut filled = Vec::with_capacity(labels.of_row.len());
-        for run in labels.of_row.chunk_by(|a, b| a == b) {
-            let above = filled.last().copied();
-            let next = labels
-                .of_row
-                .get(filled.len() + run.len())
-                .copied()
-                .flatten();
-            let Some(label) = run[0].or(above.filter(|_| is_in_blocks || next == above)) else {
-                let place = place(self.body.rows[filled.len()].number(), self.index());
+        let is_in_blocks = 2 * written <= rows.len() || written == labels.names.len();
+        let (mut filled, mut above) = (vec![u32::MAX; labels.of_row.len()], None);
+        let mut runs = rows
+            .chunk_by(|&a, &b| labels.of_row[a] == labels.of_row[b])
+            .peekable();
+        while let Some(run) = runs.next() {
+            let next = runs.peek().and_then(|run| labels.of_row[run[0]]);
+            above = labels.of_row[run[0]].or(above.filter(|_| is_in_blocks || next == above));
+            let Some(label) = above else {
+                let place = place(self.body.rows[run[0]].number(), self.index());
                 let problem = format!("{} is empty", self.heading.quoted());
                 return Err(table.error(Some(place), problem, "fill it in, or remove the row"));
             };
-            filled.resize(filled.len() + run.len(), label);
+            run.iter().for_each(|&row| filled[row] = label);
         }
         Ok(filled)
     }

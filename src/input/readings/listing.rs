@@ -369,7 +369,7 @@ pub(in crate::input) fn by_part(
 }
 
 /// `options`, with the columns that name the part and the unit in a machine's workbook.
-pub(super) fn with_names(table: &Table, options: &ReadOptions) -> Result<ReadOptions> {
+pub(in crate::input) fn with_names(table: &Table, options: &ReadOptions) -> Result<ReadOptions> {
     let names = PartNames::new([Some("?"); 2].into_iter());
     let listing = Listing::of(table, &names, NameColumns::default())?;
     let Some((listing, part)) = listing

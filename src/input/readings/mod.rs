@@ -17,11 +17,7 @@ pub(super) mod vocabulary;
 
 use std::collections::HashMap;
 
-use super::machine::MachineSheet;
-use super::parts::is_parts_list;
-use super::records::are_records;
-use super::source::Source;
-use super::table::{Sheet, Table};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::model::{TimeMeasure, TimeUnit};
 use reader::Found;
@@ -49,8 +45,15 @@ pub struct Readings {
 }
 
 impl Readings {
-    /// Reads a table in any [`Layout`].
-    pub fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
+    /// The readings in those rows of a table whose numbers are kept. Dates are counted in
+    /// `dates_in`, unless the options state a unit.
+    pub(super) fn of(
+        name: &str,
+        table: &Table,
+        options: &ReadOptions,
+        dates_in: Option<TimeUnit>,
+        keep: &dyn Fn(u32) -> bool,
+    ) -> Result<Self> {
         if let Some(step) = options
             .resolution
             .filter(|step| !(1e-30..=MAX_MAGNITUDE).contains(step))
@@ -58,49 +61,6 @@ impl Readings {
             let remedy = "give the step of the gauge, a number above 0 such as 0.01";
             return Err(Error::invalid("resolution", format!("is {step:?}"), remedy));
         }
-        let mistaken = |what| {
-            let remedy = "give `fit` a table of readings, with a unit, a time and a level in each row; this file is for `evaluate` and `optimize`";
-            Err(Error::file(
-                source.name(),
-                None,
-                format!("is {what}, and holds no readings"),
-                remedy,
-            ))
-        };
-        if source.toml()?.is_some() {
-            return mistaken("a system file");
-        }
-        let table = Table::read_sheet(source, &options.table, Sheet::Readings)?;
-        if options.level_column.is_none() && is_parts_list(&table) {
-            return mistaken("a parts list, which describes a system");
-        }
-        if options.level_column.is_none() && are_records(&table) {
-            let remedy =
-                "give it to `fit_life`; if a column does hold wear, name it with `level_column`";
-            return Err(table.error(
-                None,
-                "lists lives or replacements, and no readings of wear",
-                remedy,
-            ));
-        }
-        let machine = MachineSheet::of(source, &options.table)?;
-        let dates_in = machine.and_then(|sheet| sheet.calendar_unit());
-        let named = match Table::of_sheet(source, &options.table, Sheet::Parts)? {
-            Some(_) if options.table.sheet.is_none() => listing::with_names(&table, options)?,
-            _ => options.clone(),
-        };
-        Self::of(source.name(), &table, &named, dates_in, &|_| true)
-    }
-
-    /// The readings in those rows of a table whose numbers are kept. Dates are counted in
-    /// `dates_in`, unless the options state a unit.
-    fn of(
-        name: &str,
-        table: &Table,
-        options: &ReadOptions,
-        dates_in: Option<TimeUnit>,
-        keep: &dyn Fn(u32) -> bool,
-    ) -> Result<Self> {
         let dated = |error| match dates_in.filter(|_| options.time_unit.is_none()) {
             None => Err(error),
             time_unit => reader::read(

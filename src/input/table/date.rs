@@ -240,6 +240,10 @@ impl Table {
             let remedy = "write it as 2026-01-31 or 2026-01-31 14:30, or give its pattern, as in `date_format = %d.%m.%Y`";
             return Err(self.error_in(cell, problem, remedy));
         }
+        // One that starts with its whole year needs no other.
+        if let (Some(moment), Some(4)) = (all[0], cell.text.find(|c: char| !c.is_ascii_digit())) {
+            return Ok(moment);
+        }
         let orders = self.date_orders.get_or_init(|| self.orders());
         let orders = orders.get(&cell.column).cloned().transpose()?;
         let problem = match (orders.as_deref(), all[0]) {

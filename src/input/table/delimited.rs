@@ -10,7 +10,14 @@ use crate::error::Result;
 /// The lines by which a separator is known.
 const LINES: usize = 200;
 
-/// The separator that sets most numbers free near the top; of equals, the earliest. It is a space
+/// Whether a field is a number, or has nothing but the digits and marks of a date.
+fn is_figure(field: &str) -> bool {
+    let is_dated = |byte: u8| byte.is_ascii_digit() || b"-/.".contains(&byte);
+    is_quantity(field)
+        || field.len() > 5 && field.bytes().all(is_dated) && field.contains(char::is_numeric)
+}
+
+/// The separator that sets most figures free near the top; of equals, the earliest. It is a space
 /// only where every other one that occurs can be part of a number.
 fn separator(text: &str, candidates: &[u8]) -> u8 {
     let split = |separator: u8| {
@@ -18,7 +25,7 @@ fn separator(text: &str, candidates: &[u8]) -> u8 {
         top.filter(|record| record.fields.len() > 1)
     };
     let merit = |separator: u8| {
-        let numbers = |record: Record| record.texts(text).filter(|one| is_quantity(one)).count();
+        let numbers = |record: Record| record.texts(text).filter(|one| is_figure(one)).count();
         split(separator).map(numbers).reduce(|a, b| a + b)
     };
     let usual = if candidates.contains(&b',') {
@@ -72,7 +79,7 @@ fn has_row_names(text: &str, separator: u8) -> bool {
 
 /// Whether two of the lines that quotation marks join are alike, and have a number as rows do.
 fn joins_rows(lines: &str, separator: char) -> bool {
-    let has_number = |line: &&str| line.split(separator).any(|one| is_quantity(one.trim()));
+    let has_number = |line: &&str| line.split(separator).any(|one| is_figure(one.trim()));
     let mut widths = HashSet::new();
     let mut rows = lines.lines().filter(has_number);
     rows.any(|line| !widths.insert(line.matches(separator).count()))

@@ -63,6 +63,10 @@ fn workbook() -> std::result::Result<Vec<u8>, XlsxError> {
             .add_worksheet()
             .set_name(name)?
             .set_freeze_panes(2, u16::from(name == "Parts"))?;
+        sheet
+            .set_landscape()
+            .set_print_fit_to_pages(1, 0)
+            .set_column_range_format(0, 15, &plain)?;
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .from_reader(text.as_bytes());

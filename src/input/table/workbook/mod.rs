@@ -1,5 +1,6 @@
 //! Tables in workbooks: `.xlsx`, `.ods` and `.xls`.
 
+mod biff;
 mod markup;
 mod ods;
 mod package;
@@ -36,7 +37,7 @@ fn refusal(name: &str, fault: impl Into<Fault>) -> Error {
 pub(super) fn open<'a>(name: &str, bytes: &'a [u8]) -> Result<Box<dyn Book + 'a>> {
     let open = || -> Outcome<Box<dyn Book + 'a>> {
         if !bytes.starts_with(b"PK") {
-            return Ok(Box::new(xls::open(bytes)?));
+            return Ok(Box::new(xls::Xls::open(bytes)?));
         }
         let package = Package::open(bytes)?;
         Ok(match package.is_open_document() {
