@@ -13,6 +13,7 @@ result has the JSON's keys as attributes.
 from ._checks import (
     Chain,
     Distribution,
+    HorizonSimulation,
     Simulation,
     Verdict,
     chain,
@@ -33,12 +34,13 @@ from ._errors import (
 from ._evaluate import Evaluation, evaluate
 from ._fit import Fit, Fits, fit
 from ._fit_life import LifeFit, LifeFits, fit_life
+from ._forecast import Fleet, Forecast, forecast
 from ._objective import Objective, objective
 from ._optimize import Optimum, optimize
 from ._record import Record, Result
 from ._report import Report, report
 from ._sweep import Sweep, sweep
-from ._system import System, example, examples, load
+from ._system import System, example, examples, load, template
 
 __version__ = VERSION
 
@@ -52,6 +54,9 @@ __all__ = [
     "FileError",
     "Fit",
     "Fits",
+    "Fleet",
+    "Forecast",
+    "HorizonSimulation",
     "InputError",
     "LifeFit",
     "LifeFits",
@@ -72,6 +77,7 @@ __all__ = [
     "examples",
     "fit",
     "fit_life",
+    "forecast",
     "load",
     "objective",
     "optimize",
@@ -79,5 +85,6 @@ __all__ = [
     "simulate",
     "stationary",
     "sweep",
+    "template",
     "verify",
 ]

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypedDict, overload
 
 from . import _core, _plots
 from ._arguments import Listener, Path, by_entry, levels, whole
 from ._errors import InputError, respelt
 from ._evaluate import CostSplit, VisitRates
+from ._forecast import state
 from ._record import Key, Record, Result, each, ends, optional
 from ._system import System, native
 from ._tables import array, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from typing_extensions import Unpack
 
+    from ._forecast import Tables
     from ._tables import Array, DecimalMark, Table
 
 _MOST_SEED = 2**64 - 1
@@ -52,6 +56,61 @@ class Simulation(Result):
     work_limit_met = Key(bool)
 
 
+class HorizonSimulation(Result):
+    """The time from today to a horizon, as simulated: the check on a `Forecast`.
+
+    Attributes:
+        cost: The mean cost, or its present value, with its `standard_error`.
+        components: A table of each entry's `replacements`, and the `spares` that covered them.
+    """
+
+    cost = Key(float)
+    standard_error = Key(float)
+    cost_split = Key(CostSplit)
+    unplanned_visits = Key(float)
+    unplanned_visits_standard_error = Key(float)
+    mean_time_to_next_visit = Key(float)
+    mean_time_to_next_visit_standard_error = Key(float)
+    components = Key(table)
+    horizon = Key(float)
+    discount_rate = Key(float)
+    service_level = Key(float)
+    runs = Key(int)
+    seed = Key(int)
+
+
+class _Options(TypedDict, total=False):
+    """The keywords of `simulate` that leave the type of its result alone."""
+
+    visits: float | None
+    seed: int
+    estimator: Literal["semi-regenerative", "renewal"]
+    cycles: float | None
+    work_limit: float | None
+    runs: float | None
+    discount_rate: float | None
+    service_level: float | None
+    today: Tables | None
+    as_of: str | datetime.date | float | None
+    progress: Listener | None
+
+
+@overload
+def simulate(
+    system: System,
+    thresholds: Iterable[float] | None = None,
+    *,
+    horizon: float,
+    **options: Unpack[_Options],
+) -> HorizonSimulation: ...
+@overload
+def simulate(
+    system: System,
+    thresholds: Iterable[float] | None = None,
+    *,
+    horizon: None = None,
+    **options: Unpack[_Options],
+) -> Simulation: ...
 def simulate(
     system: System,
     thresholds: Iterable[float] | None = None,
@@ -61,9 +120,15 @@ def simulate(
     estimator: Literal["semi-regenerative", "renewal"] = "semi-regenerative",
     cycles: float | None = None,
     work_limit: float | None = None,
+    horizon: float | None = None,
+    runs: float | None = None,
+    discount_rate: float | None = None,
+    service_level: float | None = None,
+    today: Tables | None = None,
+    as_of: str | datetime.date | float | None = None,
     progress: Listener | None = None,
-) -> Simulation:
-    """Estimate the cost rate by exact simulation, independently of the solver.
+) -> Simulation | HorizonSimulation:
+    """Estimate the cost rate, or the cost up to a horizon, by exact simulation.
 
     Args:
         system: The machine.
@@ -73,20 +138,46 @@ def simulate(
         estimator: Average over visits, or over cycles between visits that replace every unit.
         cycles: For "renewal", this many whole cycles in place of `visits`.
         work_limit: About the most visits plus replacements.
+        horizon: Simulate from today's state to this time instead, as a check on `forecast`.
+        runs: With it, the number of runs; a million by default, or fewer if they are long.
+        discount_rate: With it, as in `forecast`.
+        service_level: Likewise.
+        today: Likewise.
+        as_of: Likewise.
         progress: Called now and then with the share of the work that is done.
     """
-    answer = _core.simulate(
-        native(system, thresholds),
-        whole("visits", visits),
-        whole("seed", seed, _MOST_SEED),
-        estimator,
-        whole("cycles", cycles),
-        whole("work_limit", work_limit),
-        progress,
-    )
-    result = Simulation(*answer)
+    policy, seed = native(system, thresholds), whole("seed", seed, _MOST_SEED)
+    result: Simulation | HorizonSimulation
+    if horizon is None:
+        unused = {"runs": runs, "discount_rate": discount_rate, "service_level": service_level}
+        _refuse("without `horizon`", **unused, today=today, as_of=as_of)
+        answer = _core.simulate(
+            policy,
+            whole("visits", visits),
+            seed,
+            estimator,
+            whole("cycles", cycles),
+            whole("work_limit", work_limit),
+            progress,
+        )
+        result = Simulation(*answer)
+    else:
+        other = None if estimator == "semi-regenerative" else estimator
+        _refuse(
+            "beside `horizon`", visits=visits, estimator=other, cycles=cycles, work_limit=work_limit
+        )
+        answer = state(policy, today, as_of).simulate(
+            horizon, discount_rate or 0.0, service_level, whole("runs", runs), seed, progress
+        )
+        result = HorizonSimulation(*answer)
     result._announce(system.warnings)
     return result
+
+
+def _refuse(where: str, **options: object) -> None:
+    for key, value in options.items():
+        if value is not None:
+            raise InputError(key, f"has no use {where}", "leave it out")
 
 
 class TimeStep(Record):

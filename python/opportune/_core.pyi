@@ -8,6 +8,7 @@ __all__ = [
     "Fitted",
     "Source",
     "System",
+    "Today",
     "chain",
     "evaluate",
     "examples",
@@ -22,6 +23,7 @@ __all__ = [
     "simulate",
     "stationary",
     "sweep",
+    "template",
     "verify",
 ]
 
@@ -38,6 +40,8 @@ class Source:
     def text(name: str, text: str) -> Source: ...
     @staticmethod
     def columns(name: str, columns: Sequence[tuple[str, Sequence[object]]]) -> Source: ...
+    @staticmethod
+    def sheets(name: str, sheets: Sequence[tuple[str, Source]]) -> Source: ...
     def settled(
         self,
         decimal: str | None,
@@ -85,6 +89,43 @@ class Fitted:
     def group_texts(self) -> list[str]: ...
     def picture(self, group: int) -> str: ...
 
+@final
+class Today:
+    def __new__(
+        cls,
+        system: System,
+        tables: Sequence[Source],
+        as_of: str | None,
+        machine_column: str | None,
+        part_column: str | None,
+        level_column: str | None,
+    ) -> Today: ...
+    def warnings(self) -> list[str]: ...
+    def forecast(
+        self,
+        horizon: float | None,
+        discount_rate: float,
+        service_level: float | None,
+        periods: int | None,
+        replace: Sequence[str],
+        keep: Sequence[str],
+        tolerance: float | None,
+        work_limit: int | None,
+        csv: Path | None,
+        svg: Path | None,
+        progress: Listener | None,
+    ) -> _Answer: ...
+    def simulate(
+        self,
+        horizon: float,
+        discount_rate: float,
+        service_level: float | None,
+        runs: int | None,
+        seed: int,
+        progress: Listener | None,
+    ) -> _Answer: ...
+
+def template(path: Path) -> None: ...
 def run_command(args: Sequence[str]) -> int: ...
 def examples(name: str | None) -> str: ...
 def key_names() -> list[str]: ...
@@ -124,7 +165,7 @@ def report(
     tolerance: float | None,
     work_limit: int | None,
     progress: Listener | None,
-) -> tuple[_Answer, str]: ...
+) -> tuple[_Answer, str, str]: ...
 def simulate(
     system: System,
     visits: int | None,

@@ -68,6 +68,7 @@ class Evaluation(Result):
         mean_cycle_time: The mean time between visits.
         components: A table of each entry's replacements, per unit and unit of time.
         gradient: If asked for, the slope in each threshold; NaN where it has none.
+        age_limit_gradient: With it, the slope in each age limit, if there are any.
         interval_gradient: With it, the slope in the interval of a schedule.
     """
 
@@ -83,6 +84,7 @@ class Evaluation(Result):
     visit_rates = Key(VisitRates)
     components = Key(table)
     gradient = optional(array)
+    age_limit_gradient = optional(array)
     interval_gradient = optional(float)
     work = Key(Work)
 

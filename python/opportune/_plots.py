@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _LINE = 48
 # More curves than the colours that tell them apart get no legend.
 _MOST_NAMED = 10
+# The most units, and stops, on a time line.
+_MOST_UNITS = 40
 
 INTERVAL = "Interval between stops"
 
@@ -159,3 +161,45 @@ def probabilities(ax: Axes | None, picture: dict[str, Any]) -> Axes:
     ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
     ax.grid(alpha=0.3)
     return _titled(ax, picture)
+
+
+def time_line(
+    ax: Axes | None,
+    units: list[dict[str, Any]],
+    stops: tuple[float, float] | None,
+    horizon: float,
+    time_unit: str | None,
+) -> Axes:
+    """Draw the lives that end soonest, with the `stops`: the first, and their interval."""
+    shown = sorted(units, key=lambda unit: unit["remaining_life_p05"])[:_MOST_UNITS]
+    if ax is None:
+        ax = _axes(None)
+        ax.figure.set(figheight=2.4 + 0.3 * len(shown))
+    keys = ("remaining_life_p05", "remaining_life_p50", "remaining_life_p95", "due")
+    lows, medians, highs, due = array([[unit[key] for key in keys] for unit in shown]).T
+    rows = array(range(len(shown)))
+    end = max(min(max(highs.max(), horizon), 2 * horizon), 1.1 * stops[0] if stops else 0)
+    if stops:
+        times = [time for n in range(_MOST_UNITS) if (time := stops[0] + n * stops[1]) <= end]
+        ax.vlines(times, -1, len(shown), color="0.6", ls="--", lw=1, label="planned stop")
+    for own, colour, name in (
+        (due >= 0.5, "C1", "likely to be due"),
+        (due < 0.5, "C0", "not yet due"),
+    ):
+        if own.any():
+            ax.hlines(rows[own], lows[own], highs[own], colour, lw=6, label=f"{name}: 5% to 95%")
+    ax.plot(medians, rows, "o", color="0.2", label="median")
+    names = (": ".join(unit[key] for key in ("machine", "unit") if key in unit) for unit in shown)
+    ax.set_yticks(rows, [label(_short(name)) for name in names])
+    part = f": {len(shown)} of {len(units)} units" if len(shown) < len(units) else ""
+    ax.set(
+        title=f"Remaining life if left alone{part}", xlim=(0, end), ylim=(len(shown) - 0.4, -0.6)
+    )
+    ax.set_xlabel(label("Time from today", time_unit))
+    _legend(ax)
+    return ax
+
+
+def _short(name: str) -> str:
+    """Cut the middle out of a long name, since its end tells like units apart."""
+    return name if len(name) <= _LINE // 2 else f"{name[: _LINE // 3]}…{name[-_LINE // 6 :]}"

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _core, _plots
 from ._arguments import Listener, Path, whole
 from ._errors import respelt
 from ._evaluate import CostSplit, VisitRates
+from ._forecast import Fleet, Forecast, budget
 from ._record import Key, Record, Result, each, ends, optional
-from ._system import System, native
-from ._tables import array, table
+from ._system import System, loaded, native
+from ._tables import ages, array, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._tables import Table, Workbook
 
 
 class Advice(Record):
@@ -62,16 +66,17 @@ class Curve(Record):
 
     name = Key(str)
     part = optional(int)
+    is_age_limit = Key(bool)
     unit = optional(str)
     values = Key(array)
     costs = Key(array)
     noise = Key(float)
-    today = Key(array)
-    advised = Key(array)
+    today = Key(ages)
+    advised = Key(ages)
 
 
 class FitUncertainty(Record):
-    """What the uncertainty of fitted wear does to the saving, and what the advice can lose."""
+    """What the uncertainty of the fits does to the saving, and what the advice can lose."""
 
     confidence_level = Key(float)
     saving_interval = Key(ends)
@@ -81,6 +86,11 @@ class FitUncertainty(Record):
     draws = Key(int)
 
 
+def _parts(rows: list[dict[str, Any]]) -> Table:
+    never = ("today", "advised", "jit_threshold")
+    return table([row | {key: math.inf for key in never if row[key] is None} for row in rows])
+
+
 class Report(Result):
     """The advice for a system. A notebook shows its page, and a terminal a summary.
 
@@ -88,6 +98,7 @@ class Report(Result):
         period: What every cost and count is for: "year", or else one unit of time.
         saving: Today's cost less the advised one, with the solver's bound `saving_error`.
         parts: A table of each entry's threshold, `today` and as `advised`, and its inputs.
+        fits: A table of the parts that were fitted, and of how much data each had.
         today: What to expect of the system's own policy.
         advised: What to expect of the advice.
         sensitivity: A table of the saving if an input is 20% `lower` or `higher`.
@@ -103,7 +114,10 @@ class Report(Result):
     saving = Key(float)
     saving_error = optional(float)
     saving_share = Key(float)
-    parts = Key(table)
+    measured_against = Key(str)
+    date = optional(str)
+    parts = Key(_parts)
+    fits = Key(lambda rows: table(rows, ["part", "name", "from"]))
     schedule = optional(Stops)
     failure_rate = Key(float)
     failure_cost = Key(float)
@@ -116,9 +130,15 @@ class Report(Result):
     remedy = optional(respelt)
     notes = Key(each(respelt))
 
-    def __init__(self, data: str, text: str, page: str) -> None:
+    def __init__(self, data: str, text: str, page: str, ahead: str, system: System) -> None:
         super().__init__(data, text)
-        self._page = page
+        self._page, own = page, self._data["forecast"]
+        self._forecast = None if own is None else budget(own, ahead, system)
+
+    @property
+    def forecast(self) -> Forecast | Fleet | None:
+        """The next stop and the coming year under the advice, if there is a state for today."""
+        return self._forecast
 
     @property
     def html(self) -> str:
@@ -144,7 +164,7 @@ class Report(Result):
 
 
 def report(
-    system: System,
+    system: System | Path | Workbook,
     *,
     out: Path | None = None,
     title: str | None = None,
@@ -156,16 +176,19 @@ def report(
     """Find the best policy in round figures, and hold it against the system's own.
 
     Args:
-        system: The machine. Its thresholds and its interval count as today's policy.
+        system: The machine, or anything that `load` reads, such as a workbook or a dict of
+            DataFrames. Its thresholds and its interval count as today's policy.
         out: Save the page in this HTML file.
-        title: The page's title, in place of the name of the system's file.
+        title: The page's title, in place of the name of the machine or of its file.
         per_year: How many units of time make a year, where they are cycles or running hours.
         tolerance: The relative error to reach in both costs; a miss is a `ConvergenceWarning`.
         work_limit: About the most operations to spend. What they do not pay for is left out.
         progress: Called now and then with the share of the work that is done.
     """
-    limit = whole("work_limit", work_limit)
-    answer, page = _core.report(native(system), out, title, per_year, tolerance, limit, progress)
-    result = Report(*answer, page)
+    system, limit = loaded(system), whole("work_limit", work_limit)
+    answer, page, ahead = _core.report(
+        native(system), out, title, per_year, tolerance, limit, progress
+    )
+    result = Report(*answer, page, ahead, system)
     result._announce(system.warnings)
     return result

@@ -18,7 +18,7 @@ from ._errors import FileError, InputError, warn
 from ._record import preformatted, printable
 
 if TYPE_CHECKING:
-    from ._tables import Array, Columns, DecimalMark, Table
+    from ._tables import Array, Columns, DecimalMark, Table, Workbook
 
 # What messages call a system that is built from keywords.
 _NAME = "the system"
@@ -342,7 +342,7 @@ def _built(components: Any, **common: Any) -> _core.System:
 
 
 def load(
-    source: Path | Columns,
+    source: Path | Columns | Workbook,
     *,
     failure_rate: float | None = None,
     failure_cost: float | None = None,
@@ -357,7 +357,11 @@ def load(
     decimal: DecimalMark | None = None,
     sheet: str | None = None,
 ) -> System:
-    """Read a system file, or a parts list from CSV, a workbook or a DataFrame.
+    """Read a system file, a parts list or a machine's workbook.
+
+    A parts list may be a DataFrame, and a workbook a dict of them: "Parts", and any of "Machine",
+    "Readings", "Replacements" and "Today". "Machine" may be a dict of settings. A part without
+    parameters is fitted to its readings or its replacements.
 
     The keywords of `System` add to the file's values, or take their place. `decimal` settles
     numbers such as 1,234, and `sheet` names one of a workbook's sheets.
@@ -378,6 +382,16 @@ def load(
         )
     warn(native.warnings())
     return System._of(native)
+
+
+def template(path: Path) -> None:
+    """Write a workbook of an illustrative conveyor, to be filled in. It never replaces a file."""
+    _core.template(path)
+
+
+def loaded(system: System | Path | Workbook) -> System:
+    """Take a system, or read one."""
+    return system if isinstance(system, System) else load(system)
 
 
 def example(name: str) -> System:

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from . import _core
+from ._component import is_list
 from ._errors import FileError
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     Array: TypeAlias = NDArray[np.float64]
     Table: TypeAlias = pd.DataFrame
     Columns: TypeAlias = pd.DataFrame | Mapping[str, Iterable[Any]]
+    Workbook: TypeAlias = Mapping[str, pd.DataFrame | Mapping[str, Any]]
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first"]
@@ -83,7 +85,7 @@ def is_table(value: object) -> bool:
 
 
 @contextlib.contextmanager
-def source(data: Path | Columns, name: str = _NAME) -> Iterator[_core.Source]:
+def source(data: Path | Columns | Workbook, name: str = _NAME) -> Iterator[_core.Source]:
     """Hand the library a path or a table in memory, whose faults are placed in Python's terms."""
     if isinstance(data, str | os.PathLike):
         yield _core.Source.file(data)
@@ -91,6 +93,17 @@ def source(data: Path | Columns, name: str = _NAME) -> Iterator[_core.Source]:
     if not is_table(data):
         kind = type(data).__name__
         raise TypeError(f"give a path, a pandas DataFrame or a dict of columns, not {kind}")
+    if isinstance(data, Mapping) and data and all(map(is_table, data.values())):
+        with contextlib.ExitStack() as stack:
+            sheets = [
+                (
+                    str(sheet),
+                    stack.enter_context(source(_as_columns(table), f"{name}, sheet {sheet}")),
+                )
+                for sheet, table in data.items()
+            ]
+            yield _core.Source.sheets(name, sheets)
+        return
     named = data.items() if isinstance(data, Mapping) else _frame_columns(data)
     columns = [(str(header), _cells(header, values)) for header, values in named]
     if len({len(cells) for _, cells in columns}) > 1:
@@ -107,6 +120,13 @@ def source(data: Path | Columns, name: str = _NAME) -> Iterator[_core.Source]:
         column = f" of {columns[number - 1][0]!r}" if number else ""
         place = f"{error.place} (position {int(cell[1]) - 2}{column})"
         raise FileError(name, place, error.problem, error.remedy) from None
+
+
+def _as_columns(table: Any) -> Any:
+    """Make a row of a dict of settings, such as the sheet Machine."""
+    if isinstance(table, Mapping) and not any(map(is_list, table.values())):
+        return {label: [value] for label, value in table.items()}
+    return table
 
 
 def _frame_columns(frame: pd.DataFrame) -> list[tuple[Any, Any]]:

@@ -9,6 +9,7 @@
 mod checks;
 mod error;
 mod fit;
+mod forecast;
 mod job;
 mod report;
 mod solve;
@@ -31,6 +32,8 @@ mod _core {
     use crate::error::{Result, json};
     #[pymodule_export]
     use crate::fit::{Fitted, fit, fit_life};
+    #[pymodule_export]
+    use crate::forecast::Today;
     #[pymodule_export]
     use crate::report::report;
     #[pymodule_export]
@@ -56,6 +59,12 @@ mod _core {
             Some(name) => json(&opportune::examples::find(name)?),
             None => json(&opportune::examples::all()),
         }
+    }
+
+    /// Writes a workbook to fill in.
+    #[pyfunction]
+    fn template(path: PathBuf) -> Result<()> {
+        Ok(opportune::input::template(path)?)
     }
 
     /// Every key that an entry may have.

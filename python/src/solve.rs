@@ -51,11 +51,11 @@ pub fn optimize(
     write: Option<PathBuf>,
     progress: Listener<'_>,
 ) -> Result<(Answer, String, Vec<String>)> {
-    let named = write.as_ref().filter(|_| system.file.is_parts_list());
+    let named = write.as_ref().filter(|_| system.file().is_parts_list());
     let format = named.map_or(FileFormat::Toml, FileFormat::of);
     let [write] = outputs(&system.path, [(&write, format.ending())])?;
     if write.is_some() {
-        system.file.check_writable_as(format)?;
+        system.file().check_writable_as(format)?;
     }
     let methods = [("gradient", true), ("nelder-mead", false)];
     let method = match (grid, choice("method", method, &methods)?) {
@@ -73,8 +73,7 @@ pub fn optimize(
     })?;
     let mut warnings = Vec::new();
     if let Some(write) = write {
-        let written = system
-            .file
+        let written = system.file()
             .with_policy_as(format, &best.policy(&system.system)?)?;
         write.write(written.bytes)?;
         warnings = written.warnings;

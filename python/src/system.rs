@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use opportune::input::{Overrides, SystemFile};
+use opportune::fit_workbook::{FittedWorkbook, fit_workbook};
+use opportune::input::{Overrides, SystemFile, Workbook};
 use opportune::{Component, Setting};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -16,11 +17,12 @@ use crate::source::Source;
 
 #[pyclass(frozen, module = "opportune._core")]
 pub struct System {
-    pub file: Arc<SystemFile>,
+    pub fitted: Arc<FittedWorkbook>,
     /// See [`Source::path`].
     pub path: PathBuf,
-    /// The file's system, or that with another policy.
+    /// The file's system, with today's state from its workbook and perhaps with another policy.
     pub system: opportune::System,
+    pub has_own_policy: bool,
 }
 
 #[pymethods]
@@ -57,15 +59,24 @@ impl System {
         overrides.time_unit = time_unit;
         overrides.currency = currency;
         let path = source.path();
-        let file = job::run(py, None, move |_| {
+        let (fitted, today) = job::run(py, None, move |progress| {
             let (source, options) = source.open()?;
-            SystemFile::parse_with(&source, &options)?.with_overrides(&overrides)
+            let book = Workbook::parse(&source, &options)?;
+            let fitted = fit_workbook(&book, &progress)?.with_overrides(&overrides)?;
+            fitted.file().check_visits()?;
+            // A fault in today's state is for the functions that use it to report.
+            let today = book.today(fitted.file().system()).ok().flatten();
+            Ok((fitted, today))
         })?;
-        file.check_visits()?;
+        let system = match today.as_ref().map(|today| today.machines()) {
+            Some([only]) => only.system().clone(),
+            _ => fitted.file().system().clone(),
+        };
         Ok(Self {
-            system: file.system().clone(),
-            file: Arc::new(file),
+            fitted: Arc::new(fitted),
             path,
+            system,
+            has_own_policy: true,
         })
     }
 
@@ -86,19 +97,20 @@ impl System {
             system = system.with_age_limits(&limits)?;
         }
         Ok(Self {
-            file: Arc::clone(&self.file),
+            fitted: Arc::clone(&self.fitted),
+has_own_policy: false,
             path: self.path.clone(),
             system,
         })
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.file.warnings()
+        [self.file().warnings(), self.fitted.warnings()].concat()
     }
 
     /// Which columns of a parts list were read as what.
     fn columns(&self) -> Option<&str> {
-        self.file.columns()
+        self.file().columns()
     }
 
     /// The keys of each entry.
@@ -134,10 +146,14 @@ impl System {
 }
 
 impl System {
+    pub fn file(&self) -> &SystemFile {
+self.fitted.file()
+}
+
     /// The system with all its thresholds, or an error that points at the file if there is one.
     pub fn policy(&self) -> Result<opportune::System> {
         if let Err(missing) = self.system.thresholds() {
-            let in_file = self.file.policy().err().filter(|_| self.path.is_absolute());
+            let in_file = self.file().policy().err().filter(|_| self.path.is_absolute());
             return Err(in_file.unwrap_or(missing).into());
         }
         Ok(self.system.clone())

@@ -26,6 +26,15 @@ RESULTS = {
     "fit": lambda: opportune.fit("data/readings.csv", part=LONG, limit=2),
     "fits": lambda: opportune.fit("data/pump-readings.csv", by="part", with_="auto"),
     "life": lambda: opportune.fit_life("data/lives.csv", part=LONG),
+    "ages": lambda: opportune.report("aged.toml", tolerance=1e-3),
+    "limit": lambda: opportune.sweep(
+        opportune.load("aged.toml"), "0.age_limit", points=3, tolerance=1e-3
+    ),
+    "forecast": lambda: opportune.forecast(
+        named().replace(schedule_next_stop_in=7),
+        today={"part": [LONG, "liner"], "level": [0.45, 3]},
+        tolerance=1e-2,
+    ),
     "report": lambda: opportune.report(named(), tolerance=1e-3),
 }
 

@@ -12,8 +12,8 @@ from conftest import printed_json, run
 import opportune
 from opportune import load
 
-THREE, TWO, STOPS = (
-    f"data/{name}.toml" for name in ("three-components", "identical-2", "planned-stops")
+THREE, TWO, STOPS, BOTH = (
+    f"data/{name}.toml" for name in ("three-components", "identical-2", "planned-stops", "conveyor")
 )
 CALLS = {
     f"evaluate {THREE}": lambda: opportune.evaluate(load(THREE)),
@@ -84,6 +84,20 @@ CALLS = {
             "data/pump-work-orders.csv", time_unit="days", until=pd.Timestamp(2026, 6, 30), shape=3
         )
     ),
+    f"evaluate {BOTH} --tol 1e-2 --gradient": lambda: opportune.evaluate(
+        load(BOTH), tolerance=1e-2, gradient=True
+    ),
+    "optimize aged.toml --tol 1e-3": lambda: opportune.optimize(load("aged.toml"), tolerance=1e-3),
+    "sweep aged.toml --over coupling.age_limit --points 3 --tol 1e-3": lambda: opportune.sweep(
+        load("aged.toml"), "coupling.age_limit", points=3, tolerance=1e-3
+    ),
+    "report aged.toml --tol 1e-3": lambda: opportune.report("aged.toml", tolerance=1e-3),
+    f"forecast {BOTH} --replace coupling --discount-rate 2e-4 --tol 1e-2": lambda: (
+        opportune.forecast(load(BOTH), replace="coupling", discount_rate=2e-4, tolerance=1e-2)
+    ),
+    f"simulate {BOTH} --horizon 200 --runs 2000 --seed 4": lambda: opportune.simulate(
+        load(BOTH), horizon=200, runs=2000, seed=4
+    ),
 }
 # Messages name flags in the command, and keywords here.
 MESSAGES = {"warnings", "notes", "remedy"}
@@ -122,10 +136,11 @@ def assert_holds(value, data):
         for own, row in zip(value.to_dict("records"), data, strict=True):
             for key, cell in row.items():
                 if cell is None:
-                    assert pd.isna(own[key])
+                    assert pd.isna(own[key]) or own[key] == np.inf
                 elif key in own or not isinstance(cell, list | dict):
                     assert own[key] == cell
     elif isinstance(value, np.ndarray):
+        value = np.where(np.isinf(value), np.nan, value)
         np.testing.assert_array_equal(value, np.array(data, dtype=float), strict=True)
     elif isinstance(value, list | tuple):
         for own, item in zip(value, data, strict=True):
@@ -202,6 +217,14 @@ def test_every_command_has_its_function():
                 "data/lives.csv", part="fan", write="ours.toml", svg="ours.svg"
             ),
         ),
+        (
+            f"forecast {BOTH} --tol 1e-2 --csv theirs.csv --svg theirs.svg",
+            lambda: opportune.forecast(BOTH, tolerance=1e-2, csv="ours.csv", svg="ours.svg"),
+        ),
+        (
+            "optimize aged.toml --tol 1e-3 --write theirs.toml",
+            lambda: opportune.optimize(load("aged.toml"), tolerance=1e-3, write="ours.toml"),
+        ),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*still to be filled in")
@@ -258,3 +281,15 @@ def test_a_map_has_a_dimension_for_each_axis():
 def test_a_verdict_is_true_only_if_it_is_consistent():
     assert opportune.verify(load(TWO), replications=[6.11, 6.15, 6.12, 6.14, 6.13])
     assert not opportune.verify(load(TWO), claim=7, standard_error=0.01)
+
+
+def test_an_optimum_has_infinity_for_never():
+    best = opportune.optimize(load("aged.toml"), tolerance=1e-3)
+    assert list(np.isinf(best.thresholds)) == list(np.isinf(best.age_limits)) == [False, True]
+    assert list(best.system.age_limits) == list(best.age_limits)
+    assert list(best.trace)[-1] == "age limit of coupling"
+    swept = opportune.sweep(
+        best.system, "coupling.age_limit", range=(300, 600), points=2, tolerance=1e-3
+    )
+    assert list(swept.points["age limit of coupling"]) == [300, 600]
+    assert list(swept.points["threshold of drive"]) == [np.inf, np.inf]
