@@ -27,6 +27,9 @@ pub struct TodayArgs {
     /// The column of --today that holds the levels
     #[arg(long, value_name = "HEADER")]
     level_column: Option<String>,
+    /// The column of --today that holds the dates of readings or work orders
+    #[arg(long, value_name = "HEADER")]
+    date_column: Option<String>,
     #[command(flatten)]
     dates: DateArgs,
 }
@@ -41,6 +44,7 @@ impl TodayArgs {
         options.machine_column.clone_from(&self.machine_column);
         options.part_column.clone_from(&self.part_column);
         options.level_column.clone_from(&self.level_column);
+        options.date_column.clone_from(&self.date_column);
         let sources: Vec<Source> = self.today.iter().map(Source::open).collect::<Result<_>>()?;
         let today = args.workbook()?.today_with(&sources, system, &options)?;
         output::warn(today.warnings());

@@ -274,6 +274,27 @@ fn hidden_columns_are_named_and_an_array_formula_is_kept() {
     );
 }
 
+#[test]
+fn an_xls_file_is_a_table_with_its_hidden_cells_named() {
+    let bytes = include_bytes!("synthetic-parts.xls");
+    let file = parse(*bytes).unwrap();
+    assert_eq!(*file.system(), system(TOML));
+    let hidden = |end| {
+        file.warnings()
+            .iter()
+            .any(|text| text.contains("hidden") && text.ends_with(end))
+    };
+    assert!(hidden("row 3") && hidden("`count`"));
+    for at in (8..bytes.len()).step_by(13) {
+        let mut damaged = bytes.to_vec();
+        damaged[at] ^= 0xff;
+        assert!(parse(damaged).map_or_else(
+            |why| why.to_string().starts_with("input"),
+            |own| own.is_parts_list()
+        ));
+    }
+}
+
 fn ods(rows: &str) -> Vec<u8> {
     let xml = format!(
         "<document-content><table:table table:name='One'>{rows}</table:table></document-content>"

@@ -45,7 +45,7 @@ fn a_row_for_each_unit_gives_its_state() {
     for text in [
         "Part,Wear (mm),Read on,Last replaced,Next stop\nScraper,3,2026-06-20,,2026-07-03\nscraper,9,2026-06-25,,\nDrive bearing 2,,,2026-06-01,\n",
         "part;level;read_ago;age;next_stop_in\nscraper;3;10;;3\nscraper;9,0;5;;\ndrive bearing #2;;;464;\n",
-        "Next stop:,2026-07-03\n\nComponent,Position,Last reading,Days since reading,Age (days)\nscraper,2,9000 µm,5,\nscraper,1,3,10,\ndrive bearing,2,n/a,,29\n",
+        "Next stop:,2026-07-03\n\nComponent,Position,Wear since new,Days since reading,Age (days)\nscraper,2,9000 µm,5,\nscraper,1,3,10,\ndrive bearing,2,n/a,,29\n",
     ] {
         let today = today(&[text]).unwrap();
         assert_eq!(state(&today, [0, 1, 0]), (Some(3.0), 10.0, None), "{text}");
@@ -91,7 +91,7 @@ fn readings_and_work_orders_give_the_latest_of_a_fleet() {
 
 #[test]
 fn a_state_that_cannot_be_is_located() {
-    let cases: [(&str, &[&str]); 9] = [
+    let cases: [(&str, &[&str]); 11] = [
         (
             "part,wear\nblet,2\n",
             &["row 2, column A", "did you mean `belt`"],
@@ -110,6 +110,14 @@ fn a_state_that_cannot_be_is_located() {
         (
             "part,wear,next stop\nbelt,2,2026-06-09\n",
             &["row 2, column C", "before today"],
+        ),
+        (
+            "part,hours,last replaced\ncoupling,25000,\n",
+            &["row 2, column B", "a meter"],
+        ),
+        (
+            "part,opened,closed,reason\nbelt,2026-01-01,2026-01-02,worn\n",
+            &["`date_column`"],
         ),
         ("part,wear,depth\nbelt,2,3\n", &["`level_column`"]),
         (

@@ -125,7 +125,11 @@ impl<'a> Listing<'a> {
                 .is_none_or(|next| next.cells().len() <= row.cells().len() + 1)
         };
         let best = rows.into_iter().rev().filter(covers).max_by_key(known);
-        let Some(header) = best.filter(|row| known(row) > 1) else {
+        let is_header = |row: &Row| {
+            let heads_parts = row.cells().any(|cell| PART.has_phrase(&words(cell.text)));
+            known(row) > usize::from(!heads_parts && table.rows().any(|own| own.cells().len() > 1))
+        };
+        let Some(header) = best.filter(is_header) else {
             return Ok(None);
         };
         let mut body = Body::under(header)?;
@@ -314,9 +318,9 @@ pub(in crate::input) fn by_part(
         let mut rows = BTreeMap::<usize, Vec<Row>>::new();
         for &row in &listing.body.rows {
             let entry = listing.owners.get(&row.number()).map(|owner| owner.entry);
-            entry
-                .filter(|&entry| wanted(entry))
-                .map(|entry| rows.entry(entry).or_default().push(row));
+            if let Some(entry) = entry.filter(|&entry| wanted(entry)) {
+                rows.entry(entry).or_default().push(row);
+            }
         }
         for (entry, rows) in rows {
             let is_own = |row: u32| rows.binary_search_by_key(&row, |own| own.number()).is_ok();

@@ -1,6 +1,6 @@
 //! The margins of a pivot table, known by their values: each is the mean or the sum of the others.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::unit::Unit;
 
@@ -54,23 +54,45 @@ pub(super) fn is_margin(values: &[(f64, Terms)]) -> bool {
     })
 }
 
-/// Takes out the units that sum up all before them in their group, or all after them.
+/// Whether a unit's last readings sum up those that `others` have at the same times.
+fn sums_up<'a>(unit: &Unit, others: impl Iterator<Item = &'a Unit>) -> bool {
+    const READINGS: usize = 16;
+    let mut last: Vec<_> = unit.readings.iter().rev().take(READINGS).collect();
+    last.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let mut values: Vec<_> = last.iter().map(|one| (one.level, Terms::NONE)).collect();
+    let span = last[0].time..=last[last.len() - 1].time;
+    for one in others
+        .flat_map(Unit::readings)
+        .filter(|one| span.contains(&one.time))
+    {
+        if let Ok(at) = last.binary_search_by(|own| own.time.total_cmp(&one.time)) {
+            values[at].1 = values[at].1.and(one.level);
+        }
+    }
+    is_margin(&values)
+}
+
+/// Takes out those of the last two units of a group that sum up all before them, and those of the
+/// first two that sum up all after them.
 pub(super) fn take_from(units: &mut Vec<Unit>) -> Vec<Unit> {
-    let mut margins = Vec::new();
-    for _ in ["forwards", "backwards"] {
-        let mut groups: HashMap<Option<String>, HashMap<u64, Terms>> = HashMap::new();
-        margins.extend(units.extract_if(.., |unit| {
-            let seen = groups.entry(unit.group.clone()).or_default();
-            let terms = |time: f64| seen.get(&time.to_bits()).copied().unwrap_or(Terms::NONE);
-            let values = unit.readings.iter().map(|one| (one.level, terms(one.time)));
-            let is_margin = is_margin(&values.collect::<Vec<_>>());
-            for one in unit.readings.iter().filter(|_| !is_margin) {
-                let terms = seen.entry(one.time.to_bits()).or_insert(Terms::NONE);
-                *terms = terms.and(one.level);
+    let (mut groups, mut margins) = (BTreeMap::<_, Vec<usize>>::new(), BTreeSet::new());
+    for (at, unit) in units.iter().enumerate() {
+        groups.entry(unit.group()).or_default().push(at);
+    }
+    for mut group in groups.into_values() {
+        for _ in ["forwards", "backwards"] {
+            for end in group.len().saturating_sub(2).max(2)..group.len() {
+                let others = group[..end].iter().filter(|at| !margins.contains(*at));
+                if sums_up(&units[group[end]], others.map(|&at| &units[at])) {
+                    margins.insert(group[end]);
+                }
             }
-            is_margin
-        }));
-        units.reverse();
+            group.reverse();
+        }
     }
     margins
+        .into_iter()
+        .rev()
+        .map(|at| units.remove(at))
+        .collect()
 }

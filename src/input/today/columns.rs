@@ -53,6 +53,9 @@ fn role(column: &Column) -> Option<Role> {
         _ if says(&NEXT) && says(&STOP) => Role::NextStop,
         _ if says(&NEXT) || says(&LIMIT) || column.marks_replacements() => return None,
         _ if TODAY.has_phrase(words) => Role::Today,
+        _ if usual::names_level(heading) == 2 && column.is_numeric() && !may_be_dates => {
+            Role::Level
+        }
         _ if says(&PAST) && is_renewal && !may_be_dates => Role::Age,
         _ if says(&PAST) && says(&READ) => Role::ReadAgo,
         _ if is_renewal || says(&PAST) && may_be_dates => Role::ReplacedOn,
@@ -89,6 +92,11 @@ impl Columns {
             .as_ref()
             .map(|name| named(&listing.body, &all, name, "level"));
         let level = level.transpose()?.map(Column::index);
+        let date = options
+            .date_column
+            .as_ref()
+            .map(|name| named(&listing.body, &all, name, "date"));
+        let date = date.transpose()?.map(Column::index);
         let names = [&listing.machine, &listing.part, &listing.position]
             .map(|own| own.as_ref().map(|own| own.column));
         let mut columns = Self {
@@ -100,11 +108,14 @@ impl Columns {
             .iter()
             .filter(|column| !names.contains(&Some(column.index())))
         {
-            let found = role(column).filter(|&role| role != Role::Level || level.is_none());
-            match (level == Some(column.index()))
-                .then_some(Role::Level)
-                .or(found)
-            {
+            let stated = [(level, Role::Level), (date, Role::Time)];
+            let own = stated.iter().find(|pair| pair.0 == Some(column.index()));
+            let is_open = |role: &Role| {
+                stated
+                    .iter()
+                    .all(|pair| pair.0.is_none() || pair.1 != *role)
+            };
+            match own.map(|pair| pair.1).or(role(column).filter(is_open)) {
                 Some(role) => columns.read.push((role, column.heading.clone())),
                 None if column.content == Content::Nothing => {}
                 None => {
@@ -143,6 +154,7 @@ impl Columns {
             {
                 let remedy = match role {
                     Role::Level => "name the right one with `level_column`",
+                    Role::Time => "name the right one with `date_column`",
                     _ => "keep one of them, and head dates Read on, Last replaced or Next stop",
                 };
                 return Err(listing.body.error_in(

@@ -29,6 +29,8 @@ pub struct TodayOptions {
     pub part_column: Option<String>,
     /// The header of the column of levels.
     pub level_column: Option<String>,
+    /// The header of the column of dates, of readings or of work orders.
+    pub date_column: Option<String>,
 }
 
 /// One machine as it stands today.
@@ -176,7 +178,7 @@ fn tables_in(source: &Source, options: &TableOptions) -> Result<Vec<Table>> {
             tables.extend(
                 own(Sheet::Readings)?
                     .into_iter()
-                    .chain(own(Sheet::Replacements)?),
+                    .chain(own(Sheet::Replacements)?.filter(Table::has_dates)),
             );
         }
     }
@@ -260,6 +262,7 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
                 .with_today(states)
                 .map_err(|why| first.located(why))?;
         }
+        labels.retain(|label| entry.count() > 1 || *label != "1");
         units.push(labels.into_iter().map(str::to_owned).collect());
     }
     Ok(Machine {

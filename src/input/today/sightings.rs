@@ -7,11 +7,16 @@ use super::{Calendar, TodayOptions};
 use crate::error::{Error, Result};
 use crate::input::machine::{MachineSheet, When, date_or_day, time_in, when};
 use crate::input::readings::listing::{Listing, NameColumns, Owner, PartNames, by_part};
+use crate::input::table::words::{Vocabulary, words};
 use crate::input::table::{
     Cell, Heading, Measure, Row, SHOWN_AS_PERCENT, Table, quoted, unit_factor,
 };
 use crate::input::{ReadOptions, Readings, Unit, is_same_unit};
 use crate::model::{Component, System, TimeUnit};
+
+/// Work that leaves a part in place.
+static OTHER_WORK: Vocabulary =
+    Vocabulary::new("inspect* inspektion* lubric* greas* clean* adjust* repair* check checked");
 
 #[derive(Clone, Copy)]
 pub(super) struct Level {
@@ -189,12 +194,30 @@ impl<'a> Reader<'a> {
                     .error("has no column with the state of a part", remedy));
             }
         }
+        let cells = listing.body.rows.iter().flat_map(|row| row.cells());
+        let other = cells
+            .filter(|_| is_orders)
+            .find(|cell| OTHER_WORK.has_any(&words(cell.text)));
+        self.warn(table, other.map(|cell| {
+            format!("every work order is taken as a replacement, {} ({}) too; remove those that are none", cell.quoted(), cell.place())
+        }));
         let mut seen = BTreeMap::<&Owner, u64>::new();
         for &row in &listing.body.rows {
             let Some(owner) = listing.owners.get(&row.number()) else {
                 continue;
             };
             let mut sighting = self.sighting(table, row, &columns, owner, is_orders)?;
+            if let Some((reading, age)) = sighting.reading.zip(sighting.age)
+                && reading.ago > age
+            {
+                self.warn(
+                    table,
+                    [format!(
+                        "the reading in {} is older than its unit, and is left out",
+                        row.place()
+                    )],
+                );
+            }
             let number = seen.entry(owner).or_default();
             *number += 1;
             if !is_orders && *number > room(owner) {
@@ -245,7 +268,16 @@ impl<'a> Reader<'a> {
             self.system.time_unit(),
         );
         let cell = |role| columns.cell(row, role);
-        let since = |(cell, _): (Cell, _)| {
+        let since = |(cell, heading): (Cell, &Heading)| {
+            // A number is a spreadsheet's count of days only where the header has no unit.
+            if cell.is_quantity() && !cell.may_be_date() && unit_of(heading).is_some() {
+                let remedy = "give a date, or head the column Age, or read_ago for the time since the reading";
+                return Err(table.error_in(
+                    cell,
+                    "is no date, and may be an age or a meter",
+                    remedy,
+                ));
+            }
             let value = date_or_day(table, cell)?;
             self.since(When {
                 value,
@@ -337,11 +369,22 @@ impl<'a> Reader<'a> {
         let entries = self.system.components();
         let options = ReadOptions {
             level_column: self.options.level_column.clone(),
+            time_column: self.options.date_column.clone(),
             ..ReadOptions::default()
         };
         let unit = self.system.time_unit().and_then(|unit| unit.unit());
         let wears = |entry: usize| entries[entry].as_wear().is_some();
-        for (entry, readings) in by_part(table, listing, &self.names, &options, unit, &wears)? {
+        let respelt = |mut error| {
+            if let Error::File { remedy, .. } = &mut error {
+                *remedy = remedy
+                    .replace("`time_column", "`date_column")
+                    .replace("`unit_column", "`machine_column");
+            }
+            error
+        };
+        for (entry, readings) in
+            by_part(table, listing, &self.names, &options, unit, &wears).map_err(respelt)?
+        {
             self.warn(table, readings.warnings().to_vec());
             let rise = |unit: &Unit| {
                 unit.readings()

@@ -23,6 +23,7 @@ pub use template::template;
 /// What a part's law can be fitted to.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is one for each part")]
 pub enum Evidence {
     /// Its rows of the sheet Readings.
     Readings(Readings),
@@ -117,6 +118,10 @@ impl Workbook {
             !has_law(&parts, entry) && parts.has(entry, "jit_threshold") == wears
         };
         let is_needed = |wears| (0..parts.count()).any(|entry| lacks(entry, wears));
+        // Where `sheet` has chosen the list, the other sheets may be anything.
+        if self.options.sheet.is_some() && !is_needed(true) && !is_needed(false) {
+            return Ok(());
+        }
         let listing = |table| -> Result<Option<Listing>> {
             let listing = Listing::of(table, &names, NameColumns::default())?;
             listing
