@@ -1,6 +1,6 @@
 //! Seeded random machines of every kind that the solver is meant for. All are synthetic.
 
-use opportune::{Component, Costs, Failures, Schedule, System, Wear};
+use opportune::{Component, Costs, Failures, Lifetime, Schedule, System, Wear};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -31,6 +31,40 @@ impl Draws {
         let unit = Component::new(wear.with_power(power).unwrap(), 1.0, costs).unwrap();
         unit.with_preventive_threshold(self.even(shares.0, shares.1))
             .unwrap()
+    }
+
+    /// A unit with a lifetime of about `life`.
+    fn aged_unit(&mut self, life: f64, interval: Option<f64>) -> Component {
+        let weibull = Lifetime::weibull(self.logarithmic(0.5, 12.0), life).unwrap();
+        let lognormal = Lifetime::lognormal(life, self.logarithmic(0.1, 1.5)).unwrap();
+        let (law, cost) = (
+            self.one_of(&[weibull, weibull, weibull, lognormal]),
+            self.logarithmic(300.0, 3000.0),
+        );
+        let mut entry = Component::from_lifetime(law, Costs::new(cost + 5000.0, cost).unwrap());
+        let at_stop =
+            |age: f64| interval.map_or(age, |interval| (age / interval).ceil() * interval);
+        let age = life * self.logarithmic(0.15, 1.2);
+        let limit = at_stop(age) * self.logarithmic(1.0, 2.5);
+        let threshold = self.one_of(&[
+            age,
+            age,
+            age,
+            age,
+            age,
+            at_stop(age),
+            at_stop(age),
+            at_stop(age),
+            0.0,
+            f64::INFINITY,
+        ]);
+        if self.even(0.0, 1.0) < 0.3 {
+            let limited = entry.with_age_limit_cost(cost + 2000.0).unwrap();
+            entry = limited
+                .with_age_limit(self.one_of(&[limit, at_stop(limit)]))
+                .unwrap();
+        }
+        entry.with_preventive_threshold(threshold).unwrap()
     }
 
     fn failures(&mut self) -> Failures {
@@ -172,4 +206,61 @@ pub fn slow_and_independent(seed: u64) -> System {
     };
     let entries = (0..2).map(entry).collect();
     System::new(Failures::new(0.5, 0.0).unwrap(), entries).unwrap()
+}
+
+/// Up to six entries of both kinds, with age limits, hidden failures, parts that wait for stops, and
+/// ages on the multiples of an interval. Every third machine has only one or two units.
+pub fn with_lifetimes(seed: u64) -> System {
+    let mut draws = Draws::new(5, seed);
+    let interval = (draws.even(0.0, 1.0) < 0.6).then(|| draws.logarithmic(40.0, 500.0));
+    let is_small = seed.is_multiple_of(3);
+    let entries = draws.one_of(if is_small { &[1, 2, 2] } else { &[2, 3, 4, 6] });
+    let entry = |index: usize| {
+        let life = draws.logarithmic(150.0, 2000.0);
+        let mut entry = if index > 0 && draws.one_of(&[true, false, false]) {
+            let (steadiness, power) = (
+                draws.logarithmic(3.0, 100.0),
+                draws.one_of(&[1.0, 1.0, 1.4]),
+            );
+            draws.unit(life, steadiness, power, (0.4, 0.95))
+        } else {
+            draws.aged_unit(life, interval)
+        };
+        if index > 0 && draws.even(0.0, 1.0) < 0.3 {
+            entry = entry.unmonitored(draws.logarithmic(5.0, 200.0)).unwrap();
+        }
+        let waits = interval.is_some() && draws.even(0.0, 1.0) < 0.25;
+        let count = if is_small {
+            1
+        } else {
+            draws.one_of(&[1, 1, 2, 4])
+        };
+        entry.with_only_at_stops(waits).with_count(count).unwrap()
+    };
+    let entries = (0..entries).map(entry).collect();
+    let schedule = interval.map(|interval| {
+        let schedule = Schedule::new(interval, draws.logarithmic(100.0, 3000.0)).unwrap();
+        schedule.with_restart(draws.even(0.0, 1.0) < 0.25)
+    });
+    System::new(draws.failures(), entries)
+        .unwrap()
+        .with_schedule(schedule)
+}
+
+/// A plant of this many different parts with a lifetime.
+pub fn of_lifetimes(entries: usize) -> System {
+    let mut draws = Draws::new(6, 0);
+    let entry = |_| {
+        let (life, cost) = (
+            draws.logarithmic(300.0, 2500.0),
+            draws.logarithmic(300.0, 3000.0),
+        );
+        let law = Lifetime::weibull(draws.even(1.3, 4.5), life).unwrap();
+        let entry = Component::from_lifetime(law, Costs::new(cost + 5000.0, cost).unwrap());
+        entry
+            .with_preventive_threshold(life * draws.even(0.35, 0.6))
+            .unwrap()
+    };
+    let entries = (0..entries).map(entry).collect();
+    System::new(Failures::new(0.003, 6000.0).unwrap(), entries).unwrap()
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod closed_forms;
+mod lifetimes;
 
 use approx::assert_relative_eq;
 use cases::Case;

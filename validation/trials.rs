@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use opportune::{Evaluation, Options, Representation, System, evaluate, evaluate_with, simulate};
 
-use super::machines::{machine, scheduled, slow_and_independent, with_other_lives};
+use super::machines::{
+    machine, of_lifetimes, scheduled, slow_and_independent, with_lifetimes, with_other_lives,
+};
 
 /// What a trial may spend on each machine: operations on a tried solve and on the tight one, and
 /// simulated visits times units.
@@ -111,6 +113,7 @@ fn a_few_machines_are_right_within_their_bounds() {
     assert!(trial(machine, 0..10, &[3e-3], QUICK)[0] >= 7);
     assert!(trial(with_other_lives, 0..8, &[1e-3], QUICK)[0] >= 6);
     assert!(trial(scheduled, 0..12, &[3e-3], QUICK)[0] >= 9);
+    assert!(trial(with_lifetimes, 0..9, &[3e-3], QUICK)[0] >= 6);
 }
 
 #[test]
@@ -129,6 +132,24 @@ fn many_other_lives_are_right_within_their_bounds() {
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
     long_trial(scheduled, 5000..5100, &[1e-3, 1e-6]);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_lifetimes_are_right_within_their_bounds() {
+    long_trial(with_lifetimes, 7000..7200, &[3e-3, 1e-4]);
+}
+
+#[test]
+#[ignore = "takes seconds"]
+fn two_hundred_lifetimes_reach_three_digits_on_the_default_budget() {
+    let system = of_lifetimes(200);
+    let result = evaluate(&system, 1e-3).unwrap();
+    println!("{} operations", result.work.operations);
+    assert!(result.converged && result.work.operations < 800_000_000_000);
+    let run = simulate::simulate(&system, &simulate::Options::default().visits(2_000_000)).unwrap();
+    let open = result.error_estimate.unwrap() + 4.5 * run.standard_error;
+    assert!((result.cost_rate - run.cost_rate).abs() <= open);
 }
 
 /// Single precision rounds all the states of units in lockstep alike.
@@ -191,7 +212,11 @@ fn the_bound_holds_where_units_outlive_the_walks() {
 
 #[test]
 fn the_mixture_gives_the_same_digits_on_any_number_of_threads() {
-    for (system, is_guarded) in [(machine(2), true), (scheduled(3), false)] {
+    for (system, is_guarded) in [
+        (machine(2), true),
+        (scheduled(3), false),
+        (with_lifetimes(1), true),
+    ] {
         let [one, two, three] = [1, 2, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)
@@ -202,6 +227,11 @@ fn the_mixture_gives_the_same_digits_on_any_number_of_threads() {
         });
         assert_eq!(one.work.representation, Representation::Mixture);
         assert_eq!(one.cross_check.is_some(), is_guarded);
+        assert!(
+            one.cross_check
+                .is_none_or(|check| one.statistical_bound && check.agrees),
+            "{one:?}"
+        );
         assert!(one == two && one == three);
     }
 }

@@ -11,6 +11,9 @@ pub(super) const TIMES: usize = 4;
 /// The nodes for each degree, where a calendar cuts the integral short at every phase. A whole
 /// integral takes a half. Tuned against the errors on seeded random schedules.
 const CALENDAR_NODES: f64 = 0.6;
+/// Among more groups than this, only a share is near a threshold at any time. Such fleets go to the
+/// mixture, which measures the rule's error.
+const FEW_GROUPS: f64 = 24.0;
 
 /// Gauss nodes up to the time by which even a new system has had its visit. Under a schedule the
 /// last node is that time itself.
@@ -85,7 +88,7 @@ impl TimeRule {
             end,
             grading: gradings.max().unwrap_or(1),
         };
-        let (mut squares, mut edge) = (0.0, 0.0_f64);
+        let (mut squares, mut stiffest, mut edge) = (0.0, 0.0_f64, 0.0_f64);
         for group in &fleet.groups {
             let (own, at) = (
                 group.unit.life.stiffness(span, accuracy),
@@ -93,10 +96,13 @@ impl TimeRule {
             );
             // The spreads of independent units average out rather than add.
             squares += group.count as f64 * own * own;
+            stiffest = stiffest.max(group.count as f64 * own * own);
             edge = edge.max(own * steepness(at.threshold).max(steepness(at.gap)));
         }
         let visits = fleet.visit_rate() * end * span.stretch(1.0);
-        let degree = accuracy.degree(visits + 2.0 * squares.sqrt() + edge);
+        let share = (FEW_GROUPS / fleet.groups.len() as f64).sqrt().min(1.0);
+        let together = (share * (visits + 2.0 * squares.sqrt())).max(2.0 * stiffest.sqrt());
+        let degree = accuracy.degree(together + edge);
         let from_new =
             lives().map(|life| life.degree_from_new(span, life.least_level(), degree, accuracy));
         let from_new = from_new.max().unwrap_or(0);

@@ -49,6 +49,30 @@ pub(crate) fn left_singular(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Vec
     Some((vectors?.as_standard_layout().into_owned(), values.to_vec()))
 }
 
+/// Turns a tall matrix into its factors L and U. Returns the rows that partial pivoting picks.
+fn factor_lu(matrix: &mut Mat<f64>) -> Vec<usize> {
+    let (rows, columns) = matrix.shape();
+    let (mut order, mut inverse) = (vec![0_usize; rows], vec![0; rows]);
+    let room = lu_in_place_scratch::<usize, f64>(rows, columns, Par::Seq, Default::default());
+    let mut room = MemBuffer::new(room);
+    let room = MemStack::new(&mut room);
+    lu_in_place(
+        matrix.as_mut(),
+        &mut order,
+        &mut inverse,
+        Par::Seq,
+        room,
+        Default::default(),
+    );
+    order.truncate(columns);
+    order
+}
+
+/// Those rows, in order: each is the least like those before it.
+pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<usize> {
+    factor_lu(&mut as_faer(matrix).to_owned())
+}
+
 /// The least squares of A x − b, with a penalty (`ridge`ₖ xₖ)² on each unknown, by QR factors.
 ///
 /// R has a row for each dimension of the rank that faer finds. An LU of its transpose picks as many
@@ -75,12 +99,6 @@ impl LeastSquares {
         let block = recommended_block_size::<f64>(rows, columns).max(1);
         let mut blocks = Mat::zeros(block, columns);
         let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default())
-            .or(lu_in_place_scratch::<usize, f64>(
-                columns,
-                columns,
-                Par::Seq,
-                Default::default(),
-            ))
             .or(reflect_scratch::<f64>(rows, block, 1));
         let mut room = MemBuffer::new(room);
         let room = MemStack::new(&mut room);
@@ -94,17 +112,8 @@ impl LeastSquares {
         .rank;
         let upper = |column: usize, row: usize| if row <= column { r[(row, column)] } else { 0.0 };
         let mut triangles = Mat::from_fn(columns, rank, upper);
-        let (mut kept, mut inverse) = (vec![0_usize; columns], vec![0; columns]);
-        lu_in_place(
-            triangles.as_mut(),
-            &mut kept,
-            &mut inverse,
-            Par::Seq,
-            room,
-            Default::default(),
-        );
+        let kept = factor_lu(&mut triangles);
         triangles.truncate(rank, rank);
-        kept.truncate(rank);
 
         let mut b = Mat::from_fn(
             rows,
@@ -162,22 +171,10 @@ impl LeastSquares {
     }
 }
 
-/// The x with `matrix` x = `b`, by LU factors with partial pivoting.
+/// The x with `matrix` x = `b`.
 pub(crate) fn solve_square(mut matrix: Mat<f64>, b: &[f64]) -> Vec<f64> {
-    let size = b.len();
-    let (mut order, mut inverse) = (vec![0_usize; size], vec![0; size]);
-    let room = lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default());
-    let mut room = MemBuffer::new(room);
-    let room = MemStack::new(&mut room);
-    lu_in_place(
-        matrix.as_mut(),
-        &mut order,
-        &mut inverse,
-        Par::Seq,
-        room,
-        Default::default(),
-    );
-    let mut x = Mat::from_fn(size, 1, |k, _| b[order[k]]);
+    let order = factor_lu(&mut matrix);
+    let mut x = Mat::from_fn(b.len(), 1, |k, _| b[order[k]]);
     solve_unit_lower_triangular_in_place(matrix.as_ref(), x.as_mut(), Par::Seq);
     solve_upper_triangular_in_place(matrix.as_ref(), x.as_mut(), Par::Seq);
     x.col(0).iter().copied().collect()

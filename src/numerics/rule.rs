@@ -20,7 +20,8 @@ pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
     let (mut before, mut now) = (0.0, 1.0);
     (0_u32..).map(move |order| {
         let k = f64::from(order);
-        (before, now) = (now, ((2.0 * k + 1.0) * x * now - k * before) / (k + 1.0));
+        let share = k / (k + 1.0);
+        (before, now) = (now, (1.0 + share) * x * now - share * before);
         before
     })
 }

@@ -125,7 +125,7 @@ impl Adjoint {
             {
                 let (column, weight) = (first + 1 + j, Wide([weight; BLOCK]));
                 let (given, paired) = (self.given[column], self.slopes[column]);
-                let change = Wide([space.layout(cohort).new[j]; BLOCK]) + minus(given);
+                let change = visit.factors.renewed(k, block)(j) + minus(given);
                 term = term + given * (weight + paired * 0.5);
                 jump = jump + change * (weight + paired);
                 (self.given[column], self.slopes[column]) =

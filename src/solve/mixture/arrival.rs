@@ -29,6 +29,8 @@ pub(super) struct Arrival<'a> {
     chances: Vec<f64>,
     /// For each cohort, its series of d and of u.
     series: Vec<Vec<f64>>,
+    /// Whether a step must have its hazards, even where it is drawn without them.
+    pub gives_hazards: bool,
 }
 
 impl<'a> Arrival<'a> {
@@ -38,6 +40,7 @@ impl<'a> Arrival<'a> {
             visit: Visit::new(space),
             paths: Vec::new(),
             chances: Vec::new(),
+            gives_hazards: false,
             series: vec![Vec::new(); space.cohorts.len()],
         }
     }
@@ -173,7 +176,7 @@ impl<'a> Arrival<'a> {
                     let ((law, since), span) = (lane.law(state), lane.span);
                     let share = (-exponential() / f64::from(cohort.count)).exp();
                     lane.paths(law, series);
-                    work += (lane.orders * (8 * law.len() + 400)) as f64 + 3.0 * HAZARD_WORK;
+                    work += (lane.orders * (8 * law.len() + 100)) as f64 + 3.0 * HAZARD_WORK;
                     let lasts = |place: f64| {
                         let terms = legendre(2.0 * place - 1.0).zip(&series[lane.orders..]);
                         terms.map(|(value, weight)| value * weight).sum::<f64>() >= share
@@ -186,7 +189,7 @@ impl<'a> Arrival<'a> {
                         let middle = ends[0].midpoint(ends[1]);
                         ends[usize::from(!lasts(middle))] = middle;
                     }
-                    work += (200 * HALVINGS * lane.orders) as f64;
+                    work += (80 * HALVINGS * lane.orders) as f64;
                     span.point(ends[1]) - since
                 }
                 _ => continue,
@@ -196,9 +199,10 @@ impl<'a> Arrival<'a> {
             }
         }
         step.time = time;
-        match certain.filter(|_| time == latest) {
-            Some(certain) => come_certainly(certain, step),
-            None => self.find_hazards(state, step),
+        if let Some(certain) = certain.filter(|_| time == latest) {
+            come_certainly(certain, step);
+        } else if self.gives_hazards {
+            self.find_hazards(state, step);
         }
         work
     }
@@ -207,9 +211,7 @@ impl<'a> Arrival<'a> {
     #[inline(always)]
     fn find_hazards(&self, state: &[f64], step: &mut Step) {
         let (space, mut others) = (self.space, self.space.lanes.fleet.failure_rate);
-        if space.lanes.axes.is_empty() {
-            return;
-        }
+
         for ((cohort, series), hazard) in space
             .cohorts
             .iter()

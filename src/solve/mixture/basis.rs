@@ -13,6 +13,8 @@ use super::walks::Walks;
 
 /// The pairs, and the functions of one law, that are worth having beside no products, and for each.
 const TERMS: [usize; 2] = [250, 2];
+const FEW_PAIRS: usize = 64;
+const COARSE: f64 = 9.5;
 /// The most functions of one unit with an exact state, which nothing else can stand in for.
 const MOST_EXACT: usize = 1500;
 /// The exponent that a lane's functions gain, over minus the logarithm of its share in the costs.
@@ -49,7 +51,9 @@ impl Basis {
             true => decoupled(walks),
             false => (Vec::new(), 0.0),
         };
-        laws.truncate(terms);
+        if !sums.is_empty() {
+            laws.truncate(TERMS[1] * count);
+        }
         singles.truncate(MOST_EXACT);
         singles.extend(laws);
         // The pair of the i-th and the j-th has more than i j / 2 better ones.
@@ -65,7 +69,8 @@ impl Basis {
             pairs.extend(seconds.map(|&second| [first, second]));
         }
         pairs.sort_by(|a, b| (a[0].rank + a[1].rank).total_cmp(&(b[0].rank + b[1].rank)));
-        pairs.truncate(terms);
+        // A coarse resolution asks for few digits, which few pairs give.
+        pairs.truncate(terms - (TERMS[0] - FEW_PAIRS) * usize::from(lanes.accuracy.0 < COARSE));
         let (products, work) = products(lanes, count, walks.memory);
         let basis = Self {
             singles,

@@ -111,8 +111,8 @@ impl<'a> Rows<'a> {
             for (k, cohort) in space.cohorts.iter().enumerate() {
                 let (others, stepped) = (visit.others(k, block), visit.factors.stepped(k, block));
                 let renewed = others.quiet * visit.factors.paths(k, block).caused;
-                let (count, new) = (f64::from(cohort.count), &space.layout(cohort).new);
-                let next = |j: usize| others.caused * stepped[j] + renewed * new[j];
+                let (count, new) = (f64::from(cohort.count), visit.factors.renewed(k, block));
+                let next = |j: usize| others.caused * stepped[j] + renewed * new(j);
                 for (j, later) in self.later[cohort.functions.clone()].iter_mut().enumerate() {
                     *later = *later + next(j) * count;
                 }

@@ -33,7 +33,9 @@ const FEWEST_PER_INTERVAL: f64 = 20.0;
 /// The states for each rare one; and the fewest rare ones, beside one for each product, as many
 /// products can match all the states that the walks meet.
 const STATES_PER_RARE: f64 = 12.0;
-const FEWEST_RARE: usize = 128;
+const FEWEST_RARE: f64 = 128.0;
+/// Among more cohorts than this one rare visit changes little, and fewer will do.
+const FEW_COHORTS: f64 = 40.0;
 /// The most work between two looks at the bound.
 const ROUND_WORK: f64 = 4e10;
 
@@ -192,9 +194,15 @@ impl<'a> Correction<'a> {
         let found = walks.run(steps, stride, room, take, budget);
         (self.walks.iter_mut().zip(found)).for_each(|(sums, (_, more))| sums.merge(&more));
 
-        let lacking = (FEWEST_RARE + fit.basis.products).saturating_sub(self.rare.len());
+        let fewest_rare = FEWEST_RARE * (FEW_COHORTS / space.cohorts.len() as f64).min(1.0).sqrt();
+        let lacking = (fewest_rare as usize + fit.basis.products).saturating_sub(self.rare.len());
         let count = (states / STATES_PER_RARE / (1.0 + done / 4000.0).sqrt()) as usize;
-        let rare = rare_states(walks, count.max(lacking), walks.longest(stride), budget);
+        let rare = rare_states(
+            walks,
+            count.max(lacking),
+            walks.longest(walks.stride(self.row_work())),
+            budget,
+        );
         budget.spend(rare.len() as f64 * self.row_work());
         let size = |rows: &mut Rows, mut rare: Rare| {
             rows.fill(&fit.basis, &std::mem::take(&mut rare.state));
@@ -233,8 +241,9 @@ impl<'a> Correction<'a> {
             .fold(0.0, f64::max);
         let stay = f64::from(self.follows_pi) * stay * visits / self.total(|sums| sums.time);
         let excess = |(rare, size): &(Rare, f64)| {
-            let expected = rare.chance * visits / self.rare.len() as f64;
-            expected.min(UNMET) * rare.visits * (size - largest).max(0.0)
+            // No excursion stands for more of π than a plain state would.
+            let expected = (rare.chance * rare.visits).min(1.0) * visits / self.rare.len() as f64;
+            expected.min(UNMET * rare.visits) * (size - largest).max(0.0)
         };
         (UNMET * self.most(|sums| sums.largest_term)).max(stay * largest)
             + RARE_MARGIN * self.rare.iter().map(excess).sum::<f64>()

@@ -31,8 +31,8 @@ impl<'a> Factors<'a> {
         }
     }
 
-    /// Finds them at each block of `nodes` in turn, for the lanes that have a `form`. Returns minus
-    /// the logarithm of the chance that they leave out: that no monitored lifetime has ended.
+    /// Finds them at each block of `nodes` in turn, for the lanes that have a `form`. Returns the
+    /// logarithm of the chance that they leave out: that no monitored lifetime has ended.
     pub fn find<'f>(
         &mut self,
         form: impl Fn(usize) -> Option<&'f Form>,
@@ -45,7 +45,7 @@ impl<'a> Factors<'a> {
         vectorized(
             #[inline(always)]
             || {
-                let (values, mut gathered) = (&mut self.values[block * self.width..], Block::ZERO);
+                let (values, mut lasts) = (&mut self.values[block * self.width..], Block::ZERO);
                 for (cohort, series) in self.space.cohorts.iter().zip(&mut self.series) {
                     let (state, out) = (
                         &state[cohort.state.clone()],
@@ -63,11 +63,11 @@ impl<'a> Factors<'a> {
                         }
                         Some(Form::Aged(lane)) => {
                             let limit = limit(&lane.unit, cohort.lane, nodes.stretch);
-                            gathered = gathered + lane.find(Age::of(state), limit, at, out);
+                            lasts = lasts + lane.find(Age::of(state), limit, at, out);
                         }
                     }
                 }
-                gathered
+                lasts
             },
         )
     }
@@ -119,6 +119,20 @@ impl<'a> Factors<'a> {
             } else {
                 stepped[0]
             },
+        }
+    }
+
+    /// Each function of the unit that replaces one which has caused the visit.
+    #[inline(always)]
+    pub fn renewed(&self, cohort: usize, block: usize) -> impl Fn(usize) -> Block {
+        let (layout, rest) = (
+            self.space.layout(&self.space.cohorts[cohort]),
+            self.columns(cohort, block).2,
+        );
+        #[inline(always)]
+        move |j| match layout.phased.contains(&j) {
+            true => rest[3 + j - layout.phased.start],
+            false => Wide([layout.new[j]; BLOCK]),
         }
     }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::adjoint::Value;
 use super::basis::Basis;
 use super::bellman::Rows;
-use super::rare::rare_states;
+use super::rare::least_alike;
 use super::space::Space;
 use super::tally::{BATCH, State};
 use super::tiles::Precision;
@@ -18,12 +18,14 @@ use crate::solve::budget::Budget;
 // The constants are tuned against the residuals of the reference plants and groups.
 
 /// The plain states for each term in one unit or two, for each product, and for any fit; and the
-/// rare ones likewise.
+/// fewest rare ones.
 const ROWS: [f64; 3] = [3.0, 2.2, 150.0];
-const RARE_ROWS: [f64; 3] = [0.2, 1.0, 16.0];
+const LEAST_RARE: usize = 32;
 /// The penalties on the weights of terms and of products: a weight of its greatest likely size
 /// counts as a row with this share of the residual.
 const PENALTY: [f64; 2] = [0.2, 0.1];
+/// The likely size of a pair's weight, beside the product of those of its two functions.
+const PAIR_SIZE: f64 = 0.3;
 /// Rows lie this many visits apart even where walking is dear, unless the fleet forgets sooner.
 /// Tuned against steady wear on a calendar, whose rows otherwise miss whole patterns.
 const LEAST_STRIDE: f64 = 8.0;
@@ -45,7 +47,7 @@ pub(super) struct Fit<'a> {
     pub sums: Vec<f64>,
     /// About the deviation of ρ in other states, as a share of the cost of a visit.
     pub deviation: f64,
-    /// About the absolute error that the states' own time rules leave in the cost rate.
+    /// About the absolute error that the time rule leaves in the cost rate.
     pub rule_error: f64,
     /// The work of a row, and what each further product adds to it.
     pub row_work: f64,
@@ -57,8 +59,8 @@ pub(super) struct Fit<'a> {
 /// The plain and the rare states of a fit, and the work of its factorisations, which use one core.
 fn size(terms: usize, products: usize) -> (f64, f64, f64) {
     let unknowns = (terms + products) as f64;
-    let [plain, rare] =
-        [ROWS, RARE_ROWS].map(|each| dot(&each, &[terms as f64, products as f64, 1.0]));
+    let plain = dot(&ROWS, &[terms as f64, products as f64, 1.0]);
+    let rare = (products + LEAST_RARE) as f64;
     (
         plain,
         rare,
@@ -90,13 +92,12 @@ impl<'a> Fit<'a> {
     ) -> Option<Self> {
         let space = walks.space;
         let (basis, basis_work) = Basis::new(walks, products, precision);
-        let (unknowns, (plain, rare, factoring)) =
+        let (unknowns, (plain, _, factoring)) =
             (basis.unknowns(), size(basis.terms(), basis.products));
         let [row_work, product_work] = row_work(walks, &basis);
         let stride = walks.stride(row_work).max(walks.memory.min(LEAST_STRIDE));
 
-        let rare = rare_states(walks, rare as usize, walks.longest(stride), budget);
-        let rare: Vec<Vec<f64>> = rare.into_iter().map(|rare| rare.state).collect();
+        let rare = least_alike(walks, &basis, LEAST_RARE, budget);
         let mut values = vec![0.0; rare.len() * (unknowns + 1)];
         let fill = |rows: &mut Rows, (row, laws): (&mut [f64], &Vec<f64>)| {
             if !budget.progress.is_cancelled() {
@@ -115,23 +116,28 @@ impl<'a> Fit<'a> {
             .into_iter()
             .map(|laws| State { laws, weight: 0.0 })
             .collect();
-        let take = |(rows, states, values): &mut (Rows, Vec<State>, Vec<f64>),
+        let take = |(rows, states, values, missed): &mut (Rows, Vec<State>, Vec<f64>, f64),
                     laws: &[f64],
                     weight: f64| {
             let work = rows.fill(&basis, laws);
             values.extend(&rows.row);
+            *missed += weight * (1.0 - rows.visit.chances.iter().sum::<f64>()).abs();
             states.push(State {
                 laws: laws.to_vec(),
                 weight,
             });
             work
         };
+        let mut missed = 0.0;
         while (states.len() as f64) < wanted - 0.1 * plain {
             let steps = (stride * (wanted - states.len() as f64) / WALKS as f64).ceil() as usize;
-            let room = || (Rows::new(space, &basis), Vec::new(), Vec::new());
-            for (_, more_states, more_values) in walks.run(steps, stride, room, take, budget) {
+            let room = || (Rows::new(space, &basis), Vec::new(), Vec::new(), 0.0);
+            for (_, more_states, more_values, more_missed) in
+                walks.run(steps, stride, room, take, budget)
+            {
                 states.extend(more_states);
                 values.extend(more_values);
+                missed += more_missed;
             }
             budget.progress.check().ok()?;
         }
@@ -144,11 +150,11 @@ impl<'a> Fit<'a> {
         }
         let visits: f64 = states.iter().map(|state| state.weight).sum();
         let visit_cost = sums[unknowns].abs().max(f64::MIN_POSITIVE) / visits;
-        // A pair's functions each have the size of the costs that they stand for.
+
         let pairs = basis
             .pairs
             .iter()
-            .map(|[a, b]| a.size * b.size / visit_cost);
+            .map(|[a, b]| PAIR_SIZE * a.size * b.size / visit_cost);
         let sizes =
             (basis.singles.iter().map(|single| single.size)).chain(basis.sums.iter().map(|_| 1.0));
         let terms = sizes
@@ -189,22 +195,27 @@ impl<'a> Fit<'a> {
                 .sum::<f64>())
         .sqrt()
             / optimism;
-        if space.lanes.kernel.is_none() {
-            fit.rule_error = RULE_MARGIN * fit.rule_error(&values);
-            budget.spend(1.5 * RULES_TRIED as f64 * row_work);
-        }
+        fit.rule_error = RULE_MARGIN
+            * match space.lanes.kernel {
+                // A shared rule shows its error in the chance that it misses, beyond what is allowed for.
+                Some(_) => {
+                    (missed / visits - space.lanes.accuracy.error()).max(0.0)
+                        * fit.cost_rate().abs()
+                }
+                None => fit.rule_error(&values, budget),
+            };
         (fit.deviation + fit.rule_error).is_finite().then_some(fit)
     }
 
     /// The mean size of the change in ρ under finer time rules, over the mean time, from its `rows`.
-    fn rule_error(&self, rows: &[f64]) -> f64 {
+    fn rule_error(&self, rows: &[f64], budget: &mut Budget) -> f64 {
         let mut finer = Rows::new(self.space, &self.basis);
         finer.visit.nodes.finer = FINER_RULE;
         let plain =
             (self.states.iter().zip(rows.chunks(finer.row.len()))).filter(|it| it.0.weight > 0.0);
         let (mut changes, mut visits) = (0.0, 0.0);
         for (state, row) in plain.step_by(self.states.len().div_ceil(RULES_TRIED)) {
-            finer.fill(&self.basis, &state.laws);
+            budget.spend(finer.fill(&self.basis, &state.laws));
             changes += state.weight * (self.residual(&finer.row) - self.residual(row)).abs();
             visits += state.weight;
         }

@@ -37,16 +37,10 @@ pub(super) fn slopes(
     progress: &Progress,
 ) -> (Slopes, f64) {
     let (space, lanes, value) = (fit.space, fit.space.lanes, fit.value(cost_rate));
-    let aged: Vec<Option<Vec<f64>>> = (lanes.forms.iter().zip(&lanes.layouts))
-        .map(|(form, layout)| match form {
-            Form::Aged(lane) => lane.contrast(layout),
-            _ => None,
-        })
-        .collect();
     let room = || Contrasts {
         fit,
         value: &value,
-        aged: &aged,
+
         visit: Visit::new(space),
         contrasts: Factors::new(space),
         adjoint: Adjoint::default(),
@@ -56,7 +50,9 @@ pub(super) fn slopes(
     let counts: Vec<f64> = lanes.fleet.lanes().map(|lane| lane.0 as f64).collect();
     let threshold = |lane: usize| match lanes.fleet.groups.get(lane) {
         Some(group) => (lanes.contrasts[lane].as_ref()).map(|_| sums[lane] / group.unit.level),
-        None => aged[lane].as_ref().map(|_| sums[lane]),
+        None => {
+            matches!(&lanes.forms[lane], Form::Aged(own) if own.has_slope()).then_some(sums[lane])
+        }
     };
     let residual = |rows: &mut Rows, state: &[f64], stretch: Stretch| {
         rows.visit.nodes.stretch = stretch;
@@ -147,8 +143,7 @@ fn mean<R>(
 struct Contrasts<'a> {
     fit: &'a Fit<'a>,
     value: &'a Value,
-    /// For each lane with an age, the contrast where a visit meets it at its threshold.
-    aged: &'a [Option<Vec<f64>>],
+
     visit: Visit<'a>,
     contrasts: Factors<'a>,
     adjoint: Adjoint,
@@ -163,16 +158,14 @@ impl Contrasts<'_> {
         for block in 0..self.visit.starts.len() {
             let form = |lane: usize| lanes.contrasts[lane].as_ref().map(|own| &own.0);
             self.contrasts.find(form, state, &self.visit.nodes, block);
-            for (k, lane, own) in space.aged(state) {
+            for (k, lane, own) in space.aged(state).filter(|it| it.1.has_slope()) {
                 let cohort = &space.cohorts[k];
-                let Some(contrast) = &self.aged[cohort.lane] else {
-                    continue;
-                };
+
                 let failed = self.visit.factors.chances(k, block).failed;
                 let density =
                     Block::from_fn(|n| (1.0 - failed.0[n]) * self.meets(lane, own, block, n));
                 let out = &mut self.contrasts.block_mut(block)[cohort.columns.clone()];
-                (out.iter_mut().zip(contrast)).for_each(|(out, &change)| *out = density * change);
+                lane.contrast(density, &self.visit.nodes.blocks[block], out);
             }
         }
         self.gains.clear();

@@ -15,6 +15,8 @@ use crate::numerics::Accuracy;
 
 /// The chance of a visit at one node that is left out, over the resolution's error.
 const NEGLIGIBLE: f64 = 0.1;
+/// Series are finer than the axes by this exponent.
+const FINER_SERIES: f64 = 1.5;
 /// Series reach this many times as far as a visit can lie ahead, for the slopes' sake.
 const OVERHANG: f64 = 1.04;
 
@@ -35,6 +37,8 @@ pub(super) struct Layout {
     pub new: Vec<f64>,
     /// For each function, minus twice the logarithm of its usual size.
     pub exponents: Vec<f64>,
+    /// Those whose value for a new unit depends on the time since a stop.
+    pub phased: Range<usize>,
     /// The number of its factors: d, K times each function, p, and perhaps `overdue` and `failed`.
     pub columns: usize,
     /// Whether its state is a law and nothing else, so that units can share one.
@@ -53,6 +57,7 @@ impl Layout {
             exponents: lane.exponents[..functions].to_vec(),
             columns,
             is_law: true,
+            phased: 0..0,
             work: (3 * lane.rank() * columns + 120) as f64,
         }
     }
@@ -69,8 +74,7 @@ pub(super) struct Lanes<'a> {
     pub axes: Arc<[Axis]>,
     /// Where no age is known exactly, all states share the rule of a kernel.
     pub kernel: Option<Kernel<'a>>,
-    /// Else each has its own, for this accuracy, which ends by this time.
-    pub rule_accuracy: Accuracy,
+    /// Else each has its own, which ends by this time.
     pub horizon: f64,
     /// Roughly the rate of all visits, and of those that wear causes.
     pub visit_rate: f64,
@@ -109,9 +113,11 @@ impl<'a> Lanes<'a> {
         kernel: Option<Kernel<'a>>,
         depth: f64,
     ) -> Self {
-        let rule_accuracy = TimeRule::accuracy(fleet, accuracy);
+        let visit_rate = fleet.visit_rate();
         let horizon = match &kernel {
-            None if !axes.is_empty() => OVERHANG * TimeRule::end(fleet, rule_accuracy),
+            None if !axes.is_empty() => {
+                OVERHANG * TimeRule::end(fleet, TimeRule::accuracy(fleet, accuracy))
+            }
             _ => f64::INFINITY,
         };
         let fixed = |kernel: &Kernel, place: usize| {
@@ -130,7 +136,13 @@ impl<'a> Lanes<'a> {
                 _ if unit.waits => f64::INFINITY,
                 _ => horizon,
             };
-            SeriesLane::build(unit, &axes[place], end, rule_accuracy, depth)
+            SeriesLane::build(
+                unit,
+                &axes[place],
+                end,
+                unit.life.for_its_tail(accuracy.plus(FINER_SERIES)),
+                depth,
+            )
         };
         let lanes: Vec<(Layout, Form, Contrast)> = match &kernel {
             Some(kernel) => ((0..kernel.lanes.len()).into_par_iter())
@@ -139,7 +151,7 @@ impl<'a> Lanes<'a> {
             None => {
                 let mut lanes: Vec<_> = (0..axes.len()).into_par_iter().map(series).collect();
                 lanes.extend(fleet.exact_lanes().map(|group| {
-                    let lane = AgedLane::new(group.unit, fleet, depth);
+                    let lane = AgedLane::new(group.unit, fleet, visit_rate, depth);
                     (lane.layout(), Form::Aged(lane), None)
                 }));
                 lanes
@@ -153,14 +165,13 @@ impl<'a> Lanes<'a> {
         Self {
             functions: layouts.iter().scan(0, place).collect(),
             prices: fleet.lanes().map(|(_, prices)| prices).collect(),
-            visit_rate: fleet.visit_rate(),
+            visit_rate,
             wear_rate: fleet.total(|unit| f64::from(unit.is_monitored) / unit.lifetime()),
             fleet,
             accuracy,
             depth,
             axes,
             kernel,
-            rule_accuracy,
             horizon,
             layouts,
             forms,
@@ -178,12 +189,13 @@ impl<'a> Lanes<'a> {
         NEGLIGIBLE * self.accuracy.error()
     }
 
-    /// The state of a unit that is older than this `share` of those in place, and no more.
-    pub fn at_quantile(&self, lane: usize, share: f64) -> Vec<f64> {
+    /// The state of a unit that is older than this `share` of those in place, and no more, at a
+    /// time `since` a stop.
+    pub fn at_quantile(&self, lane: usize, share: f64, since: f64) -> Vec<f64> {
         match &self.forms[lane] {
             Form::Fixed(_) => self.axes[lane].at_quantile(share),
-            Form::Series(own) => own.state(&self.axes[lane].at_quantile(share), 0.0),
-            Form::Aged(own) => own.at_quantile(share),
+            Form::Series(own) => own.state(&self.axes[lane].at_quantile(share), since),
+            Form::Aged(own) => own.at_quantile(share, since),
         }
     }
 

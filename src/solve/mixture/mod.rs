@@ -216,45 +216,4 @@ fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::progress::Progress;
-    use crate::{Component, Costs, Failures, Result, System, Wear, evaluate};
-
-    fn unit([shape, rate, power, spread]: [f64; 4], threshold: f64) -> Result<Component> {
-        let wear = Wear::new(shape, rate)?
-            .with_power(power)?
-            .with_rate_spread(spread)?;
-        Component::new(wear, 1.0, Costs::new(6400.0, 1400.0)?)?.with_preventive_threshold(threshold)
-    }
-
-    /// On systems that `evaluate` gives to the product, which knows them far better.
-    #[test]
-    fn the_bound_holds_where_the_basis_can_match_every_usual_state() -> Result<()> {
-        // Its basis functions are all nearly constant, so their weights are huge.
-        let forgetful = vec![unit([0.11, 16.2, 0.84, 0.7], 0.96)?.unmonitored(17.5)?];
-        // Only a rare failure finds it in another state than new.
-        let lonely = vec![unit([5e-4, 1.32, 1.17, 0.34], 0.48)?];
-        let long_tailed = vec![
-            unit([8.16, 90.0, 0.375, 0.92], 0.79)?,
-            unit([5.4e-3, 1.32, 1.0, 0.15], 0.88)?,
-        ];
-        for (units, failure_rate) in [(forgetful, 3.8e-4), (lonely, 1e-6), (long_tailed, 1e-3)] {
-            let system = System::new(Failures::new(failure_rate, 6000.0)?, units)?;
-            let (fleet, truth) = (Fleet::new(&system)?, evaluate(&system, 1e-10)?.cost_rate);
-            for tolerance in [1e-5, 1e-7] {
-                let mut budget = Budget::new(1e10, Progress::default());
-                let result = refine(&fleet, tolerance, Want::Rates, &mut budget).unwrap();
-                let (error, bound) = (
-                    result.solution.cycle.cost_rate(&fleet) - truth,
-                    result.bound.unwrap(),
-                );
-                assert!(
-                    error.abs() <= bound && bound < 1e-2 * truth,
-                    "{error:e} beside {bound:e}"
-                );
-            }
-        }
-        Ok(())
-    }
-}
+mod tests;

@@ -15,8 +15,11 @@ use crate::numerics::{Accuracy, Ring, Rule};
 /// The share of a threshold, just below it, whose visits stand for those at it in a slope.
 pub(super) const BESIDE: f64 = 1e-5;
 /// The fewest nodes of a piece that starts near a singularity. It is graded so that they suffice.
-const NEAR_SINGULAR: usize = 8;
+const NEAR_SINGULAR: usize = 6;
 const MOST_GRADING: f64 = 40.0;
+/// The share of a series' stiffness that counts: its last terms matter only in rare laws. These are
+/// tuned against the difference from finer rules, which a fit measures and adds to its bound.
+const WEAR_SHARE: f64 = 0.45;
 
 /// A block of nodes.
 #[derive(Clone, Copy)]
@@ -27,6 +30,8 @@ pub(super) struct Times {
     pub start: Paths<Block>,
     /// 1 at a planned stop, and else 0.
     pub planned: Block,
+    /// The time since the last one, after a visit.
+    pub since: Block,
 }
 
 impl Times {
@@ -120,6 +125,7 @@ impl Nodes {
                 times: Block::ZERO,
                 start: Paths::ZERO,
                 planned: Block::ZERO,
+                since: Block::ZERO,
             });
         }
         let block = &mut self.blocks[self.count / BLOCK];
@@ -135,7 +141,7 @@ impl Nodes {
         if lanes.kernel.is_some() {
             return;
         }
-        let (accuracy, rate) = (lanes.rule_accuracy.0 + self.finer, lanes.fleet.failure_rate);
+        let (accuracy, rate) = (lanes.accuracy.0 + self.finer, lanes.fleet.failure_rate);
         let certain = Certain::find(space, state, self.stretch);
         let end = self.find_edges(space, state, accuracy, for_slopes);
         let end = certain.map_or(end, |certain| end.min(certain.time));
@@ -163,11 +169,16 @@ impl Nodes {
                 grading: piece.grading.clamp(1.0, MOST_GRADING) as i32,
             };
             let decay = (piece.hazard * (to - from)).max(piece.gathered - gathered);
-            let left = Accuracy((enough(from) - gathered).max(1.0));
+            let left = Accuracy((enough(from) - gathered).max(2.0));
             let count = left
                 .degree((decay + piece.stiffness) * span.stretch(1.0))
-                .div_ceil(2);
-            let count = count.max(usize::from(piece.grading > 0.0) * NEAR_SINGULAR);
+                .div_ceil(2)
+                - 1;
+            let count = count.max(if piece.grading > 0.0 {
+                NEAR_SINGULAR
+            } else {
+                2
+            });
             let (parts, first) = (
                 count.div_ceil(Rule::MOST_SHARED / 2).pow(2),
                 span.place(from),
@@ -193,12 +204,16 @@ impl Nodes {
             self.push(time, Paths { quiet: 0.0, caused });
             self.blocks[node / BLOCK].planned.0[node % BLOCK] = f64::from(is_planned);
         }
+        let since = space.since_stop(state);
+        for at in &mut self.blocks {
+            at.since = Block::from_fn(|n| (1.0 - at.planned.0[n]) * (since + at.times.0[n]));
+        }
         self.work += 2.0 * HAZARD_WORK * self.count as f64;
     }
 
     /// Finds the times at which a factor is not smooth, and returns that by which wear has ended the wait.
     fn find_edges(&mut self, space: &Space, state: &[f64], accuracy: f64, for_slopes: bool) -> f64 {
-        let mut end = space.lanes.horizon;
+        let (mut end, since) = (space.lanes.horizon, space.since_stop(state));
         self.edges.clear();
         self.settled.clear();
         for cohort in &space.cohorts {
@@ -215,6 +230,7 @@ impl Nodes {
                 Form::Aged(lane) => {
                     let (own, due) = (Age::of(state), lane.due(f64::INFINITY, false));
                     self.edges.push(due - own.age);
+                    self.edges.extend(lane.jumps(since));
                     self.edges
                         .extend(for_slopes.then_some((1.0 - BESIDE) * due - own.age));
                     if !lane.unit.is_monitored {
@@ -266,7 +282,7 @@ impl Nodes {
                         continue;
                     };
                     let (gathered, hazard) = law.hazards(own.age + to);
-                    let mut own_pace = 2.0 * law.slope_and_centre().0.max(2.0) / (own.age + to);
+                    let mut own_pace = law.slope_and_centre().0.max(2.0) / (own.age + to);
                     if lane.unit.is_monitored {
                         piece.gathered += gathered - own.gathered;
                         piece.hazard += hazard;
@@ -285,7 +301,8 @@ impl Nodes {
             }
         }
         self.work += 1.5 * HAZARD_WORK * space.cohorts.len() as f64;
-        piece.stiffness = squares.sqrt() + length * (steepest + pace + space.lanes.wear_rate);
+        piece.stiffness =
+            WEAR_SHARE * squares.sqrt() + length * (steepest + pace + space.lanes.wear_rate);
         piece
     }
 }

@@ -116,7 +116,7 @@ fn shrunk(space: &Space, likelihoods: &[Vec<f64>], state: &[f64], index: usize) 
             } else {
                 gamma * width
             };
-            for (k, out) in out.iter_mut().enumerate().skip(1) {
+            for (k, out) in out[..layout.phased.start].iter_mut().enumerate().skip(1) {
                 let exponent = layout.exponents[k] - 0.5 * (width * k as f64).powi(2);
                 *out = height * values[k] * exponent.exp();
             }

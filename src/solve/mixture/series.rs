@@ -30,6 +30,7 @@ pub(super) struct SeriesLane {
     /// The functions that are coordinates of the law.
     functions: usize,
     pub orders: usize,
+    least: f64,
     /// For each coordinate, each column and each order. d is a density in the span's variable.
     columns: Vec<f64>,
     /// For each order, K.
@@ -112,6 +113,7 @@ impl SeriesLane {
             mass: lane.mass.clone(),
             functions,
             orders,
+            least: accuracy.error(),
             columns: columns.slice(s![.., ..orders]).iter().copied().collect(),
             steps: steps.unwrap_or_default().into_iter().collect(),
         }
@@ -138,6 +140,10 @@ impl SeriesLane {
         state.resize(self.functions + 2, 0.0);
         state.extend(law);
         let survival = state[0];
+        // A law that survives with a chance near the axis's error is mostly that error.
+        if survival < self.least && since > 0.0 {
+            return self.state(&self.new, 0.0);
+        }
         dense::scale(&mut state, survival.recip());
         state.push(since);
         state

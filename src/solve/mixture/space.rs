@@ -91,6 +91,14 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// The time since the last planned stop in `state`, where that is known.
+    pub fn since_stop(&self, state: &[f64]) -> f64 {
+        match self.lanes.forms.last() {
+            Some(Form::Aged(lane)) if lane.unit.plans_stops => Age::of(state).age,
+            _ => 0.0,
+        }
+    }
+
     /// The numbers in one state.
     pub fn width(&self) -> usize {
         self.cohorts.last().map_or(0, |last| last.state.end)

@@ -62,11 +62,11 @@ impl<'a> Visit<'a> {
         (self.reach, self.time, self.renewal, self.surcharge) = (0, 0.0, 0.0, 0.0);
         let negligible = lanes.negligible();
         for block in 0..self.nodes.blocks.len() {
-            let gathered =
+            let lasts =
                 (self.factors).find(|lane| lanes.forms.get(lane), state, &self.nodes, block);
             let mut start = self.nodes.blocks[block].start;
             if !lanes.fleet.aged.is_empty() {
-                let quiet = Wide(gathered.0.map(|gathered| (-gathered).exp()));
+                let quiet = Wide(lasts.0.map(f64::exp));
                 start = start * Paths::start(quiet, 0.0);
             }
             self.starts.push(start);

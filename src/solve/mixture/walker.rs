@@ -61,7 +61,8 @@ impl<'a> Walker<'a> {
             stepped: Vec::new(),
         };
         let has_age = |lane: usize| lane < space.lanes.axes.len() || space.lanes.kernel.is_none();
-        for (k, cohort) in space.cohorts.iter().enumerate() {
+        // The clock comes first, as the others' functions depend on it.
+        for (k, cohort) in space.cohorts.iter().enumerate().rev() {
             if seed % 2 == 1 && has_age(cohort.lane) {
                 walker.scatter(k);
             }
@@ -94,6 +95,7 @@ impl<'a> Walker<'a> {
 
     /// Makes one visit, and a rare one about once in the fleet's `memory`.
     pub fn explore(&mut self, memory: f64) {
+        self.arrival.gives_hazards = true;
         let is_rare = self.numbers.random::<f64>() * (1.5 + memory) < 1.0;
         if !is_rare || self.advance_rarely() == 0.0 {
             self.advance();
@@ -102,11 +104,14 @@ impl<'a> Walker<'a> {
 
     /// Gives the units of a cohort new ages, drawn from their typical law.
     pub fn scatter(&mut self, cohort: usize) {
-        let cohort = &self.space.cohorts[cohort];
+        let (cohort, since) = (
+            &self.space.cohorts[cohort],
+            self.space.since_stop(&self.state),
+        );
         let mut law = self
             .space
             .lanes
-            .at_quantile(cohort.lane, self.numbers.random());
+            .at_quantile(cohort.lane, self.numbers.random(), since);
         // The first coordinate is the typical law. A mean over many units strays less from it.
         let share = f64::from(cohort.count).sqrt().recip();
         law[1..].iter_mut().for_each(|value| *value *= share);
@@ -119,6 +124,7 @@ impl<'a> Walker<'a> {
     fn apply(&mut self) {
         let (space, lanes, last) = (self.space, self.space.lanes, &self.last);
         let (least, slowness) = (lanes.accuracy.error(), space.slowness().powi(2));
+        let since = f64::from(!last.is_planned) * (space.since_stop(&self.state) + last.time);
         let mut interpolated = (usize::MAX, 0.0);
         for (k, cohort) in space.cohorts.iter().enumerate() {
             let (state, is_cause) = (&mut self.state[cohort.state.clone()], last.cause == Some(k));
@@ -127,24 +133,17 @@ impl<'a> Walker<'a> {
                 match (&lanes.forms[cohort.lane], &lanes.kernel) {
                     (Form::Aged(lane), _) => {
                         self.work += 3.0 * HAZARD_WORK;
-                        age(lane, state, is_cause, last, &mut self.numbers);
+                        age(lane, state, is_cause, (last, since), &mut self.numbers);
                         continue;
                     }
                     (Form::Series(lane), _) => {
                         let (law, since) = lane.law(state);
                         let time = since + last.time;
                         self.work +=
-                            (4 * lane.orders * law.len().pow(2)) as f64 + 2.0 * HAZARD_WORK;
+                            (lane.orders * (5 * law.len().pow(2) + 100)) as f64 + 2.0 * HAZARD_WORK;
                         if lane.waits && !last.is_planned && !is_cause {
                             let next = lane.state(law, time);
-                            // A law that survives with a chance near the axis's error is mostly that error.
-                            let is_left =
-                                (0.0..least.recip()).contains(&dot(lane.law(&next).0, &lane.mass));
-                            state.copy_from_slice(if is_left {
-                                &next
-                            } else {
-                                &space.layout(cohort).new
-                            });
+                            state.copy_from_slice(&next);
                             continue;
                         }
                         if std::mem::replace(&mut interpolated, (cohort.lane, time))
@@ -164,6 +163,7 @@ impl<'a> Walker<'a> {
             self.work += (10 * step.len() + 600) as f64 * slowness;
             self.stepped.resize(law.len(), 0.0);
             combine_rows(&mut self.stepped, law, step);
+            // A law that survives with a chance near the axis's error is mostly that error.
             let mass = dot(&self.stepped, mass);
             let (kept, scale) = if mass > least {
                 (kept, kept / mass)
@@ -188,7 +188,7 @@ fn age(
     lane: &AgedLane,
     state: &mut [f64],
     is_cause: bool,
-    step: &Step,
+    (step, since): (&Step, f64),
     numbers: &mut Xoshiro256PlusPlus,
 ) {
     let (own, unit) = (Age::of(state), &lane.unit);
@@ -197,11 +197,11 @@ fn age(
         working = own.working * (own.gathered - unit.hazards(age).0).exp();
     }
     if is_cause || age >= lane.due(unit.limit, step.is_planned) {
-        lane.set(0.0, 1.0, state);
+        lane.set(0.0, 1.0, since, state);
     } else if unit.waits && !step.is_planned {
-        lane.set(age, working, state);
+        lane.set(age, working, since, state);
     } else {
         let has_failed = working < 1.0 && numbers.random::<f64>() >= working;
-        lane.set(if has_failed { 0.0 } else { age }, 1.0, state);
+        lane.set(if has_failed { 0.0 } else { age }, 1.0, since, state);
     }
 }

@@ -13,12 +13,17 @@ pub(super) const WALKS: usize = 16;
 /// The fleet's mixing times that a walk takes to forget its start, and the fewest visits.
 const BURN_IN: f64 = 4.0;
 const FEWEST_VISITS: usize = 30;
+/// With more cohorts than this, one walk of each kind forgets its start for all, and then they part.
+const SHARED_FROM: usize = 400;
+const STARTS: usize = 2;
 /// The share of the budget that forgetting may take.
 const BURN_IN_SHARE: f64 = 0.3;
 /// The work of walking over that of the rows, and the most visits between two rows over the
 /// fleet's memory. Tuned against the times of the reference plants.
 const WALKING: f64 = 0.5;
 const LONGEST_STRIDE: f64 = 20.0;
+/// The states of a walk for which the chances of its thinning are trusted.
+const TRUSTED: f64 = 3.0;
 
 pub(super) struct Walks<'a> {
     pub space: &'a Space<'a>,
@@ -28,7 +33,7 @@ pub(super) struct Walks<'a> {
     pub is_mixed: bool,
     /// The cohorts that were too slow for that. A walk would show only a few of their ages, in
     /// which V could hide any error, so they get new ages at every visit.
-    slow: Vec<usize>,
+    pub slow: Vec<usize>,
     /// The visits in the fleet's mixing time.
     pub memory: f64,
     mixing_time: f64,
@@ -42,10 +47,16 @@ pub(super) struct Walks<'a> {
 impl<'a> Walks<'a> {
     /// Walks of different `series` share no numbers.
     pub fn new(space: &'a Space<'a>, series: u64, budget: &mut Budget) -> Self {
-        let seeds = (0..WALKS as u64).map(|walk| series * WALKS as u64 + walk);
+        let walker = |walk: usize| Walker::new(space, series * WALKS as u64 + walk as u64);
         let mut walks = Self {
             space,
-            walkers: seeds.map(|seed| Walker::new(space, seed)).collect(),
+            walkers: (0..if space.cohorts.len() > SHARED_FROM {
+                STARTS
+            } else {
+                WALKS
+            })
+                .map(walker)
+                .collect(),
             seen: Moments::new(space),
             is_mixed: false,
             slow: Vec::new(),
@@ -66,8 +77,8 @@ impl<'a> Walks<'a> {
             walks.run(next, f64::INFINITY, || (), |(), _, _| 0.0, budget);
             done += next;
             let wanted = (BURN_IN * walks.memory) as usize;
-            let affordable =
-                (limit - budget.spent()).min(budget.left()) / (WALKS as f64 * walks.step_work);
+            let affordable = (limit - budget.spent()).min(budget.left())
+                / (walks.walkers.len() as f64 * walks.step_work);
             walks.is_mixed = 10 * done >= 9 * wanted;
             next = if walks.is_mixed {
                 0
@@ -75,6 +86,20 @@ impl<'a> Walks<'a> {
                 (wanted - done).min(8 * done).min(affordable as usize)
             };
             next *= usize::from(4 * next > done.min(wanted / 4));
+        }
+        if walks.walkers.len() < WALKS {
+            for walk in STARTS..WALKS {
+                let mut walker = walker(walk);
+                walker.state.clone_from(&walks.walkers[walk % STARTS].state);
+                walks.walkers.push(walker);
+            }
+            walks.run(
+                done.div_ceil(2 * BURN_IN as usize),
+                f64::INFINITY,
+                || (),
+                |(), _, _| 0.0,
+                budget,
+            );
         }
         if !walks.is_mixed {
             let stays: Vec<f64> = space.lanes.stays().map(|stay| stay.0).collect();
@@ -119,13 +144,17 @@ impl<'a> Walks<'a> {
             let (mut room, mut seen) = (room(), Moments::new(space));
             let (mut credit, mut time, mut work) = (walker.numbers.random::<f64>(), 0.0, 0.0);
             walker.work = 0.0;
-            for _ in (0..steps).take_while(|_| !budget.progress.is_cancelled()) {
+            let mut offered = TRUSTED;
+            for visit in (0..steps).take_while(|_| !budget.progress.is_cancelled()) {
                 slow.iter().for_each(|&cohort| walker.scatter(cohort));
                 walker.advance();
                 time += walker.last.time;
                 seen.add(space, &walker.state);
                 // Systematic sampling: each state is taken with its chance, at even intervals.
-                let chance = thinning.chance(&seen);
+                let usual = thinning.chance(&seen);
+                // A walk that has taken too many so far, as states have grown less usual, takes fewer.
+                let chance = usual / (offered / (TRUSTED + visit as f64 / stride)).max(1.0);
+                offered += usual;
                 credit += chance;
                 if credit >= 1.0 {
                     credit -= 1.0;
@@ -141,7 +170,7 @@ impl<'a> Walks<'a> {
             .map(walk)
             .collect();
         let total = |part: usize| done.iter().map(|walk| walk.2[part]).sum::<f64>();
-        let visits = (WALKS * steps) as f64;
+        let visits = (done.len() * steps) as f64;
         (self.wait, self.step_work) = (total(0) / visits, total(1) / visits);
         self.memory = self.mixing_time / self.wait;
         budget.spend(total(1) + total(2));

@@ -1,0 +1,102 @@
+//! The mixture alone, on systems that `evaluate` gives to the product, which knows them far better.
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::*;
+use crate::progress::Progress;
+use crate::{Component, Costs, Failures, Result, Schedule, System, Wear, evaluate};
+
+fn unit([shape, rate, power, spread]: [f64; 4], threshold: f64) -> Result<Component> {
+    let wear = Wear::new(shape, rate)?
+        .with_power(power)?
+        .with_rate_spread(spread)?;
+    Component::new(wear, 1.0, Costs::new(6400.0, 1400.0)?)?.with_preventive_threshold(threshold)
+}
+
+/// Holds the mixture within its bound at each tolerance. Returns the bounds over the errors, and the
+/// greatest relative bound.
+fn forced(system: &System, tolerances: [f64; 2], work: f64) -> Result<([f64; 2], f64)> {
+    let (fleet, truth) = (Fleet::new(system)?, evaluate(system, 1e-10)?);
+    let mut loosest = 0.0_f64;
+    let margins = tolerances.map(|tolerance| {
+        let mut budget = Budget::new(work, Progress::default());
+        let result = refine(&fleet, tolerance, Want::Rates, &mut budget).unwrap();
+        let error = (result.solution.cycle.cost_rate(&fleet) - truth.cost_rate).abs();
+        let bound = result.bound.unwrap();
+        assert!(
+            error <= bound + truth.error_estimate.unwrap(),
+            "{error:e} beside {bound:e} for {system:?}"
+        );
+        loosest = loosest.max(bound / truth.cost_rate);
+        bound / error
+    });
+    Ok((margins, loosest))
+}
+
+#[test]
+fn the_bound_holds_where_the_basis_can_match_every_usual_state() -> Result<()> {
+    // Its basis functions are all nearly constant, so their weights are huge.
+    let forgetful = vec![unit([0.11, 16.2, 0.84, 0.7], 0.96)?.unmonitored(17.5)?];
+    // Only a rare failure finds it in another state than new.
+    let lonely = vec![unit([5e-4, 1.32, 1.17, 0.34], 0.48)?];
+    let long_tailed = vec![
+        unit([8.16, 90.0, 0.375, 0.92], 0.79)?,
+        unit([5.4e-3, 1.32, 1.0, 0.15], 0.88)?,
+    ];
+    for (units, failure_rate) in [(forgetful, 3.8e-4), (lonely, 1e-6), (long_tailed, 1e-3)] {
+        let system = System::new(Failures::new(failure_rate, 6000.0)?, units)?;
+        let (margins, loosest) = forced(&system, [1e-5, 1e-7], 1e10)?;
+        assert!(margins.iter().all(|&margin| margin >= 1.0) && loosest < 1e-2);
+    }
+    Ok(())
+}
+
+/// Only stops meet it, for hundreds of intervals, so that its law circles slowly toward π.
+#[test]
+fn the_bound_holds_where_the_walks_do_not_settle() -> Result<()> {
+    let brush = vec![unit([877.3, 2381.0, 0.2, 0.0], 0.9952)?];
+    let system = System::new(Failures::new(0.0, 0.0)?, brush)?;
+    let system = system.with_schedule(Schedule::new(0.5, 4000.0)?);
+    assert!(forced(&system, [1e-4, 4e-7], 5e10)?.1 < 1e-1);
+    Ok(())
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
+    let mut margins = Vec::new();
+    for seed in 7000..7200 {
+        let mut numbers = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut draw = |least: f64, most: f64| least * (most / least).powf(numbers.random());
+        let mut units = Vec::new();
+        for _ in 0..1 + seed % 2 {
+            let (steadiness, life) = (draw(1.0, 80.0), draw(200.0, 2000.0));
+            let [power, spread] = if seed % 3 == 0 {
+                [1.0, 0.0]
+            } else {
+                [draw(0.5, 2.0), draw(0.05, 0.7)]
+            };
+            let own = unit(
+                [steadiness / life.powf(power), steadiness, power, spread],
+                draw(0.3, 0.97),
+            )?;
+            units.push(if seed % 7 == 0 {
+                own.unmonitored(20.0)?
+            } else {
+                own
+            });
+        }
+        let schedule = Schedule::new(draw(100.0, 2000.0), 1000.0)?.with_restart(seed % 10 == 0);
+        let system = System::new(Failures::new(draw(1e-6, 1e-2), 6000.0)?, units)?;
+        let system = system.with_schedule((seed % 5 < 2).then_some(schedule));
+        margins.extend(forced(&system, [1e-4, 1e-7], 1e10)?.0);
+    }
+    margins.sort_by(f64::total_cmp);
+    println!(
+        "bound over error: median {:.1}, least {:.2}",
+        margins[margins.len() / 2],
+        margins[0]
+    );
+    Ok(())
+}
