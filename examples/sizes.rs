@@ -10,7 +10,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use opportune::{
-    Component, Costs, Failures, Options, Result, System, Wear, evaluate, evaluate_with, simulate,
+    Component, Costs, Failures, Lifetime, Options, Result, Schedule, System, Wear, evaluate, evaluate_with, simulate,
 };
 
 /// The relative bound at which the two methods race, and the standard errors in a simulation's.
@@ -28,9 +28,11 @@ enum Case {
     Identical(u64),
     /// This many different entries, with rate × jit_threshold from 20 to 150, and the units of each.
     Steady(u32, u64),
+    /// This many different parts with a Weibull life, and the interval of a calendar.
+    Lifetimes(u32, Option<f64>),
 }
 
-const CASES: [Case; 21] = [
+const CASES: [Case; 25] = [
     Case::Reference("three-components"),
     Case::Reference("mixed-6"),
     Case::Reference("mixed-10"),
@@ -52,6 +54,10 @@ const CASES: [Case; 21] = [
     Case::Reference("plant-6-restarting"),
     Case::Reference("plant-6-on-a-calendar"),
     Case::Reference("plant-12-half-inspected"),
+    Case::Lifetimes(3, None),
+    Case::Lifetimes(10, None),
+    Case::Lifetimes(10, Some(180.0)),
+    Case::Lifetimes(200, None),
 ];
 
 impl Case {
@@ -60,6 +66,8 @@ impl Case {
             Self::Reference(name) => format!("`{name}`"),
             Self::Identical(count) => format!("{count} identical"),
             Self::Steady(entries, _) => format!("{entries} steady entries"),
+            Self::Lifetimes(entries, None) => format!("{entries} lifetimes"),
+            Self::Lifetimes(entries, Some(_)) => format!("{entries} lifetimes on a calendar"),
         }
     }
 
@@ -84,15 +92,31 @@ impl Case {
                 let entries = (1..=entries).map(entry).collect::<Result<_>>()?;
                 System::new(Failures::new(0.003, 6000.0)?, entries)
             }
+            Self::Lifetimes(entries, interval) => {
+                let entries = (1..=entries).map(with_lifetime).collect::<Result<_>>()?;
+                let schedule = interval.map(|interval| Schedule::new(interval, 2000.0));
+                let system = System::new(Failures::new(0.003, 6000.0)?, entries)?;
+                Ok(system.with_schedule(schedule.transpose()?))
+            }
         }
     }
 }
 
-/// Multiples of irrational numbers spread its figures evenly over their ranges.
+/// Multiples of irrational numbers spread an entry's figures evenly over their ranges.
+fn spread(index: u32) -> impl Fn(f64, f64, f64) -> f64 {
+    move |least, most, prime| least * (most / least).powf((f64::from(index) * prime.sqrt()).fract())
+}
+
+fn with_lifetime(index: u32) -> Result<Component> {
+    let between = spread(index);
+    let (life, preventive) = (between(300.0, 2500.0, 3.0), between(300.0, 3000.0, 5.0));
+    let law = Lifetime::weibull(between(1.3, 4.5, 2.0), life)?;
+    Component::from_lifetime(law, Costs::new(preventive + 5000.0, preventive)?)
+        .with_preventive_threshold(life * between(0.35, 0.6, 7.0))
+}
+
 fn illustrative(index: u32) -> Result<Component> {
-    let between = |least: f64, most: f64, prime: f64| {
-        least * (most / least).powf((f64::from(index) * prime.sqrt()).fract())
-    };
+    let between = spread(index);
     let (steadiness, life) = (between(20.0, 150.0, 2.0), between(200.0, 1500.0, 3.0));
     let preventive = between(300.0, 3000.0, 5.0);
     let costs = Costs::new(preventive + 5000.0, preventive)?;
