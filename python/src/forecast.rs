@@ -39,12 +39,19 @@ impl Today {
         level_column: Option<String>,
     ) -> Result<Self> {
         let mut options = TodayOptions::default();
-        options.table = tables.first().map(|own| own.options.clone()).unwrap_or_default();
+        options.table = tables
+            .first()
+            .map(|own| own.options.clone())
+            .unwrap_or_default();
         options.as_of = as_of;
         options.machine_column = machine_column;
         options.part_column = part_column;
         options.level_column = level_column;
-        let inputs = tables.iter().map(Source::path).chain([system.path.clone()]).collect();
+        let inputs = tables
+            .iter()
+            .map(Source::path)
+            .chain([system.path.clone()])
+            .collect();
         let (policy, fitted) = (system.policy()?, Arc::clone(&system.fitted));
         let state = job::run(py, None, move |_| {
             let opened = tables.into_iter().map(|table| Ok(table.open()?.0));
@@ -97,13 +104,20 @@ impl Today {
         })?;
         let ([csv, svg], only) = (files, &fleet.machines[0].forecast);
         if let Some(file) = svg {
-            file.write(if is_fleet { fleet.svg(system)? } else { only.svg(system)? })?;
+            file.write(if is_fleet {
+                fleet.svg(system)?
+            } else {
+                only.svg(system)?
+            })?;
         }
         if let Some(file) = csv {
             file.write(if is_fleet { fleet.csv() } else { only.csv() })?;
         }
         Ok(if is_fleet {
-            (json(&fleet)?, summary::forecast::fleet_report(system, &fleet))
+            (
+                json(&fleet)?,
+                summary::forecast::fleet_report(system, &fleet),
+            )
         } else {
             (json(only)?, summary::forecast::report(system, only))
         })
@@ -127,9 +141,16 @@ impl Today {
             .seed(seed);
         let state = Arc::clone(&self.state);
         let result = job::run(py, progress, move |progress| {
-            let systems: Vec<_> = state.machines().iter().map(input::Machine::system).collect();
+            let systems: Vec<_> = state
+                .machines()
+                .iter()
+                .map(input::Machine::system)
+                .collect();
             simulate_fleet(&systems, &options.progress(progress))
         })?;
-        Ok((json(&result)?, summary::simulate::horizon_report(&self.system, &result)))
+        Ok((
+            json(&result)?,
+            summary::simulate::horizon_report(&self.system, &result),
+        ))
     }
 }

@@ -73,7 +73,8 @@ pub fn optimize(
     })?;
     let mut warnings = Vec::new();
     if let Some(write) = write {
-        let written = system.file()
+        let written = system
+            .file()
             .with_policy_as(format, &best.policy(&system.system)?)?;
         write.write(written.bytes)?;
         warnings = written.warnings;

@@ -49,7 +49,9 @@ impl Source {
     fn sheets(name: &str, sheets: Vec<(String, Self)>) -> Result<Self> {
         let sheet = |(name, table): (String, Self)| Ok((name, table.open()?.0));
         let sheets = sheets.into_iter().map(sheet).collect::<Result<_>>()?;
-        Ok(Self::new(Origin::Memory(input::Source::from_sheets(name, sheets))))
+        Ok(Self::new(Origin::Memory(input::Source::from_sheets(
+            name, sheets,
+        ))))
     }
 
     #[pyo3(signature = (decimal, sheet, date_order=None, date_format=None))]

@@ -98,7 +98,7 @@ impl System {
         }
         Ok(Self {
             fitted: Arc::clone(&self.fitted),
-has_own_policy: false,
+            has_own_policy: false,
             path: self.path.clone(),
             system,
         })
@@ -147,13 +147,17 @@ has_own_policy: false,
 
 impl System {
     pub fn file(&self) -> &SystemFile {
-self.fitted.file()
-}
+        self.fitted.file()
+    }
 
     /// The system with all its thresholds, or an error that points at the file if there is one.
     pub fn policy(&self) -> Result<opportune::System> {
         if let Err(missing) = self.system.thresholds() {
-            let in_file = self.file().policy().err().filter(|_| self.path.is_absolute());
+            let in_file = self
+                .file()
+                .policy()
+                .err()
+                .filter(|_| self.path.is_absolute());
             return Err(in_file.unwrap_or(missing).into());
         }
         Ok(self.system.clone())
