@@ -59,6 +59,7 @@ class Fit(OneFit):
         uncertainty: The errors of the wear with their correlations, for a `Component`.
         comparison: A table of the models that "auto" compared.
         replacements: A table of the replacements that were marked or found.
+        is_complete: False if the budget allowed only a sample of the readings.
         contradiction: Why the fit is not to be used, if the readings contradict it.
         notes: What the fit decided by itself.
     """
@@ -94,6 +95,7 @@ class Fit(OneFit):
     columns = Key(ColumnsRead)
     wear_unit = optional(str)
     contradiction = optional(respelt)
+    is_complete = Key(bool)
 
     def component(self, *, jit_cost: float, preventive_cost: float, **keys: Any) -> Component:
         """Make an entry of a system with this wear and its uncertainty, in the readings' units.

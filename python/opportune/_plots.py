@@ -195,7 +195,7 @@ def time_line(
     ax.set(
         title=f"Remaining life if left alone{part}", xlim=(0, end), ylim=(len(shown) - 0.4, -0.6)
     )
-    ax.set_xlabel(label("Time from today", time_unit))
+    ax.set(xlabel=label("Time from today", time_unit), ylabel="Unit")
     _legend(ax)
     return ax
 

@@ -97,7 +97,8 @@ class Result(Record):
         return json.dumps(self._data, indent=2, ensure_ascii=False)
 
     def _shortfall(self) -> list[str]:
-        if self._data.get("converged", True):
+        fits = self._data.get("groups", [self._data])
+        if self._data.get("converged", True) and all(fit.get("is_complete", True) for fit in fits):
             return []
         remedy = self._data.get("remedy") or "; ".join(self._data["warnings"])
         return [f"NOT CONVERGED: {remedy}"]

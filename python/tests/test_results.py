@@ -79,9 +79,9 @@ CALLS = {
         "data/readings.csv", with_=["power", "spread"]
     ),
     "fit-life data/lives.csv --law auto": lambda: opportune.fit_life("data/lives.csv", law="auto"),
-    "fit-life data/pump-work-orders.csv --time-unit days --until 2026-06-30 --shape 3": (
+    "fit-life data/pump-work-orders.csv --time-unit days --until 2026-06-30": (
         lambda: opportune.fit_life(
-            "data/pump-work-orders.csv", time_unit="days", until=pd.Timestamp(2026, 6, 30), shape=3
+            "data/pump-work-orders.csv", time_unit="days", until=pd.Timestamp(2026, 6, 30)
         )
     ),
     f"evaluate {BOTH} --tol 1e-2 --gradient": lambda: opportune.evaluate(
