@@ -17,8 +17,13 @@ const SIZEABLE: f64 = 0.1;
 /// A new unit may differ from the least worn one by this share of the wear before the drop.
 const ABOUT_NEW: f64 = 0.25;
 /// The chance that a table holds a first replacement, or any one other fault, before its levels
-/// are seen. Set so that nine published sets, which hold no replacement, show none.
+/// are seen. With it nine published sets, which hold no replacement, show none.
 const PRIOR: f64 = 0.02;
+/// The chance of a replacement falls as this power of the wear, below half the widest range. Tuned
+/// against false ones early in synthetic noisy lives.
+const SELDOM: f64 = 4.0;
+/// Student's degrees of freedom, plus 1, for a rise above the mean.
+const UPPER_TAIL: f64 = 5.0;
 const MAX_ROUNDS: usize = 10;
 
 /// A replacement, where a new life starts.
@@ -103,7 +108,7 @@ impl Steps {
         let score = (rise - self.speed * duration) / scale;
         // Wear has a long upper tail, and only noise lies in the lower one.
         let weight = if score > 0.0 {
-            self.count.min(5.0)
+            self.count.min(UPPER_TAIL)
         } else {
             self.count
         };
@@ -177,8 +182,7 @@ pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Dro
             let both = |from: usize, to: usize| {
                 let (duration, rise) = change(unit, from, to);
                 let level = change(unit, 0, to).1 - ends[unit].0;
-                // A part that has hardly worn is seldom replaced.
-                let ln_due = 4.0 * (2.0 * (level - rise) / range).clamp(1e-3, 1.0).ln();
+                let ln_due = SELDOM * (2.0 * (level - rise) / range).clamp(1e-3, 1.0).ln();
                 let anew = ln_share + ln_due + steps.ln_density_anew(duration, level - rise, level);
                 [
                     steps.ln_density(duration, rise),

@@ -14,8 +14,8 @@ const TOLERANCES: [f64; 2] = [1e-13, 1e-4];
 /// A score, or the logarithm of an age, is open once it may lie this far from its estimate.
 const RANGE: f64 = 100.0;
 /// With r failures the likelihood ratio's mean is about 1 + b / r (Bartlett's correction), where b
-/// runs between these as the share of lives that failed runs from 0 to 1. Tuned against
-/// `examples/life_trial.rs`, on other seeds than those of its table.
+/// runs between these as the share of lives that failed runs from 0 to 1. They lie near its values
+/// for a rare failure in a fixed time and for a complete sample; `examples/life_trial.rs` tries them.
 const BARTLETT: (f64, f64) = (0.5, 2.0);
 
 /// What the first variable of a search is. Ages are shares of the greatest.

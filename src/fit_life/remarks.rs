@@ -3,7 +3,7 @@
 use super::estimate::Estimate;
 use super::result::{LifeFit, Trend};
 use super::sample::Family;
-use crate::likelihood::rounded;
+use crate::likelihood::{digits_of, rounded};
 
 /// The law is an extrapolation once its scale is this many times the greatest age.
 const FAR_BEYOND: f64 = 2.0;
@@ -11,17 +11,18 @@ const FAR_BEYOND: f64 = 2.0;
 const FEW: u64 = 10;
 
 /// A figure for a sentence.
-fn short(value: f64) -> String {
-    match rounded(value, 3) {
+fn short(value: f64, digits: usize) -> String {
+    match rounded(value, digits) {
         value if value == 0.0 || (1e-3..1e9).contains(&value) => value.to_string(),
         value => format!("{value:e}"),
     }
 }
 
-fn span([low, high]: [f64; 2]) -> String {
-    match high.is_finite() {
-        true => format!("{} to {}", short(low), short(high)),
-        false => format!("{} or more", short(low)),
+fn span(ends: [f64; 2]) -> String {
+    let [low, high] = ends.map(|end| short(end, digits_of(ends)));
+    match ends[1].is_finite() {
+        true => format!("{low} to {high}"),
+        false => format!("{low} or more"),
     }
 }
 
@@ -87,8 +88,8 @@ pub(super) fn warnings(
         };
         all.push(format!(
             "the {name}, {}, lies far beyond the greatest age in the records, {}; it and the mean life rest on the law holding that far, so trust the fit only at the ages that were seen",
-            short(centre),
-            short(fit.oldest)
+            short(centre, 3),
+            short(fit.oldest, 3)
         ));
     }
     let excludes = |ends: &[f64; 2]| !(ends[0]..=ends[1]).contains(&estimate.slope);

@@ -14,6 +14,11 @@ pub(crate) use work::Work;
 /// The 97.5% point of the standard normal distribution.
 pub(crate) const Z: f64 = 1.959_963_984_540_054;
 
+/// The significant digits that show the width of an interval to about two.
+pub(crate) fn digits_of([low, high]: [f64; 2]) -> usize {
+    (2.0 - (1.0 - low / high).log10()).clamp(3.0, 8.0) as usize
+}
+
 /// `value` to this many significant digits, for a file or a message.
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     // Adding zero turns -0 into 0.

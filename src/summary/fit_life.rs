@@ -2,6 +2,7 @@
 
 use super::{labels, printable, significant, table};
 use crate::fit_life::{Law, LifeFit, LifeFits};
+use crate::likelihood::digits_of;
 
 pub fn report(fits: &LifeFits) -> String {
     let columns = printable(&fits.columns.to_string());
@@ -100,14 +101,15 @@ fn estimates(fit: &LifeFit) -> String {
     let rows = rows
         .into_iter()
         .filter_map(|(name, unit, estimate, interval)| {
+            let digits = interval.map_or(3, digits_of);
             let interval = match interval {
                 None => "given".into(),
-                Some([low, f64::INFINITY]) => format!("{} or more", figure(low, 3)),
-                Some([low, high]) => format!("{} to {}", figure(low, 3), figure(high, 3)),
+                Some([low, f64::INFINITY]) => format!("{} or more", figure(low, digits)),
+                Some([low, high]) => format!("{} to {}", figure(low, digits), figure(high, digits)),
             };
             Some(vec![
                 labels::heading(name, unit),
-                figure(estimate?, 4),
+                figure(estimate?, digits + 1),
                 interval,
             ])
         });
