@@ -555,6 +555,30 @@ fn a_part_that_is_worn_again_by_the_next_reading_was_still_replaced() {
 }
 
 #[test]
+fn marks_on_the_new_part_and_a_slip_among_replacements_are_told_apart() {
+    let levels = [
+        0.0, 9.5, 17.6, 28.3, 6.0, 15.8, 26.4, 5.9, 16.3, 24.1, 35.0, 9.7, 17.0, 26.9, 10.0,
+    ];
+    let table = |header: &str, cells: &dyn Fn(usize) -> String| {
+        (0..levels.len()).fold(format!("day,{header}\n"), |text, at| {
+            format!("{text}{at},{}\n", cells(at))
+        })
+    };
+    let clean = fitted(&table("wear", &|at| levels[at].to_string()));
+    let is_new = |at: usize| at > 0 && levels[at] < levels[at - 1];
+    let late = fitted(&table("wear,replaced", &|at| {
+        format!("{},{}", levels[at], is_new(at))
+    }));
+    assert!(clean.replacements.len() == 4 && notes(&late, "first of a new part"));
+    assert_same(&late, &clean);
+    let slipped = fitted(&table("wear", &|at| {
+        if at == 1 { 39.5 } else { levels[at] }.to_string()
+    }));
+    assert!(warns(&slipped, "39.5 (row 3"), "{:?}", slipped.warnings);
+    assert_eq!(slipped.replacements, clean.replacements);
+}
+
+#[test]
 fn a_fit_that_is_mostly_noise_is_said_first_and_not_written_unasked() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("parts.toml");

@@ -126,6 +126,14 @@ impl<'a> Models<'a> {
                 "give more units, or leave spread out of `with`",
             ));
         }
+        if terms == Terms::POWER | Terms::SPREAD && increments.len() == lives.len() + 1 {
+            let problem =
+                "has only one life with three readings, which a power and a spread fit perfectly";
+            return Some((
+                problem.into(),
+                "give more readings, or give `with` fewer terms",
+            ));
+        }
         let lasting = |life| {
             self.history
                 .steps(life)

@@ -76,7 +76,7 @@ pub(super) fn has_ages(readings: &Readings) -> bool {
     !readings.is_dated() && firsts.all(|reading| reading.time >= 0.0)
 }
 
-fn pairs(readings: &Readings) -> impl Iterator<Item = (&Reading, &Reading)> {
+pub(super) fn pairs(readings: &Readings) -> impl Iterator<Item = (&Reading, &Reading)> {
     let paths = readings.units().iter().map(|unit| unit.readings());
     paths.flat_map(|path| path.iter().zip(&path[1..]))
 }
@@ -124,6 +124,7 @@ impl History {
             drops = replacements::find(readings, gauge_step(readings), &outliers);
         }
         let (has_ages, new) = (has_ages(readings), new_level(readings));
+        let marks_new = replacements::marks_new_parts(readings);
         let (mut lives, mut increments) = (Vec::new(), Vec::with_capacity(readings.count()));
         let (mut faults, mut first_fault) = ([0_usize; 3], None);
         let mut replaced = drops.replacements.iter().peekable();
@@ -133,7 +134,9 @@ impl History {
                 let end = replaced
                     .next_if(|at| at.0 == unit)
                     .map_or(path.len(), |at| at.1);
-                let marked = path[..start].last().filter(|last| last.is_replaced());
+                let marked = path[..start]
+                    .last()
+                    .filter(|last| last.is_replaced() && !marks_new);
                 let birth = match marked {
                     Some(last) => last.time,
                     None if has_ages && start == 0 => 0.0,

@@ -73,11 +73,10 @@ impl Estimate {
         loop {
             let profile = Profile::new(&f, surface.region, start, tolerances)?;
             let top = profile.top;
-            let is_steady = surface.process(&top.point).rate * totals(increments).1 / count
-                > PERFECT
-                || !surface.region.is_inside(&top.point, SCATTER)
+            let is_flat = !surface.region.is_inside(&top.point, SCATTER)
                 || profile.covariances(SCATTER)[SCATTER] > PLATEAU;
-            if is_steady && !is_noisy {
+            let shape = surface.process(&top.point).rate * totals(increments).1 / count;
+            if !is_noisy && (shape > PERFECT || is_flat && best.terms == Terms::NONE) {
                 return Err(too_steady(models.readings));
             }
             let intervals = Intervals::new(surface, profile)?;

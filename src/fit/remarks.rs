@@ -7,7 +7,7 @@ use super::intervals::Estimate;
 use super::options::Terms;
 use super::outliers::Position;
 use super::process::Process;
-use super::replacements::Drops;
+use super::replacements::{Drops, marks_new_parts};
 use super::special::{is_whole, quantile};
 use crate::input::{Readings, listed};
 use crate::likelihood::rounded;
@@ -94,8 +94,12 @@ impl<'a> Remarks<'a> {
             replacements,
             faults,
         } = &history.drops;
+        let marks_new = marks_new_parts(readings);
+        if marks_new {
+            notes.push("the levels drop before the marked readings, so each is taken as the first of a new part".into());
+        }
         let is_found = |&&(unit, index): &&Position| {
-            !readings.units()[unit].readings()[index - 1].is_replaced()
+            !readings.units()[unit].readings()[index - usize::from(!marks_new)].is_replaced()
         };
         let found: Vec<&Position> = replacements.iter().filter(is_found).collect();
         if readings.marks_replacements() && !found.is_empty() {

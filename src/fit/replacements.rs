@@ -8,6 +8,7 @@
 
 use serde::Serialize;
 
+use super::history::pairs;
 use super::outliers::Position;
 use super::special::{normal_below, quantile};
 use crate::input::{Reading, Readings};
@@ -16,9 +17,11 @@ use crate::input::{Reading, Readings};
 const SIZEABLE: f64 = 0.1;
 /// A new unit may differ from the least worn one by this share of the wear before the drop.
 const ABOUT_NEW: f64 = 0.25;
-/// The chance that a table holds a first replacement, or any one other fault, before its levels
+/// The chance that a table holds a first replacement, or a repair, before its levels
 /// are seen. With it nine published sets, which hold no replacement, show none.
 const PRIOR: f64 = 0.02;
+/// The same for a wrong reading.
+const SLIP: f64 = 0.4;
 /// The chance of a replacement falls as this power of the wear, below half the widest range. Tuned
 /// against false ones early in synthetic noisy lives.
 const SELDOM: f64 = 4.0;
@@ -122,6 +125,14 @@ impl Steps {
     }
 }
 
+/// Whether the marks stand on the first reading of each new part, and not on the last of the old:
+/// the level drops before them more often than after.
+pub(super) fn marks_new_parts(readings: &Readings) -> bool {
+    let drops = pairs(readings).filter(|(from, to)| readings.wear(from, to) < 0.0);
+    let sides = drops.map(|(from, to)| i64::from(to.is_replaced()) - i64::from(from.is_replaced()));
+    readings.marks_replacements() && sides.sum::<i64>() > 0
+}
+
 /// Sorts the drops of readings whose gauge has this `step`.
 pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Drops {
     let paths: Vec<&[Reading]> = readings
@@ -138,7 +149,8 @@ pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Dro
         (to.time - from.time, readings.wear(from, to))
     };
     let is_in = |list: &[Position], at: Position| list.binary_search(&at).is_ok();
-    let is_marked = |&(unit, index): &Position| paths[unit][index - 1].is_replaced();
+    let lag = usize::from(!marks_new_parts(readings));
+    let is_marked = |&(unit, index): &Position| paths[unit][index - lag].is_replaced();
     // The least and the most wear of each unit, counted from its first reading.
     let ends = |unit: usize| {
         let ordinary = (0..paths[unit].len()).filter(|&index| !is_in(outliers, (unit, index)));
@@ -154,6 +166,7 @@ pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Dro
     let open: Vec<Position> = all().filter(is_open).collect();
     let total = (readings.count() - paths.len()) as f64;
     let ln_fault = (PRIOR / (2.0 * range * total)).ln();
+    let ln_wrong = (SLIP / (2.0 * range * total)).ln();
     let mut drops = Drops {
         replacements: open.clone(),
         faults: Vec::new(),
@@ -199,7 +212,7 @@ pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Dro
             let instead = |bridge: Option<f64>, other: Option<f64>| {
                 bridge
                     .zip(other)
-                    .map_or(f64::MIN, |(bridge, other)| ln_fault + bridge - other)
+                    .map_or(f64::MIN, |(bridge, other)| ln_wrong + bridge - other)
             };
             let too_high = instead(best(earlier, index), best(earlier, index - 1));
             let too_low = instead(
