@@ -22,6 +22,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "three-components",
     "identical-2",
+    "coupling",
     "staircase",
     "planned-stops",
     "mixed-4",

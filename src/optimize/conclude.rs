@@ -34,7 +34,7 @@ impl Accuracy {
     /// What is in reach where a sample that aimed a little below `aim` came out as `point`.
     pub fn new(asked: Option<f64>, aim: f64, point: &Point) -> Self {
         let noise = point.noise / point.cost.abs();
-        let reach = if noise > aim {
+        let reach = if point.is_erratic && noise > aim {
             BOUND_OVER_NOISE * noise
         } else {
             0.0
@@ -46,11 +46,16 @@ impl Accuracy {
         }
     }
 
-    /// For a figure beside the optimum, which needs no more than `tolerance`.
-    pub fn at_most(self, tolerance: f64) -> Self {
+    /// For the rounded policy, whose cost need only be told from one that is 0.1% higher.
+    pub fn beside(self, optimum: &Evaluation) -> Self {
+        let enough = if optimum.statistical_bound {
+            3e-4
+        } else {
+            1e-6
+        };
         Self {
             asked: None,
-            reach: self.reach.clamp(tolerance, LOOSEST_OPTIMUM),
+            reach: self.reach.clamp(enough, LOOSEST_OPTIMUM),
             ..self
         }
     }
@@ -148,8 +153,9 @@ pub(super) fn conclude(
     }
     let space = space.along_jumps(&policy, 2.0 * PAST);
     let slopes = |z: &[f64], result: &Evaluation| {
-        let thresholds = result.gradient.as_deref().unwrap_or_default();
-        space.slopes(z, [thresholds, &[], &[result.interval_gradient]])
+        let [thresholds, limits] = [&result.gradient, &result.age_limit_gradient]
+            .map(|own| own.as_deref().unwrap_or_default());
+        space.slopes(z, [thresholds, limits, &[result.interval_gradient]])
     };
     best.point.z = space.place(&policy);
     best.point.slopes = slopes(&best.point.z, &result);

@@ -153,7 +153,13 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
     let ranges = ranges.map_err(|why| notes.push(format!("the 1% ranges are left out: {why}")));
     let ranges = ranges.as_ref().ok();
     let rounded = sampler.part(0.5, |own| {
-        rounding::rounded(own, &space, (&policy, cost), ranges, accuracy.at_most(1e-6))
+        rounding::rounded(
+            own,
+            &space,
+            (&policy, cost),
+            ranges,
+            accuracy.beside(&evaluation),
+        )
     });
     if rounded.is_none() {
         notes.push(

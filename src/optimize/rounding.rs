@@ -77,9 +77,10 @@ pub(super) fn rounded(
     ranges: Option<&Ranges>,
     accuracy: Accuracy,
 ) -> Option<Rounded> {
-    let mut policies = [0.9, 0.2, 1e-2, 1e-4]
-        .map(|share| shortened(space, best, ranges, share * ALLOWED))
-        .to_vec();
+    // The parabolas are only guesses, so bolder ones are tried first where that is quick.
+    let shares = &[4.0, 1.5, 0.6, 0.1, 1e-2, 1e-4][if sampler.is_dear() { 2 } else { 0 }..];
+    let policy = |share: &f64| shortened(space, best, ranges, share * ALLOWED);
+    let mut policies: Vec<Policy> = shares.iter().map(policy).collect();
     policies.dedup();
     let mut affordable = policies.into_iter().take_while(|_| sampler.left() > 0.0);
     affordable.find_map(|policy| {

@@ -48,6 +48,12 @@ impl<'a> Solver<&'a Objective<'a>, Iterate> for Rprop {
             .zip(&self.steps)
             .map(moved)
             .collect();
+        if z == from.z {
+            return Ok((
+                state.terminate_with(TerminationReason::SolverConverged),
+                None,
+            ));
+        }
         let Some(next) = objective.at(&z, true) else {
             return Ok((state.terminate_with(TerminationReason::Interrupt), None));
         };
@@ -103,7 +109,7 @@ pub(super) fn descend(objective: &Objective<'_>, first: Point) -> Option<Minimum
         ..last[0].clone()
     };
     Some(Minimum {
-        converged: points.len() as u64 > iterations,
+        converged: !objective.sampler.account().was_cut,
         left: Some((0..z.len()).map(gain).sum()),
         ..point.into()
     })

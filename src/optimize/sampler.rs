@@ -12,12 +12,16 @@ use crate::error::{Error, Result};
 use crate::model::System;
 use crate::progress::Progress;
 use crate::run::{Run, checked_work_limit};
-use crate::solve::{Sample, sample};
+use crate::solve::{Sample, sample_within};
 
 /// The work of a whole run, unless the caller limits it: under half a minute.
 const DEFAULT_WORK: f64 = 1.2e12;
 /// The least work that a sample is charged, for decision it up.
 const LEAST_WORK: f64 = 2e6;
+/// What any sample may take, and the charge for one that finds no answer.
+const FAILED_WORK: f64 = 3e10;
+/// The work of a sample that takes some hundredths of a second.
+const DEAR: f64 = 1e9;
 /// Dearer solves use every core themselves, and must not hold their memory at once.
 const SIDE_BY_SIDE: f64 = 2e10;
 /// The accuracy of samples that only rank policies.
@@ -45,7 +49,7 @@ pub(super) fn by_cost(a: &Point, b: &Point) -> std::cmp::Ordering {
 pub(super) struct Account {
     pub evaluations: u64,
     pub work: f64,
-    /// That of the last sample.
+    /// That of the last sample; one in closed form does not count beside others.
     pub solve_work: f64,
     /// Whether a sample was refused for want of work.
     pub was_cut: bool,
@@ -89,6 +93,11 @@ impl<'a> Sampler<'a> {
         self.account().solve_work
     }
 
+    /// Whether samples take so long that the search should make do with fewer.
+    pub fn is_dear(&self) -> bool {
+        self.solve_work() > DEAR
+    }
+
     pub fn charge(&self, work: f64) {
         self.account().work += work;
         // Most runs end well within their budget, so the first work counts for more.
@@ -119,7 +128,14 @@ impl<'a> Sampler<'a> {
         let (mut point, found) = self.solve(space.policy(z), digits, slopes)?;
         point.z = z.to_vec();
         if slopes {
-            point.slopes = space.slopes(z, [&found.gradient, &[], &[found.interval_gradient]]);
+            point.slopes = space.slopes(
+                z,
+                [
+                    &found.gradient,
+                    &found.limit_gradient,
+                    &[found.interval_gradient],
+                ],
+            );
         }
         point
             .slopes
@@ -134,16 +150,20 @@ impl<'a> Sampler<'a> {
             self.account().was_cut = true;
             return None;
         }
-        let outcome = policy.apply(self.system);
-        let outcome = outcome.and_then(|system| sample(&system, digits, slopes, &self.progress));
-        // A solve that fails tells no work.
-        let work = outcome
-            .as_ref()
-            .map_or(self.solve_work(), |own| own.work)
-            .max(LEAST_WORK);
+        let most = self.left().max(FAILED_WORK);
+        let outcome = (policy.apply(self.system))
+            .and_then(|system| sample_within(&system, digits, slopes, most, &self.progress));
+        let work = match &outcome {
+            Ok(found) => found.work.max(LEAST_WORK),
+            Err(Error::Unsolved { .. }) => FAILED_WORK,
+            Err(_) => LEAST_WORK,
+        };
         self.charge(work);
         let mut account = self.account();
-        (account.evaluations, account.solve_work) = (account.evaluations + 1, work);
+        account.evaluations += 1;
+        if work > LEAST_WORK || account.solve_work == 0.0 {
+            account.solve_work = work;
+        }
         let found = outcome
             .map_err(|why| account.failure.get_or_insert(why))
             .ok()?;

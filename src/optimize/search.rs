@@ -33,6 +33,7 @@ type Move<'a> = (&'a Variable, f64);
 struct Search<'a> {
     space: &'a Space<'a>,
     method: Descent,
+    is_dear: bool,
     rough: Goal,
     fine: Goal,
 }
@@ -48,46 +49,48 @@ pub(super) fn search(
 ) -> Result<Minimum> {
     let pilot = sampler.at(space, &space.diagonal(0.0), ROUGH_DIGITS, false);
     let is_noisy = |own: &Point| own.is_erratic && own.noise > NOISY * own.cost.max(space.turnover);
-    let mut digits = [
-        ROUGH_DIGITS,
-        (0.5 - tolerance.log10()).clamp(ROUGH_DIGITS, 13.0),
-    ];
     if method == Descent::Lbfgs && pilot.as_ref().is_some_and(is_noisy) {
-        (method, digits) = (Descent::Rprop, NOISY_DIGITS);
+        method = Descent::Rprop;
     }
-    let goal = |stage, digits, tolerance| Goal {
-        stage,
-        digits,
-        tolerance,
+    let is_dear = method == Descent::Rprop || sampler.is_dear();
+    let rough = Goal {
+        stage: Stage::Descent,
+        digits: if method == Descent::Rprop {
+            NOISY_DIGITS[0]
+        } else {
+            ROUGH_DIGITS
+        },
+        tolerance: 1e-5,
     };
     let mut search = Search {
         space,
         method,
-        rough: goal(Stage::Descent, digits[0], 1e-5),
-        fine: goal(Stage::Polish, digits[1], 0.5 * tolerance.min(1e-4)),
+        is_dear,
+        rough,
+        fine: rough,
     };
     let mut starts = match (method, space.variable(Decision::Interval)) {
-        (Descent::Rprop, Some(axis)) => {
-            sampler.part(0.6, |own| profile(own, space, axis, search.rough))
-        }
+        (Descent::Rprop, Some(axis)) => sampler.part(0.6, |own| profile(own, space, axis, rough)),
         _ => sampler.part(0.15, |own| survey(own, space, method)),
     };
     starts.extend(pilot.filter(|_| starts.is_empty()));
     let first = starts.first().ok_or_else(|| sampler.failure())?;
     sampler.record(Stage::Survey, 0, &first.policy, first.cost);
     let ends = sampler.part(0.4, |own| search.descend_roughly(own, &starts));
-    let lowest = ends
-        .first()
-        .cloned()
-        .unwrap_or_else(|| first.clone().into());
-    if method != Descent::Rprop {
-        // An unusually low cost needs more digits to put the noise below the tolerance.
-        let excess = (space.turnover / lowest.point.cost.abs())
-            .log10()
-            .max(0.0)
-            .min(3.0);
-        search.fine.digits = (search.fine.digits + excess).min(13.0);
-    }
+    let lowest = ends.first().cloned().unwrap_or(first.clone().into());
+    // An unusually low cost needs more digits to put the noise below the tolerance.
+    let excess = (space.turnover / lowest.point.cost.abs()).max(1.0);
+    let digits = (0.5 + (excess.min(1e3) / tolerance).log10()).clamp(ROUGH_DIGITS, 13.0);
+    search.fine = Goal {
+        stage: Stage::Polish,
+        // Slopes need only half the digits of the cost, and the final evaluation checks them.
+        digits: match method {
+            Descent::Rprop => NOISY_DIGITS[1],
+            Descent::Lbfgs if is_dear => ROUGH_DIGITS,
+            _ => digits,
+        },
+        tolerance: 0.5 * tolerance.min(1e-4),
+    };
     let mut best = sampler
         .part(0.6, |own| search.polish(own, &ends))
         .unwrap_or(lowest);
@@ -147,7 +150,7 @@ impl Search<'_> {
                 chosen.push(end.clone());
             }
         }
-        chosen.truncate(if self.is_noisy() { 1 } else { MOST_POLISHED });
+        chosen.truncate(if self.is_dear { 1 } else { MOST_POLISHED });
         self.descend(sampler, &chosen, self.fine).into_iter().next()
     }
 
@@ -220,6 +223,9 @@ impl Search<'_> {
             starts.extend(apart.filter(|_| !self.is_noisy()).cloned());
         }
         lower.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if self.is_dear {
+            lower.truncate(2 * axes.len());
+        }
         let moves: Vec<Move<'_>> = lower.into_iter().map(|(_, step)| step).collect();
         let moved = sampler.part(0.4, |own| {
             self.take(own, best, &moves, |from| from.cost - margin)

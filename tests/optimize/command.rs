@@ -164,3 +164,75 @@ fn bad_requests_change_no_file() {
             .refuses("optimize in.toml --write old", "_threshold`");
     }
 }
+
+#[test]
+fn running_to_failure_is_said_and_reads_back() {
+    let part = "[[component]]\nweibull_scale = 1000\nfailure_cost = 5\npreventive_cost = 1\nage_limit_cost = 1\n";
+    let folder = Folder::new(&format!("{part}weibull_shape = 0.9\n"));
+    assert!(folder.text("optimize in.toml").contains("run to failure"));
+    let best = folder.json("optimize in.toml --json --write best.toml");
+    assert!(best["thresholds"][0].is_null() && best["age_limits"] == serde_json::json!([null]));
+    assert_eq!(
+        folder.json("evaluate best.toml --json")["cost_rate"],
+        best["cost_rate"]
+    );
+
+    let folder = Folder::new(&format!("{part}weibull_shape = 2.5\n"));
+    folder.refuses("optimize in.toml --grid 5", "age limit");
+    folder.refuses("sweep in.toml --range 0:900", "above 0");
+    folder.refuses("sweep in.toml --over 1 --range 0:inf", "finite");
+    let best = folder.json("optimize in.toml --json --write best.toml");
+    assert_eq!(
+        folder.json("evaluate best.toml --json")["cost_rate"],
+        best["cost_rate"]
+    );
+    let curve = folder.json("sweep in.toml --json --svg curve.svg");
+    let limit = |result: &Value| result["age_limits"][0].as_f64().unwrap();
+    assert!((limit(&curve["optimum"]) - limit(&best)).abs() < 1.0);
+    assert!(
+        folder
+            .read("curve.svg")
+            .contains("Age limit of component 1")
+    );
+    Folder::new(SYSTEM).refuses("sweep in.toml --over 2.age_limit", "`age_limit_cost`");
+}
+
+#[test]
+fn a_spent_budget_gives_the_best_so_far_and_exit_3() {
+    let plant = Folder::new(include_str!("../../data/plant.toml"));
+    let small = Folder::new(SYSTEM);
+    let json = |folder: &Folder, line: &str| -> Value {
+        let output = folder.run(&format!("{line} --json"));
+        assert_eq!(output.status.code(), Some(3), "{line}: {output:?}");
+        let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(
+            result["remedy"].as_str().unwrap().contains("--work-limit"),
+            "{result}"
+        );
+        result
+    };
+    let best = json(
+        &plant,
+        "optimize in.toml --work-limit 4e9 --write best.toml",
+    );
+    assert!(
+        best["cost_rate"].as_f64().unwrap()
+            < best["savings"]["never"]["cost_rate"]
+                .as_f64()
+                .unwrap_or(f64::MAX)
+    );
+    assert!(plant.read("best.toml").contains("preventive_threshold"));
+    json(&small, "optimize in.toml --grid 90,90 --work-limit 2e8");
+
+    // The points that were paid for lie all over the range.
+    let curve = json(
+        &small,
+        "sweep in.toml --over 2 --points 3000 --work-limit 2e8",
+    );
+    for quarter in curve["points"].as_array().unwrap().chunks(750) {
+        let solved = quarter
+            .iter()
+            .filter(|point| point["cost_rate"].is_number());
+        assert!((1..750).contains(&solved.count()));
+    }
+}

@@ -1,6 +1,7 @@
 //! `optimize` and `sweep`, as a library and as commands.
 
 mod advice;
+mod ages;
 mod command;
 mod known;
 mod random;
