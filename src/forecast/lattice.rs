@@ -4,6 +4,7 @@ use std::f64::consts::LN_2;
 
 use rayon::prelude::*;
 
+use super::controls;
 use super::counts::Counts;
 use super::ledger::Ledger;
 use super::plant::Plant;
@@ -17,6 +18,9 @@ use crate::progress::Progress;
 pub(super) const SCRAMBLES: usize = 16;
 /// Student's t with 15 degrees of freedom is beyond this once in 6,000.
 const STANDARD_ERRORS: f64 = 5.0;
+
+/// The blocks that the new points of a scramble are cut into, at least.
+const BLOCKS: u32 = 8;
 
 /// The sums of one machine, under each scramble.
 pub(super) struct Lattice {
@@ -112,46 +116,61 @@ impl Lattice {
         plant: &Plant,
         setting: &Setting,
         done: &(impl Fn() + Sync),
-    ) -> Result<()> {
-        let mut sums = std::mem::take(&mut self.sums);
-        let one = |(scramble, sum): (usize, &mut Ledger)| {
+    ) -> Result<Means> {
+        let empty = Ledger::new(plant.entries.len(), setting.periods);
+        // A block is a lattice of its own, and has as many walks with a visit as without.
+        let size = ((points - self.points) / BLOCKS).max(2);
+        let size: u32 = 1 << size.ilog2();
+        let one = |scramble: usize| {
             let (mut state, mut counts) = (State::new(plant), Counts::default());
-            let mut policy = Ledger::new(plant.entries.len(), setting.periods);
-            for index in self.points..points {
-                state.restart(true);
-                setting.walk(&mut state, sum, &mut counts, self.course(scramble, index))?;
-                if plant.has_overrules {
-                    state.restart(false);
+            let mut blocks = Vec::new();
+            for first in (self.points..points).step_by(size as usize) {
+                let (mut sum, mut policy) = (empty.clone(), empty.clone());
+                for index in first..first + size {
+                    state.restart(true);
                     setting.walk(
                         &mut state,
-                        &mut policy,
+                        &mut sum,
                         &mut counts,
                         self.course(scramble, index),
                     )?;
+                    if plant.has_overrules {
+                        state.restart(false);
+                        setting.walk(
+                            &mut state,
+                            &mut policy,
+                            &mut counts,
+                            self.course(scramble, index),
+                        )?;
+                    }
                 }
+                sum.policy_cost = if plant.has_overrules {
+                    policy.cost()
+                } else {
+                    sum.cost()
+                };
+                blocks.push(sum.mean(size));
             }
-            sum.policy_cost = if plant.has_overrules {
-                sum.policy_cost + policy.cost()
-            } else {
-                sum.cost()
-            };
             done();
-            Ok(state.work)
+            Ok((blocks, state.work))
         };
-        let works: Vec<u64> = sums
-            .par_iter_mut()
-            .enumerate()
+        let (blocks, works): (Vec<Vec<Ledger>>, Vec<u64>) = (0..SCRAMBLES)
+            .into_par_iter()
             .map(one)
             .collect::<Result<_>>()?;
+        for (sum, own) in self.sums.iter_mut().zip(&blocks) {
+            own.iter().for_each(|block| sum.add(block, f64::from(size)));
+        }
         self.work += works.iter().sum::<u64>();
-        (self.sums, self.points) = (sums, points);
-        Ok(())
+        self.points = points;
+        let mut scrambles: Vec<_> = self.sums.iter().map(|sum| sum.mean(points)).collect();
+        controls::adjust(&mut scrambles, &blocks);
+        Ok(self.means(scrambles, plant, &setting.horizon))
     }
 
-    pub fn means(&self, plant: &Plant, horizon: &Horizon) -> Means {
-        let mean = |sum: &Ledger| sum.mean(f64::from(self.points));
+    fn means(&self, scrambles: Vec<Ledger>, plant: &Plant, horizon: &Horizon) -> Means {
         let mut means = Means {
-            scrambles: self.sums.iter().map(mean).collect(),
+            scrambles,
             one_walk: 2.0 * self.disturbed / (SCRAMBLES as f64 * f64::from(self.points)),
             ..Means::default()
         };

@@ -1,5 +1,6 @@
 //! What walks add up to.
 
+use super::controls::CONTROLS;
 use super::counts::Counts;
 
 /// A kind of cost, and the cause of a visit if it is one.
@@ -35,6 +36,7 @@ pub(super) struct Ledger {
     pub counts: Vec<Counts>,
     /// The cost without the overrules.
     pub policy_cost: f64,
+    pub controls: [f64; CONTROLS],
 }
 
 impl Ledger {
@@ -47,6 +49,7 @@ impl Ledger {
             early: vec![0.0; entries],
             counts: vec![Counts::default(); entries],
             policy_cost: 0.0,
+            controls: [0.0; CONTROLS],
         }
     }
 
@@ -62,11 +65,13 @@ impl Ledger {
         self.ends[entry] + self.early[entry]
     }
 
-    fn add_figures(&mut self, other: &Self, weight: f64) {
+    /// Adds all but the laws.
+    pub fn add_figures(&mut self, other: &Self, weight: f64) {
         let add = |sums: &mut [f64], terms: &[f64]| {
             (sums.iter_mut().zip(terms)).for_each(|(sum, term)| *sum += weight * term);
         };
         add(&mut self.costs, &other.costs);
+        add(&mut self.controls, &other.controls);
         add(&mut self.visits, &other.visits);
         add(&mut self.periods, &other.periods);
         add(&mut self.ends, &other.ends);
@@ -74,13 +79,18 @@ impl Ledger {
         self.policy_cost += weight * other.policy_cost;
     }
 
-    /// The mean of a sum over `walks`.
-    pub fn mean(&self, walks: f64) -> Self {
-        let mut mean = Self::new(self.ends.len(), self.periods.len());
-        mean.add_figures(self, walks.recip());
-        for (own, sum) in mean.counts.iter_mut().zip(&self.counts) {
-            own.mix(sum, walks.recip());
+    /// Adds the sums of more walks, with a weight.
+    pub fn add(&mut self, other: &Self, weight: f64) {
+        self.add_figures(other, weight);
+        for (own, other) in self.counts.iter_mut().zip(&other.counts) {
+            own.mix(other, weight);
         }
+    }
+
+    /// The mean of a sum over `walks`.
+    pub fn mean(&self, walks: u32) -> Self {
+        let mut mean = Self::new(self.ends.len(), self.periods.len());
+        mean.add(self, f64::from(walks).recip());
         mean
     }
 

@@ -18,6 +18,7 @@
 //! ```
 
 mod assemble;
+mod controls;
 mod counts;
 mod files;
 mod lattice;
@@ -101,9 +102,12 @@ pub fn forecast_fleet(machines: &[Machine], options: &Options) -> Result<Fleet> 
 
     let remedy = refined.remedy.as_deref();
     let (mut members, mut warnings) = (Vec::new(), first.warnings());
-    for (index, (machine, own)) in machines.iter().zip(own_warnings).enumerate() {
-        warnings.extend(own.iter().map(|text| machine.about(text)));
+    for (index, (machine, mut own)) in machines.iter().zip(own_warnings).enumerate() {
         let (found, overruled) = (&refined.machines[index], !tasks[index].overrules.is_empty());
+        if overruled && machine.system.first_stop() > Some(horizon.length) {
+            own.push("the next stop is past `horizon`, so overruling it changes nothing".into());
+        }
+        warnings.extend(own.iter().map(|text| machine.about(text)));
         let budget = assemble::budget(&found.0, &horizon, overruled, remedy);
         members.push(Member {
             machine: machine

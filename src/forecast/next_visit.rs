@@ -18,7 +18,7 @@ const PANELS: [f64; 16] = [
 ];
 const NODES: usize = 6;
 /// The points for the visit after the next, and the places that they may look at in all.
-const POINTS: usize = 1024;
+const POINTS: usize = 512;
 const MOST_PLACES: usize = 1 << 20;
 
 #[derive(Clone, Default)]
@@ -78,12 +78,17 @@ pub(super) fn outlook(plant: &Plant, progress: &Progress) -> Result<Coming> {
     let (scale, state) = (edges[edges.len() / 2], RefCell::new(state));
     let survival = |delay| (-state.borrow_mut().look(delay).cumulative).exp();
     // A unit's table ends with a small chance left, which must not count for ever.
+    let has_table = plant
+        .entries
+        .iter()
+        .any(|entry| entry.wears && entry.monitored);
+    let least = if has_table { 2e-12 } else { 0.0 };
     let survival = |delay| {
         Some(survival(delay))
-            .filter(|&left| left > 2e-12)
+            .filter(|&left| left > least)
             .unwrap_or(0.0)
     };
-    coming.mean_time = remaining::mean(&survival, certain.delay, scale, plant.precision);
+    coming.mean_time = remaining::mean(&survival, certain.delay, scale, plant.precision / 10.0);
     Ok(coming)
 }
 

@@ -5,6 +5,7 @@
 
 use super::law::{Law, is_due};
 use super::plant::{Entry, Life, Overrule, Plant};
+use super::table::Inspection;
 use crate::model::{Lifetime, LifetimeLaw};
 
 /// With more candidates than this, two are merged.
@@ -25,7 +26,8 @@ pub(super) struct Candidate {
     age: f64,
     /// The chance that it is the one, at the last visit.
     pub chance: f64,
-    /// Its clock at its last inspection, or its cumulative hazard when it was last known to work.
+    /// If it wears, its last inspection; if not, its cumulative hazard when last known to work.
+    inspection: Inspection,
     mark: f64,
     /// Takes the chances of its life to those of the place.
     scale: f64,
@@ -52,13 +54,13 @@ impl Candidate {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn look(&mut self, life: &Life, delay: f64) {
         let age = self.age + delay;
         let (working, decline) = match (&life.law, &life.tables) {
             (Law::Wear(worn), Some(tables)) => {
                 let (clock, pace) = worn.clock(age);
-                let (working, slope) = tables.working(self.mark, clock);
+                let (working, slope) = tables.working(&self.inspection, clock);
                 self.clock = clock;
                 (working.max(0.0), (-slope * pace).max(0.0))
             }
@@ -78,8 +80,8 @@ impl Candidate {
         match &life.tables {
             None => (self.mark, self.scale) = (self.clock, self.kept),
             Some(tables) if self.judged => {
-                self.mark = self.clock;
-                let whole = tables.working(self.mark, self.mark).0;
+                self.inspection = tables.inspection(self.clock);
+                let whole = tables.working(&self.inspection, self.clock).0;
                 self.scale = self.kept / whole.max(f64::MIN_POSITIVE);
             }
             Some(_) => self.scale *= given_working,
@@ -177,17 +179,18 @@ impl Place {
     }
 
     /// The chance that the unit works, `delay` after the last visit.
-    #[inline]
+    #[inline(always)]
     pub fn working(&mut self, plant: &Plant, delay: f64) -> f64 {
-        let look = |unit: &mut Candidate| {
+        let mut working = 0.0;
+        for unit in &mut self.candidates[..self.count] {
             unit.look(&plant.lives[unit.life as usize], delay);
-            unit.working
-        };
-        self.candidates[..self.count].iter_mut().map(look).sum()
+            working += unit.working;
+        }
+        working
     }
 
     /// Finds the hazards of a monitored unit, `delay` after the last visit.
-    #[inline]
+    #[inline(always)]
     pub fn look(&mut self, plant: &Plant, delay: f64) {
         let unit = &mut self.candidates[0];
         match &plant.lives[unit.life as usize].law {
@@ -201,7 +204,11 @@ impl Place {
             Law::Wear(_) => {
                 let working = self.working(plant, delay).max(NOTHING);
                 let decline: f64 = self.candidates().iter().map(|unit| unit.decline).sum();
-                self.cumulative_hazard = -working.ln();
+                // The series is exact to 3e-13, and far quicker than the logarithm.
+                self.cumulative_hazard = match 1.0 - working {
+                    ended @ ..1e-3 => ended * (1.0 + ended * (0.5 + ended * (1.0 / 3.0))),
+                    _ => -working.ln(),
+                };
                 self.hazard = decline / working;
             }
         }

@@ -104,24 +104,33 @@ pub(super) struct Plant {
     pub unlikely: f64,
     /// The relative error in the cumulative hazard at which the time of a visit is accepted.
     pub precision: f64,
+    /// A time of about the size of the shortest life.
+    pub scale: f64,
     /// For each entry, the errors of the tables of its units today, added up, and of a new one.
     pub table_errors: Vec<(f64, f64)>,
 }
 
 impl Plant {
-    /// With chances to about `precision`, for walks no longer than `reach`.
+    /// With chances to about `precision`, for walks no longer than `reach`. Its tables have
+    /// about `cells` at most.
     pub fn new(
         system: &System,
         overrules: &Overrules,
         reach: f64,
         precision: f64,
+        cells: f64,
         progress: &Progress,
     ) -> Result<Self> {
         let Lives { laws, new, units } = Lives::new(system)?;
+        let wearing = laws.iter().filter(|law| matches!(law, Law::Wear(_)));
+        let side = (cells / wearing.count().max(1) as f64).sqrt() as usize;
+        let scale = laws.iter().map(Law::scale).fold(f64::MAX, f64::min);
         let tabulate = |law: Law| {
             progress.check()?;
             let tables = match &law {
-                Law::Wear(worn) => Some(Tables::new(worn, worn.clock_after(reach), precision)),
+                Law::Wear(worn) => {
+                    Some(Tables::new(worn, worn.clock_after(reach), precision, side))
+                }
                 _ => None,
             };
             Ok(Life { law, tables })
@@ -137,8 +146,9 @@ impl Plant {
             schedule: system.schedule(),
             first_stop: system.first_stop().unwrap_or(f64::INFINITY),
             has_overrules: !overrules.is_empty(),
-            unlikely: 10.0 * precision,
-            precision,
+            unlikely: 100.0 * precision,
+            precision: 10.0 * precision,
+            scale,
             table_errors: Vec::new(),
         };
         let place = |unit: &Unit| {

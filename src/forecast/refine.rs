@@ -24,6 +24,9 @@ const MOST_POINTS: u32 = 1 << 30;
 /// The tables aim for this share of the tolerance, within these limits.
 const TABLE_SHARE: f64 = 3e-3;
 const PRECISIONS: (f64, f64) = (1e-10, 1e-5);
+/// The budget, in looks, that affords one cell of the tables, and the most cells of one machine.
+const LOOKS_PER_CELL: f64 = 8.0;
+const MOST_CELLS: f64 = 2e7;
 /// The tables of more machines than this are built anew in each round, to save memory.
 const KEPT_PLANTS: usize = 16;
 /// The tolerance of a cost below this share of the dearest event is relative to that share.
@@ -75,6 +78,7 @@ fn rounds(
     budget: &mut f64,
 ) -> Result<std::result::Result<Refined, f64>> {
     let horizon = &setting.horizon;
+    let cells = (*budget / (LOOKS_PER_CELL * tasks.len() as f64)).min(MOST_CELLS);
     let build = |task: &Task| {
         // Without a schedule, the visit after the next may come at any time.
         let reach = task
@@ -86,6 +90,7 @@ fn rounds(
             &task.overrules,
             reach,
             precision,
+            cells,
             setting.progress,
         )
     };
@@ -123,8 +128,7 @@ fn rounds(
         };
         let extend = |(own, task): (&mut Running, &Task)| {
             let plant = own.plant.take().map_or_else(|| build(task), Ok)?;
-            own.lattice.extend(points, &plant, setting, &done)?;
-            let means = own.lattice.means(&plant, horizon);
+            let means = own.lattice.extend(points, &plant, setting, &done)?;
             own.plant = keep(plant);
             Ok(means)
         };

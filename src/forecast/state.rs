@@ -156,8 +156,7 @@ impl<'a> State<'a> {
     /// As [`Self::reach`], up to the delay `most`, which may be infinite. `None` if the cumulative
     /// hazard is still below `target` there.
     pub fn reach_within(&mut self, target: f64, low: f64, most: f64) -> Option<Hazard> {
-        let scales = self.plant.lives.iter().map(|life| life.law.scale());
-        let (mut low, mut high) = (low, low + scales.fold(f64::MAX, f64::min).max(low));
+        let (mut low, mut high) = (low, low + self.plant.scale.max(low));
         loop {
             let hazard = self.look(high.min(most));
             if hazard.cumulative >= target {

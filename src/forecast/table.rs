@@ -14,7 +14,7 @@ const OFFSET: f64 = 0.05;
 const CUBIC_ERROR: f64 = 1.0 / 24.0;
 /// The cells of an axis at first, and their most in one and in two dimensions.
 const FIRST_CELLS: usize = 24;
-const MOST_CELLS: (usize, usize) = (4096, 768);
+const MOST_CELLS: (usize, usize) = (4096, 512);
 
 #[derive(Clone, Copy)]
 struct Axis {
@@ -25,11 +25,11 @@ struct Axis {
     cells: usize,
 }
 
-/// The first of the four points around a shape, and their weights in the value and in its slope.
+/// The first of the four points around a shape, the cells from there, and their slope in the shape.
 struct Stencil {
     first: usize,
-    value: [f64; 4],
-    slope: [f64; 4],
+    place: f64,
+    pace: f64,
 }
 
 impl Axis {
@@ -58,34 +58,56 @@ impl Axis {
             .then(|| Self::new(self.low, self.high, cells.min(most)))
     }
 
-    /// Below the axis a table is flat.
-    #[inline]
+    /// For a shape on the axis.
+    #[inline(always)]
     fn stencil(&self, shape: f64) -> Stencil {
-        let root = (shape.max(self.low) + OFFSET).sqrt();
+        let root = (shape + OFFSET).sqrt();
         let place = (root - self.first_root) * self.cells_per_root;
-        let first = (place as usize).clamp(1, self.cells - 2) - 1;
-        let x = place - first as f64;
-        let (a, b, c, d) = (x, x - 1.0, x - 2.0, x - 3.0);
-        let (ab, cd) = (a * b, c * d);
-        let pace = f64::from(shape >= self.low) * self.cells_per_root / (12.0 * root);
+        let first = (place as i32 - 1).max(0).min(self.cells as i32 - 3);
         Stencil {
-            first,
-            value: [-b * cd, 3.0 * a * cd, -3.0 * ab * d, ab * c].map(|w| w * (1.0 / 6.0)),
-            slope: [
-                -(cd + b * (c + d)),
-                3.0 * (cd + a * (c + d)),
-                -3.0 * (ab + d * (a + b)),
-                ab + c * (a + b),
-            ]
-            .map(|w| w * pace),
+            first: first as usize,
+            place: place - f64::from(first),
+            pace: 0.5 * self.cells_per_root / root,
         }
     }
 }
 
-#[inline]
-fn dot(weights: &[f64; 4], values: &[f64]) -> f64 {
-    (weights[0] * values[0] + weights[1] * values[1])
-        + (weights[2] * values[2] + weights[3] * values[3])
+impl Stencil {
+    /// The cubic through the four values, and its slope in the shape.
+    #[inline(always)]
+    fn cubic(&self, values: [f64; 4]) -> (f64, f64) {
+        let (x, [a, b, c, d]) = (self.place, values);
+        let third = (d - a + 3.0 * (b - c)) * (1.0 / 6.0);
+        let second = 0.5 * (a + c) - b - 3.0 * third;
+        let first = b - a - second - third;
+        let value = a + x * first + x * x * (second + x * third);
+        (
+            value,
+            self.pace * (first + x * (2.0 * second + 3.0 * x * third)),
+        )
+    }
+
+    /// The weight of each value in that cubic.
+    fn weights(&self) -> [f64; 4] {
+        let [a, b, c, d] = [
+            self.place,
+            self.place - 1.0,
+            self.place - 2.0,
+            self.place - 3.0,
+        ];
+        [
+            -b * c * d * (1.0 / 6.0),
+            0.5 * a * c * d,
+            -0.5 * a * b * d,
+            a * b * c * (1.0 / 6.0),
+        ]
+    }
+}
+
+#[inline(always)]
+fn four(values: &[f64], first: usize) -> [f64; 4] {
+    let values = &values[first..first + 4];
+    [values[0], values[1], values[2], values[3]]
 }
 
 fn cubic_error(values: ArrayView1<f64>) -> f64 {
@@ -137,7 +159,7 @@ impl Curve {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&self, shape: f64) -> (f64, f64) {
         if shape <= self.axis.low {
             return (self.before, 0.0);
@@ -146,9 +168,18 @@ impl Curve {
             return (0.0, 0.0);
         }
         let stencil = self.axis.stencil(shape);
-        let values = &self.values[stencil.first..][..4];
-        (dot(&stencil.value, values), dot(&stencil.slope, values))
+        stencil.cubic(four(&self.values, stencil.first))
     }
+}
+
+/// The last inspection of a unit, as the rows of H around it. The default is none that matters.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Inspection {
+    clock: f64,
+    first: usize,
+    weights: [f64; 4],
+    /// H just after it.
+    kept: f64,
 }
 
 /// H, by the clock at the last inspection and its gain since.
@@ -161,7 +192,13 @@ struct Surface {
 }
 
 impl Surface {
-    fn new(worn: &Worn, inspected: (f64, f64), gained: (f64, f64), target: f64) -> Self {
+    fn new(
+        worn: &Worn,
+        inspected: (f64, f64),
+        gained: (f64, f64),
+        target: f64,
+        most: usize,
+    ) -> Self {
         let accuracy = Accuracy::from_digits(1.0 - target.log10());
         let mut axes = [gained, inspected].map(|(low, high)| Axis::new(low, high, FIRST_CELLS));
         loop {
@@ -171,7 +208,8 @@ impl Surface {
                 let lines = values.lanes(ndarray::Axis(along)).into_iter();
                 lines.map(cubic_error).fold(0.0, f64::max)
             });
-            let finer = [0, 1].map(|k| axes[k].refined(errors[k], target / 2.0, MOST_CELLS.1));
+            let finer =
+                [0, 1].map(|k| axes[k].refined(errors[k], target / 2.0, most.min(MOST_CELLS.1)));
             if finer.iter().all(Option::is_none) {
                 return Self {
                     gained: axes[0],
@@ -184,24 +222,47 @@ impl Surface {
         }
     }
 
-    #[inline]
-    fn at(&self, inspected: f64, gained: f64) -> (f64, f64) {
-        if gained > self.gained.high || inspected > self.inspected.high {
-            return (0.0, 0.0);
-        }
-        let (across, along) = (
-            self.inspected.stencil(inspected),
-            self.gained.stencil(gained),
-        );
-        let width = self.gained.cells + 1;
+    fn inspection(&self, clock: f64) -> Inspection {
+        let stencil = self
+            .inspected
+            .stencil(clock.clamp(self.inspected.low, self.inspected.high));
+        let mut inspection = Inspection {
+            clock,
+            first: stencil.first * (self.gained.cells + 1),
+            weights: stencil.weights(),
+            kept: 0.0,
+        };
+        inspection.kept = self.row(&inspection, 0)[0];
+        inspection
+    }
+
+    /// Four adjacent values of H after an inspection.
+    #[inline(always)]
+    fn row(&self, inspection: &Inspection, first: usize) -> [f64; 4] {
         let mut values = [0.0; 4];
-        for (row, weight) in (across.first..).zip(across.value) {
-            let row = &self.values[row * width + along.first..][..4];
-            for (value, own) in values.iter_mut().zip(row) {
-                *value += weight * own;
+        for row in 0..4 {
+            let own = four(
+                &self.values,
+                inspection.first + row * (self.gained.cells + 1) + first,
+            );
+            for column in 0..4 {
+                values[column] += inspection.weights[row] * own[column];
             }
         }
-        (dot(&along.value, &values), dot(&along.slope, &values))
+        values
+    }
+
+    #[inline(always)]
+    fn at(&self, inspection: &Inspection, clock: f64) -> (f64, f64) {
+        let gained = clock - inspection.clock;
+        if gained <= self.gained.low {
+            return (inspection.kept, 0.0);
+        }
+        if gained > self.gained.high {
+            return (0.0, 0.0);
+        }
+        let stencil = self.gained.stencil(gained);
+        stencil.cubic(self.row(inspection, stencil.first))
     }
 }
 
@@ -216,8 +277,9 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    /// Aims for the error `target`. No inspection comes after the clock `reach`.
-    pub fn new(worn: &Worn, reach: f64, target: f64) -> Self {
+    /// Aims for the error `target`, with `most` cells along a side of H.
+    /// No inspection comes after the clock `reach`.
+    pub fn new(worn: &Worn, reach: f64, target: f64, most: usize) -> Self {
         let (today, known) = worn.last_seen;
         let (limits, target) = (worn.on_clock.limits, target * known);
         let (cut, guess) = (target / 16.0, limits.limit() + 1.0);
@@ -239,7 +301,7 @@ impl Tables {
                 let gains = (least_gain, (ends.1.min(reach) - clocks.0).max(0.0));
                 // Within its reach the unit may be unable to cross the gap.
                 let gains = (gains.0.min(gains.1), gains.1);
-                let surface = Surface::new(worn, (clocks.0, last.min(reach)), gains, target);
+                let surface = Surface::new(worn, (clocks.0, last.min(reach)), gains, target, most);
                 inspected = Some((first, surface));
             }
         }
@@ -262,14 +324,20 @@ impl Tables {
         self.kept.as_ref().map_or(0.0, |curve| curve.at(clock).0)
     }
 
-    /// H and its slope: the chance of being kept at the clock `inspected`, which is 0 for a unit
-    /// that was not inspected, and of working at `clock`.
+    /// An inspection at `clock`.
     #[inline]
-    pub fn working(&self, inspected: f64, clock: f64) -> (f64, f64) {
+    pub fn inspection(&self, clock: f64) -> Inspection {
         match &self.inspected {
-            Some((first, surface)) if inspected > *first => {
-                surface.at(inspected, clock - inspected)
-            }
+            Some((first, surface)) if clock > *first => surface.inspection(clock),
+            _ => Inspection::default(),
+        }
+    }
+
+    /// H and its slope: the chance of being kept at the `last` inspection, and of working at `clock`.
+    #[inline(always)]
+    pub fn working(&self, last: &Inspection, clock: f64) -> (f64, f64) {
+        match &self.inspected {
+            Some((_, surface)) if last.clock > 0.0 => surface.at(last, clock),
             _ => self.working.at(clock),
         }
     }
@@ -291,7 +359,7 @@ fn the_tables_are_within_their_error() {
         let Ok(Law::Wear(worn)) = Law::new(&unit, Start::default()) else {
             panic!("it wears");
         };
-        let tables = Tables::new(&worn, f64::INFINITY, 1e-6);
+        let tables = Tables::new(&worn, f64::INFINITY, 1e-6, usize::MAX);
         assert!(tables.error < 2e-6, "{limit}: {}", tables.error);
         let shapes: Vec<f64> = (0..60)
             .map(|k| (limit + 1.0) * (f64::from(k) / 41.0).powi(2))
@@ -300,7 +368,10 @@ fn the_tables_are_within_their_error() {
             .on_clock
             .survivals(&shapes, &shapes, Accuracy::from_digits(12.0));
         for ((gain, at), exact) in exact.indexed_iter() {
-            let error = tables.working(shapes[at], shapes[at] + shapes[gain]).0 - exact;
+            let error = tables
+                .working(&tables.inspection(shapes[at]), shapes[at] + shapes[gain])
+                .0
+                - exact;
             assert!(
                 error.abs() <= tables.error,
                 "{limit}, {at}, {gain}: {error}"

@@ -4,6 +4,7 @@
 //! the one before, and its cause. No wear is drawn. So that the integrand is nearly continuous, a
 //! cause is charged by its cumulative hazard, and not when it happens.
 
+use super::controls::martingales;
 use super::counts::Counts;
 use super::law::SLACK;
 use super::ledger::{Cause, Ledger};
@@ -62,11 +63,13 @@ impl<'a, 'b> Walk<'a, 'b> {
             let certain = self.state.certain_visit();
             let to_horizon = (self.horizon.length - self.state.now).max(0.0);
             let is_within = certain.delay <= to_horizon + SLACK * self.horizon.length;
+            let window = if is_within { certain.delay } else { to_horizon };
+            let quiet = self.state.look(window);
             if !is_within {
-                self.smooth_the_horizon(to_horizon);
+                self.smooth_the_horizon(&quiet);
             }
-            let (hazard, discount) =
-                self.advance(if is_within { certain.delay } else { to_horizon });
+            let (hazard, discount) = self.advance(window);
+            self.control(&quiet, &hazard, discount.is_some());
             passed += hazard.cumulative;
             if let Some(discount) = discount {
                 self.unplanned_visit(&hazard, discount);
@@ -187,8 +190,8 @@ impl<'a, 'b> Walk<'a, 'b> {
     /// A visit just before the horizon replaces units, and one just after it does not count. To
     /// remove that jump, this books those replacements with a share whose expectation is 0: the
     /// integral of a ramp over the cumulative hazard, less its height at the next visit.
-    fn smooth_the_horizon(&mut self, to_horizon: f64) {
-        let hazard = self.state.look(to_horizon);
+    fn smooth_the_horizon(&mut self, hazard: &Hazard) {
+        let to_horizon = hazard.delay;
         let width = hazard.cumulative.min(RAMP);
         let height = 1.0 - (hazard.cumulative - self.course.hazard_left) / width;
         if !(height > 0.0 && width > 0.0) {
@@ -207,6 +210,34 @@ impl<'a, 'b> Walk<'a, 'b> {
             share,
         );
         self.period = period;
+    }
+
+    /// Books the controls of the way to `reached`, where `quiet` is at the next certain visit or
+    /// the horizon. Half are on the hazard of the units, weighted by cost, and half on all of it.
+    fn control(&mut self, quiet: &Hazard, reached: &Hazard, is_visit: bool) {
+        let plant = self.state.plant;
+        let units = quiet.cumulative - plant.failures.rate() * quiet.delay;
+        let price = (quiet.costs[0] + quiet.costs[1]) / units;
+        if !(units > 1e-6 * quiet.cumulative && price > 0.0 && price.is_finite()) {
+            return;
+        }
+        let mut share = 0.0;
+        if is_visit {
+            let places = self.state.places.iter();
+            let rates = places.map(|place| place.hazard * plant.entries[place.entry].end_cost);
+            share = rates.sum::<f64>() / price / reached.rate;
+        }
+        let own = martingales((reached.costs[0] + reached.costs[1]) / price, units, share);
+        let all = martingales(reached.cumulative, quiet.cumulative, f64::from(is_visit));
+        let weight = self.course.weight * price * self.horizon.discount(self.state.now);
+        for (sum, value) in self
+            .ledger
+            .controls
+            .iter_mut()
+            .zip(own.into_iter().chain(all))
+        {
+            *sum += weight * value;
+        }
     }
 
     fn unplanned_visit(&mut self, hazard: &Hazard, charged_discount: f64) {

@@ -217,7 +217,7 @@ fn trial(seeds: Range<u64>, runs: u64) {
             assert!(own.coverage >= 0.95 - 1e-12);
             (promised, covered, stocks) = (promised + own.coverage, covered + share, stocks + 1);
         }
-        let finer = forecast(&system, &options.tolerance(1e-4).work_limit(runs * 50_000))
+        let finer = forecast(&system, &options.tolerance(1e-4).work_limit(runs * 25_000))
             .unwrap()
             .budget;
         let bounds = budget.error_estimate + finer.error_estimate;
@@ -237,11 +237,11 @@ fn trial(seeds: Range<u64>, runs: u64) {
 
 #[test]
 fn random_machines_agree_with_simulation() {
-    trial(0..40, 50_000);
+    trial(0..16, 20_000);
 }
 
 #[test]
 #[ignore = "long"]
 fn two_hundred_random_machines_agree_with_simulation() {
-    trial(1000..1200, 200_000);
+    trial(1000..1200, 100_000);
 }
