@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::model::{Decision, System};
 use crate::solve::Sample;
 
-/// The fewest and the most steps along a curve.
-const STEPS: (usize, usize) = (5, 14);
+/// The fewest steps along a curve, the most, and the most where solves are cheap.
+const STEPS: [usize; 3] = [5, 7, 14];
 /// A curve reaches this many times as far as the 1% range, and so to a rise of a few per cent.
 const REACH: f64 = 2.0;
 
@@ -87,7 +87,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
     let mut settings: Vec<_> = all.filter(|own| !is_stated(own)).collect();
     let wanted = settings.len();
     let steps = (solves.affords() / wanted).saturating_sub(1);
-    let steps = steps.clamp(STEPS.0, STEPS.1);
+    let steps = steps.clamp(STEPS[0], STEPS[1 + usize::from(solves.pace.is_cheap())]);
     let weight = |own: Decision| (own.entry()).map_or(f64::INFINITY, |at| report.parts[at].saving);
     settings.sort_by(|one, other| weight(other.0).total_cmp(&weight(one.0)));
     settings.truncate(solves.affords() / (steps + 1));

@@ -62,8 +62,13 @@ impl Place {
     }
 
     /// Rounded down.
+    pub fn below(self, value: f64) -> f64 {
+        let count = (value / self.size()).floor();
+        format!("{count}e{}", self.0).parse().unwrap_or(value)
+    }
+
     pub fn show_below(self, value: f64) -> String {
-        self.show((value / self.size()).floor() * self.size())
+        self.show(self.below(value))
     }
 
     /// With its sign.

@@ -18,11 +18,13 @@ const REACH: f64 = 1.96;
 const VAGUE: f64 = 4.0;
 /// The deviates of one entry.
 const DEVIATES: usize = 4;
-/// The fewest draws that give an interval, the fewest that are planned, and the most.
+/// The fewest draws that give an interval, and the most.
 const FEWEST: usize = 12;
-const DRAWS: (usize, usize) = (40, 200);
-/// A draw takes two solves, one with the gradient, and its share of the regret's.
-const SOLVES_EACH: f64 = 3.0;
+const MOST: usize = 200;
+/// The fewest that are planned, and the fewest where solves are cheap.
+const PLANNED: [usize; 2] = [24, 40];
+/// A draw takes two solves; for the regret also a gradient, and its share of the descents.
+const SOLVES_EACH: [f64; 2] = [2.0, 3.0];
 /// The least share of the draws that must be solved. Those that fail are the extreme ones.
 const SOLVED: f64 = 0.97;
 
@@ -72,8 +74,11 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
         return Ok(());
     }
     report.warnings.extend(vague_fits(report, today));
-    let paid_for = (solves.allowance / (SOLVES_EACH * solves.work_each)) as usize;
-    let count = (points_for(places.len()).clamp(DRAWS.0, DRAWS.1)).min(paid_for);
+    let has_slopes = regret::has_slopes(report, advised);
+    let work_each = SOLVES_EACH[usize::from(has_slopes)] * solves.work_each;
+    let paid_for = (solves.allowance / work_each) as usize;
+    let planned = PLANNED[usize::from(solves.pace.is_cheap())];
+    let count = (points_for(places.len()).clamp(planned, MOST)).min(paid_for);
     let too_dear = |report: &mut Report| {
         let note = "the saving's interval is left out; a higher `work_limit` pays for it";
         report.notes.push(note.into());
@@ -84,7 +89,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
     }
     let design = design(count, DEVIATES * report.parts.len());
     let draws: Vec<_> = design.rows().into_iter().collect();
-    let after = (solves.part(0.0, 0.45)).each(&draws, true, |&at| drawn(advised, at))?;
+    let after = (solves.part(0.0, 0.45)).each(&draws, has_slopes, |&at| drawn(advised, at))?;
     let own_solves;
     let before = if report.changes {
         own_solves = (solves.part(0.45, 0.3)).each(&draws, false, |&at| drawn(today, at))?;
@@ -109,8 +114,7 @@ pub(super) fn add(report: &mut Report, policies: &Policies, solves: &Solves) -> 
         report.notes.push(note.into());
         return Ok(());
     };
-    let mut solved = after.iter().flatten();
-    let (regret, why) = if solved.all(|own| regret::has_slopes(report, advised, own)) {
+    let (regret, why) = if has_slopes {
         let (policy, own) = (|at| drawn(advised, draws[at]), solves.part(0.75, 0.25));
         let regret = regret::quantile(report, advised, CONFIDENCE, &after, policy, &own)?;
         (regret, "; a higher `work_limit` may pay for it")

@@ -101,8 +101,8 @@ fn report_on(
         .progress(stage(0.45, 0.5));
     ahead::add(&mut report, advised, state.as_ref(), forecasting)?;
     budget.spend(report.forecast.as_ref().map_or(0.0, |_| allowance));
-    let (period, work_each) = (report.period_length, policies.sample_work);
-    let solves = |claim, progress| Solves::new((&budget, claim), period, work_each, progress);
+    let (period, each) = (report.period_length, (policies.pace, policies.sample_work));
+    let solves = |claim, progress| Solves::new((&budget, claim), period, each, progress);
     let for_draws = solves(Claim::DRAWS, stage(0.5, 0.7));
     fit_uncertainty::add(&mut report, &policies, &for_draws)?;
     let for_curves = solves(Claim::CURVES, stage(0.7, 0.88));

@@ -1,26 +1,22 @@
 //! Today's policy and the advised one, each with its bounded cost.
 
 use super::budget::{Budget, Claim, work_limit};
+use super::figures::Place;
 use super::options::Options;
-use super::solves::quick_solve;
+use super::solves::{Pace, quick_solve};
 use crate::error::{Error, Result};
-use crate::model::{Decision, System};
+use crate::model::{Component, Decision, System};
 use crate::optimize::{self, Optimum};
 use crate::progress::Progress;
-use crate::solve::{self, Evaluation, LOOSEST_SETTLED, Sample, evaluate_with};
+use crate::solve::{self, Evaluation, LOOSEST_SETTLED, evaluate_with};
 
-/// Without a tolerance a bounded cost gets about a second, or the work of this many quick solves.
-const COST_WORK: f64 = 5e10;
+/// Without a tolerance a bounded cost gets about half a second, or the work of this many quick solves.
+const COST_WORK: f64 = 2.5e10;
 const COST_SOLVES: f64 = 20.0;
 /// The least work that a quick solve is charged.
 const LEAST_WORK: f64 = 5e6;
 /// Today's policy is kept unless the advice is cheaper by this share: rounding may cost as much.
 const WORTH_A_CHANGE: f64 = 1e-3;
-/// The tolerance that gives every digit on the page, and the one that gives those of the decision.
-const PAGE_TOLERANCE: f64 = 1e-6;
-const DECISION_TOLERANCE: f64 = 1e-4;
-/// Up to this work of a quick solve, about 20 ms, the first of them is cheap.
-const EASY_WORK: f64 = 1e9;
 
 /// A system with all its thresholds, and its cost.
 #[derive(Clone)]
@@ -32,6 +28,7 @@ pub(super) struct Policy {
 pub(super) struct Policies {
     pub today: Policy,
     pub advised: Policy,
+    pub pace: Pace,
     /// About the work of one quick solve.
     pub sample_work: f64,
     /// `None` if the budget paid for no search.
@@ -46,11 +43,26 @@ fn is_allowed(policy: &System) -> bool {
     })
 }
 
-/// The best policy that the budget finds. Where solves are `easy`, and no tolerance was asked
-/// for, the search is first kept from digits that are never shown.
+/// The best policy with its thresholds cut to three digits, for a search that left no work to round
+/// them. Cutting takes no age past the stop that it is meant for.
+fn cut_short(best: &Optimum, system: &System) -> Result<System> {
+    let cut = |(&value, entry): (&f64, &Component)| match value {
+        _ if value >= entry.search_range().1 => value,
+        _ => Place::of_digits(value, 3)
+            .below(value)
+            .max(entry.search_range().0)
+            .min(value),
+    };
+    let thresholds = best.thresholds.iter().zip(system.components()).map(cut);
+    best.policy(system)?
+        .with_thresholds(&thresholds.collect::<Vec<_>>())
+}
+
+/// The best policy that the budget finds. If no tolerance was `asked` for, the search is kept from
+/// digits that are never shown; where it misses even those, it may settle.
 fn search(
     system: &System,
-    (asked, is_easy): (Option<f64>, bool),
+    (asked, pace): (Option<f64>, Pace),
     budget: &Budget,
     progress: Progress,
 ) -> Result<Option<Optimum>> {
@@ -68,13 +80,20 @@ fn search(
             found => found.map(Some),
         }
     };
-    if asked.is_none() && is_easy {
-        let found = attempt(Some(PAGE_TOLERANCE))?;
-        if found.as_ref().is_some_and(|best| best.evaluation.converged) {
-            return Ok(found);
-        }
+    let first = attempt(asked.or(pace.search_tolerance()))?;
+    let is_done = first.as_ref().is_some_and(|best| best.evaluation.converged);
+    if is_done || asked.is_some() || pace == Pace::Dear {
+        return Ok(first);
     }
-    attempt(asked)
+    let cost = |best: &Optimum| best.evaluation.cost_rate;
+    Ok(match (first, attempt(None)?) {
+        (Some(first), Some(second))
+            if !second.evaluation.converged && cost(&first) < cost(&second) =>
+        {
+            Some(first)
+        }
+        (first, second) => second.or(first),
+    })
 }
 
 impl Policies {
@@ -85,39 +104,33 @@ impl Policies {
         progress: &Progress,
     ) -> Result<Self> {
         let today = optimize::Policy::of(system).apply(system)?;
-        let pilot = |policy: &System| {
+        let pilot = |policy: &System, pace: Pace| {
             let allowance = budget.allowance(Claim::PILOT);
-            let (found, work) = quick_solve(policy, false, allowance, progress);
+            let (found, work) = quick_solve(policy, (pace, false), allowance, progress);
             budget.spend(work);
             found
         };
-        let first = pilot(&today);
-        let is_easy = |own: &Sample| !own.is_erratic && own.work < EASY_WORK;
-        let (asked, is_easy) = (options.run.tolerance, first.as_ref().is_some_and(is_easy));
+        let first = pilot(&today, Pace::Easy);
+        let (asked, pace) = (options.run.tolerance, Pace::of(first.as_ref()));
 
-        let best = search(system, (asked, is_easy), budget, progress.part(0.0, 0.8))?;
+        let best = search(system, (asked, pace), budget, progress.part(0.0, 0.8))?;
         let advised = match &best {
             None => today.clone(),
             Some(best) => match &best.rounded {
                 Some(rounded) => rounded.policy(system)?,
-                None => best.policy(system)?,
+                None => cut_short(best, system)?,
             },
         };
-        let quick = [first, pilot(&advised)];
+        let quick = [&today, &advised].map(|policy| pilot(policy, pace));
         let sample_work = (quick.iter().flatten()).fold(LEAST_WORK, |most, own| most.max(own.work));
 
         let mut allowance = budget.allowance(Claim::COST);
         if asked.is_none() {
             allowance = allowance.min(COST_WORK.max(COST_SOLVES * sample_work));
         }
-        let aim = if is_easy {
-            PAGE_TOLERANCE
-        } else {
-            DECISION_TOLERANCE
-        };
         let bounded = |system: System, start: f64| -> Result<Policy> {
             let options = solve::Options::default()
-                .tolerance(asked.unwrap_or(aim))
+                .tolerance(asked.unwrap_or(pace.cost_tolerance()))
                 .work_limit(work_limit(allowance))
                 .progress(progress.part(start, 0.1));
             let mut evaluation = evaluate_with(&system, &options)?;
@@ -141,6 +154,7 @@ impl Policies {
         Ok(Self {
             today,
             advised,
+            pace,
             sample_work,
             best,
         })

@@ -115,14 +115,14 @@ impl Descent {
 
 /// Whether slopes can tell how the ages of this policy should move. They cannot where planned
 /// stops make the cost jump, or where a part whose life is uncertain runs to failure.
-pub(super) fn has_slopes(report: &Report, advised: &System, sample: &Sample) -> bool {
+pub(super) fn has_slopes(report: &Report, advised: &System) -> bool {
     Decision::all(advised).all(|setting| {
         let part = setting.entry().map(|index| &report.parts[index]);
         let Some((part, advice)) = part.zip(setting.advice(report)) else {
             return true;
         };
         let stays = advice.fixed || advice.advised.is_infinite() && !part.has_uncertainty;
-        let is_smooth = advised.schedule().is_none() && setting.slope(sample).is_some();
+        let is_smooth = advised.schedule().is_none() && advice.advised.is_finite();
         !part.has_lifetime || stays || is_smooth
     })
 }

@@ -13,9 +13,9 @@ fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(path).unwrap()
 }
 
-/// The pages under `docs/`.
-fn pages() -> Vec<PathBuf> {
-    let paths = fs::read_dir("docs").unwrap().map(|own| own.unwrap().path());
+/// The pages in a folder.
+fn pages(folder: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|own| own.unwrap().path());
     let is_page = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "md");
     paths.filter(is_page).collect()
 }
@@ -73,8 +73,20 @@ fn run_page(page: &Path) -> (TempDir, usize) {
 #[test]
 fn the_readme_leads_from_a_workbook_to_the_report() {
     let (folder, commands) = run_page("README.md".as_ref());
-    assert!(commands >= 4);
-    assert!(read(folder.path().join("pump.html")).contains("95% interval"));
+    assert!(commands >= 3);
+    assert!(read(folder.path().join("mill.html")).contains("</svg>"));
+    let page = read(folder.path().join("conveyor.html"));
+    for text in [
+        "95% interval",
+        "data of 2026-06-30",
+        "At the next stop",
+        "Spares for the coming year",
+        "The lives of 3 of the 5 parts come from their data",
+        "fitted to ",
+    ] {
+        assert!(page.contains(text), "the page lacks {text}");
+    }
+    assert!(!page.contains("Check the input") && !page.contains("--work"));
 }
 
 #[test]
@@ -96,7 +108,7 @@ fn the_tutorial_is_true_and_quotes_its_report() {
 
 #[test]
 fn the_other_pages_are_true() {
-    let others = pages()
+    let others = pages("docs")
         .into_iter()
         .filter(|own| !own.ends_with("tutorial.md"));
     assert!(others.map(|page| run_page(&page).1).sum::<usize>() > 0);
@@ -112,11 +124,16 @@ fn anchor(heading: &str) -> String {
 #[test]
 fn links_lead_somewhere_and_the_readme_lists_every_page() {
     let (readme, mut broken) = (read("README.md"), Vec::new());
-    for page in pages() {
+    for page in pages("docs") {
         let link = format!("](docs/{})", page.file_name().unwrap().display());
         assert!(readme.contains(&link), "the README lacks {link}");
     }
-    for page in pages().into_iter().chain(["README.md".into()]) {
+    let all = [
+        pages("docs"),
+        pages("docs/methods"),
+        vec!["README.md".into()],
+    ];
+    for page in all.concat() {
         let text = read(&page);
         let links = text.split("](").skip(1);
         let links = links.filter_map(|rest| Some(rest.split_once(')')?.0));

@@ -52,7 +52,7 @@ fn list(report: &Report, ahead: &Ahead) -> Markup {
         Row::new(&own.name[..], cells)
     };
     let ends = match is_planned {
-        true => ["Ends before the stop", "If kept, before the next"],
+        true => ["Gives out before it", "If kept, by the next"],
         false => ["Causes the visit", "If kept, the next"],
     };
     let header = ["Part", "Advice", "Due", ends[0], ends[1]];
@@ -77,22 +77,31 @@ fn list(report: &Report, ahead: &Ahead) -> Markup {
 
 fn spares(report: &Report, ahead: &Ahead) -> Markup {
     let row = |(index, part): (usize, &Part)| {
-        let demand = ahead.demand(index)?;
+        let demand = ahead.demand(index).filter(|own| own.spares > 0)?;
         let place = Place::of_digits(demand.replacements.max(1.0), 2);
         let place = place.within(demand.replacements_error_estimate);
         let stock = Cell::from(Place::WHOLE.show(demand.spares as f64));
         let expected = place.show_small(demand.replacements).into();
-        Some(Row::new(
-            &part.name[..],
-            [expected, stock.key(demand.spares > 0)],
-        ))
+        Some(Row::new(&part.name[..], [expected, stock.key(true)]))
     };
-    let rows = report.parts_by_saving().into_iter().filter_map(row);
+    let rows: Vec<Row> = report
+        .parts_by_saving()
+        .into_iter()
+        .filter_map(row)
+        .collect();
+    let listed = rows.len();
     let sure = chance(ahead.budget().service_level);
     html! {
         h2 { "Spares for the coming year" }
-        (Table::new("stock", &["Part", "Expected use", "Stock"], rows).folded(ROWS, "parts"))
-        p.aside { "Each stock lasts the year with a chance of " (sure) " or more." }
+        @if listed == 0 {
+            p.aside { "Each part lasts the year without a spare, with a chance of " (sure) " or more." }
+        } @else {
+            (Table::new("stock", &["Part", "Expected use", "Stock"], rows).folded(ROWS, "parts"))
+            p.aside {
+                "Each stock lasts the year with a chance of " (sure) " or more."
+                @if listed < report.parts.len() { " The other parts need none for that." }
+            }
+        }
     }
 }
 

@@ -74,7 +74,7 @@ fn other_settings(report: &Report) -> Option<Markup> {
     let lines = Some(report.other_lines()).filter(|own| !own.is_empty())?;
     let rows = lines.into_iter().map(setting_cells);
     let rows = rows.map(|(name, cells)| Row::new(name, cells));
-    let header = ["Stop the machine for", "Today", "Advised", "Within 1%"];
+    let header = ["Stops", "Today", "Advised", "Within 1%"];
     Some(Table::new("settings wide", &header, rows).folded(PARTS, "settings"))
 }
 

@@ -42,7 +42,7 @@ pub(super) fn warnings(report: &Report) -> Markup {
     let list = |all: &[String]| html! { ul { @for own in all { li { (sentence(own)) } } } };
     html! {
         @if let Some(remedy) = report.remedy.as_ref().filter(|_| !report.converged) {
-            p.warning { strong { "These figures are the best that was reached: " } (sentence(remedy)) }
+            p.warning { strong { "Take these figures with care: " } (sentence(remedy)) }
         }
         @if !open.is_empty() {
             div.warning {
