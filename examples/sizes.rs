@@ -10,7 +10,8 @@ use std::process::Command;
 use std::time::Instant;
 
 use opportune::{
-    Component, Costs, Failures, Lifetime, Options, Result, Schedule, System, Wear, evaluate, evaluate_with, simulate,
+    Component, Costs, Failures, Lifetime, Options, Result, Schedule, System, Wear, evaluate,
+    evaluate_with, simulate,
 };
 
 /// The relative bound at which the two methods race, and the standard errors in a simulation's.

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::model::System;
 use crate::progress::Progress;
 use crate::run::{Run, checked_work_limit};
-use crate::solve::{Sample, sample_within};
+use crate::solve::{Sample, sample};
 
 /// The work of a whole run, unless the caller limits it: under half a minute.
 const DEFAULT_WORK: f64 = 1.2e12;
@@ -152,7 +152,7 @@ impl<'a> Sampler<'a> {
         }
         let most = self.left().max(FAILED_WORK);
         let outcome = (policy.apply(self.system))
-            .and_then(|system| sample_within(&system, digits, slopes, most, &self.progress));
+            .and_then(|system| sample(&system, digits, slopes, most, &self.progress));
         let work = match &outcome {
             Ok(found) => found.work.max(LEAST_WORK),
             Err(Error::Unsolved { .. }) => FAILED_WORK,

@@ -87,18 +87,9 @@ pub(crate) struct Sample {
     pub work: f64,
 }
 
-/// One solve that aims for about `digits` digits of the cost rate. A large fleet gets fewer.
+/// One solve that aims for about `digits` digits of the cost rate, in at most about `most_work`
+/// operations. A large fleet gets fewer digits.
 pub(crate) fn sample(
-    system: &System,
-    digits: f64,
-    gradient: bool,
-    progress: &Progress,
-) -> Result<Sample> {
-    sample_within(system, digits, gradient, DEFAULT_WORK, progress)
-}
-
-/// As [`sample`], in at most about `most_work` operations.
-pub(crate) fn sample_within(
     system: &System,
     digits: f64,
     gradient: bool,
