@@ -70,7 +70,7 @@ impl Accuracy {
     ) -> Result<Evaluation> {
         let work = sampler.left().max(4.0 * sampler.solve_work());
         let options = Options::default()
-            .gradient(gradient)
+            .rough_gradient(gradient)
             .tolerance(
                 self.asked
                     .or((self.reach > DEFAULT_TOLERANCE).then_some(self.reach)),

@@ -18,6 +18,7 @@ use crate::run::{Run, run_options};
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub(crate) gradient: bool,
+    pub(super) rough_slopes: bool,
     pub(crate) run: Run,
 }
 
@@ -27,6 +28,12 @@ impl Options {
     pub fn gradient(mut self, wanted: bool) -> Self {
         self.gradient = wanted;
         self
+    }
+
+    /// As [`Self::gradient`], but with every slope from one solve.
+    pub(crate) fn rough_gradient(mut self, wanted: bool) -> Self {
+        self.rough_slopes = true;
+        self.gradient(wanted)
     }
 
     run_options! {

@@ -3,6 +3,7 @@
 mod budget;
 mod closed_form;
 mod cross_check;
+mod differences;
 mod evaluation;
 mod jumps;
 mod law;
@@ -63,6 +64,9 @@ fn solve_for(
     let mut budget = Budget::new(work, options.run.progress.clone());
     let mut result = strategy::refine(fleet, tolerance, want, &mut budget)?;
     let cross_check = cross_check::guard(system, fleet, &mut result, &mut budget)?;
+    if options.gradient && !options.rough_slopes {
+        differences::sharpen(fleet, tolerance, &mut result.solution.slopes, &mut budget)?;
+    }
     let evaluation = Evaluation {
         cross_check,
         ..Evaluation::new(system, fleet, options, &result, budget.spent())

@@ -194,15 +194,17 @@ impl<'a> Correction<'a> {
         let found = walks.run(steps, stride, room, take, budget);
         (self.walks.iter_mut().zip(found)).for_each(|(sums, (_, more))| sums.merge(&more));
 
+        // In a small fleet one rare visit shows for as long as the fleet remembers it. Excursions
+        // that long are dear, so there are fewer.
+        let usual = walks.longest(walks.stride(self.row_work()));
+        let longest = match walks.is_mixed && space.cohorts.len() as f64 <= FEW_COHORTS {
+            true => walks.longest(f64::INFINITY),
+            false => usual,
+        };
         let fewest_rare = FEWEST_RARE * (FEW_COHORTS / space.cohorts.len() as f64).min(1.0).sqrt();
         let lacking = (fewest_rare as usize + fit.basis.products).saturating_sub(self.rare.len());
-        let count = (states / STATES_PER_RARE / (1.0 + done / 4000.0).sqrt()) as usize;
-        let rare = rare_states(
-            walks,
-            count.max(lacking),
-            walks.longest(walks.stride(self.row_work())),
-            budget,
-        );
+        let count = usual / longest * states / STATES_PER_RARE / (1.0 + done / 4000.0).sqrt();
+        let rare = rare_states(walks, lacking.max(count as usize), longest, budget);
         budget.spend(rare.len() as f64 * self.row_work());
         let size = |rows: &mut Rows, mut rare: Rare| {
             rows.fill(&fit.basis, &std::mem::take(&mut rare.state));

@@ -53,6 +53,8 @@ const SEPARATE: [u64; 2] = [8, 200];
 const USED: f64 = 0.6;
 /// The least solve may take this many times the budget; a dearer one is not begun.
 const MOST_OVERRUN: f64 = 3.0;
+/// A fit is exact if its own error is below this share of its resolution's.
+const EXACT: f64 = 1e-5;
 
 /// The fewest products for a tolerance. π's marginals can need far more than the cost, which
 /// needs none where the units are independent. Tuned against the marginals for M = L.
@@ -106,7 +108,10 @@ fn at_resolution(
         let (unseen, start_work) = (plan.unseen(&fit, &plan), walks.start_work);
         let target = target(tolerance * fit.cost_rate().abs(), unseen);
         let mut correction = Correction::new(&fit, &unlumped, want);
-        let mut next = plan.next(&correction, aim, start_work, budget);
+        // A finer resolution shows further rare states, which can spoil a fit that is exact at this
+        // one. So that fit gives its bound first.
+        let is_exact = fit.noise() < EXACT * unseen;
+        let mut next = (plan.next(&correction, aim, start_work, budget)).filter(|_| !is_exact);
         while next.is_none() && correction.is_worth(budget.left()) {
             let walks = match unlumped.width() > space.width() {
                 true => fresh.get_or_insert_with(|| Walks::new(&unlumped, 1, budget)),
@@ -114,7 +119,7 @@ fn at_resolution(
             };
             correction.extend(walks, target, budget);
             let is_met = correction.bound(target).0 <= target;
-            if !is_met || target == 0.5 * unseen {
+            if !is_met || is_exact || target == 0.5 * unseen {
                 next = plan.next(&correction, aim, start_work, budget);
             }
             if is_met {

@@ -22,6 +22,9 @@ const COARSEST: f64 = 9.0;
 const AXES_ERROR: f64 = 2.0;
 /// Lanes have the functions down to this power of the deviation.
 const DEPTH: f64 = 1.27;
+/// With more visits than this for each unit in the fleet's memory, a visit damps little of what a
+/// basis misses, and lanes need further functions.
+const IDLE_VISITS: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Resolution {
@@ -76,7 +79,9 @@ impl Resolution {
     pub fn lanes<'a>(self, fleet: &'a Fleet, want: Want, budget: &mut Budget) -> Option<Lanes<'a>> {
         budget.spend(Kernel::size(fleet, self.accuracy).0);
         let axes = axes(fleet, self.accuracy, want.extras(), &budget.progress)?;
-        Some(Lanes::new(fleet, self.accuracy, axes, self.depth()))
+        let idle = fleet.mixing_time() * fleet.visit_rate() / (IDLE_VISITS * fleet.units() as f64);
+        let depth = (self.depth() + idle.max(1.0).ln()).min(self.accuracy.0 + 2.0);
+        Some(Lanes::new(fleet, self.accuracy, axes, depth))
     }
 
     /// About the work of making its lanes; infinite if they would leave too little of the memory.
