@@ -212,11 +212,7 @@ fn the_bound_holds_where_units_outlive_the_walks() {
 
 #[test]
 fn the_mixture_gives_the_same_digits_on_any_number_of_threads() {
-    for (system, is_guarded) in [
-        (machine(2), true),
-        (scheduled(3), false),
-        (with_lifetimes(1), true),
-    ] {
+    for system in [machine(2), scheduled(3), with_lifetimes(1)] {
         let [one, two, three] = [1, 2, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)
@@ -226,10 +222,9 @@ fn the_mixture_gives_the_same_digits_on_any_number_of_threads() {
             pool.install(|| evaluate_with(&system, &options)).unwrap()
         });
         assert_eq!(one.work.representation, Representation::Mixture);
-        assert_eq!(one.cross_check.is_some(), is_guarded);
         assert!(
             one.cross_check
-                .is_none_or(|check| one.statistical_bound && check.agrees),
+                .is_some_and(|check| one.statistical_bound && check.agrees),
             "{one:?}"
         );
         assert!(one == two && one == three);

@@ -18,7 +18,7 @@ from ._errors import FileError, InputError, warn
 from ._record import preformatted, printable
 
 if TYPE_CHECKING:
-    from ._tables import Array, Columns, DecimalMark, Table, Workbook
+    from ._tables import Array, Columns, DateOrder, DecimalMark, Table, Workbook
 
 # What messages call a system that is built from keywords.
 _NAME = "the system"
@@ -356,6 +356,8 @@ def load(
     currency: str | None = None,
     decimal: DecimalMark | None = None,
     sheet: str | None = None,
+    date_order: DateOrder | None = None,
+    date_format: str | None = None,
 ) -> System:
     """Read a system file, a parts list or a machine's workbook.
 
@@ -364,11 +366,12 @@ def load(
     parameters is fitted to its readings or its replacements.
 
     The keywords of `System` add to the file's values, or take their place. `decimal` settles
-    numbers such as 1,234, and `sheet` names one of a workbook's sheets.
+    numbers such as 1,234, `date_order` dates such as 03/04/2026, and `date_format` is the strftime
+    pattern of other dates. `sheet` names one of a workbook's sheets.
     """
     with _tables.source(source) as opened:
         native = _core.System(
-            opened.settled(decimal, sheet, None),
+            opened.settled(decimal, sheet, date_order, date_format),
             failure_rate=failure_rate,
             failure_cost=failure_cost,
             schedule_interval=schedule_interval,

@@ -9,7 +9,7 @@ use opportune::render::outputs;
 use opportune::summary::fit_life::report;
 use opportune::{Result, TimeUnit};
 
-use super::readings_args::{DateArgs, TIME_UNITS};
+use super::readings_args::TIME_UNITS;
 use super::system_args::{TableArgs, one_of};
 use super::{Status, output};
 
@@ -62,8 +62,6 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    dates: DateArgs,
-    #[command(flatten)]
     table: TableArgs,
     #[command(flatten)]
     columns: ColumnArgs,
@@ -108,7 +106,6 @@ impl Args {
     fn read(&self) -> Result<Records> {
         let (mut options, columns) = (RecordOptions::default(), &self.columns);
         options.table = self.table.options();
-        self.dates.apply(&mut options.table);
         options.time_unit = self.time_unit;
         for (option, given) in [
             (&mut options.age_column, &columns.age_column),

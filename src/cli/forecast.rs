@@ -93,6 +93,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         (None, true) => output::print_json(&fleet)?,
         (None, false) => output::print(&fleet_report(&system, &fleet))?,
     }
+    if fleet.budget.what_if.is_some() && args.policy.is_the_files() {
+        let note = "that is against the file's own policy; for the advised one, forecast the file that `opportune optimize --write` saves";
+        output::remark("note", note);
+    }
     if let Some(svg) = &svg {
         svg.write(alone.map_or_else(|| fleet.svg(&system), |one| one.svg(&system))?)?;
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use opportune::input::{DateOrder, Layout, ReadOptions, Readings, Source, TableOptions};
+use opportune::input::{Layout, ReadOptions, Readings, Source};
 use opportune::{Result, TimeUnit};
 
 use super::system_args::{TableArgs, one_of};
@@ -11,13 +11,6 @@ pub const LAYOUTS: &[(&str, Layout)] = &[
     ("long", Layout::Long),
     ("rows", Layout::Rows),
     ("columns", Layout::Columns),
-];
-/// `None` stands for the year first.
-type DateOrderChoice = Option<DateOrder>;
-const DATE_ORDERS: &[(&str, DateOrderChoice)] = &[
-    ("day-first", Some(DateOrder::DayFirst)),
-    ("month-first", Some(DateOrder::MonthFirst)),
-    ("year-first", None),
 ];
 pub const TIME_UNITS: &[(&str, TimeUnit)] = &[
     ("seconds", TimeUnit::Seconds),
@@ -28,25 +21,6 @@ pub const TIME_UNITS: &[(&str, TimeUnit)] = &[
     ("months", TimeUnit::Months),
     ("years", TimeUnit::Years),
 ];
-
-/// The flags that settle how dates are written.
-#[derive(clap::Args)]
-pub struct DateArgs {
-    /// The order in dates, where one such as 03/04/2026 leaves it open
-    #[arg(long, value_name = "ORDER", value_parser = one_of(DATE_ORDERS))]
-    date_order: Option<DateOrderChoice>,
-    /// The strftime pattern of dates that are written in another way, such as %Y/%j
-    #[arg(long, value_name = "PATTERN")]
-    date_format: Option<String>,
-}
-
-impl DateArgs {
-    pub fn apply(&self, options: &mut TableOptions) {
-        options.date_order = self.date_order.flatten();
-        options.year_first = self.date_order == Some(None);
-        options.date_format.clone_from(&self.date_format);
-    }
-}
 
 /// A table of readings.
 #[derive(clap::Args)]
@@ -81,8 +55,6 @@ pub struct ReadingsArgs {
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     resolution: Option<f64>,
     #[command(flatten)]
-    dates: DateArgs,
-    #[command(flatten)]
     table: TableArgs,
 }
 
@@ -98,7 +70,6 @@ impl ReadingsArgs {
     fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.table = self.table.options();
-        self.dates.apply(&mut options.table);
         options.layout = self.layout;
         options.unit_column.clone_from(&self.unit_column);
         options.time_column.clone_from(&self.time_column);

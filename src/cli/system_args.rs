@@ -5,10 +5,18 @@ use std::sync::OnceLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use opportune::fit_workbook::{FittedWorkbook, fit_workbook};
-use opportune::input::{Decimal, Overrides, Source, SystemFile, TableOptions, Workbook};
+use opportune::input::{DateOrder, Decimal, Overrides, Source, SystemFile, TableOptions, Workbook};
 use opportune::{Result, System};
 
 use super::output;
+
+/// `None` stands for the year first.
+type DateOrderChoice = Option<DateOrder>;
+const DATE_ORDERS: &[(&str, DateOrderChoice)] = &[
+    ("day-first", Some(DateOrder::DayFirst)),
+    ("month-first", Some(DateOrder::MonthFirst)),
+    ("year-first", None),
+];
 
 /// The flags that settle an ambiguous table.
 #[derive(clap::Args)]
@@ -16,6 +24,12 @@ pub struct TableArgs {
     /// The decimal mark in tables, where a number such as 1,234 leaves it open
     #[arg(long, value_name = "MARK", value_parser = one_of(&[("point", Decimal::Point), ("comma", Decimal::Comma)]))]
     decimal: Option<Decimal>,
+    /// The order in dates, where one such as 03/04/2026 leaves it open
+    #[arg(long, value_name = "ORDER", value_parser = one_of(DATE_ORDERS))]
+    date_order: Option<DateOrderChoice>,
+    /// The strftime pattern of dates that are written in another way, such as %Y/%j
+    #[arg(long, value_name = "PATTERN")]
+    date_format: Option<String>,
     /// The sheet to read, in a workbook that has several
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -25,6 +39,9 @@ impl TableArgs {
     pub fn options(&self) -> TableOptions {
         let mut options = TableOptions::default();
         options.decimal = self.decimal;
+        options.date_order = self.date_order.flatten();
+        options.year_first = self.date_order == Some(None);
+        options.date_format.clone_from(&self.date_format);
         options.sheet.clone_from(&self.sheet);
         options
     }
@@ -145,6 +162,10 @@ pub struct PolicyArgs {
 }
 
 impl PolicyArgs {
+    pub fn is_the_files(&self) -> bool {
+        self.thresholds.is_none()
+    }
+
     pub fn open(&self) -> Result<System> {
         let file = self.system.open()?;
         match &self.thresholds {

@@ -6,7 +6,6 @@ use opportune::input::{Source, Today, TodayOptions};
 use opportune::{Result, System};
 
 use super::output;
-use super::readings_args::DateArgs;
 use super::system_args::SystemArgs;
 
 /// Tables of today's state, and how to read them.
@@ -30,16 +29,14 @@ pub struct TodayArgs {
     /// The column of --today that holds the dates of readings or work orders
     #[arg(long, value_name = "HEADER")]
     date_column: Option<String>,
-    #[command(flatten)]
-    dates: DateArgs,
 }
 
 impl TodayArgs {
     /// Reads the state of `system`, which `args` name, and shows the warnings.
     pub fn read(&self, args: &SystemArgs, system: &System) -> Result<Today> {
         let mut options = TodayOptions::default();
-        options.table.decimal = args.table.options().decimal;
-        self.dates.apply(&mut options.table);
+        options.table = args.table.options();
+        options.table.sheet = None;
         options.as_of.clone_from(&self.as_of);
         options.machine_column.clone_from(&self.machine_column);
         options.part_column.clone_from(&self.part_column);

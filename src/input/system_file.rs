@@ -169,7 +169,7 @@ impl SystemFile {
                 &self.name,
                 Some(self.places[index].clone()),
                 "`preventive_threshold` is missing",
-                "add it, give `thresholds`, or let `optimize` choose it",
+                "add it (`inf` is never), give `thresholds`, or let `optimize` choose it",
             )),
         }
     }

@@ -118,11 +118,12 @@ impl Search<'_> {
     fn descend(&self, sampler: &Sampler<'_>, starts: &[Minimum], goal: Goal) -> Vec<Minimum> {
         // A descent takes about ten samples with slopes, each worth three without.
         let ends = sampler.each(starts, 30.0, |own, Minimum { point, secants, .. }| {
-            Objective::new(own, self.space, &point.policy, goal).descend(
-                self.method,
-                &point.policy,
-                secants,
-            )
+            // Steps by the sign of each slope would only cross a crease to and fro.
+            let creased = (self.is_noisy() && goal.stage == Stage::Polish)
+                .then(|| self.space.along_creases(&point.policy));
+            let space = creased.as_ref().unwrap_or(self.space);
+            let objective = Objective::new(own, space, &point.policy, goal);
+            objective.descend(self.method, &point.policy, secants)
         });
         let mut ends: Vec<Minimum> = ends.into_iter().flatten().collect();
         ends.sort_by(|a, b| by_cost(&a.point, &b.point));

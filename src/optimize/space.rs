@@ -172,6 +172,39 @@ impl<'a> Space<'a> {
         space
     }
 
+    /// The space through `policy` in which age thresholds that are nearly equal move as one age.
+    /// Units that are replaced together stay equally old, so the cost has a crease there.
+    pub fn along_creases(&self, policy: &Policy) -> Self {
+        const NEAR: f64 = 0.04;
+        let usage = |own: &Variable| match own.decision {
+            Decision::Threshold(entry) => {
+                let (entry, value) = (&self.system.components()[entry], policy[own.decision]);
+                let jumps = jumps(self, policy, own.decision);
+                let is_clear = jumps.iter().all(|it| (it.at / value - 1.0).abs() > NEAR);
+                (entry.lifetime().is_some() && is_clear).then(|| entry.usage_rate())
+            }
+            _ => None,
+        };
+        let (mut space, mut usages) = (self.holding(policy, &[]), Vec::<Option<f64>>::new());
+        for own in std::mem::take(&mut space.variables) {
+            let own_usage = usage(&own);
+            let leader = (space.variables.iter_mut().zip(&usages)).find_map(|(leader, usage)| {
+                let factor = own_usage? / (*usage)?;
+                let ratio = policy[own.decision] / (factor * policy[leader.decision]);
+                ((ratio - 1.0).abs() <= NEAR).then_some((leader, factor))
+            });
+            if let Some((leader, factor)) = leader {
+                let follow = |member| Member { factor, ..member };
+                leader.members.extend(own.members.into_iter().map(follow));
+                leader.weight += own.weight;
+            } else {
+                space.variables.push(own);
+                usages.push(own_usage);
+            }
+        }
+        space
+    }
+
     /// The policy at `z`.
     pub fn policy(&self, z: &[f64]) -> Policy {
         let set = |policy, (own, &z): (&Variable, &f64)| own.set(policy, own.axis.at(z).0);

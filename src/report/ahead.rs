@@ -24,10 +24,14 @@ impl Listed<'_> {
         self.unit.due >= 0.5
     }
 
+    pub fn is_surely_due(&self) -> bool {
+        self.unit.due >= 1.0 - NOTABLE
+    }
+
     /// What to do with it at the stop. Wear can be measured there, and an age is known now.
     pub fn action(&self, part: &Part) -> &'static str {
         match self.unit.due {
-            due if due >= 1.0 - NOTABLE => "Replace",
+            _ if self.is_surely_due() => "Replace",
             _ if self.is_due() => "Likely due",
             due if due >= NOTABLE && !part.has_lifetime => "Measure",
             _ => "Keep",

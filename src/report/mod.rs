@@ -83,8 +83,6 @@ fn report_on(
     let mut report = comparison::compare(system, &policies, per_year);
     report.warn(&options.warnings);
     if let Some(fitted) = fitted {
-        report.warn(&fitted.file().reading_warnings());
-        report.warn(&fitted.warnings());
         report.date = fitted.workbook().date().map(Into::into);
         fits::add(&mut report, fitted)?;
     }
@@ -110,6 +108,11 @@ fn report_on(
     let for_changes = solves(Claim::SENSITIVITY, stage(0.88, 0.97));
     sensitivity::add(&mut report, &policies, &for_changes)?;
     outlook::add_checks(&mut report, &policies, &stage(0.97, 1.0))?;
+    // Only the first warnings stand open on the page, and those of the tables are the mildest.
+    if let Some(fitted) = fitted {
+        report.warn(&fitted.warnings());
+        report.warn(&fitted.file().reading_warnings());
+    }
     options.run.progress.report(1.0);
     Ok(report)
 }

@@ -224,7 +224,13 @@ fn the_template_is_a_whole_machine_and_replaces_no_file() {
 
 #[test]
 fn faults_in_a_workbook_name_their_sheet_and_cell() {
-    let cases: [(&str, &str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &str, &[&str]); 8] = [
+        (
+            "parts",
+            ",2500,,",
+            ",60000 h,,",
+            &["row 7, column K", "is not in `days`"],
+        ),
         (
             "readings",
             "CV-2,belt",
@@ -294,4 +300,70 @@ fn without_a_sheet_for_today_the_history_gives_the_state() {
         assert_eq!((level, ago), (own.0, own.1));
     }
     assert_eq!(state(&fleet, [0, 2, 1]), state(&whole, [0, 2, 1]));
+}
+
+/// The template, with more rows in its history.
+fn with_rows(readings: &str, replacements: &str) -> Today {
+    let source = sheets(|name, text| match name {
+        "readings" => text + readings,
+        "replacements" => text + replacements,
+        _ => text,
+    });
+    contents(&source).unwrap().2.unwrap()
+}
+
+#[test]
+fn later_records_overrule_the_sheet_for_today() {
+    let whole = with_rows("", "");
+    assert_eq!(whole.warnings(), [""; 0]);
+    assert_eq!(with_rows("CV-2,belt,,2026-06-28,2.2,\n", ""), whole);
+
+    let later = with_rows(
+        "CV-1,belt,,2026-06-28,5.1,\n",
+        "2026-06-26,CV-1,drive bearing,left,Planned\n2026-06-27,CV-1,scraper,primary,Planned\n",
+    );
+    let (level, ago, _) = state(&later, [0, 0, 0]);
+    assert_eq!((level, ago), (Some(5.1), 2.0));
+    assert_eq!(state(&later, [0, 1, 0]), (Some(0.0), 3.0, Some(3.0)));
+    assert_eq!(state(&later, [0, 2, 0]).2, Some(4.0));
+    assert_eq!(state(&later, [0, 2, 1]), state(&whole, [0, 2, 1]));
+    let [warning] = later.warnings() else {
+        panic!("{:?}", later.warnings())
+    };
+    for words in [
+        "out of date",
+        "`belt` (sheet `readings`, row 108",
+        "`drive bearing left`",
+    ] {
+        assert!(warning.contains(words), "{warning}");
+    }
+
+    let slip = sheets(|name, text| match name {
+        "today" => text.replace("4.6", "46"),
+        _ => text,
+    });
+    let slip = contents(&slip).unwrap().2.unwrap();
+    assert!(slip.warnings()[0].contains("another reading on the same day for `belt`"));
+}
+
+#[test]
+fn some_positions_may_be_numbers_and_others_names() {
+    let numbered = sheets(|_, text| text.replace("primary", "1").replace("secondary", "2"));
+    let mixed = sheets(|name, text| {
+        let text = text.replace("primary", "1").replace("secondary", "2");
+        match name {
+            "readings" | "today" => text.replace("belt,,", "belt,top,"),
+            _ => text,
+        }
+    });
+    let whole = contents(&sheets(|_, text| text)).unwrap();
+    for source in [numbered, mixed] {
+        let (_, sizes, today) = contents(&source).unwrap();
+        assert_eq!(sizes, whole.1);
+        let at = [0, 1, 1];
+        assert_eq!(
+            state(&today.unwrap(), at),
+            state(whole.2.as_ref().unwrap(), at)
+        );
+    }
 }

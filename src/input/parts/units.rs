@@ -243,6 +243,24 @@ impl<'a> PartsList<'a> {
 
     /// The unit of time of the whole list.
     pub(super) fn time_unit(&self) -> Result<Option<Measure>> {
+        let stated = self.stated_time_unit()?.map(|stated| stated.unit);
+        Ok(stated.or(self.body.table.time_unit.clone()))
+    }
+
+    /// An error at the first cell that states another unit of time than the machine's.
+    pub(in crate::input) fn check_time_unit(&self, machine: &str) -> Result<()> {
+        let is_other = |own: &Stated| !own.unit.agrees_with(&Measure::of(machine));
+        let Some(other) = self.stated_time_unit()?.filter(is_other) else {
+            return Ok(());
+        };
+        let (text, machine) = (other.text, quoted(machine));
+        let problem = format!("{text} is not in {machine}, the unit of time of the sheet Machine");
+        let remedy =
+            "give it in that unit; a lifetime in running hours needs a column `usage_rate`";
+        Err(self.body.table.error(Some(other.place), problem, remedy))
+    }
+
+    fn stated_time_unit(&self) -> Result<Option<Stated>> {
         let per = |text: &str| {
             Measure::ratio(text)
                 .1
@@ -264,10 +282,7 @@ impl<'a> PartsList<'a> {
         }
         let remedy = "give every `shape`, lifetime and `downtime_cost` in one unit of time, which is not converted; \
             a lifetime in running hours or cycles needs a `usage_rate`";
-        Ok(self
-            .agreed(all.into_iter(), remedy)?
-            .map(|stated| stated.unit)
-            .or(self.body.table.time_unit.clone()))
+        self.agreed(all.into_iter(), remedy)
     }
 
     /// The unit of one cost, from its header, its cell and the column `currency`.

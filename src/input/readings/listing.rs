@@ -142,7 +142,11 @@ impl<'a> Listing<'a> {
         let is_name = |column: &&Column| {
             let is_numbering = column.content == Content::WholeNumbers
                 && usual::names_time(column.heading) + usual::names_level(column.heading) == 0;
-            (is_numbering || matches!(column.content, Content::Text | Content::Nothing))
+            // Some parts may have their positions numbered, and others named.
+            let is_position = column.is_numeric() && POSITION.has_phrase(&column.heading.words);
+            (is_numbering
+                || is_position
+                || matches!(column.content, Content::Text | Content::Nothing))
                 && !column.holds_units(false)
         };
         let find =

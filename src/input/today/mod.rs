@@ -1,6 +1,7 @@
 //! The state of one machine or of a fleet today, from tables.
 
 mod columns;
+mod history;
 mod sightings;
 
 use std::collections::BTreeMap;
@@ -83,8 +84,8 @@ pub struct Today {
 
 impl Today {
     /// Reads tables with a row for each unit, of readings, or of work orders, and takes the latest
-    /// of each. A workbook gives its sheet Today, or else its readings and replacements. A part
-    /// that no table has keeps the state that `system` gives it.
+    /// of each. A workbook gives its sheet Today with any later records of those units, or else its
+    /// readings and replacements. A part that no table has keeps the state that `system` gives it.
     pub fn read(sources: &[Source], system: &System, options: &TodayOptions) -> Result<Self> {
         Self::read_for(sources, system, options, None)
     }
@@ -96,14 +97,20 @@ impl Today {
         options: &TodayOptions,
         own: Option<&MachineSheet>,
     ) -> Result<Self> {
-        let (mut tables, mut sheets) = (Vec::new(), Vec::new());
+        let (mut tables, mut records, mut sheets) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {
             sheets.extend(MachineSheet::of(source, &options.table)?);
-            tables.extend(tables_in(source, &options.table)?);
+            let [own, beside] = tables_in(source, &options.table)?;
+            tables.extend(own);
+            records.extend(beside);
         }
         sheets.extend(own.cloned());
+        let title = sheets.iter().find_map(|sheet| sheet.name.clone());
         let mut reader = Reader::new(system, options, sheets)?;
         tables.iter().try_for_each(|table| reader.read(table))?;
+        let history = reader.aside(&records);
+        let update = history::update(system, &reader.sightings, history, title.as_deref());
+        reader.sightings.extend(update.sightings);
         let mut fleet: Vec<(&str, Vec<&Sighting>)> = Vec::new();
         let mut index = BTreeMap::new();
         for sighting in &reader.sightings {
@@ -136,7 +143,7 @@ impl Today {
             machine.system = reader.with_next_stop(machine.system, &sightings)?;
             machines.push(machine);
         }
-        let mut warnings = reader.warnings();
+        let mut warnings = [update.warnings, reader.warnings()].concat();
         shared.sort();
         shared.dedup();
         warnings.extend((!shared.is_empty()).then(|| {
@@ -168,19 +175,18 @@ impl Today {
     }
 }
 
-/// The tables of a source that tell of today.
-fn tables_in(source: &Source, options: &TableOptions) -> Result<Vec<Table>> {
+/// The tables of a source that tell of today, and the dated records beside its sheet Today.
+fn tables_in(source: &Source, options: &TableOptions) -> Result<[Vec<Table>; 2]> {
     let own = |sheet| Table::of_sheet(source, options, sheet).map(|table| table.filter(has_data));
-    let mut tables = Vec::new();
+    let (mut tables, mut records) = (Vec::new(), Vec::new());
     if options.sheet.is_none() {
         tables.extend(own(Sheet::Today)?);
+        records.extend(own(Sheet::Readings)?);
+        records.extend(own(Sheet::Replacements)?.filter(Table::has_dates));
         if tables.is_empty() {
-            tables.extend(
-                own(Sheet::Readings)?
-                    .into_iter()
-                    .chain(own(Sheet::Replacements)?.filter(Table::has_dates)),
-            );
+            tables.append(&mut records);
         }
+        records.retain(Table::has_dates);
     }
     if source.toml()?.is_some() {
         let remedy = "give a table with a row for each unit, or of readings or work orders";
@@ -193,7 +199,7 @@ fn tables_in(source: &Source, options: &TableOptions) -> Result<Vec<Table>> {
     } else if tables.is_empty() {
         tables.push(Table::read_sheet(source, options, Sheet::Today)?);
     }
-    Ok(tables)
+    Ok([tables, records])
 }
 
 /// Whether a sheet has more than its headers and names.
@@ -201,6 +207,10 @@ pub(super) fn has_data(table: &Table) -> bool {
     table
         .rows()
         .any(|row| row.cells().any(|cell| cell.is_value()))
+}
+
+fn is_same_name(a: &str, b: &str) -> bool {
+    a == b || words(a) == words(b) && !words(a).is_empty()
 }
 
 /// The system with the states of one machine. Entries whose units share one go into `shared`.
@@ -213,9 +223,11 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
     for (entry, mut own) in entries.iter_mut().zip(by_entry) {
         own.retain(|one| one.reading.is_some() || one.age.is_some());
         let mut labels: Vec<&str> = Vec::new();
-        let same = |a: &str, b: &str| a == b || words(a) == words(b) && !words(a).is_empty();
         for one in own.iter().filter(|one| !one.owner.unit.is_empty()) {
-            if labels.iter().any(|label| same(label, &one.owner.unit)) {
+            if labels
+                .iter()
+                .any(|label| is_same_name(label, &one.owner.unit))
+            {
                 continue;
             } else if labels.len() as u64 == entry.count() {
                 let problem = format!(
@@ -243,8 +255,9 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
         }
         if let Some(first) = own.first() {
             let state = |label: &str| {
-                let is_own =
-                    |one: &&&Sighting| one.owner.unit.is_empty() || same(label, &one.owner.unit);
+                let is_own = |one: &&&Sighting| {
+                    one.owner.unit.is_empty() || is_same_name(label, &one.owner.unit)
+                };
                 state(entry, own.iter().filter(is_own).copied())
             };
             let mut states = labels

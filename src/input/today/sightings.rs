@@ -45,6 +45,11 @@ impl Sighting {
         Error::file(&self.file, Some(self.place.clone()), problem, remedy)
     }
 
+    pub fn location(&self) -> String {
+        let sheet = self.file.rsplit(", ").next().unwrap_or_default();
+        format!("{sheet}, {}", self.place)
+    }
+
     pub fn located(&self, error: Error) -> Error {
         error.located(&self.file, |_| Some(self.place.clone()))
     }
@@ -98,6 +103,21 @@ impl<'a> Reader<'a> {
                 self.warnings.push(warning);
             }
         }
+    }
+
+    /// What `tables` say, apart from all that has been read. One that cannot be read is a warning.
+    pub fn aside(&mut self, tables: &[Table]) -> Vec<Sighting> {
+        let sightings = std::mem::take(&mut self.sightings);
+        let mut warnings = std::mem::take(&mut self.warnings);
+        for table in tables {
+            let before = self.sightings.len();
+            if let Err(why) = self.read(table) {
+                self.sightings.truncate(before);
+                warnings.push(format!("the sheet Today is not held against {why}"));
+            }
+        }
+        self.warnings = warnings;
+        std::mem::replace(&mut self.sightings, sightings)
     }
 
     pub fn read(&mut self, table: &Table) -> Result<()> {

@@ -87,6 +87,9 @@ impl Workbook {
             unfitted: Vec::new(),
             warnings: Vec::new(),
         };
+        if let Some(unit) = &book.machine.time_unit {
+            PartsList::of(&parts_table(source, options)?)?.check_time_unit(unit.label())?;
+        }
         let history = [
             book.sheet(Sheet::Readings)?,
             book.sheet(Sheet::Replacements)?,
@@ -136,7 +139,7 @@ impl Workbook {
         let unit = of_parts
             .and_then(|unit| unit.unit())
             .or(is_free.then_some(TimeUnit::Days));
-        let in_machine = |error| dated(error, unit);
+        let in_machine = |error| in_workbook(error, unit);
         let mut found = BTreeMap::new();
         if let Some(table) = readings {
             let listing = listing(table)?;
@@ -316,13 +319,15 @@ impl Workbook {
     }
 }
 
-/// An error that asks for a unit of time, said of the sheet Machine.
-fn dated(mut error: crate::Error, unit: Option<TimeUnit>) -> crate::Error {
-    if let crate::Error::File { remedy, .. } = &mut error
-        && unit.is_none()
-        && remedy.contains("`time_unit = ")
-    {
-        *remedy = "give the sheet Machine a unit of time of the calendar, such as days".into();
+/// An error whose remedy is an option of a fit, with the remedy that a workbook has.
+fn in_workbook(mut error: crate::Error, unit: Option<TimeUnit>) -> crate::Error {
+    if let crate::Error::File { remedy, .. } = &mut error {
+        let names = |options: &[&str]| options.iter().any(|own| remedy.contains(own));
+        if unit.is_none() && names(&["`time_unit = "]) {
+            *remedy = "give the sheet Machine a unit of time of the calendar, such as days".into();
+        } else if names(&["_column", "`by", "`layout", "`failed"]) {
+            *remedy = "head and fill the columns as in the workbook that `template` writes".into();
+        }
     }
     error
 }

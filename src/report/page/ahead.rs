@@ -15,12 +15,18 @@ const ROWS: usize = 12;
 const ALARMING: f64 = 0.1;
 
 pub(super) fn stop_tile(report: &Report, ahead: &Ahead) -> Markup {
-    let due = ahead.list().iter().filter(|own| own.is_due()).count();
-    let figure = match due {
-        0 => "Nothing is due".into(),
-        due => format!("Replace {}", counted(due as u64, "part", "parts")),
+    let list = ahead.list();
+    let sure = list.iter().filter(|own| own.is_surely_due()).count() as u64;
+    let likely = list.iter().filter(|own| own.is_due()).count() as u64 - sure;
+    let (name, mut when) = report.next_stop(ahead);
+    let figure = match (sure, likely) {
+        (0, 0) => "Nothing is due".into(),
+        (0, _) => format!("{} likely due", counted(likely, "part", "parts")),
+        _ => format!("Replace {}", counted(sure, "part", "parts")),
     };
-    let (name, when) = report.next_stop(ahead);
+    if sure > 0 && likely > 0 {
+        when += &format!("; {likely} more likely due");
+    }
     tile("stop", name, &figure, &when)
 }
 
