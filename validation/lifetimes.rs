@@ -178,6 +178,28 @@ fn slopes_match_differences() -> Result<()> {
     Ok(())
 }
 
+/// Units that were replaced together reach their threshold at one instant.
+#[test]
+fn the_slope_of_twins_matches_a_difference() -> Result<()> {
+    let twins = |threshold| {
+        system(
+            0.01,
+            None,
+            vec![aged(2.4, 420.0, threshold)?.with_count(2)?],
+        )
+    };
+    let options = Options::default().tolerance(1e-4).gradient(true);
+    let result = evaluate_with(&twins(200.0)?, &options)?;
+    let cost = |threshold| Ok::<_, opportune::Error>(evaluate(&twins(threshold)?, 2e-5)?.cost_rate);
+    let difference = (cost(210.0)? - cost(190.0)?) / 20.0;
+    assert_relative_eq!(
+        result.gradient.unwrap()[0].unwrap(),
+        difference,
+        max_relative = 0.05
+    );
+    Ok(())
+}
+
 #[test]
 fn a_jump_has_no_slope() -> Result<()> {
     let entries = vec![aged(2.0, 700.0, 360.0)?, aged(3.0, 900.0, 400.0)?];

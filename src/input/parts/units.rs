@@ -243,21 +243,17 @@ impl<'a> PartsList<'a> {
 
     /// The unit of time of the whole list.
     pub(super) fn time_unit(&self) -> Result<Option<Measure>> {
-        let stated = self.stated_time_unit()?.map(|stated| stated.unit);
-        Ok(stated.or(self.body.table.time_unit.clone()))
-    }
-
-    /// An error at the first cell that states another unit of time than the machine's.
-    pub(in crate::input) fn check_time_unit(&self, machine: &str) -> Result<()> {
-        let is_other = |own: &Stated| !own.unit.agrees_with(&Measure::of(machine));
-        let Some(other) = self.stated_time_unit()?.filter(is_other) else {
-            return Ok(());
-        };
-        let (text, machine) = (other.text, quoted(machine));
-        let problem = format!("{text} is not in {machine}, the unit of time of the sheet Machine");
-        let remedy =
-            "give it in that unit; a lifetime in running hours needs a column `usage_rate`";
-        Err(self.body.table.error(Some(other.place), problem, remedy))
+        let (stated, machine) = (self.stated_time_unit()?, &self.body.table.time_unit);
+        if let (Some(own), Some(machine)) = (&stated, machine)
+            && !own.unit.agrees_with(machine)
+        {
+            let (text, unit) = (&own.text, quoted(&machine.label));
+            let problem = format!("{text} is not in {unit}, the unit of time of the sheet Machine");
+            let remedy =
+                "give it in that unit; a lifetime in running hours needs a column `usage_rate`";
+            return Err((self.body.table).error(Some(own.place.clone()), problem, remedy));
+        }
+        Ok(stated.map(|stated| stated.unit).or(machine.clone()))
     }
 
     fn stated_time_unit(&self) -> Result<Option<Stated>> {

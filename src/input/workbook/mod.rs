@@ -87,9 +87,6 @@ impl Workbook {
             unfitted: Vec::new(),
             warnings: Vec::new(),
         };
-        if let Some(unit) = &book.machine.time_unit {
-            PartsList::of(&parts_table(source, options)?)?.check_time_unit(unit.label())?;
-        }
         let history = [
             book.sheet(Sheet::Readings)?,
             book.sheet(Sheet::Replacements)?,

@@ -203,18 +203,19 @@ impl Contrasts<'_> {
         );
         let age = own.age + at.times.0[n];
         let below = 1.0 - age / due;
-        if below <= 0.0 || (lane.unit.waits && at.planned.0[n] == 0.0) {
+        if lane.unit.waits && at.planned.0[n] == 0.0 {
             return 0.0;
         }
         let Some((_, cause)) = self.visit.certain().filter(|it| it.0 == block * BLOCK + n) else {
-            return f64::from(below < BESIDE) / (BESIDE * due);
+            return f64::from(below.abs() < BESIDE) / (2.0 * BESIDE * due);
         };
         // Multiples of the limit that forces the visit are ages of their own, and no density.
         let space = self.visit.space;
         let is_multiple = matches!(&space.lanes.forms[space.cohorts[cause].lane], Form::Aged(cause)
             if (age - (age / cause.unit.limit).round() * cause.unit.limit).abs() <= SLACK * age);
         // These weights extend a line to the window's end.
-        f64::from(below < WINDOW && !is_multiple) * (4.0 - 6.0 * below / WINDOW) / (WINDOW * due)
+        let counts = below > 0.0 && below < WINDOW && !is_multiple;
+        f64::from(counts) * (4.0 - 6.0 * below / WINDOW) / (WINDOW * due)
     }
 }
 

@@ -12,7 +12,8 @@ use crate::kernel::{AgedUnit, Paths, SLACK};
 use crate::numerics::chebyshev::Span;
 use crate::numerics::{Accuracy, Ring, Rule};
 
-/// The share of a threshold, just below it, whose visits stand for those at it in a slope.
+/// The share of a threshold, on either side of it, whose visits stand for those at it in a slope.
+/// Both sides count, since units of one age and one threshold are kept on one and go on the other.
 pub(super) const BESIDE: f64 = 1e-5;
 /// The fewest nodes of a piece that starts near a singularity. It is graded so that they suffice.
 const NEAR_SINGULAR: usize = 6;
@@ -134,7 +135,7 @@ impl Nodes {
         self.count += 1;
     }
 
-    /// Makes the rule of `state`, unless all states share one. `for_slopes` adds a short piece
+    /// Makes the rule of `state`, unless all states share one. `for_slopes` adds short pieces
     /// beside each threshold.
     pub fn place(&mut self, space: &Space, state: &[f64], for_slopes: bool) {
         let lanes = space.lanes;
@@ -231,8 +232,8 @@ impl Nodes {
                     let (own, due) = (Age::of(state), lane.due(f64::INFINITY, false));
                     self.edges.push(due - own.age);
                     self.edges.extend(lane.jumps(since));
-                    self.edges
-                        .extend(for_slopes.then_some((1.0 - BESIDE) * due - own.age));
+                    let beside = [-BESIDE, BESIDE].map(|share| (1.0 + share) * due - own.age);
+                    self.edges.extend(beside.iter().filter(|_| for_slopes));
                     if !lane.unit.is_monitored {
                         settled = lane.unit.age_at(own.gathered + accuracy) - own.age;
                     }
