@@ -134,30 +134,36 @@ fn no_point_of_a_map_beats_the_best_threshold_and_limit() -> Result<()> {
 }
 
 /// One part that counts 16 hours a day, among failures and stops every 180 days.
-fn on_a_calendar() -> Result<(System, Schedule)> {
-    let unit = part(3.0, 16_000.0, 8.0, 1.0)?.with_usage_rate(16.0)?;
+fn on_a_calendar(days: f64) -> Result<(System, Schedule)> {
+    let unit = part(3.0, 16.0 * days, 8.0, 1.0)?.with_usage_rate(16.0)?;
     let system = System::new(Failures::new(0.002, 1.0)?, vec![unit])?;
     Ok((system, Schedule::new(180.0, 0.5)?))
 }
 
+/// The cost jumps by 1% at 360 days. The lowest costs, at 350 and at about 380 days, are from the
+/// chain of the phases at which the part is new, on steps of a quarter and half a day.
 #[test]
-fn a_threshold_goes_onto_a_multiple_of_the_interval() -> Result<()> {
-    let (system, schedule) = on_a_calendar()?;
-    let system = system.with_schedule(schedule);
-    let best = optimize_with(&system, &Options::default().work_limit(30_000_000_000))?;
-    assert!(best.evaluation.converged);
-    assert_eq!(best.thresholds, [16.0 * 360.0]);
-    for days in [180.0, 181.0, 361.0, 540.0] {
-        let other = cost(&system, &[16.0 * days], 1e-3);
-        assert!(other > (1.0 - 1e-3) * best.evaluation.cost_rate, "{days}");
+fn a_threshold_goes_to_the_cheaper_side_of_a_multiple_of_the_interval() -> Result<()> {
+    for (life, lowest, is_before) in [(1000.0, 0.008_482_795, true), (1100.0, 0.008_148_7, false)] {
+        let (system, schedule) = on_a_calendar(life)?;
+        let system = system.with_schedule(schedule);
+        let best = optimize_with(&system, &Options::default().work_limit(30_000_000_000))?;
+        assert!(best.evaluation.converged);
+        assert_relative_eq!(best.evaluation.cost_rate, lowest, max_relative = 1e-4);
+        for days in [180.0, 181.0, 360.0, 361.0, 540.0] {
+            let other = cost(&system, &[16.0 * days], 1e-3);
+            assert!(other > (1.0 - 1e-3) * best.evaluation.cost_rate, "{days}");
+        }
+        for threshold in [best.thresholds[0], best.rounded.unwrap().thresholds[0]] {
+            assert_eq!(threshold <= 16.0 * 360.0, is_before, "{threshold}");
+        }
     }
-    assert_eq!(best.rounded.unwrap().thresholds, best.thresholds);
     Ok(())
 }
 
 #[test]
 fn a_threshold_on_a_jump_follows_the_interval() -> Result<()> {
-    let (system, schedule) = on_a_calendar()?;
+    let (system, schedule) = on_a_calendar(1000.0)?;
     let system = system.with_schedule(schedule.with_search_range(120.0, 220.0)?);
     let best = optimize_with(&system, &Options::default().work_limit(100_000_000_000))?;
     for interval in [120.0, 180.0, 220.0] {
