@@ -8,7 +8,7 @@ use super::sampler::{Point, Sampler};
 use super::space::Space;
 use crate::error::Result;
 use crate::run::{DEFAULT_TOLERANCE, LEAST_WORK_LIMIT};
-use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, evaluate_with};
+use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, SlopesFrom, evaluate_with};
 
 /// A bound is about this much wider than the noise of a sample for the same work.
 const BOUND_OVER_NOISE: f64 = 8.0;
@@ -28,6 +28,7 @@ pub(super) struct Accuracy {
     pub aim: f64,
     /// The one to try for if none was asked for.
     pub reach: f64,
+    slopes: SlopesFrom,
 }
 
 impl Accuracy {
@@ -43,6 +44,7 @@ impl Accuracy {
             asked,
             aim,
             reach: reach.min(LOOSEST_SETTLED).max(aim),
+            slopes: SlopesFrom::Solve,
         }
     }
 
@@ -69,14 +71,15 @@ impl Accuracy {
         gradient: bool,
     ) -> Result<Evaluation> {
         let work = sampler.left().max(4.0 * sampler.solve_work());
-        let options = Options::default()
-            .rough_gradient(gradient)
+        let mut options = Options::default()
+            .gradient(gradient)
             .tolerance(
                 self.asked
                     .or((self.reach > DEFAULT_TOLERANCE).then_some(self.reach)),
             )
             .work_limit(LEAST_WORK_LIMIT.max(work as u64))
             .progress(sampler.progress.silent());
+        options.slopes = self.slopes;
         let result = evaluate_with(&policy.apply(sampler.system)?, &options);
         sampler.charge(
             result
@@ -145,10 +148,15 @@ pub(super) fn conclude(
     accuracy: &mut Accuracy,
 ) -> Result<(Policy, Evaluation)> {
     let mut policy = best.point.policy.clone();
+    // The gradient of a noisy search is too noisy for Newton steps as well, so a quick one will do.
+    let is_noisy = best.left.is_some();
+    if is_noisy {
+        accuracy.slopes = SlopesFrom::Sample;
+    }
     let mut result = accuracy.tighten(sampler, &policy)?;
     let (cost, bound) = (result.cost_rate, result.error_estimate.unwrap_or(0.0));
     let allowed = (accuracy.aim * cost).max(bound);
-    if best.left.is_none() && best.converged && best.point.noise <= allowed {
+    if !is_noisy && best.converged && best.point.noise <= allowed {
         return Ok((policy, result));
     }
     let space = space.along_jumps(&policy, 2.0 * PAST);
@@ -159,8 +167,7 @@ pub(super) fn conclude(
     };
     best.point.z = space.place(&policy);
     best.point.slopes = slopes(&best.point.z, &result);
-    // The gradient of a noisy search is too noisy for Newton steps as well.
-    let steps = if best.left.is_some() { 0 } else { 4 };
+    let steps = if is_noisy { 0 } else { 4 };
     let mut left = (best.left).unwrap_or_else(|| space.gain_left(&best.point.slopes, cost));
     for _ in 0..steps {
         if left <= allowed || !result.converged || result.work.operations as f64 > sampler.left() {

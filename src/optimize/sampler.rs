@@ -9,14 +9,14 @@ use super::optimum::{Stage, Step};
 use super::policy::Policy;
 use super::space::Space;
 use crate::error::{Error, Result};
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::progress::Progress;
 use crate::run::{Run, checked_work_limit};
-use crate::solve::{Sample, sample};
+use crate::solve::{Sample, Want, sample};
 
 /// The work of a whole run, unless the caller limits it: under half a minute.
 const DEFAULT_WORK: f64 = 1.2e12;
-/// The least work that a sample is charged, for decision it up.
+/// The least work that a sample is charged, for setting it up.
 const LEAST_WORK: f64 = 2e6;
 /// What any sample may take, and the charge for one that finds no answer.
 const FAILED_WORK: f64 = 3e10;
@@ -120,12 +120,18 @@ impl<'a> Sampler<'a> {
 
     /// The cost of `policy` to about `digits` digits; `None` if the solver fails or no work is left.
     pub fn cost(&self, policy: Policy, digits: f64) -> Option<Point> {
-        Some(self.solve(policy, digits, false)?.0)
+        Some(self.solve(policy, digits, Want::Rates)?.0)
     }
 
     /// The same at `z`.
     pub fn at(&self, space: &Space<'_>, z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
-        let (mut point, found) = self.solve(space.policy(z), digits, slopes)?;
+        let mut decisions = space.variables.iter().map(|own| own.decision);
+        let want = match decisions.all(|own| matches!(own, Decision::Threshold(_))) {
+            _ if !slopes => Want::Rates,
+            true => Want::Thresholds,
+            false => Want::Gradient,
+        };
+        let (mut point, found) = self.solve(space.policy(z), digits, want)?;
         point.z = z.to_vec();
         if slopes {
             point.slopes = space.slopes(
@@ -145,14 +151,14 @@ impl<'a> Sampler<'a> {
             .then_some(point)
     }
 
-    fn solve(&self, policy: Policy, digits: f64, slopes: bool) -> Option<(Point, Sample)> {
+    fn solve(&self, policy: Policy, digits: f64, want: Want) -> Option<(Point, Sample)> {
         if self.left() == 0.0 || self.progress.is_cancelled() {
             self.account().was_cut = true;
             return None;
         }
         let most = self.left().max(FAILED_WORK);
         let outcome = (policy.apply(self.system))
-            .and_then(|system| sample(&system, digits, slopes, most, &self.progress));
+            .and_then(|system| sample(&system, digits, want, most, &self.progress));
         let work = match &outcome {
             Ok(found) => found.work.max(LEAST_WORK),
             Err(Error::Unsolved { .. }) => FAILED_WORK,

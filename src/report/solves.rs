@@ -6,7 +6,7 @@ use super::budget::{Budget, Claim};
 use crate::error::Result;
 use crate::model::System;
 use crate::progress::Progress;
-use crate::solve::{Sample, sample};
+use crate::solve::{Sample, Want, sample};
 
 /// Dearer solves use every core themselves, and must not hold their memory at once.
 const SIDE_BY_SIDE: f64 = 2e10;
@@ -74,7 +74,12 @@ pub(super) fn quick_solve(
     most_work: f64,
     progress: &Progress,
 ) -> (Option<Sample>, f64) {
-    let found = sample(policy, pace.digits(), gradient, most_work, progress).ok();
+    let want = if gradient {
+        Want::Gradient
+    } else {
+        Want::Rates
+    };
+    let found = sample(policy, pace.digits(), want, most_work, progress).ok();
     let work = found.as_ref().map_or(most_work, |own| own.work);
     let is_finite = |own: &Sample| (own.cost_rate + own.noise).is_finite();
     (found.filter(is_finite), work)

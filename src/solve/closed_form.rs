@@ -195,7 +195,7 @@ pub(super) fn solve(fleet: &Fleet, want: Want) -> Option<Bounded> {
             cycle,
             slopes: match want {
                 Want::Rates => Slopes::default(),
-                Want::Gradient => slopes(fleet),
+                Want::Thresholds | Want::Gradient => slopes(fleet),
                 Want::Marginals(_) => return None,
             },
             marginals: None,

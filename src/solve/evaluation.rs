@@ -18,8 +18,19 @@ use crate::run::{Run, run_options};
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub(crate) gradient: bool,
-    pub(super) rough_slopes: bool,
+    pub(crate) slopes: SlopesFrom,
     pub(crate) run: Run,
+}
+
+/// Where an evaluation takes its gradient from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum SlopesFrom {
+    /// The solve, and [further ones](super::differences) where that is too rough.
+    #[default]
+    Differences,
+    Solve,
+    /// One quick solve beside it.
+    Sample,
 }
 
 impl Options {
@@ -28,12 +39,6 @@ impl Options {
     pub fn gradient(mut self, wanted: bool) -> Self {
         self.gradient = wanted;
         self
-    }
-
-    /// As [`Self::gradient`], but with every slope from one solve.
-    pub(crate) fn rough_gradient(mut self, wanted: bool) -> Self {
-        self.rough_slopes = true;
-        self.gradient(wanted)
     }
 
     run_options! {

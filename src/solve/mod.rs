@@ -13,8 +13,8 @@ mod solution;
 mod strategy;
 
 pub use cross_check::CrossCheck;
-pub(crate) use evaluation::LOOSEST_SETTLED;
 pub use evaluation::{Evaluation, Options, Rates, Work};
+pub(crate) use evaluation::{LOOSEST_SETTLED, SlopesFrom};
 pub(crate) use law::Law;
 pub use solution::Representation;
 
@@ -26,7 +26,8 @@ use crate::progress::Progress;
 use crate::run::{checked_tolerance, checked_work_limit};
 use budget::Budget;
 pub(crate) use budget::DEFAULT_WORK;
-use solution::{Solution, Want};
+use solution::Solution;
+pub(crate) use solution::Want;
 use strategy::unsolved;
 
 /// The long-run cost rate of a system's policy, to a relative `tolerance`.
@@ -39,7 +40,7 @@ pub fn evaluate(system: &System, tolerance: f64) -> Result<Evaluation> {
 /// As [`evaluate`], with a default tolerance, the gradient or a progress report.
 pub fn evaluate_with(system: &System, options: &Options) -> Result<Evaluation> {
     let fleet = Fleet::new(system)?;
-    let want = if options.gradient {
+    let want = if options.gradient && options.slopes != SlopesFrom::Sample {
         Want::Gradient
     } else {
         Want::Rates
@@ -64,8 +65,18 @@ fn solve_for(
     let mut budget = Budget::new(work, options.run.progress.clone());
     let mut result = strategy::refine(fleet, tolerance, want, &mut budget)?;
     let cross_check = cross_check::guard(system, fleet, &mut result, &mut budget)?;
-    if options.gradient && !options.rough_slopes {
-        differences::sharpen(fleet, tolerance, &mut result.solution.slopes, &mut budget)?;
+    let slopes = &mut result.solution.slopes;
+    match options.slopes {
+        SlopesFrom::Differences if options.gradient => {
+            differences::sharpen(fleet, tolerance, slopes, &mut budget)?;
+        }
+        SlopesFrom::Sample if options.gradient => {
+            let quick = |budget: &mut Budget| {
+                strategy::sample(fleet, Accuracy::from_digits(4.0), Want::Gradient, budget)
+            };
+            *slopes = budget.within(work, quick)?.0.slopes;
+        }
+        _ => {}
     }
     let evaluation = Evaluation {
         cross_check,
@@ -96,20 +107,15 @@ pub(crate) struct Sample {
 pub(crate) fn sample(
     system: &System,
     digits: f64,
-    gradient: bool,
+    want: Want,
     most_work: f64,
     progress: &Progress,
 ) -> Result<Sample> {
     let fleet = Fleet::new(system)?;
-    let want = if gradient {
-        Want::Gradient
-    } else {
-        Want::Rates
-    };
     let mut budget = Budget::new(most_work, progress.silent());
     let (solution, noise) =
         strategy::sample(&fleet, Accuracy::from_digits(digits), want, &mut budget)?;
-    let of_entries = |slopes: &[Option<f64>]| match gradient {
+    let of_entries = |slopes: &[Option<f64>]| match want.has_slopes() {
         true => entry_gradient(system, &fleet, slopes),
         false => Vec::new(),
     };

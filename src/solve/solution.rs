@@ -11,16 +11,22 @@ use crate::kernel::{Clock, Events, Fleet, Timing};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Want {
     Rates,
+    /// The gradient, but for any slopes in age limits and the interval that would be dear.
+    Thresholds,
     Gradient,
     /// π's marginals and, for a pair of groups, the joint law of two different units from them.
     Marginals(Option<(usize, usize)>),
 }
 
 impl Want {
+    pub fn has_slopes(self) -> bool {
+        matches!(self, Self::Thresholds | Self::Gradient)
+    }
+
     pub fn extras(self) -> Extras {
         match self {
             Self::Rates => Extras::None,
-            Self::Gradient => Extras::Density,
+            Self::Thresholds | Self::Gradient => Extras::Density,
             Self::Marginals(_) => Extras::Distribution,
         }
     }

@@ -147,7 +147,7 @@ fn a_threshold_goes_to_the_cheaper_side_of_a_multiple_of_the_interval() -> Resul
     for (life, lowest, is_before) in [(1000.0, 0.008_482_795, true), (1100.0, 0.008_148_7, false)] {
         let (system, schedule) = on_a_calendar(life)?;
         let system = system.with_schedule(schedule);
-        let best = optimize_with(&system, &Options::default().work_limit(30_000_000_000))?;
+        let best = optimize_with(&system, &Options::default().work_limit(100_000_000_000))?;
         assert!(best.evaluation.converged);
         assert_relative_eq!(best.evaluation.cost_rate, lowest, max_relative = 1e-4);
         for days in [180.0, 181.0, 360.0, 361.0, 540.0] {

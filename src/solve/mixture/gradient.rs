@@ -21,7 +21,7 @@ use crate::kernel::{Paths, SLACK, leave_one_out};
 use crate::numerics::dense::{add_scaled, dot};
 use crate::numerics::{Real, Ring, Wide};
 use crate::progress::Progress;
-use crate::solve::solution::Slopes;
+use crate::solve::solution::{Slopes, Want};
 
 /// A certain visit meets an age exactly at its threshold in no state, but in a share of them that a
 /// slope must have. So the ages within this share of the threshold stand for it; and a limit is
@@ -34,6 +34,7 @@ pub(super) fn slopes(
     fit: &Fit,
     rates: &[f64],
     cost_rate: f64,
+    want: Want,
     progress: &Progress,
 ) -> (Slopes, f64) {
     let (space, lanes, value) = (fit.space, fit.space.lanes, fit.value(cost_rate));
@@ -54,6 +55,15 @@ pub(super) fn slopes(
             matches!(&lanes.forms[lane], Form::Aged(own) if own.has_slope()).then_some(sums[lane])
         }
     };
+    let mut slopes = Slopes {
+        thresholds: (0..counts.len())
+            .map(|lane| Some(threshold(lane)? / counts[lane]))
+            .collect(),
+        ..Slopes::default()
+    };
+    if want == Want::Thresholds {
+        return (slopes, 3.0);
+    }
     let residual = |rows: &mut Rows, state: &[f64], stretch: Stretch| {
         rows.visit.nodes.stretch = stretch;
         rows.fill(&fit.basis, state);
@@ -84,7 +94,7 @@ pub(super) fn slopes(
         })
         .collect();
     let has_limits = lanes.fleet.clock.is_some() || limits.iter().any(Option::is_some);
-    let interval = lanes.fleet.clock.and_then(|clock| match lanes.kernel {
+    slopes.interval = lanes.fleet.clock.and_then(|clock| match lanes.kernel {
         None => limits.pop()?,
         Some(_) => Some(Slopes::in_interval(clock, |factor| {
             let lanes = lanes.stretched(factor);
@@ -95,15 +105,9 @@ pub(super) fn slopes(
             mean(fit, rates, progress, || Rows::new(&space, &fit.basis), add)[0]
         })),
     });
-    let slopes = Slopes {
-        thresholds: (0..counts.len())
-            .map(|lane| Some(threshold(lane)? / counts[lane]))
-            .collect(),
-        limits: (limits.iter().zip(&counts))
-            .map(|(slope, count)| Some((*slope)? / count))
-            .collect(),
-        interval,
-    };
+    slopes.limits = (limits.iter().zip(&counts))
+        .map(|(slope, count)| Some((*slope)? / count))
+        .collect();
     (slopes, if has_limits { 6.0 } else { 3.0 })
 }
 

@@ -206,13 +206,14 @@ fn solution(fit: &Fit, fresh: Option<&Tally>, want: Want, budget: &mut Budget) -
     }
     let rows = fit.states.len() as f64;
     budget.spend(rows * (fit.row_work - fit.basis.products as f64 * fit.product_work).max(0.0));
-    if want == Want::Gradient {
+    if want.has_slopes() {
         let rates: Vec<f64> = own.iter().map(|weight| weight / fit.sums[0]).collect();
         let work;
         (solution.slopes, work) = gradient::slopes(
             fit,
             &rates,
             solution.cycle.cost_rate(fleet),
+            want,
             &budget.progress,
         );
         budget.spend(rows * fit.row_work * work);

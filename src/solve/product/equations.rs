@@ -68,7 +68,7 @@ pub(in crate::solve) fn solve(
     };
     match want {
         Want::Rates => {}
-        Want::Gradient => {
+        Want::Thresholds | Want::Gradient => {
             let value = invert(&kernel, &tensor, Side::Function, &excess, budget);
             converged &= value.converged;
             solution.slopes = slopes(&kernel, &tensor, &law, &value.solution, &solution.cycle);

@@ -78,7 +78,7 @@ impl<'a> Forecast<'a> {
         let sweep = Sweeper::work_for(size, lengths, axes, times as f64);
         let steps = (expected_steps(fleet, accuracy) + phases - 1.0).min(size);
         let clock_numbers = 4.0 * times as f64 * phases * phases;
-        let solves = if want == Want::Gradient { 2.0 } else { 1.0 };
+        let solves = if want.has_slopes() { 2.0 } else { 1.0 };
         (size * (Sweeper::numbers(axes) + 30.0) + clock_numbers <= Budget::NUMBERS).then_some(
             (sweep + ORTHOGONALIZING * size * steps / 2.0) * steps * solves
                 + clock_numbers * phases,
