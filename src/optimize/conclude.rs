@@ -13,7 +13,7 @@ use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, SlopesFrom, evaluate_wi
 /// A bound is about this much wider than the noise of a sample for the same work.
 const BOUND_OVER_NOISE: f64 = 8.0;
 /// The bound that an optimum gets at least, if the solver can reach it.
-const LOOSEST_OPTIMUM: f64 = 9e-4;
+const LOOSEST_OPTIMUM: f64 = 9.8e-4;
 /// An evaluation of less work than this is repeated to a tighter tolerance, with up to five
 /// times as much.
 const QUICK: f64 = 1e10;
@@ -48,16 +48,19 @@ impl Accuracy {
         }
     }
 
-    /// For the rounded policy, whose cost need only be told from one that is 0.1% higher.
+    /// For the rounded policy, whose cost need only be told from one that is 0.1% higher. A statistical
+    /// bound is five standard errors, so where the optimum's was dear, twice that bound will do.
     pub fn beside(self, optimum: &Evaluation) -> Self {
         let enough = if optimum.statistical_bound {
             3e-4
         } else {
             1e-6
         };
+        let is_dear = optimum.statistical_bound && optimum.work.operations as f64 > 2.0 * QUICK;
+        let reach = self.reach * if is_dear { 2.0 } else { 1.0 };
         Self {
             asked: None,
-            reach: self.reach.clamp(enough, LOOSEST_OPTIMUM),
+            reach: reach.clamp(enough, 2.0 * LOOSEST_OPTIMUM),
             ..self
         }
     }
