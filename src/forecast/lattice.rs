@@ -27,7 +27,7 @@ pub(super) struct Lattice {
     /// Keeps the scrambles of a fleet's machines independent.
     machine: u32,
     sums: Vec<Ledger>,
-    /// Of each scramble: 0 or a power of two.
+    /// Of each scramble: 0, a power of two, or half as many again.
     points: u32,
     /// The chance of any unplanned visit, or a half if that is more. Half of the points have one.
     disturbed: f64,

@@ -146,7 +146,7 @@ impl Plant {
             schedule: system.schedule(),
             first_stop: system.first_stop().unwrap_or(f64::INFINITY),
             has_overrules: !overrules.is_empty(),
-            unlikely: 100.0 * precision,
+            unlikely: 1e3 * precision,
             precision: 10.0 * precision,
             scale,
             table_errors: Vec::new(),

@@ -176,14 +176,16 @@ fn rounds(
             }));
         }
         // The error falls about as the points to the power 2/3.
-        let wanted = (bound / allowed).powf(1.5).min(room / spent).max(2.0);
-        let growth = if wanted >= 8.0 && points < MOST_POINTS / 2 {
-            4
-        } else {
-            2
+        let wanted = (bound / allowed).powf(1.5).min(room / spent);
+        // Half as many again are a lattice too, beside the first.
+        let next = match wanted {
+            8.0.. if points < MOST_POINTS / 4 => 4 << points.ilog2(),
+            ..1.4 if points.is_power_of_two() && points >= FIRST_POINTS => points / 2 * 3,
+            _ => 2 << points.ilog2(),
         };
-        shares = (shares.1, shares.1.max(0.9 * f64::from(growth) / wanted));
-        (points, is_first) = (points * growth, false);
+        let growth = f64::from(next) / f64::from(points);
+        shares = (shares.1, shares.1.max(0.9 * growth / wanted.max(2.0)));
+        (points, is_first) = (next, false);
     }
 }
 
