@@ -15,12 +15,13 @@ from importlib.metadata import version
 from itertools import pairwise
 from typing import Any, TypeVar
 
-import opportune
 import surpyval
 from relife.lifetime_models import Weibull
 from relife.policies import AgeReplacementPolicy
 from repyability import NonRepairable, RepairableRBD
 from scipy import optimize, special, stats
+
+import opportune
 
 T = TypeVar("T")
 
@@ -88,9 +89,7 @@ def on_a_calendar() -> None:
     spec = {"reliability": life, "repairability": "instant", "repair_cost": 400, "preventive": rule}
     jobs: dict[str, Callable[[], float]] = {
         "Opportune": lambda: opportune.evaluate(system, tolerance=1e-5).cost_rate,
-        "RePyability": lambda: RepairableRBD(
-            [("s", 1), (1, "t")], {1: spec}
-        ).expected_cost_rate(),
+        "RePyability": lambda: RepairableRBD([("s", 1), (1, "t")], {1: spec}).expected_cost_rate(),
     }
     for tool, job in jobs.items():
         cost, seconds = timed(job)

@@ -37,7 +37,7 @@ def test_a_copy_of_a_workbooks_system_keeps_its_fits_and_its_state():
 
 def sheets():
     orders = pd.read_csv("data/pump-work-orders.csv", comment="#")
-    names = list(orders.iloc[:, 2].unique())
+    names = list(orders["part"].unique())
     return {
         "Machine": {"time unit": "days", "today's date": DATE, "failure rate": 0},
         "Parts": pd.DataFrame({"Part": names, "Breakdown cost": 9000, "Planned cost": 800}),
@@ -51,8 +51,8 @@ def test_dataframes_are_a_workbook():
     fits = opportune.fit_life(book["Replacements"], time_unit="days", until=DATE)
     system = opportune.load(book)
     assert system.mean_lives == pytest.approx([fits[name].mean_life for name in system.names])
-    book["Replacements"].iloc[4, 2] = "gasket"
-    with pytest.raises(FileError, match=r"row 6, column C.*gasket"):
+    book["Replacements"].loc[4, "part"] = "gasket"
+    with pytest.raises(FileError, match=r"row 6, column D.*gasket"):
         opportune.report(book)
 
 
