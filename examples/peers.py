@@ -1,6 +1,6 @@
 """Opportune beside ReLife and RePyability, on the cases that they solve too.
 
-Prints a Markdown table. With the `opportune` package installed:
+Prints the last table of validation/README.md. With the `opportune` package installed:
 
     pip install relife repyability
     python examples/peers.py
