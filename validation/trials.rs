@@ -119,19 +119,19 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 5000..5200, &[1e-2, 1e-3]);
+    long_trial(machine, 9000..9200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 5000..5080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 9000..9080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 5000..5100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 8000..8100, &[1e-3, 1e-6]);
 }
 
 #[test]
@@ -162,6 +162,12 @@ fn the_bound_covers_rounding() {
     let bound = result.error_estimate.unwrap();
     assert!((result.cost_rate - truth.cost_rate).abs() <= bound);
     assert!(bound < 1e-4 * truth.cost_rate);
+}
+
+/// Its walks all but stand still, which leaves V free where only the axes' error has any chance.
+#[test]
+fn the_bound_covers_nodes_without_a_chance() {
+    trial(machine, 8109..8110, &[1e-2], QUICK);
 }
 
 /// The forecasts of these are far too low, and the second has lives with a long tail.

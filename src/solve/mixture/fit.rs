@@ -37,6 +37,10 @@ const ROUNDINGS: f64 = 20.0;
 const RULES_TRIED: usize = 48;
 const FINER_RULE: f64 = 5.0;
 const RULE_MARGIN: f64 = 2.0;
+/// The states in which the nodes without a chance are left out, and the change in ρ that the axes'
+/// own error allows for, over that error.
+const NODES_TRIED: usize = 8;
+const USUAL_CHANGE: f64 = 10.0;
 
 pub(super) struct Fit<'a> {
     pub space: &'a Space<'a>,
@@ -47,7 +51,7 @@ pub(super) struct Fit<'a> {
     pub sums: Vec<f64>,
     /// About the deviation of ρ in other states, as a share of the cost of a visit.
     pub deviation: f64,
-    /// About the absolute error that the time rule leaves in the cost rate.
+    /// About the absolute error that the time rule and its nodes leave in the cost rate.
     pub rule_error: f64,
     /// The work of a row, and what each further product adds to it.
     pub row_work: f64,
@@ -204,6 +208,7 @@ impl<'a> Fit<'a> {
                 }
                 None => fit.rule_error(&values, budget),
             };
+        fit.rule_error += RULE_MARGIN * fit.false_nodes(&values);
         (fit.deviation + fit.rule_error).is_finite().then_some(fit)
     }
 
@@ -220,6 +225,30 @@ impl<'a> Fit<'a> {
             visits += state.weight;
         }
         changes / visits * self.visit_rate()
+    }
+
+    /// What V draws from nodes whose chance is within the axes' error of 0, over the mean time. No
+    /// walk and no excursion goes there, so a V that is huge there can give ρ = 0 for a wrong C.
+    fn false_nodes(&self, rows: &[f64]) -> f64 {
+        let (mut own, least) = (
+            Rows::new(self.space, &self.basis),
+            self.space.lanes.accuracy.error(),
+        );
+        let (weights, width) = (&self.unknowns()[1..], own.row.len());
+        let plain = (self.states.iter().zip(rows.chunks(width))).filter(|it| it.0.weight > 0.0);
+        let (mut changes, mut visits) = (0.0, 0.0);
+        for (state, row) in plain.step_by(self.states.len().div_ceil(NODES_TRIED)) {
+            own.visit.skipped.clear();
+            own.visit.start_from(&state.laws, false);
+            let chances = own.visit.chances.iter().enumerate();
+            own.visit.skipped = (chances.filter(|it| *it.1 <= least).map(|it| it.0)).collect();
+            own.fill(&self.basis, &state.laws);
+            let [whole, rest] = [row, &own.row].map(|row| dot(&row[1..width - 1], weights));
+            changes += state.weight * (whole - rest).abs();
+            visits += state.weight;
+        }
+        let usual = USUAL_CHANGE * least * self.cost_rate().abs();
+        (changes / visits * self.visit_rate() - usual).max(0.0)
     }
 
     fn visit_rate(&self) -> f64 {

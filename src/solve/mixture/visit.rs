@@ -12,6 +12,8 @@ pub(super) struct Visit<'a> {
     pub space: &'a Space<'a>,
     pub nodes: Nodes,
     pub factors: Factors<'a>,
+    /// The nodes to leave out; usually none.
+    pub skipped: Vec<usize>,
     /// For each block of nodes that it can reach: what the product over the cohorts starts from.
     pub starts: Vec<Paths<Block>>,
     /// For each such block and each cohort, that product without one unit of the cohort.
@@ -38,6 +40,7 @@ impl<'a> Visit<'a> {
             space,
             nodes: Nodes::new(space),
             factors: Factors::new(space),
+            skipped: Vec::new(),
             starts: Vec::new(),
             others: Vec::new(),
             chances: Vec::new(),
@@ -68,6 +71,11 @@ impl<'a> Visit<'a> {
             if !lanes.fleet.aged.is_empty() {
                 let quiet = Wide(lasts.0.map(f64::exp));
                 start = start * Paths::start(quiet, 0.0);
+            }
+            for node in self.skipped.iter().filter(|&node| node / BLOCK == block) {
+                // A weight of 0 would mark the end of the rule.
+                start.quiet.0[node % BLOCK] *= 1e-30;
+                start.caused.0[node % BLOCK] *= 1e-30;
             }
             self.starts.push(start);
             let waiting = vectorized(
