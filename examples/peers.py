@@ -93,7 +93,7 @@ def on_a_calendar() -> None:
     }
     for tool, job in jobs.items():
         cost, seconds = timed(job)
-        row("`one-on-a-calendar`", tool, f"{cost:.7f}", cost / truth - 1, seconds)
+        row("One part on a calendar", tool, f"{cost:.7f}", cost / truth - 1, seconds)
 
 
 def five_with_limits() -> None:
@@ -121,7 +121,7 @@ def five_with_limits() -> None:
     system = opportune.System(parts)
     truth = opportune.evaluate(system, tolerance=1e-5).cost_rate
     ours, seconds = timed(lambda: opportune.evaluate(system, tolerance=1e-3).cost_rate)
-    row("`five-with-limits`", "Opportune", f"{ours:.7f}", ours / truth - 1, seconds)
+    row("Five parts with limits", "Opportune", f"{ours:.7f}", ours / truth - 1, seconds)
     edges = list(pairwise(["s", *specs, "t"]))
     machine = RepairableRBD(edges, specs, maintenance_groups={"machine": {"setup_cost": SET_UP}})
     horizon = 1e6
@@ -129,7 +129,7 @@ def five_with_limits() -> None:
     cost = run.mean_interval().estimate / horizon
     error = run.mean_interval().standard_error / horizon
     answer = f"{cost:.6f} ± {error:.6f}, simulated"
-    row("`five-with-limits`", "RePyability", answer, cost / truth - 1, seconds)
+    row("Five parts with limits", "RePyability", answer, cost / truth - 1, seconds)
 
 
 if __name__ == "__main__":
