@@ -3,7 +3,7 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use super::axis::{Axis, Moves};
+use super::cells::{Cells, Moves};
 use crate::error::{Error, Result};
 use crate::kernel::{Events, Fleet, Paths, TimeRule, leave_one_out};
 use crate::numerics::{Accuracy, Ring, solve_square};
@@ -43,7 +43,7 @@ pub(super) struct Kernel<'a> {
 
 impl<'a> Kernel<'a> {
     /// For a fleet whose schedule, if it has one, restarts at every visit.
-    pub fn new(fleet: &Fleet, axes: &[Axis], units: &'a [usize]) -> Result<Self> {
+    pub fn new(fleet: &Fleet, axes: &[Cells], units: &'a [usize]) -> Result<Self> {
         let accuracy = Accuracy::from_digits(DIGITS);
         let states: usize = units.iter().map(|&entry| axes[entry].places).product();
         if TimeRule::size(fleet, accuracy).1 > MOST_NODES.min(MOST_NODES_BY_STATES / states) {

@@ -3,7 +3,7 @@
 //! It is for those who want a matrix. Its error falls only about as fast as the cells shrink;
 //! [`evaluate`](crate::evaluate) gives far more digits in less time.
 
-mod axis;
+mod cells;
 mod files;
 mod matrix;
 
@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Events, Fleet};
 use crate::model::System;
 use crate::progress::Progress;
-use axis::{Axis, half_cells};
+use cells::{Cells, half_cells};
 pub use files::ChainFiles;
 use matrix::{Kernel, Visit, stationary_law};
 
@@ -122,7 +122,9 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
     let entries = system.components();
     let thresholds = system.thresholds()?;
     let axes = entries.iter().zip(&thresholds);
-    let axes: Vec<_> = axes.map(|(entry, &m)| Axis::new(entry, m, cells)).collect();
+    let axes: Vec<_> = axes
+        .map(|(entry, &m)| Cells::new(entry, m, cells))
+        .collect();
     let copies = |entry: usize| std::iter::repeat_n(entry, entries[entry].count() as usize);
     let units: Vec<usize> = (0..entries.len()).flat_map(copies).collect();
     let places = |mut state: usize| {
@@ -204,8 +206,8 @@ pub fn chain(system: &System, cells: usize, progress: &Progress) -> Result<Chain
 
 /// Warns where a cell is wider than a unit's usual wear, both in one jump and between visits:
 /// the unit then sticks in its cell.
-fn coarse_cells(system: &System, axes: &[Axis], cycle_time: f64) -> Vec<String> {
-    let coarse = |(_, axis): &(usize, &Axis)| axis.width > (axis.shape * cycle_time).max(1.0);
+fn coarse_cells(system: &System, axes: &[Cells], cycle_time: f64) -> Vec<String> {
+    let coarse = |(_, axis): &(usize, &Cells)| axis.width > (axis.shape * cycle_time).max(1.0);
     let warning = |(entry, _)| {
         format!(
             "{}: a cell is wider than the wear between visits, so the cost rate may be far off; give more `cells`, or use `evaluate`",

@@ -4,7 +4,7 @@
 //! the unit that was there today, and those that each visit may have put in.
 
 use super::law::{Law, is_due};
-use super::plant::{Entry, Life, Overrule, Plant};
+use super::plant::{Entry, Overrule, Plant, TabledLaw};
 use super::table::Inspection;
 use crate::model::{Lifetime, LifetimeLaw};
 
@@ -55,7 +55,7 @@ impl Candidate {
     }
 
     #[inline(always)]
-    fn look(&mut self, life: &Life, delay: f64) {
+    fn look(&mut self, life: &TabledLaw, delay: f64) {
         let age = self.age + delay;
         let (working, decline) = match (&life.law, &life.tables) {
             (Law::Wear(worn), Some(tables)) => {
@@ -75,7 +75,7 @@ impl Candidate {
     }
 
     /// Starts afresh from the visit that it stayed at.
-    fn stay(&mut self, life: &Life, given_working: f64) {
+    fn stay(&mut self, life: &TabledLaw, given_working: f64) {
         self.chance = self.kept;
         match &life.tables {
             None => (self.mark, self.scale) = (self.clock, self.kept),
@@ -89,7 +89,7 @@ impl Candidate {
     }
 
     /// The part of `working` that is below its threshold.
-    fn below_threshold(&self, life: &Life, delay: f64) -> f64 {
+    fn below_threshold(&self, life: &TabledLaw, delay: f64) -> f64 {
         match (&life.law, &life.tables) {
             (Law::Wear(worn), _) if worn.below_threshold && worn.on_clock.limits.gap == 0.0 => {
                 self.working

@@ -39,7 +39,7 @@ pub(super) struct Entry {
     pub new_life: usize,
 }
 
-pub(super) struct Life {
+pub(super) struct TabledLaw {
     pub law: Law,
     /// For a unit that wears.
     pub tables: Option<Tables>,
@@ -92,7 +92,7 @@ impl Lives {
 
 pub(super) struct Plant {
     pub entries: Vec<Entry>,
-    pub lives: Vec<Life>,
+    pub lives: Vec<TabledLaw>,
     /// In the order of the entries.
     pub places: Vec<Place>,
     pub failures: Failures,
@@ -133,7 +133,7 @@ impl Plant {
                 }
                 _ => None,
             };
-            Ok(Life { law, tables })
+            Ok(TabledLaw { law, tables })
         };
         let entries = system.components().iter().zip(new);
         let mut plant = Self {

@@ -17,7 +17,7 @@ const FIRST_CELLS: usize = 24;
 const MOST_CELLS: (usize, usize) = (4096, 512);
 
 #[derive(Clone, Copy)]
-struct Axis {
+struct ShapeGrid {
     low: f64,
     high: f64,
     first_root: f64,
@@ -32,7 +32,7 @@ struct Stencil {
     pace: f64,
 }
 
-impl Axis {
+impl ShapeGrid {
     fn new(low: f64, high: f64, cells: usize) -> Self {
         let high = high.max(low + 1e-6 * (low + OFFSET));
         let first_root = (low + OFFSET).sqrt();
@@ -130,7 +130,7 @@ fn fall(chance: impl Fn(f64) -> f64, cut: f64, guess: f64) -> (f64, f64) {
 
 /// A chance that falls with the clock.
 struct Curve {
-    axis: Axis,
+    axis: ShapeGrid,
     /// The chance below the axis.
     before: f64,
     values: Vec<f64>,
@@ -141,7 +141,7 @@ impl Curve {
     /// For a chance that falls between `low` and `high`, and is wanted from `today` on.
     fn new(chance: impl Fn(f64) -> f64, (low, high): (f64, f64), today: f64, target: f64) -> Self {
         let before = if today < low { 1.0 } else { chance(today) };
-        let mut axis = Axis::new(low.max(today), high, FIRST_CELLS);
+        let mut axis = ShapeGrid::new(low.max(today), high, FIRST_CELLS);
         loop {
             let values: Vec<f64> = axis.points().into_iter().map(&chance).collect();
             let error = cubic_error(ArrayView1::from(&values));
@@ -184,8 +184,8 @@ pub(super) struct Inspection {
 
 /// H, by the clock at the last inspection and its gain since.
 struct Surface {
-    inspected: Axis,
-    gained: Axis,
+    inspected: ShapeGrid,
+    gained: ShapeGrid,
     /// The gains of one inspection are adjacent.
     values: Vec<f64>,
     error: f64,
@@ -200,7 +200,8 @@ impl Surface {
         most: usize,
     ) -> Self {
         let accuracy = Accuracy::from_digits(1.0 - target.log10());
-        let mut axes = [gained, inspected].map(|(low, high)| Axis::new(low, high, FIRST_CELLS));
+        let mut axes =
+            [gained, inspected].map(|(low, high)| ShapeGrid::new(low, high, FIRST_CELLS));
         loop {
             let [gains, clocks] = axes.map(|axis| axis.points());
             let values: Array2<f64> = worn.on_clock.survivals(&clocks, &gains, accuracy);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::entry::{Entries, Setting, nearest};
 use super::parts::{self, PartsList};
-use super::source::Content;
+use super::source::Form;
 use super::table::words::words;
 use super::table::{
     Measure, Table, TableOptions, Written, listed, quoted, sheet_names, unit_factor,
@@ -211,8 +211,8 @@ fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
             .is_ok_and(|file| file.is_file() && file.len() > 0)
     {
         let source = Source::open(path)?;
-        let format = match source.content() {
-            Content::Workbook(_) => FileFormat::Xlsx,
+        let format = match source.form() {
+            Form::Workbook(_) => FileFormat::Xlsx,
             _ if source.toml()?.is_some() => FileFormat::Toml,
             _ => FileFormat::Csv,
         };

@@ -64,6 +64,6 @@ impl FileFormat {
         let problem = format!(
             "is not written back in this form, since it would not be read as meant ({why})"
         );
-        Err(table.error(None, problem, "write to a file that ends in .toml"))
+        Err(table.error(problem, "write to a file that ends in .toml"))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::entry::nearest;
 use super::table::words::{flag, words};
 use super::table::{
-    Cell, Heading, Kind, Measure, Row, Sheet, Table, TableOptions, listed, quoted, unit_factor,
+    Cell, Heading, Kind, Measure, Place, Row, Sheet, Table, TableOptions, quoted, told, unit_factor,
 };
 use super::{Overrides, Source};
 use crate::error::{Error, Result};
@@ -78,8 +78,28 @@ pub(super) struct When {
     /// Seconds since 1970 for a date, and else the machine's unit of time.
     pub value: f64,
     pub is_date: bool,
-    pub file: String,
-    pub place: String,
+    pub at: Place,
+}
+
+impl When {
+    pub fn date(value: f64, at: Place) -> Self {
+        Self {
+            value,
+            is_date: true,
+            at,
+        }
+    }
+
+    /// A date, or else a length of time.
+    pub fn of(cell: Cell, unit: Option<&str>, own: Option<&TimeMeasure>) -> Result<Self> {
+        let is_date = cell.may_be_date() || !cell.is_quantity();
+        let value = match is_date {
+            true => cell.date()?,
+            false => time_in(cell, unit, own)?,
+        };
+        let at = cell.at();
+        Ok(Self { value, is_date, at })
+    }
 }
 
 /// The settings of a machine. The default has none.
@@ -94,10 +114,10 @@ pub(super) struct MachineSheet {
     /// All but the next stop, which depends on the day.
     overrides: Overrides,
     /// Each cost's own unit, where it states one, with the cell.
-    money: Vec<(Measure, String)>,
+    money: Vec<(Measure, Place)>,
     file: String,
     /// Where each setting stands, and its label.
-    places: BTreeMap<&'static str, (String, String)>,
+    places: BTreeMap<&'static str, (Place, String)>,
 }
 
 impl MachineSheet {
@@ -108,7 +128,7 @@ impl MachineSheet {
         };
         let is_header = |row: &Row| {
             row.cells().filter_map(setting_named).nth(1).is_some()
-                && !row.cells().any(Cell::is_value)
+                && !row.has_value()
                 && row.below().count() == 1
         };
         let pairs: Vec<[Option<Cell>; 3]> = match table.top().find(is_header) {
@@ -157,24 +177,19 @@ impl MachineSheet {
                 let known: Vec<&str> = LABELS.iter().flat_map(|pair| pair.1.split(' ')).collect();
                 if nearest(&words(label.text).concat(), &known, 0.8).is_some() {
                     let remedy = "spell it as in the workbook that `template` writes";
-                    return Err(table.error_in(label, "is not a known setting", remedy));
+                    return Err(label.error("is not a known setting", remedy));
                 }
                 unread.extend((value.is_value() || !given.is_empty()).then(|| label.quoted()));
                 continue;
             };
             if given.insert(key, (label, value, unit)).is_some() {
-                return Err(table.error_in(label, "is given twice", "keep one of them"));
+                return Err(label.error("is given twice", "keep one of them"));
             }
-            table.check_calculated(value)?;
-            sheet.places.insert(key, (value.place(), label.quoted()));
+            value.check_calculated()?;
+            sheet.places.insert(key, (value.at(), label.quoted()));
         }
-        if !unread.is_empty() {
-            let labels = listed(unread.into_iter());
-            sheet.warnings.push(format!(
-                "{}: settings that are not read: {labels}",
-                table.name()
-            ));
-        }
+        let unread = told("settings that are not read", unread);
+        table.warn(&mut sheet.warnings, unread);
         if let Some((_, cell, _)) = given.get("time_unit") {
             sheet.time_unit = Some(TimeMeasure::new(cell.text).map_err(|why| sheet.located(why))?);
         }
@@ -182,8 +197,7 @@ impl MachineSheet {
             given.get("failure_rate"),
             given.contains_key("failure_interval"),
         ) {
-            return Err(table.error_in(
-                *label,
+            return Err(label.error(
                 "is given beside the time between those failures",
                 "keep one of them",
             ));
@@ -192,15 +206,15 @@ impl MachineSheet {
             let unit = unit
                 .map(|unit| unit.text.to_owned())
                 .or(Heading::of(label).unit);
-            sheet.set(table, key, cell, unit.as_deref())?;
+            sheet.set(key, cell, unit.as_deref())?;
         }
         Ok(sheet)
     }
 
     /// Takes one setting, whose label or next cell may state a `unit`.
-    fn set(&mut self, table: &Table, key: &str, cell: Cell, unit: Option<&str>) -> Result<()> {
+    fn set(&mut self, key: &str, cell: Cell, unit: Option<&str>) -> Result<()> {
         let time_unit = self.time_unit.as_ref();
-        let time = || time_in(table, cell, unit, time_unit);
+        let time = || time_in(cell, unit, time_unit);
         let own = &mut self.overrides;
         match key {
             "name" => self.name = Some(cell.text.into()),
@@ -210,32 +224,32 @@ impl MachineSheet {
             "schedule_min_interval" => own.schedule_min_interval = Some(time()?),
             "schedule_max_interval" => own.schedule_max_interval = Some(time()?),
             "schedule_restart" => {
-                let wrong = || table.error_in(cell, "is not true or false", "write yes or no");
+                let wrong = || cell.error("is not true or false", "write yes or no");
                 own.schedule_restart = Some(flag(cell.text).ok_or_else(wrong)?);
             }
             "failure_interval" if time()? > 0.0 => own.failure_rate = Some(time()?.recip()),
             "failure_interval" => {
                 let remedy =
                     "give a time above 0, or leave it empty if there are no other failures";
-                return Err(table.error_in(cell, "is no time between failures", remedy));
+                return Err(cell.error("is no time between failures", remedy));
             }
             "failure_rate" => {
-                let rate = table.quantity(cell)?;
+                let rate = cell.quantity()?;
                 let per = rate
                     .unit
                     .or(unit)
                     .and_then(|unit| Measure::ratio(unit).1.or(Measure::exactly(unit)));
-                own.failure_rate = Some(rate.value / factor(table, cell, per, time_unit)?);
+                own.failure_rate = Some(rate.value / factor(cell, per, time_unit)?);
             }
-            "date" => self.date = Some(date_or_day(table, cell)?),
-            "next_stop" => self.next_stop = Some(when(table, cell, unit, time_unit)?),
+            "date" => self.date = Some(cell.date_or_day()?),
+            "next_stop" => self.next_stop = Some(When::of(cell, unit, time_unit)?),
             _ => {
-                let cost = table.quantity(cell)?;
+                let cost = cell.quantity()?;
                 let units = [cost.unit, unit]
                     .into_iter()
                     .flatten()
                     .filter_map(Measure::within);
-                self.money.extend(units.map(|unit| (unit, cell.place())));
+                self.money.extend(units.map(|unit| (unit, cell.at())));
                 *if key == "schedule_cost" {
                     &mut own.schedule_cost
                 } else {
@@ -273,12 +287,7 @@ impl MachineSheet {
                     quoted(&unit.label)
                 );
                 let remedy = "give all costs in one currency, and in one multiple of it";
-                return Err(Error::file(
-                    &self.file,
-                    Some(place.clone()),
-                    problem,
-                    remedy,
-                ));
+                return Err(place.error(problem, remedy));
             }
         }
         own.currency = own.currency.filter(|_| system.currency().is_none());
@@ -304,12 +313,7 @@ impl MachineSheet {
             return error;
         };
         match self.places.get(key.as_str()) {
-            Some((place, label)) => Error::file(
-                &self.file,
-                Some(place.clone()),
-                format!("{label} {problem}"),
-                remedy,
-            ),
+            Some((place, label)) => place.error(format!("{label} {problem}"), remedy),
             None => {
                 let what = match key.as_str() {
                     "schedule_cost" => "the cost of a planned stop",
@@ -339,12 +343,7 @@ fn labelled(row: Row<'_>) -> [Option<Cell<'_>>; 3] {
 }
 
 /// How many of the machine's unit of time make the unit that a cell states.
-fn factor(
-    table: &Table,
-    cell: Cell,
-    stated: Option<Measure>,
-    own: Option<&TimeMeasure>,
-) -> Result<f64> {
+fn factor(cell: Cell, stated: Option<Measure>, own: Option<&TimeMeasure>) -> Result<f64> {
     let Some(stated) = stated else { return Ok(1.0) };
     own.and_then(|own| unit_factor(&stated.label, &Measure::of(own.label())))
         .ok_or_else(|| {
@@ -352,58 +351,19 @@ fn factor(
                 "counts in {}, which does not convert to the machine's unit of time",
                 quoted(&stated.label)
             );
-            table.error_in(
-                cell,
-                &problem,
+            cell.error(
+                problem,
                 "state the machine's unit of time, and give this in it",
             )
         })
 }
 
 /// A length of time, in the machine's unit.
-pub(super) fn time_in(
-    table: &Table,
-    cell: Cell,
-    unit: Option<&str>,
-    own: Option<&TimeMeasure>,
-) -> Result<f64> {
-    let time = table.quantity(cell)?;
+pub(super) fn time_in(cell: Cell, unit: Option<&str>, own: Option<&TimeMeasure>) -> Result<f64> {
+    let time = cell.quantity()?;
     let stated = time
         .unit
         .map(Measure::of)
         .or(unit.and_then(Measure::within));
-    Ok(time.value * factor(table, cell, stated, own)?)
-}
-
-/// A date, which may be a spreadsheet's count of days, in seconds since 1970.
-pub(super) fn date_or_day(table: &Table, cell: Cell) -> Result<f64> {
-    // From 1954 to 2119, counted from the end of 1899.
-    let days = table
-        .number(cell)
-        .ok()
-        .filter(|days| (2e4..8e4).contains(days));
-    days.map_or_else(
-        || table.date(cell),
-        |days| Ok((days - 25_569.0) * TimeUnit::Days.seconds()),
-    )
-}
-
-/// A date, or else a length of time.
-pub(super) fn when(
-    table: &Table,
-    cell: Cell,
-    unit: Option<&str>,
-    own: Option<&TimeMeasure>,
-) -> Result<When> {
-    let is_date = cell.may_be_date() || !cell.is_quantity();
-    Ok(When {
-        value: if is_date {
-            table.date(cell)?
-        } else {
-            time_in(table, cell, unit, own)?
-        },
-        is_date,
-        file: table.name().to_owned(),
-        place: cell.place(),
-    })
+    Ok(time.value * factor(cell, stated, own)?)
 }

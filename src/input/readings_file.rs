@@ -6,19 +6,14 @@ use super::readings::{ReadOptions, Readings, listing};
 use super::records::are_records;
 use super::source::Source;
 use super::table::{Sheet, Table};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 impl Readings {
     /// Reads a table in any [`Layout`](super::Layout).
     pub fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
         let mistaken = |what| {
             let remedy = "give `fit` a table of readings, with a unit, a time and a level in each row; this file is for `evaluate` and `optimize`";
-            Err(Error::file(
-                source.name(),
-                None,
-                format!("is {what}, and holds no readings"),
-                remedy,
-            ))
+            Err(source.error(format!("is {what}, and holds no readings"), remedy))
         };
         if source.toml()?.is_some() {
             return mistaken("a system file");
@@ -31,7 +26,6 @@ impl Readings {
             let remedy =
                 "give it to `fit_life`; if a column does hold wear, name it with `level_column`";
             return Err(table.error(
-                None,
                 "lists lives or replacements, and no readings of wear",
                 remedy,
             ));

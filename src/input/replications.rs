@@ -20,12 +20,8 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
         });
     if let Some((header, column)) = named {
         let value = |row: Row| match row.get(column) {
-            Some(cell) => table.number(cell),
-            None => Err(table.error(
-                Some(row.place()),
-                "`cost_rate` is empty",
-                "fill it in, or remove the row",
-            )),
+            Some(cell) => cell.number(),
+            None => Err(row.error("`cost_rate` is empty", "fill it in, or remove the row")),
         };
         let mut body = Body::under(header)?;
         body.leave_out(|row| {
@@ -42,15 +38,15 @@ pub fn read_replications(source: &Source, options: &TableOptions) -> Result<Vec<
     let value = |row: Row| {
         let split = row.first().text.contains(',') && !row.first().is_number();
         if row.cells().len() > 1 || split {
-            return Err(table.error(Some(row.place()), "has several columns", several));
+            return Err(row.error("has several columns", several));
         }
-        table.number(row.first())
+        row.first().number()
     };
     let rows = table.rows().skip_while(|row| is_heading(row.first()));
     let values: Vec<f64> = rows.map(value).collect::<Result<_>>()?;
     if values.is_empty() {
         let remedy = "give one plain number in each row";
-        return Err(table.error(None, "holds no replications", remedy));
+        return Err(table.error("holds no replications", remedy));
     }
     Ok(values)
 }

@@ -43,7 +43,7 @@ pub struct Source {
 pub(super) type Encode<'a> = &'a dyn Fn(&str) -> Vec<u8>;
 
 /// The form of an input.
-pub(super) enum Content<'a> {
+pub(super) enum Form<'a> {
     Text,
     Workbook(&'a [u8]),
     Columns(&'a [(String, Vec<Value>)]),
@@ -99,21 +99,19 @@ impl Source {
             let outcome = std::fs::File::open(path).and_then(|mut file| fill(&mut file));
             (path.display().to_string(), outcome)
         };
+        let source = Self::new(name, bytes);
         match outcome {
-            Err(why) => Err(Error::file(
-                name,
-                None,
-                format!("cannot be read: {why}"),
-                "check the path",
-            )),
-            Ok(size) if size as u64 > MAX_BYTES => Err(Error::file(
-                name,
-                None,
-                format!("is larger than the limit of {} MiB", MAX_BYTES >> 20),
-                "check that it is the right file",
-            )),
-            Ok(_) => Ok(Self::new(name, bytes)),
+            Err(why) => Err(source.error(format!("cannot be read: {why}"), "check the path")),
+            Ok(size) if size as u64 > MAX_BYTES => {
+                let problem = format!("is larger than the limit of {} MiB", MAX_BYTES >> 20);
+                Err(source.error(problem, "check that it is the right file"))
+            }
+            Ok(_) => Ok(source),
         }
+    }
+
+    pub(super) fn error(&self, problem: impl Into<String>, remedy: &str) -> Error {
+        Error::file(&self.name, None, problem, remedy)
     }
 
     /// What messages call this input.
@@ -121,18 +119,18 @@ impl Source {
         &self.name
     }
 
-    pub(super) fn content(&self) -> Content<'_> {
+    pub(super) fn form(&self) -> Form<'_> {
         match (&self.columns, &self.sheets, self.bytes.first_chunk()) {
-            (Some(columns), ..) => Content::Columns(columns),
-            (_, Some(sheets), _) => Content::Sheets(sheets),
-            (.., Some(b"PK\x03\x04" | b"\xd0\xcf\x11\xe0")) => Content::Workbook(&self.bytes),
-            _ => Content::Text,
+            (Some(columns), ..) => Form::Columns(columns),
+            (_, Some(sheets), _) => Form::Sheets(sheets),
+            (.., Some(b"PK\x03\x04" | b"\xd0\xcf\x11\xe0")) => Form::Workbook(&self.bytes),
+            _ => Form::Text,
         }
     }
 
     /// The text, if it is a TOML system and not a table: by the name's ending, or else by its lines.
     pub(super) fn toml(&self) -> Result<Option<String>> {
-        let Content::Text = self.content() else {
+        let Form::Text = self.form() else {
             return Ok(None);
         };
         let opens_entry = |line: &str| {
@@ -181,7 +179,7 @@ impl Source {
     /// This text after `edit`, which changes its bytes in an encoding that keeps ASCII as it is,
     /// and is given the end of a line and a way to encode new text.
     pub(super) fn edited(&self, edit: impl FnOnce(&[u8], &str, Encode) -> Vec<u8>) -> Vec<u8> {
-        let is_text = matches!(self.content(), Content::Text);
+        let is_text = matches!(self.form(), Form::Text);
         let (encoding, mark) = if is_text { self.encoding() } else { (UTF_8, 0) };
         let (mark, own) = self.bytes[..if is_text { self.bytes.len() } else { 0 }].split_at(mark);
         let wide = (encoding != UTF_8).then(|| encoding.decode_without_bom_handling(own).0);
@@ -241,7 +239,7 @@ impl Source {
     /// `bytes`, with the mark of UTF-8 if they are the first to need it. Without it, Excel takes
     /// them for its own code page.
     pub(super) fn marked(&self, bytes: Vec<u8>) -> Vec<u8> {
-        let was_plain = !matches!(self.content(), Content::Text)
+        let was_plain = !matches!(self.form(), Form::Text)
             || self.bytes.is_ascii() && self.encoding().0 == UTF_8;
         match was_plain && !bytes.is_ascii() {
             true => ["\u{feff}".as_bytes(), &bytes].concat(),
@@ -268,20 +266,16 @@ impl Source {
     }
 
     fn decoded(&self) -> Result<Cow<'_, str>> {
-        let refuse = |problem, remedy| Err(Error::file(&self.name, None, problem, remedy));
         let (encoding, mark) = self.encoding();
         let bytes = &self.bytes[mark..];
         let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
             None if encoding == UTF_8 => Some(Cow::Owned(with_windows_1252(bytes))),
             text => text,
         };
-        match text {
-            Some(text) if !text.contains('\0') => Ok(text),
-            _ => refuse(
-                "is not text in UTF-8, UTF-16 or Windows-1252",
-                "check that it is the right file, and save it as UTF-8",
-            ),
-        }
+        text.filter(|text| !text.contains('\0')).ok_or_else(|| {
+            let remedy = "check that it is the right file, and save it as UTF-8";
+            self.error("is not text in UTF-8, UTF-16 or Windows-1252", remedy)
+        })
     }
 }
 

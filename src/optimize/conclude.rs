@@ -1,12 +1,11 @@
 //! The evaluation, with an error bound, of a policy that was chosen from samples.
 
 use super::descent::Minimum;
-use super::jumps::PAST;
 use super::lbfgs::newton_step;
-use super::policy::Policy;
 use super::sampler::{Point, Sampler};
 use super::space::Space;
 use crate::error::Result;
+use crate::model::{PAST, Policy};
 use crate::run::{DEFAULT_TOLERANCE, LEAST_WORK_LIMIT};
 use crate::solve::{Evaluation, LOOSEST_SETTLED, Options, SlopesFrom, evaluate_with};
 
@@ -163,11 +162,7 @@ pub(super) fn conclude(
         return Ok((policy, result));
     }
     let space = space.along_jumps(&policy, 2.0 * PAST);
-    let slopes = |z: &[f64], result: &Evaluation| {
-        let [thresholds, limits] = [&result.gradient, &result.age_limit_gradient]
-            .map(|own| own.as_deref().unwrap_or_default());
-        space.slopes(z, [thresholds, limits, &[result.interval_gradient]])
-    };
+    let slopes = |z: &[f64], result: &Evaluation| space.slopes(z, |own| result.slope(own));
     best.point.z = space.place(&policy);
     best.point.slopes = slopes(&best.point.z, &result);
     let steps = if is_noisy { 0 } else { 4 };

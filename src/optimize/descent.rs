@@ -2,12 +2,11 @@
 
 use argmin::core::{Executor, IterState, Solver};
 
-use super::jumps::PAST;
 use super::optimum::Stage;
-use super::policy::Policy;
 use super::sampler::{Point, Sampler};
 use super::space::Space;
 use super::{lbfgs, nelder_mead, rprop};
+use crate::model::{PAST, Policy};
 
 /// How to go downhill.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,11 +1,10 @@
 //! Regular grids of policies, and the search of one.
 
 use super::optimum::Stage;
-use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
 use super::span::finite;
 use crate::error::{Error, Result};
-use crate::model::{Decision, System};
+use crate::model::{Decision, Policy, System};
 
 /// The most points of a grid.
 pub(super) const MOST_POINTS: usize = 1_000_000;

@@ -7,7 +7,7 @@
 
 use argmin::core::{Error, KV, Problem, Solver, State, TerminationReason};
 
-use super::axis::on_bound;
+use super::coordinate::on_bound;
 use super::descent::{Iterate, Minimum, Objective, Secant};
 use super::optimum::Stage;
 use super::sampler::Point;

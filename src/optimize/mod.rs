@@ -11,15 +11,13 @@
 //! # Ok::<(), opportune::Error>(())
 //! ```
 
-mod axis;
 mod conclude;
+mod coordinate;
 mod descent;
 mod grid;
-mod jumps;
 mod lbfgs;
 mod nelder_mead;
 mod optimum;
-mod policy;
 mod ranges;
 mod rounding;
 mod rprop;
@@ -37,12 +35,11 @@ pub use span::Span;
 pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 
 use crate::error::Result;
-use crate::model::{Decision, System};
+use crate::model::{Decision, Policy, System};
 use crate::run::{Run, checked_tolerance, run_options};
 use conclude::{Accuracy, conclude, fall_short};
 use descent::Descent;
 use grid::Grid;
-pub(crate) use policy::Policy;
 use sampler::Sampler;
 use space::Space;
 
@@ -199,6 +196,6 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         notes,
         trace: account.trace,
         work: account.work,
-        columns: policy::columns(system),
+        columns: Policy::columns(system),
     })
 }

@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 
-use super::policy::Policy;
 use crate::error::Result;
-use crate::model::{Decision, System};
+use crate::model::{Decision, Policy, System};
 use crate::render::{Cell, Csv};
 use crate::solve::Evaluation;
 

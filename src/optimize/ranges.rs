@@ -1,9 +1,8 @@
 //! How far each decision can move before the cost is 1% above the best.
 
-use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Point, Sampler};
 use super::space::{Space, Variable};
-use crate::model::Decision;
+use crate::model::{Decision, Policy};
 
 /// The rise in the cost that ends a range.
 pub(super) const RISE: f64 = 0.01;

@@ -1,12 +1,11 @@
 //! A policy that is easy to follow: the best one, with as few digits as cost next to nothing.
 
 use super::conclude::Accuracy;
-use super::jumps::{PAST, jumps};
 use super::optimum::Rounded;
-use super::policy::Policy;
 use super::ranges::{RISE, Ranges};
 use super::sampler::Sampler;
 use super::space::{Space, Variable};
+use crate::model::{PAST, Policy};
 
 /// The share of the cost that rounding may add.
 const ALLOWED: f64 = 1e-3;
@@ -40,7 +39,7 @@ fn shortened(
                 (distance / width).powi(2)
             }
         };
-        let jumps = jumps(space, best, own.decision);
+        let jumps = space.jumps(best, own.decision);
         let is_allowed = |&to: &f64| {
             let same_side = |at: f64| (to <= at) == (value <= at);
             own.axis.is_inside(value)

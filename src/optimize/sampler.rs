@@ -6,10 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use super::optimum::{Stage, Step};
-use super::policy::Policy;
 use super::space::Space;
 use crate::error::{Error, Result};
-use crate::model::{Decision, System};
+use crate::model::{Policy, System};
 use crate::progress::Progress;
 use crate::run::{Run, checked_work_limit};
 use crate::solve::{Sample, Want, sample};
@@ -125,30 +124,17 @@ impl<'a> Sampler<'a> {
 
     /// The same at `z`.
     pub fn at(&self, space: &Space<'_>, z: &[f64], digits: f64, slopes: bool) -> Option<Point> {
-        let mut decisions = space.variables.iter().map(|own| own.decision);
-        let want = match decisions.all(|own| matches!(own, Decision::Threshold(_))) {
-            _ if !slopes => Want::Rates,
-            true => Want::Thresholds,
-            false => Want::Gradient,
+        let want = match slopes {
+            true => Want::slopes_in(space.variables.iter().map(|own| own.decision)),
+            false => Want::Rates,
         };
         let (mut point, found) = self.solve(space.policy(z), digits, want)?;
         point.z = z.to_vec();
         if slopes {
-            point.slopes = space.slopes(
-                z,
-                [
-                    &found.gradient,
-                    &found.limit_gradient,
-                    &[found.interval_gradient],
-                ],
-            );
+            point.slopes = space.slopes(z, |own| found.gradient.get(&own).copied());
         }
-        point
-            .slopes
-            .iter()
-            .sum::<f64>()
-            .is_finite()
-            .then_some(point)
+        let sum: f64 = point.slopes.iter().sum();
+        sum.is_finite().then_some(point)
     }
 
     fn solve(&self, policy: Policy, digits: f64, want: Want) -> Option<(Point, Sample)> {

@@ -2,11 +2,10 @@
 
 use super::descent::Descent;
 use super::optimum::{Saving, Savings};
-use super::policy::Policy;
 use super::sampler::{Point, Sampler};
 use super::search::search;
 use super::space::Space;
-use crate::model::Decision;
+use crate::model::{Decision, Policy};
 
 /// The accuracy of their costs.
 const DIGITS: f64 = 6.0;

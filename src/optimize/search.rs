@@ -1,15 +1,13 @@
 //! The global search: descend from several starts, polish, and scan along every axis for more.
 
 use super::descent::{Descent, Goal, Minimum, Objective};
-use super::jumps::{PAST, jumps};
 use super::lbfgs::LANDING;
 use super::optimum::Stage;
-use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};
 use super::space::{Space, Variable};
 use super::starts::{dips, profile, survey};
 use crate::error::Result;
-use crate::model::Decision;
+use crate::model::{Decision, PAST, Policy};
 
 /// The accuracy of the descents that only tell the minima apart.
 const ROUGH_DIGITS: f64 = 5.0;
@@ -159,7 +157,7 @@ impl Search<'_> {
     /// jumps, and beside the bound or the jump that it is on.
     fn nodes(&self, own: &Variable, policy: &Policy) -> Vec<f64> {
         let (axis, here, value) = (&own.axis, own.place(policy), policy[own.decision]);
-        let jumps = jumps(self.space, policy, own.decision);
+        let jumps = self.space.jumps(policy, own.decision);
         let is_stuck = here.min(1.0 - here) < LADDER[4]
             || (jumps.first()).is_some_and(|jump| (value / jump.at - 1.0).abs() <= 2.0 * PAST);
         let weightier = (self.space.variables.iter()).filter(|other| other.weight > own.weight);

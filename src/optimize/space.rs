@@ -1,9 +1,7 @@
 //! The decisions that are free, as a point z of the unit cube.
 
-use super::axis::Axis;
-use super::jumps::jumps;
-use super::policy::Policy;
-use crate::model::{Component, Decision, System};
+use super::coordinate::Coordinate;
+use crate::model::{Component, Decision, Jump, Policy, System};
 
 /// A decision that is a fixed multiple of a variable, as far as its own range allows.
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +16,7 @@ struct Member {
 #[derive(Debug, Clone)]
 pub(super) struct Variable {
     pub decision: Decision,
-    pub axis: Axis,
+    pub axis: Coordinate,
     /// Roughly its share of the cost that a policy can change.
     pub weight: f64,
     members: Vec<Member>,
@@ -127,7 +125,7 @@ impl<'a> Space<'a> {
                 }
                 None => space.variables.push(Variable {
                     decision,
-                    axis: Axis::new(system, decision, range, cost_rate),
+                    axis: Coordinate::new(system, decision, range, cost_rate),
                     weight,
                     members: vec![member],
                 }),
@@ -139,6 +137,14 @@ impl<'a> Space<'a> {
     /// The variable that moves `decision`, if one does.
     pub fn variable(&self, decision: Decision) -> Option<&Variable> {
         self.variables.iter().find(|own| own.moves(decision))
+    }
+
+    /// The jumps of a decision under `policy`. An age that is free goes to a jump itself, and so
+    /// makes none for its period.
+    pub fn jumps(&self, policy: &Policy, decision: Decision) -> Vec<Jump> {
+        let mut jumps = policy.jumps(self.system, decision);
+        jumps.retain(|jump| jump.age == decision || self.variable(jump.age).is_none());
+        jumps
     }
 
     /// The space through `policy` in which these decisions are not free.
@@ -155,7 +161,7 @@ impl<'a> Space<'a> {
         let mut space = self.holding(policy, &[]);
         for index in (0..self.variables.len()).rev() {
             let own = &space.variables[index];
-            let Some(jump) = jumps(self, policy, own.decision).into_iter().find(|jump| {
+            let Some(jump) = self.jumps(policy, own.decision).into_iter().find(|jump| {
                 (policy[own.decision] / jump.at - 1.0).abs() <= slack && !own.moves(jump.cause)
             }) else {
                 continue;
@@ -179,7 +185,7 @@ impl<'a> Space<'a> {
         let usage = |own: &Variable| match own.decision {
             Decision::Threshold(entry) => {
                 let (entry, value) = (&self.system.components()[entry], policy[own.decision]);
-                let jumps = jumps(self, policy, own.decision);
+                let jumps = self.jumps(policy, own.decision);
                 let is_clear = jumps.iter().all(|it| (it.at / value - 1.0).abs() > NEAR);
                 (entry.lifetime().is_some() && is_clear).then(|| entry.usage_rate())
             }
@@ -224,20 +230,9 @@ impl<'a> Space<'a> {
             .collect()
     }
 
-    /// ∂cost/∂z from the derivatives in the thresholds, the age limits and the interval.
-    pub fn slopes(
-        &self,
-        z: &[f64],
-        [thresholds, limits, interval]: [&[Option<f64>]; 3],
-    ) -> Vec<f64> {
-        let part = |member: &Member| {
-            let slope = match member.decision {
-                Decision::Threshold(entry) => thresholds.get(entry),
-                Decision::AgeLimit(entry) => limits.get(entry),
-                Decision::Interval => interval.first(),
-            };
-            Some(member.factor * (*slope?)?)
-        };
+    /// ∂cost/∂z from the derivative in each decision.
+    pub fn slopes(&self, z: &[f64], of: impl Fn(Decision) -> Option<f64>) -> Vec<f64> {
+        let part = |member: &Member| Some(member.factor * of(member.decision)?);
         let slope = |(own, &z): (&Variable, &f64)| match own.axis.at(z).1 {
             0.0 => 0.0,
             stretch => stretch * own.members.iter().filter_map(part).sum::<f64>(),

@@ -1,6 +1,6 @@
 //! A first look at the whole cube, to find where descents should start.
 
-use super::axis::evenly;
+use super::coordinate::evenly;
 use super::descent::{Descent, Goal, Objective};
 use super::optimum::Stage;
 use super::sampler::{COARSE_DIGITS, Point, Sampler, by_cost};

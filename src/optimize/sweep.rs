@@ -5,13 +5,12 @@ use serde::Serialize;
 use super::conclude::Accuracy;
 use super::descent::Descent;
 use super::grid::{Grid, MOST_POINTS, levels};
-use super::policy::Policy;
 use super::sampler::{COARSE_DIGITS, Sampler};
 use super::search::search;
 use super::space::Space;
 use super::span::Span;
 use crate::error::{Error, Result};
-use crate::model::{Decision, System};
+use crate::model::{Decision, Policy, System};
 use crate::run::{Run, checked_tolerance, run_options};
 
 /// The tolerance without one: for a system whose coarse solve is quick, and for any other.
@@ -270,7 +269,7 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     Ok(Sweep {
         names: (0..entries).map(|index| system.label(index)).collect(),
         labels: super::sweep_files::labels(system, &swept),
-        columns: super::policy::columns(system),
+        columns: Policy::columns(system),
         axes: grid.0.into_iter().map(axis).collect(),
         others_optimized: searching,
         optimum: between.filter(|own| cost(own) < cost(lowest)).unwrap_or(lowest.clone()),

@@ -1,6 +1,6 @@
 //! What a policy comes to in a period, and its check by simulation.
 
-use super::policy::{Policies, Policy};
+use super::policy::{Evaluated, Policies};
 use super::result::{Check, Outlook, PartOutlook, Report};
 use crate::error::Result;
 use crate::model::Component;
@@ -15,7 +15,7 @@ const SIMULATION_WORK: u64 = 3_000_000;
 /// The chance that a check contradicts a cost that is right.
 const FALSE_ALARM: f64 = 1e-5;
 
-pub(super) fn outlook(policy: &Policy, period: f64) -> Outlook {
+pub(super) fn outlook(policy: &Evaluated, period: f64) -> Outlook {
     let result = &policy.evaluation;
     let part = |(rates, entry): (&Rates, &Component)| {
         let unit_time = period * rates.count as f64;
@@ -67,7 +67,7 @@ pub(super) fn outlook(policy: &Policy, period: f64) -> Outlook {
 }
 
 /// `None` if the simulation fails, or is too short to forget its start.
-fn check(policy: &Policy, period: f64, progress: Progress) -> Option<Check> {
+fn check(policy: &Evaluated, period: f64, progress: Progress) -> Option<Check> {
     let options = simulate::Options::default()
         .visits(VISITS)
         .work_limit(SIMULATION_WORK)

@@ -5,7 +5,7 @@ use super::figures::Place;
 use super::options::Options;
 use super::solves::{Pace, quick_solve};
 use crate::error::{Error, Result};
-use crate::model::{Component, Decision, System};
+use crate::model::{Component, Decision, Policy, System};
 use crate::optimize::{self, Optimum};
 use crate::progress::Progress;
 use crate::solve::{self, Evaluation, LOOSEST_SETTLED, evaluate_with};
@@ -20,14 +20,14 @@ const WORTH_A_CHANGE: f64 = 1e-3;
 
 /// A system with all its thresholds, and its cost.
 #[derive(Clone)]
-pub(super) struct Policy {
+pub(super) struct Evaluated {
     pub system: System,
     pub evaluation: Evaluation,
 }
 
 pub(super) struct Policies {
-    pub today: Policy,
-    pub advised: Policy,
+    pub today: Evaluated,
+    pub advised: Evaluated,
     pub pace: Pace,
     /// About the work of one quick solve.
     pub sample_work: f64,
@@ -103,7 +103,7 @@ impl Policies {
         budget: &Budget,
         progress: &Progress,
     ) -> Result<Self> {
-        let today = optimize::Policy::of(system).apply(system)?;
+        let today = Policy::of(system).apply(system)?;
         let pilot = |policy: &System, pace: Pace| {
             let allowance = budget.allowance(Claim::PILOT);
             let (found, work) = quick_solve(policy, (pace, false), allowance, progress);
@@ -128,7 +128,7 @@ impl Policies {
         if asked.is_none() {
             allowance = allowance.min(COST_WORK.max(COST_SOLVES * sample_work));
         }
-        let bounded = |system: System, start: f64| -> Result<Policy> {
+        let bounded = |system: System, start: f64| -> Result<Evaluated> {
             let options = solve::Options::default()
                 .tolerance(asked.unwrap_or(pace.cost_tolerance()))
                 .work_limit(work_limit(allowance))
@@ -138,7 +138,7 @@ impl Policies {
             let loosest = LOOSEST_SETTLED * evaluation.cost_rate;
             let is_enough = (evaluation.error_estimate).is_some_and(|bound| bound <= loosest);
             evaluation.converged |= asked.is_none() && is_enough;
-            Ok(Policy { system, evaluation })
+            Ok(Evaluated { system, evaluation })
         };
         let today = bounded(today, 0.8)?;
         let mut advised = if advised == today.system {

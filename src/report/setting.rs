@@ -2,8 +2,7 @@
 
 use super::result::{Advice, Report};
 use crate::error::Result;
-use crate::model::{Decision, System};
-use crate::optimize::Policy;
+use crate::model::{Decision, Policy, System};
 use crate::solve::Sample;
 
 /// The share of new units that fail before an age which is as good as never.
@@ -39,11 +38,6 @@ impl Decision {
 
     /// The derivative of the cost rate in it, where there is one.
     pub(super) fn slope(self, sample: &Sample) -> Option<f64> {
-        let slope = match self {
-            Self::Threshold(index) => sample.gradient.get(index).copied().flatten(),
-            Self::AgeLimit(index) => sample.limit_gradient.get(index).copied().flatten(),
-            Self::Interval => sample.interval_gradient,
-        };
-        slope.filter(|slope| slope.is_finite())
+        (sample.gradient.get(&self).copied()).filter(|slope| slope.is_finite())
     }
 }

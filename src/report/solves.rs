@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::budget::{Budget, Claim};
 use crate::error::Result;
-use crate::model::System;
+use crate::model::{Decision, System};
 use crate::progress::Progress;
 use crate::solve::{Sample, Want, sample};
 
@@ -74,10 +74,10 @@ pub(super) fn quick_solve(
     most_work: f64,
     progress: &Progress,
 ) -> (Option<Sample>, f64) {
-    let want = if gradient {
-        Want::Gradient
-    } else {
-        Want::Rates
+    let is_free = |own: &Decision| own.range(policy).0 < own.range(policy).1;
+    let want = match gradient {
+        true => Want::slopes_in(Decision::all(policy).filter(is_free)),
+        false => Want::Rates,
     };
     let found = sample(policy, pace.digits(), want, most_work, progress).ok();
     let work = found.as_ref().map_or(most_work, |own| own.work);

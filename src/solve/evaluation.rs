@@ -5,11 +5,10 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::cross_check::CrossCheck;
-use super::entry_gradient;
-use super::jumps::mark_jumps;
+use super::gradient::Gradient;
 use super::solution::{Bounded, Representation};
 use crate::kernel::{Events, Fleet, Prices};
-use crate::model::{Component, System};
+use crate::model::{Component, Decision, System};
 use crate::outcome::{CostSplit, VisitRates};
 use crate::run::DEFAULT_TOLERANCE;
 use crate::run::{Run, run_options};
@@ -25,7 +24,7 @@ pub struct Options {
 /// Where an evaluation takes its gradient from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum SlopesFrom {
-    /// The solve, and [further ones](super::differences) where that is too rough.
+    /// The solve, and [further ones](super::gradient) where that is too rough.
     #[default]
     Differences,
     Solve,
@@ -143,7 +142,7 @@ impl Evaluation {
         fleet: &Fleet,
         options: &Options,
         result: &Bounded,
-        operations: f64,
+        cross_check: Option<CrossCheck>,
     ) -> Self {
         let solution = &result.solution;
         // A chance that is truly 0 comes out within the error of it, on either side.
@@ -196,13 +195,12 @@ impl Evaluation {
         let reached = result.meets(options.run.tolerance.unwrap_or(DEFAULT_TOLERANCE), fleet);
         let settled =
             !reached && options.run.tolerance.is_none() && result.meets(LOOSEST_SETTLED, fleet);
-        let has_limits = system.age_limits().iter().any(Option::is_some);
         let entries = system.components().iter().zip(&fleet.group_of);
-        let mut evaluation = Self {
+        Self {
             cost_rate,
             error_estimate: result.bound,
             statistical_bound: result.is_statistical,
-            cross_check: None,
+            cross_check,
             converged: reached || settled,
             settled,
             remedy: (!reached)
@@ -211,22 +209,37 @@ impl Evaluation {
             visit_rates,
             mean_cycle_time: solution.cycle.time,
             components: entries.enumerate().map(rates).collect(),
-            interval_gradient: solution.slopes.interval.filter(|_| options.gradient),
-            gradient: options
-                .gradient
-                .then(|| entry_gradient(system, fleet, &solution.slopes.thresholds)),
-            age_limit_gradient: (options.gradient && has_limits)
-                .then(|| entry_gradient(system, fleet, &solution.slopes.limits)),
+            gradient: None,
+            age_limit_gradient: None,
+            interval_gradient: None,
             work: Work {
                 representation: solution.representation,
                 unknowns: solution.unknowns,
                 time_nodes: solution.time_nodes,
-                operations: operations as u64,
+                operations: 0,
             },
             warnings: system.warnings(),
+        }
+    }
+
+    pub(super) fn set_gradient(&mut self, system: &System, gradient: &Gradient) {
+        let each = |decision: fn(usize) -> Decision| {
+            let entries = (0..self.components.len()).map(decision);
+            entries.map(|own| gradient.get(&own).copied()).collect()
         };
-        mark_jumps(system, fleet, &mut evaluation);
-        evaluation
+        let has_limits = system.age_limits().iter().any(Option::is_some);
+        self.gradient = Some(each(Decision::Threshold));
+        self.age_limit_gradient = has_limits.then(|| each(Decision::AgeLimit));
+        self.interval_gradient = gradient.get(&Decision::Interval).copied();
+    }
+
+    /// The derivative of the cost rate in a decision, where it has one.
+    pub(crate) fn slope(&self, decision: Decision) -> Option<f64> {
+        match decision {
+            Decision::Threshold(entry) => self.gradient.as_ref()?[entry],
+            Decision::AgeLimit(entry) => self.age_limit_gradient.as_ref()?[entry],
+            Decision::Interval => self.interval_gradient,
+        }
     }
 }
 

@@ -3,9 +3,8 @@
 mod budget;
 mod closed_form;
 mod cross_check;
-mod differences;
 mod evaluation;
-mod jumps;
+mod gradient;
 mod law;
 mod mixture;
 mod product;
@@ -20,12 +19,13 @@ pub use solution::Representation;
 
 use crate::error::Result;
 use crate::kernel::Fleet;
-use crate::model::{Component, System};
+use crate::model::System;
 use crate::numerics::Accuracy;
 use crate::progress::Progress;
 use crate::run::{checked_tolerance, checked_work_limit};
 use budget::Budget;
 pub(crate) use budget::DEFAULT_WORK;
+use gradient::Gradient;
 use solution::Solution;
 pub(crate) use solution::Want;
 use strategy::unsolved;
@@ -65,35 +65,30 @@ fn solve_for(
     let mut budget = Budget::new(work, options.run.progress.clone());
     let mut result = strategy::refine(fleet, tolerance, want, &mut budget)?;
     let cross_check = cross_check::guard(system, fleet, &mut result, &mut budget)?;
-    let slopes = &mut result.solution.slopes;
-    match options.slopes {
-        SlopesFrom::Differences if options.gradient => {
-            differences::sharpen(fleet, tolerance, slopes, &mut budget)?;
-        }
-        SlopesFrom::Sample if options.gradient => {
-            let quick = |budget: &mut Budget| {
-                strategy::sample(fleet, Accuracy::from_digits(4.0), Want::Gradient, budget)
-            };
-            *slopes = budget.within(work, quick)?.0.slopes;
-        }
-        _ => {}
+    if options.gradient && options.slopes == SlopesFrom::Sample {
+        let quick = |budget: &mut Budget| {
+            strategy::sample(fleet, Accuracy::from_digits(4.0), Want::Gradient, budget)
+        };
+        result.solution.slopes = budget.within(work, quick)?.0.slopes;
     }
-    let evaluation = Evaluation {
-        cross_check,
-        ..Evaluation::new(system, fleet, options, &result, budget.spent())
-    };
+    let mut evaluation = Evaluation::new(system, fleet, options, &result, cross_check);
+    if options.gradient {
+        let mut slopes = gradient::of(system, fleet, &result.solution.slopes);
+        (evaluation.warnings).extend(gradient::mark_jumps(system, fleet, &mut slopes));
+        if options.slopes == SlopesFrom::Differences {
+            gradient::sharpen(system, fleet, tolerance, &mut slopes, &mut budget)?;
+        }
+        evaluation.set_gradient(system, &slopes);
+    }
+    evaluation.work.operations = budget.spent() as u64;
     Ok((evaluation, result.solution))
 }
 
 /// The cost rate from one solve, with no check of its error: for searches that need many.
 pub(crate) struct Sample {
     pub cost_rate: f64,
-    /// As [`Evaluation::gradient`] and [`Evaluation::age_limit_gradient`], and where the cost
-    /// jumps the slope beside the jump. Empty unless asked for.
-    pub gradient: Vec<Option<f64>>,
-    pub limit_gradient: Vec<Option<f64>>,
-    /// As [`Evaluation::interval_gradient`].
-    pub interval_gradient: Option<f64>,
+    /// Empty unless asked for.
+    pub gradient: Gradient,
     /// About the absolute error of `cost_rate`: differences below it mean nothing.
     pub noise: f64,
     /// Whether that error changes erratically from one policy to the next, as a mixture's does.
@@ -115,27 +110,11 @@ pub(crate) fn sample(
     let mut budget = Budget::new(most_work, progress.silent());
     let (solution, noise) =
         strategy::sample(&fleet, Accuracy::from_digits(digits), want, &mut budget)?;
-    let of_entries = |slopes: &[Option<f64>]| match want.has_slopes() {
-        true => entry_gradient(system, &fleet, slopes),
-        false => Vec::new(),
-    };
     Ok(Sample {
         cost_rate: solution.cycle.cost_rate(&fleet),
-        gradient: of_entries(&solution.slopes.thresholds),
-        limit_gradient: of_entries(&solution.slopes.limits),
-        interval_gradient: solution.slopes.interval,
+        gradient: gradient::of(system, &fleet, &solution.slopes),
         noise,
         is_erratic: solution.representation == Representation::Mixture,
         work: budget.spent(),
     })
-}
-
-/// The slope for each entry, in its own units, from that for one unit of each group.
-fn entry_gradient(system: &System, fleet: &Fleet, slopes: &[Option<f64>]) -> Vec<Option<f64>> {
-    let slope = |(entry, &group): (&Component, &usize)| {
-        let usage = entry.lifetime().map_or(1.0, |_| entry.usage_rate());
-        // Beside M = 0 the true slope can exceed every float.
-        Some(((*slopes.get(group)?)? * entry.count() as f64 / usage).clamp(f64::MIN, f64::MAX))
-    };
-    (system.components().iter().zip(&fleet.group_of).map(slope)).collect()
 }

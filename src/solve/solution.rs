@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use crate::grid::{Axis, Extras};
 use crate::kernel::{Clock, Events, Fleet, Timing};
+use crate::model::Decision;
 
 /// What a solve must give besides the rates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,6 +20,14 @@ pub(crate) enum Want {
 }
 
 impl Want {
+    /// The least that has the slopes in these decisions.
+    pub fn slopes_in(mut decisions: impl Iterator<Item = Decision>) -> Self {
+        match decisions.all(|own| matches!(own, Decision::Threshold(_))) {
+            true => Self::Thresholds,
+            false => Self::Gradient,
+        }
+    }
+
     pub fn has_slopes(self) -> bool {
         matches!(self, Self::Thresholds | Self::Gradient)
     }

@@ -343,7 +343,26 @@ fn later_records_overrule_the_sheet_for_today() {
         _ => text,
     });
     let slip = contents(&slip).unwrap().2.unwrap();
-    assert!(slip.warnings()[0].contains("another reading on the same day for `belt`"));
+    assert!(slip.warnings()[0].contains("the same day has another reading: `belt`"));
+}
+
+#[test]
+fn records_that_match_no_row_of_the_sheet_for_today_are_named() {
+    let unplaced = with_rows("", "2026-06-26,CV-1,drive bearing,L,Planned\n");
+    let [warning] = unplaced.warnings() else {
+        panic!("{:?}", unplaced.warnings())
+    };
+    assert!(warning.contains("match none of its rows") && warning.contains("`drive bearing L`"));
+    let earlier = with_rows("", "2012-06-26,CV-1,drive bearing,L,Planned\n");
+    assert_eq!(earlier.warnings(), [""; 0]);
+
+    let renamed = sheets(|name, text| match name {
+        "machine" => text.replace("CV-1", "no. 1"),
+        _ => text,
+    });
+    let renamed = contents(&renamed).unwrap().2.unwrap();
+    let warning = &renamed.warnings()[0];
+    assert!(warning.contains("may be out of date") && warning.contains("`CV-1`, `CV-2`"));
 }
 
 #[test]

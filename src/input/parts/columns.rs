@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use crate::error::Result;
 use crate::input::entry::{LABELS, nearest};
 use crate::input::table::words::{NUMBERING, Vocabulary, words};
-use crate::input::table::{Body, Cell, Heading, Kind, Measure, listed, quoted};
+use crate::input::table::{Body, Cell, Heading, Kind, Measure, quoted, told};
 use crate::model::{Component, Dimension, KEYS, Key, PartKind, Role};
 
 /// The column that holds the `preventive_threshold` of lifetimes alone.
@@ -142,8 +142,7 @@ pub(super) struct Columns {
 }
 
 fn cells<'a>(body: &Body<'a>, heading: &Heading) -> Vec<Cell<'a>> {
-    let cells = body.rows.iter().filter_map(|row| row.get(heading.column));
-    cells.filter(|cell| !cell.is_mark()).collect()
+    Vec::from_iter(body.rows.iter().filter_map(|row| row.known(heading.column)))
 }
 
 impl Columns {
@@ -154,8 +153,8 @@ impl Columns {
             .map(|heading| (key_of(heading), heading))
             .collect();
         ranked.sort_by_key(|(key, _)| key.map(|(_, rank)| rank));
-        let (mut keys, mut ranks, mut others) =
-            (BTreeMap::<_, Heading>::new(), BTreeMap::new(), Vec::new());
+        let (mut keys, mut ranks) = (BTreeMap::<_, Heading>::new(), BTreeMap::new());
+        let mut others = Vec::new();
         for (key, heading) in ranked {
             match key.filter(|&(key, rank)| holds(body, heading, key, rank)) {
                 Some((key, rank)) if !keys.contains_key(key) => {
@@ -267,25 +266,19 @@ impl Columns {
                 one with a lifetime needs weibull_shape and weibull_scale (or mean_life), failure_cost and preventive_cost";
             return Err(body.error(format!("has no column {}", quoted(key)), remedy));
         }
-        match self
-            .others
-            .iter()
-            .find(|heading| is_absent(&"count") && may_be_count(body, heading))
-        {
-            Some(heading) => Err(body.error_in(
-                heading,
-                "may be the number of units",
-                "head it `count` if it is, and add a column `count` if it is not",
-            )),
-            None => Ok(()),
+        let mut others = self.others.iter().filter(|_| is_absent(&"count"));
+        if let Some(heading) = others.find(|heading| may_be_count(body, heading)) {
+            let remedy = "head it `count` if it is, and add a column `count` if it is not";
+            return Err(body.error_in(heading, "may be the number of units", remedy));
         }
+        Ok(())
     }
 
     /// Which columns are read as what.
     pub fn account(&self) -> String {
         let mut read: Vec<_> = self.keys.iter().collect();
         read.sort_by_key(|(_, heading)| heading.column);
-        let told = read
+        let phrases = read
             .into_iter()
             .map(|(key, heading)| match heading.text == *key {
                 true => (*key).to_owned(),
@@ -294,12 +287,14 @@ impl Columns {
                 }
                 false => format!("{} as {key}", heading.quoted()),
             });
-        told.collect::<Vec<_>>().join(", ")
+        phrases.collect::<Vec<_>>().join(", ")
     }
 
     pub fn unread(&self) -> Option<String> {
-        let names = listed(self.others.iter().map(Heading::quoted));
-        (!self.others.is_empty()).then(|| format!("columns that are not read: {names}"))
+        told(
+            "columns that are not read",
+            self.others.iter().map(Heading::quoted),
+        )
     }
 }
 
@@ -308,11 +303,7 @@ fn holds(body: &Body, heading: &Heading, key: &str, rank: usize) -> bool {
     let cells = || cells(body, heading);
     let known = Key::named(key);
     let (least, most) = known.map_or((0.0, 0.0), |key| key.range);
-    let is_in_range = |cell: &Cell| {
-        body.table
-            .number(*cell)
-            .is_ok_and(|x| (least..=most).contains(&x))
-    };
+    let is_in_range = |cell: &Cell| cell.number().is_ok_and(|x| (least..=most).contains(&x));
     let is_any = |test: &dyn Fn(&Cell) -> bool| cells().is_empty() || cells().iter().any(test);
     match key {
         _ if heading.text == key => true,
@@ -339,23 +330,14 @@ fn holds(body: &Body, heading: &Heading, key: &str, rank: usize) -> bool {
 fn may_be_count(body: &Body, heading: &Heading) -> bool {
     /// Larger numbers under an unknown header are years, prices or part numbers.
     const MOST: f64 = 999.0;
-    let value = |cell| {
-        body.table
-            .quantity(cell)
-            .ok()
-            .filter(|count| count.unit.is_none_or(super::is_piece))
-            .map(|count| count.value)
+    let value = |cell: Cell| {
+        let count = cell.quantity().ok()?;
+        (count.unit.is_none_or(super::is_piece)).then_some(count.value)
     };
     let values: Option<Vec<f64>> = cells(body, heading).into_iter().map(value).collect();
-    let Some(values) = values.filter(|values| {
-        values
-            .iter()
-            .all(|value| value.fract() == 0.0 && *value >= 0.0)
-    }) else {
-        return false;
-    };
-    let words = &heading.words;
-    if values.iter().all(|&value| value <= 1.0) {
+    let is_count = |value: &f64| value.fract() == 0.0 && *value >= 0.0;
+    let (values, words) = (values.unwrap_or_default(), &heading.words);
+    if !values.iter().all(is_count) || values.iter().all(|&value| value <= 1.0) {
         return false;
     }
     if COUNTING.has_any(words) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::PartsList;
 use crate::error::Result;
 use crate::input::entry::{Entries, Setting};
-use crate::input::table::{Edits, Measure, Value};
+use crate::input::table::{Cell, Edits, Heading, Measure, Value};
 use crate::model::{KEYS, Key, PartKind};
 
 pub(in crate::input) struct Editor<'a> {
@@ -19,14 +19,10 @@ pub(in crate::input) struct Editor<'a> {
 
 impl<'a> Editor<'a> {
     pub fn new(list: PartsList<'a>) -> Self {
+        let keys = list.columns.keys.iter();
         Self {
             rows: list.body.rows.iter().map(|row| row.number()).collect(),
-            columns: list
-                .columns
-                .keys
-                .iter()
-                .map(|(&key, heading)| (key, heading.column))
-                .collect(),
+            columns: keys.map(|(&key, heading)| (key, heading.column)).collect(),
             edits: Edits::new(),
             list,
         }
@@ -41,15 +37,20 @@ impl<'a> Editor<'a> {
         &self.edits
     }
 
+    /// The cell of a key, as the file has it.
+    fn old(&self, entry: usize, key: &str) -> Option<Cell<'a>> {
+        self.list.cell(*self.list.body.rows.get(entry)?, key)
+    }
+
+    /// The new value in a column.
+    fn edit(&self, entry: usize, column: &str) -> Option<&Value> {
+        (self.edits).get(&(self.rows[entry], *self.columns.get(column)?))
+    }
+
     fn column_of<'k>(&self, entry: usize, key: &'k str) -> &'k str {
         // A lifetime that is set here makes the row's cost that of a failure.
-        let is_set = |key: &Key| {
-            let edit = self
-                .columns
-                .get(key.name)
-                .map(|&column| (self.rows[entry], column));
-            key.is_law_of(PartKind::Lifetime) && edit.is_some_and(|at| self.edits.contains_key(&at))
-        };
+        let is_set =
+            |key: &Key| key.is_law_of(PartKind::Lifetime) && self.edit(entry, key.name).is_some();
         let has = |column| self.columns.contains_key(column);
         if ["jit_cost", "failure_cost"].contains(&key)
             && has("jit_cost") != has("failure_cost")
@@ -67,11 +68,8 @@ impl<'a> Editor<'a> {
 
     fn column(&mut self, key: &'static str) -> usize {
         let body = &self.list.body;
-        let used = body
-            .headings
-            .iter()
-            .map(|heading| heading.column)
-            .chain(self.columns.values().copied());
+        let used = body.headings.iter().map(|heading| heading.column);
+        let used = used.chain(self.columns.values().copied());
         let next = used.max().map_or(0, |last| last + 1);
         *self.columns.entry(key).or_insert_with(|| {
             self.edits
@@ -91,18 +89,11 @@ impl Entries for Editor<'_> {
     }
 
     fn has(&self, entry: usize, key: &str) -> bool {
-        let edit = self
-            .columns
-            .get(self.column_of(entry, key))
-            .and_then(|&column| self.edits.get(&(self.rows[entry], column)));
-        let old = || {
-            self.list
-                .body
-                .rows
-                .get(entry)
-                .is_some_and(|&row| self.list.filled(row, self.column_of(entry, key)).is_some())
-        };
-        edit.map_or_else(old, |value| *value != Value::Empty)
+        let (column, row) = (self.column_of(entry, key), self.list.body.rows.get(entry));
+        match self.edit(entry, column) {
+            Some(value) => *value != Value::Empty,
+            None => row.is_some_and(|&row| self.list.filled(row, column).is_some()),
+        }
     }
 
     fn takes_scale(&self, entry: usize) -> bool {
@@ -111,25 +102,14 @@ impl Entries for Editor<'_> {
     }
 
     fn number(&self, entry: usize, key: &str) -> Result<Option<f64>> {
-        let cell = self
-            .list
-            .body
-            .rows
-            .get(entry)
-            .and_then(|&row| self.list.cell(row, key));
-        cell.map(|cell| Ok(self.list.body.table.quantity(cell)?.value))
-            .transpose()
+        let cell = self.old(entry, key);
+        cell.map(|cell| Ok(cell.quantity()?.value)).transpose()
     }
 
     fn wear_unit(&self, entry: usize) -> Result<Option<Measure>> {
         match self.list.body.rows.get(entry) {
             Some(&row) => self.list.wear_unit(row),
-            None => Ok(self
-                .list
-                .columns
-                .keys
-                .get("jit_threshold")
-                .and_then(|heading| heading.measure())),
+            None => Ok((self.list.columns.keys.get("jit_threshold")).and_then(Heading::measure)),
         }
     }
 
@@ -150,13 +130,7 @@ impl Entries for Editor<'_> {
 
     fn set(&mut self, entry: usize, key: &'static str, setting: Setting) {
         let table = self.list.body.table;
-        let old = self
-            .list
-            .body
-            .rows
-            .get(entry)
-            .and_then(|&row| self.list.cell(row, key));
-        let old = old.and_then(|cell| table.quantity(cell).ok());
+        let old = self.old(entry, key).and_then(|cell| cell.quantity().ok());
         let unit = old.and_then(|old| old.unit);
         let is_typed = old.is_some_and(|old| !old.is_format);
         let in_percent =
@@ -181,11 +155,10 @@ impl Entries for Editor<'_> {
             }
             Setting::Text(text) => Value::Text(text),
             Setting::Figures(pairs) => {
-                let pairs: Vec<String> = pairs
+                let pairs = pairs
                     .iter()
-                    .map(|(name, value)| format!("{name}={value:?}"))
-                    .collect();
-                Value::Text(pairs.join(" "))
+                    .map(|(name, value)| format!("{name}={value:?}"));
+                Value::Text(Vec::from_iter(pairs).join(" "))
             }
         };
         let column = self.column(self.column_of(entry, key));

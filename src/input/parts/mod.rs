@@ -9,14 +9,13 @@ use super::entry::or_fitted;
 use super::machine::MachineSheet;
 use super::table::words::{Summary, Vocabulary, flag, words};
 use super::table::{
-    Aside, Body, Cell, HEADER_COLUMNS, Heading, Kind, Measure, Row, Table, listed, place, quoted,
+    Aside, Body, Cell, Heading, Kind, Measure, Row, Sheet, Table, TableOptions, place, quoted, told,
 };
-use super::table::{Sheet, TableOptions};
 use crate::error::{Error, Result};
 use crate::model::limits::non_negative;
 use crate::model::{Component, Dimension, Failures, Fields, KEYS, Key, PartKind, Role, System};
 use columns::{Columns, REPLACEMENT_AGE, key_of};
-use units::Money;
+use units::{Money, Stated};
 
 pub(super) use edit::Editor;
 
@@ -38,11 +37,7 @@ pub(super) struct Parsed {
 /// The row that has most keys as headers, and those keys.
 fn header(table: &Table) -> Option<(Row<'_>, Vec<&'static str>)> {
     let keys = |row: Row| {
-        let cells = row
-            .cells()
-            .take(HEADER_COLUMNS)
-            .filter(|cell| !cell.is_number());
-        cells
+        (row.leading().filter(|cell| !cell.is_number()))
             .filter_map(|cell| Some(key_of(&Heading::of(cell))?.0))
             .filter(|key| Key::named(key).is_none_or(|key| key.role != Role::Today))
             .collect::<Vec<_>>()
@@ -93,7 +88,7 @@ impl<'a> PartsList<'a> {
         };
         let Some((header, _)) = header(table).filter(is_list) else {
             let remedy = "give a table with headers such as shape and jit_threshold, or weibull_shape and failure_cost, or TOML with [[component]] entries; readings go to `fit`";
-            return Err(table.error(None, "is neither a parts list nor a TOML system", remedy));
+            return Err(table.error("is neither a parts list nor a TOML system", remedy));
         };
         let body = Body::under(header)?;
         if body.rows.len() > crate::model::limits::MAX_ENTRIES * 2 {
@@ -113,11 +108,8 @@ impl<'a> PartsList<'a> {
         list.body.leave_out(|_| asides.next().flatten());
         // "Age" and "Level" head other things too, and no long-run figure needs them.
         for key in KEYS.iter().filter(|key| key.role == Role::Today) {
-            let time_unit = list
-                .columns
-                .keys
-                .get(key.name)
-                .and_then(|_| list.time_unit().ok()?);
+            let time_unit =
+                (list.columns.keys.get(key.name)).and_then(|_| list.time_unit().ok()?);
             if (list.body.rows.iter()).any(|&row| list.today(row, key, time_unit.as_ref()).is_err())
             {
                 list.columns.release(key.name);
@@ -129,12 +121,7 @@ impl<'a> PartsList<'a> {
     /// What a row is, if it is no part.
     fn aside(&self, index: usize) -> Result<Option<Aside>> {
         let (body, row) = (&self.body, self.body.rows[index]);
-        let keyed = || {
-            self.columns
-                .keys
-                .values()
-                .filter_map(|heading| row.get(heading.column))
-        };
+        let keyed = || (self.columns.keys.keys()).filter_map(|key| self.written(row, key));
         // It only continues the row above, or remarks on it.
         let is_remark = row.cells().len() == 1
             && (row.first().text.starts_with(['*', '#']) || row.first().text.contains(": "));
@@ -168,18 +155,19 @@ impl<'a> PartsList<'a> {
         if summary == Summary::Surely {
             let problem =
                 "may start a row that sums up the others, though its figures are not their sums";
-            return Err(body.table.error_in(
-                label,
-                problem,
-                "remove the row, or give the part another name",
-            ));
+            return Err(label.error(problem, "remove the row, or give the part another name"));
         }
         Ok(None)
     }
 
-    /// The cell of a column, unless it is empty or marked as missing.
+    /// The cell of a column, unless it is empty.
+    fn written(&self, row: Row<'a>, column: &str) -> Option<Cell<'a>> {
+        row.get(self.columns.keys.get(column)?.column)
+    }
+
+    /// The same, unless it is marked as missing.
     fn filled(&self, row: Row<'a>, column: &str) -> Option<Cell<'a>> {
-        let cell = row.get(self.columns.keys.get(column)?.column)?;
+        let cell = self.written(row, column)?;
         let is_flag = || Key::named(column).is_some_and(|key| key.dimension == Dimension::Flag);
         (!cell.is_mark() || column == "name" || is_flag() && flag(cell.text).is_some())
             .then_some(cell)
@@ -227,7 +215,7 @@ impl<'a> PartsList<'a> {
 
     /// One figure of today's state, for all units or for each, as in "2.9; 1.1".
     fn today(&self, row: Row<'a>, key: &Key, time_unit: Option<&Measure>) -> Result<Vec<f64>> {
-        let (table, Some(cell)) = (self.body.table, self.cell(row, key.name)) else {
+        let Some(cell) = self.cell(row, key.name) else {
             return Ok(Vec::new());
         };
         let own = match key.dimension {
@@ -237,27 +225,22 @@ impl<'a> PartsList<'a> {
             }
             _ => time_unit.cloned(),
         };
-        let mut stated = self
-            .stated(row, key.name, |text| self.age_unit(row, text))
-            .into_iter()
-            .flatten();
-        if stated.any(|(stated, _)| {
+        let stated = self.stated(row, key.name, |text| self.age_unit(row, text));
+        let agrees = |stated: &Stated| {
             own.as_ref()
-                .is_none_or(|own| !own.agrees_with(&stated.unit))
-        }) {
+                .is_some_and(|own| own.agrees_with(&stated.unit))
+        };
+        if !stated.iter().flatten().all(agrees) {
             let remedy =
                 "state one unit for this and the part's other figures, which is not converted";
-            return Err(table.error_in(
-                cell,
+            return Err(cell.error(
                 "may be in another unit than the part's other figures",
                 remedy,
             ));
         }
         if !cell.text.contains(';') {
-            return Ok(vec![
-                non_negative(key.name, table.quantity(cell)?.value)
-                    .map_err(|error| error.located(table.name(), |_| Some(cell.place())))?,
-            ]);
+            let value = non_negative(key.name, cell.quantity()?.value);
+            return Ok(vec![value.map_err(|error| cell.at().located(error))?]);
         }
         let number = |text: &'a str| {
             let mut one = cell;
@@ -265,7 +248,7 @@ impl<'a> PartsList<'a> {
             if one.is_mark() {
                 Ok(f64::NAN)
             } else {
-                table.number(one)
+                one.number()
             }
         };
         cell.text.split(';').map(number).collect()
@@ -295,12 +278,9 @@ impl<'a> PartsList<'a> {
         let (money, time_unit) = (self.money()?, self.time_unit()?);
         let mut components = Vec::new();
         for &row in rows {
-            let locate = |key: &str| {
-                let heading = self.heading(row, key);
-                Some(heading.map_or_else(
-                    || row.place(),
-                    |heading| place(row.number(), heading.column),
-                ))
+            let locate = |key: &str| match self.heading(row, key) {
+                Some(heading) => Some(place(row.number(), heading.column)),
+                None => Some(row.place()),
             };
             if let Some(cell) = self
                 .filled(row, REPLACEMENT_AGE)
@@ -308,7 +288,7 @@ impl<'a> PartsList<'a> {
             {
                 let problem =
                     "is an age at which to replace a part that wears, or has another threshold";
-                return Err(table.error_in(cell, problem, "empty the cell"));
+                return Err(cell.error(problem, "empty the cell"));
             }
             let wear_unit = self.wear_unit(row)?.map(|unit| unit.label);
             let part = Part {
@@ -334,36 +314,34 @@ impl<'a> PartsList<'a> {
         let converted = money.unit.filter(|_| money.is_converted).map(|unit| {
             format!("the costs come in several multiples, and are converted to {}, the unit of all other costs and of the results", quoted(&unit.label))
         });
-        let warnings = self
-            .columns
-            .unread()
-            .into_iter()
-            .chain(converted)
-            .chain(self.assumptions())
-            .chain(self.body.warnings());
+        let mut warnings = Vec::new();
+        table.warn(
+            &mut warnings,
+            self.columns.unread().into_iter().chain(converted),
+        );
+        table.warn(
+            &mut warnings,
+            self.assumptions().chain(self.body.warnings()),
+        );
         Ok(Parsed {
             system,
             places: rows.iter().map(|row| row.place()).collect(),
-            warnings: warnings
-                .map(|warning| format!("{}: {warning}", table.name()))
-                .collect(),
+            warnings,
         })
     }
 
     /// Warnings of the defaults that stand in for cells, and of a column that may be another power.
     fn assumptions(&self) -> impl Iterator<Item = String> {
         let (rows, keys) = (&self.body.rows, &self.columns.keys);
-        let uncounted = rows
-            .iter()
-            .filter(|&&row| keys.contains_key("count") && self.cell(row, "count").is_none());
-        let uncounted = listed(uncounted.map(|row| row.place()));
+        let is_uncounted = |row| keys.contains_key("count") && self.cell(row, "count").is_none();
+        let uncounted = rows.iter().filter(|&&row| is_uncounted(row));
         let marks = rows.iter().flat_map(|&row| {
             let marked = keys
-                .iter()
-                .filter(move |(key, _)| self.filled(row, key).is_none());
-            marked.filter_map(move |(_, heading)| row.get(heading.column))
+                .keys()
+                .filter(move |key| self.filled(row, key).is_none());
+            marked.filter_map(move |key| Some(format!("({})", self.written(row, key)?.place())))
         });
-        let marks = listed(marks.map(|cell| format!("({})", cell.place())));
+        let age = (keys.get(REPLACEMENT_AGE)).filter(|_| !keys.contains_key("age_limit"));
         let power = keys.get("power").filter(|heading| heading.text != "power");
         let is_multiple = |name: &&str| {
             let rest = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
@@ -372,29 +350,26 @@ impl<'a> PartsList<'a> {
         };
         let names = rows.iter().filter_map(|&row| self.name(row));
         let multiples = names.filter(|name| !keys.contains_key("count") && is_multiple(name));
-        let lists = [
-            (
+        let all = [
+            told(
                 "without a column `count`, each of these is one unit",
-                listed(multiples.map(quoted)),
+                multiples.map(quoted),
             ),
-            ("an empty count is taken as 1", uncounted),
-            ("marks for \"not known\" are taken as empty cells", marks),
-            (
+            told(
+                "an empty count is taken as 1",
+                uncounted.map(|row| row.place()),
+            ),
+            told("marks for \"not known\" are taken as empty cells", marks),
+            told(
                 "this column is taken as the power of the age in the wear; rename it if it is another power",
-                power.map(Heading::quoted).unwrap_or_default(),
+                power.map(Heading::quoted),
             ),
-            (
+            told(
                 "this column is taken as the age from which any visit replaces a part; an age that forces a visit of its own is an `age_limit`",
-                keys.get(REPLACEMENT_AGE)
-                    .filter(|_| !keys.contains_key("age_limit"))
-                    .map(Heading::quoted)
-                    .unwrap_or_default(),
+                age.map(Heading::quoted),
             ),
         ];
-        lists
-            .into_iter()
-            .filter(|(_, list)| !list.is_empty())
-            .map(|(what, list)| format!("{what}: {list}"))
+        all.into_iter().flatten()
     }
 
     /// Whether a header states a share in per cent.
@@ -426,16 +401,11 @@ impl Fields for Part<'_> {
     }
 
     fn number(&self, key: &str) -> Result<Option<f64>> {
-        let (list, table) = (self.list, self.list.body.table);
+        let list = self.list;
         let Some(cell) = list.cell(self.row, key) else {
             // A count that is not known is not 1.
-            let mark = list
-                .columns
-                .keys
-                .get(key)
-                .filter(|_| key == "count")
-                .and_then(|heading| self.row.get(heading.column));
-            return mark.map(|cell| table.number(cell)).transpose();
+            let mark = list.written(self.row, key).filter(|_| key == "count");
+            return mark.map(Cell::number).transpose();
         };
         let dimension = Key::named(key).map_or(Dimension::Pure, |key| {
             key.dimension_for(list.kind(self.row))
@@ -443,7 +413,7 @@ impl Fields for Part<'_> {
         if matches!(dimension, Dimension::Age | Dimension::Level) && is_never(cell.text) {
             return Ok(Some(f64::INFINITY));
         }
-        let quantity = table.quantity(cell)?;
+        let quantity = cell.quantity()?;
         let typed = quantity.unit.filter(|_| !quantity.is_format);
         let (above, below) = typed.map(Measure::ratio).unwrap_or_default();
         let kind = above.as_ref().map(|unit| unit.kind);
@@ -475,9 +445,8 @@ impl Fields for Part<'_> {
             }
             (Dimension::UsagePerTime, _) if below.is_some() => 1.0,
             _ => {
-                return Err(table.error_in(
-                    cell,
-                    &format!("is not a number in a unit of {}", quoted(key)),
+                return Err(cell.error(
+                    format!("is not a number in a unit of {}", quoted(key)),
                     "write a plain number, with any unit in the header",
                 ));
             }
@@ -487,7 +456,7 @@ impl Fields for Part<'_> {
 
     fn text(&self, key: &str) -> Result<Option<&str>> {
         if let Some(cell) = self.list.cell(self.row, key) {
-            self.list.body.table.check_calculated(cell)?;
+            cell.check_calculated()?;
         }
         Ok(match key {
             "wear_unit" => self.wear_unit.as_deref(),
@@ -497,20 +466,12 @@ impl Fields for Part<'_> {
     }
 
     fn flag(&self, key: &str) -> Result<Option<bool>> {
-        let table = self.list.body.table;
         let read = |cell: Cell| {
-            table.check_calculated(cell)?;
-            flag(cell.text).ok_or_else(|| {
-                table.error_in(cell, "is not true or false", "write true, false, yes or no")
-            })
+            cell.check_calculated()?;
+            let wrong = || cell.error("is not true or false", "write true, false, yes or no");
+            flag(cell.text).ok_or_else(wrong)
         };
-        let cell = self
-            .list
-            .columns
-            .keys
-            .get(key)
-            .and_then(|heading| self.row.get(heading.column));
-        cell.map(read).transpose()
+        self.list.written(self.row, key).map(read).transpose()
     }
 
     fn figures(&self, key: &str) -> Result<Option<Vec<(String, f64)>>> {
@@ -518,18 +479,11 @@ impl Fields for Part<'_> {
             let (name, value) = pair.split_once('=')?;
             Some((name.to_owned(), value.parse().ok()?))
         };
-        let wrong = || {
-            Error::invalid(
-                key,
-                "is not a list such as age=300 wear_below=0.1",
-                "let `fit` write it again, or empty the cell",
-            )
-        };
         let read = |text: &str| {
-            text.split_whitespace()
-                .map(pair)
-                .collect::<Option<_>>()
-                .ok_or_else(wrong)
+            let pairs: Option<_> = text.split_whitespace().map(pair).collect();
+            let problem = "is not a list such as age=300 wear_below=0.1";
+            let remedy = "let `fit` write it again, or empty the cell";
+            pairs.ok_or_else(|| Error::invalid(key, problem, remedy))
         };
         self.text(key)?.map(read).transpose()
     }

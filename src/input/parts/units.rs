@@ -1,11 +1,12 @@
 //! The units that a parts list states for money, time and wear, and whether they agree.
 
+use std::fmt::Display;
+
 use super::PartsList;
 use super::columns::USAGE;
 use crate::error::{Error, Result};
 use crate::input::table::words::{Vocabulary, fold, words};
-use crate::input::table::{Cell, Kind, Measure, Row, SHOWN_AS_PERCENT, quoted};
-
+use crate::input::table::{Kind, Measure, Place, Row, SHOWN_AS_PERCENT, quoted};
 use crate::model::{Dimension, KEYS, PartKind, Role};
 
 /// The keys that this kind of part counts in one of these, apart from its state today.
@@ -27,7 +28,42 @@ static REMARKS: Vocabulary = Vocabulary::new(
 pub(super) struct Stated {
     pub unit: Measure,
     text: String,
-    place: String,
+    at: Place,
+    /// Whether only a number format shows it.
+    is_format: bool,
+}
+
+impl Stated {
+    fn new(unit: Measure, text: String, at: Place) -> Self {
+        Self {
+            unit,
+            text,
+            at,
+            is_format: false,
+        }
+    }
+
+    /// An error that starts with its text.
+    fn error(&self, problem: impl Display, remedy: &str) -> Error {
+        self.at.error(format!("{} {problem}", self.text), remedy)
+    }
+
+    fn conflict(&self, first: &Self, remedy: &str) -> Error {
+        let problem = format!("is not in the unit of {} ({})", first.text, first.at.within);
+        self.error(problem, remedy)
+    }
+}
+
+/// The one unit that all of these state.
+fn agreed(all: impl IntoIterator<Item = Stated>, remedy: &str) -> Result<Option<Stated>> {
+    let mut all = all.into_iter();
+    let Some(first) = all.next() else {
+        return Ok(None);
+    };
+    match all.find(|other| !other.unit.agrees_with(&first.unit)) {
+        Some(other) => Err(other.conflict(&first, remedy)),
+        None => Ok(Some(first)),
+    }
 }
 
 /// What a list's money is counted in.
@@ -56,78 +92,47 @@ fn is_money(unit: &Measure) -> bool {
 }
 
 impl<'a> PartsList<'a> {
-    fn conflict(&self, first: &Stated, second: &Stated, remedy: &str) -> Error {
-        let problem = format!(
-            "{} is not in the unit of {} ({})",
-            second.text, first.text, first.place
-        );
-        self.body
-            .table
-            .error(Some(second.place.clone()), problem, remedy)
-    }
-
     /// The units that the header of `key` and its cell in `row` state, as `part` takes them from
-    /// the text. The flag says that only a number format shows it.
+    /// the text.
     pub(super) fn stated(
         &self,
         row: Row<'a>,
         key: &str,
         part: impl Fn(&str) -> Option<Measure>,
-    ) -> [Option<(Stated, bool)>; 2] {
+    ) -> [Option<Stated>; 2] {
         let in_header = self.heading(row, key).and_then(|heading| {
-            let unit = part(heading.unit.as_ref()?)?;
-            Some((
-                Stated {
-                    unit,
-                    text: heading.quoted(),
-                    place: heading.place(),
-                },
-                false,
+            let (unit, table) = (part(heading.unit.as_ref()?)?, self.body.table);
+            Some(Stated::new(
+                unit,
+                heading.quoted(),
+                table.at(heading.place()),
             ))
         });
         let in_cell = self.cell(row, key).and_then(|cell| {
-            let quantity = self.body.table.quantity(cell).ok()?;
-            let unit = part(quantity.unit?)?;
-            let text = match (quantity.is_format, unit.label.as_str()) {
+            let quantity = cell.quantity().ok()?;
+            let (unit, is_format) = (part(quantity.unit?)?, quantity.is_format);
+            let text = match (is_format, unit.label.as_str()) {
                 (true, SHOWN_AS_PERCENT) => format!("{}, shown in %,", cell.quoted()),
                 (true, label) => format!("{}, shown in {},", cell.quoted(), quoted(label)),
                 _ => cell.quoted(),
             };
-            Some((
-                Stated {
-                    unit,
-                    text,
-                    place: cell.place(),
-                },
-                quantity.is_format,
-            ))
+            let stated = Stated::new(unit, text, cell.at());
+            Some(Stated {
+                is_format,
+                ..stated
+            })
         });
         [in_header, in_cell]
     }
 
     /// The unit in a column such as `wear_unit`.
     fn named(&self, row: Row<'a>, key: &str) -> Option<Stated> {
-        let cell: Cell = self.cell(row, key)?;
-        Some(Stated {
-            unit: Measure::of(cell.text),
-            text: cell.quoted(),
-            place: cell.place(),
-        })
-    }
-
-    /// The one unit that all of these state.
-    fn agreed(
-        &self,
-        mut all: impl Iterator<Item = Stated>,
-        remedy: &str,
-    ) -> Result<Option<Stated>> {
-        let Some(first) = all.next() else {
-            return Ok(None);
-        };
-        match all.find(|other| !other.unit.agrees_with(&first.unit)) {
-            Some(other) => Err(self.conflict(&first, &other, remedy)),
-            None => Ok(Some(first)),
-        }
+        let cell = self.cell(row, key)?;
+        Some(Stated::new(
+            Measure::of(cell.text),
+            cell.quoted(),
+            cell.at(),
+        ))
     }
 
     /// The unit of wear of one row.
@@ -148,43 +153,28 @@ impl<'a> PartsList<'a> {
             (Some(_), Some(_)) => None,
             (above, below) => above.or(below),
         };
-        let own =
-            |key: &str, part: &dyn Fn(&str) -> Option<Measure>| match self.stated(row, key, part) {
-                // A cell of 0.7 that is shown as 70% agrees with the header (%).
-                [Some(header), Some((shown, true))]
-                    if shown.unit.kind == Kind::Share && header.0.unit.kind == Kind::Share =>
-                {
-                    vec![shown]
-                }
-                both => both
-                    .into_iter()
-                    .flatten()
-                    .map(|(stated, _)| stated)
-                    .collect(),
-            };
+        let own = |key: &str, part: &dyn Fn(&str) -> Option<Measure>| {
+            let mut both = Vec::from_iter(self.stated(row, key, part).into_iter().flatten());
+            // A cell of 0.7 that is shown as 70% agrees with the header (%).
+            if matches!(&both[..], [_, cell] if cell.is_format)
+                && both.iter().all(|own| own.unit.kind == Kind::Share)
+            {
+                both.remove(0);
+            }
+            both
+        };
         let [rate, scale] = [own("rate", &of_rate), own("scale", &of_level)];
         if let Some(speed) = rate.iter().find(|stated| stated.unit.kind == Kind::Time) {
-            let problem = format!(
-                "{} is not per unit of wear, as the gamma process's `rate` is",
-                speed.text
-            );
+            let problem = "is not per unit of wear, as the gamma process's `rate` is";
             let remedy = "for wear with the mean μ and the variance σ² in a unit of time, give `shape` = μ²/σ² and `rate` = μ/σ²";
-            return Err(self
-                .body
-                .table
-                .error(Some(speed.place.clone()), problem, remedy));
+            return Err(speed.error(problem, remedy));
         }
         let keys = Vec::from_iter(
             keys_in(PartKind::Wear, &[Dimension::Level]).filter(|&key| key != "scale"),
         );
         let levels = Vec::from_iter(keys.iter().map(|key| own(key, &of_level)));
-        let all = self
-            .named(row, "wear_unit")
-            .into_iter()
-            .chain(levels.concat())
-            .chain(rate)
-            .chain(scale);
-        let Some(stated) = self.agreed(all, remedy)? else {
+        let named = Vec::from_iter(self.named(row, "wear_unit"));
+        let Some(stated) = agreed([named, levels.concat(), rate, scale].concat(), remedy)? else {
             return Ok(None);
         };
         // A percentage beside a plain level may be a share of it.
@@ -195,11 +185,8 @@ impl<'a> PartsList<'a> {
         if let Some((key, _)) = plain
             .filter(|_| stated.unit.kind == Kind::Share && self.cell(row, "wear_unit").is_none())
         {
-            let problem = format!(
-                "{} is in % and `{key}` is not, so one may be a share of the other",
-                stated.text
-            );
-            return Err(self.body.table.error(Some(stated.place), problem, remedy));
+            let problem = format!("is in % and `{key}` is not, so one may be a share of the other");
+            return Err(stated.error(problem, remedy));
         }
         Ok(Some(stated.unit))
     }
@@ -221,24 +208,14 @@ impl<'a> PartsList<'a> {
             // The header of a threshold that both kinds share states the unit of wear.
             let is_shared =
                 is_mixed && key.ends_with("_threshold") && self.column_of(row, key) == key;
-            let header = header.filter(|(stated, _)| !is_shared || stated.unit.kind == Kind::Time);
+            let header = header.filter(|stated| !is_shared || stated.unit.kind == Kind::Time);
             [header.filter(|_| self.cell(row, key).is_some()), cell]
         };
         let ages = keys_in(PartKind::Lifetime, &[Dimension::Age])
             .filter(|_| self.kind(row) == PartKind::Lifetime);
-        let usage = self.stated(row, "usage_rate", |text| {
-            Measure::ratio(text)
-                .0
-                .filter(|unit| unit.kind != Kind::Share)
-        });
-        let usage = usage
-            .into_iter()
-            .filter(|_| self.cell(row, "usage_rate").is_some());
-        ages.flat_map(of_key)
-            .chain(usage)
-            .flatten()
-            .map(|(stated, _)| stated)
-            .collect()
+        let above = |text: &str| (Measure::ratio(text).0).filter(|unit| unit.kind != Kind::Share);
+        let usage = (self.cell(row, "usage_rate")).map(|_| self.stated(row, "usage_rate", above));
+        ages.map(of_key).chain(usage).flatten().flatten().collect()
     }
 
     /// The unit of time of the whole list.
@@ -247,11 +224,11 @@ impl<'a> PartsList<'a> {
         if let (Some(own), Some(machine)) = (&stated, machine)
             && !own.unit.agrees_with(machine)
         {
-            let (text, unit) = (&own.text, quoted(&machine.label));
-            let problem = format!("{text} is not in {unit}, the unit of time of the sheet Machine");
+            let unit = quoted(&machine.label);
+            let problem = format!("is not in {unit}, the unit of time of the sheet Machine");
             let remedy =
                 "give it in that unit; a lifetime in running hours needs a column `usage_rate`";
-            return Err((self.body.table).error(Some(own.place.clone()), problem, remedy));
+            return Err(own.error(problem, remedy));
         }
         Ok(stated.map(|stated| stated.unit).or(machine.clone()))
     }
@@ -271,14 +248,14 @@ impl<'a> PartsList<'a> {
             ];
             let stated = keys_in(self.kind(row), &rates).flat_map(|key| self.stated(row, key, per));
             all.extend(self.named(row, "time_unit"));
-            all.extend(stated.flatten().map(|(stated, _)| stated));
+            all.extend(stated.flatten());
             let remedy = "give a part's lifetime and its ages in one unit, which is not converted";
-            let ages = self.agreed(self.age_units(row).into_iter(), remedy)?;
+            let ages = agreed(self.age_units(row), remedy)?;
             all.extend(ages.filter(|_| self.cell(row, "usage_rate").is_none()));
         }
         let remedy = "give every `shape`, lifetime and `downtime_cost` in one unit of time, which is not converted; \
             a lifetime in running hours or cycles needs a `usage_rate`";
-        self.agreed(all.into_iter(), remedy)
+        agreed(all, remedy)
     }
 
     /// The unit of one cost, from its header, its cell and the column `currency`.
@@ -291,14 +268,10 @@ impl<'a> PartsList<'a> {
             _ => unlisted_currency(text),
         };
         let [header, cell] = self.stated(row, key, of_cost);
-        let is_format = cell.as_ref().is_some_and(|cell| cell.1);
-        let mut all = [
-            header.map(|pair| pair.0),
-            cell.map(|pair| pair.0),
-            self.named(row, "currency"),
-        ]
-        .into_iter()
-        .flatten();
+        let is_format = cell.as_ref().is_some_and(|cell| cell.is_format);
+        let mut all = [header, cell, self.named(row, "currency")]
+            .into_iter()
+            .flatten();
         let Some(mut whole) = all.next() else {
             return Ok(None);
         };
@@ -317,7 +290,7 @@ impl<'a> PartsList<'a> {
                 // A format shows the currency of a column in thousands, but not the thousands.
                 (a, b) if a == b && is_format && other.unit.scale == 1.0 => {}
                 _ if whole.unit.agrees_with(&other.unit) => {}
-                _ => return Err(self.conflict(&whole, &other, "state one unit for this cost")),
+                _ => return Err(other.conflict(&whole, "state one unit for this cost")),
             }
         }
         Ok(Some(whole))
@@ -325,52 +298,33 @@ impl<'a> PartsList<'a> {
 
     pub(super) fn money(&self) -> Result<Money> {
         let (mut stated, mut plain) = (Vec::<Stated>::new(), None);
-        for (&row, key) in self.body.rows.iter().flat_map(|row| {
-            let costs = keys_in(
-                self.kind(*row),
-                &[Dimension::Money, Dimension::MoneyPerTime],
-            );
-            costs.map(move |key| (row, key))
-        }) {
-            let Some(cell) = self.cell(row, key) else {
-                continue;
-            };
+        let costs = |&row: &Row<'a>| {
+            let keys = keys_in(self.kind(row), &[Dimension::Money, Dimension::MoneyPerTime]);
+            keys.filter_map(move |key| Some((row, key, self.cell(row, key)?)))
+        };
+        for (row, key, cell) in self.body.rows.iter().flat_map(costs) {
+            let is_new = |own: &Stated| stated.iter().all(|it| !it.unit.agrees_with(&own.unit));
             match self.cost_unit(row, key)? {
-                Some(own)
-                    if stated
-                        .iter()
-                        .all(|other| !other.unit.agrees_with(&own.unit)) =>
-                {
-                    stated.push(own)
-                }
+                Some(own) if is_new(&own) => stated.push(own),
                 None if cell.text != "0" => plain = plain.or(Some(cell)),
                 _ => {}
             }
             if let [first, .., last] = &stated[..]
                 && (last.unit.in_units_of(&first.unit).is_none() || !is_money(&first.unit))
             {
-                return Err(self.conflict(
-                    first,
-                    last,
-                    "give all costs in one currency, and in one multiple of it",
-                ));
+                let remedy = "give all costs in one currency, and in one multiple of it";
+                return Err(last.conflict(first, remedy));
             }
         }
-        if let (Some(scaled), Some(plain)) = (
-            stated
-                .iter()
-                .find(|one| one.unit.scale != 1.0 || !is_money(&one.unit)),
-            plain,
-        ) {
+        let mut scaled =
+            (stated.iter()).filter(|one| one.unit.scale != 1.0 || !is_money(&one.unit));
+        if let Some((Stated { text, at, .. }, plain)) = scaled.next().zip(plain) {
             let problem = format!(
-                "states no unit, while {} ({}) may be in another",
-                scaled.text, scaled.place
+                "states no unit, while {text} ({}) may be in another",
+                at.within
             );
-            return Err(self.body.table.error_in(
-                plain,
-                &problem,
-                "state the unit of every cost, as in `preventive_cost (€)`",
-            ));
+            let remedy = "state the unit of every cost, as in `preventive_cost (€)`";
+            return Err(plain.error(problem, remedy));
         }
         let is_converted = stated.len() > 1;
         let unit = stated

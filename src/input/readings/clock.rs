@@ -3,7 +3,7 @@
 use super::scale::{Scale, stated_in};
 use super::vocabulary::DATE;
 use crate::error::Result;
-use crate::input::table::{Cell, Heading, Kind, Measure, Table};
+use crate::input::table::{Cell, Heading, Kind, Measure, Table, moment_of_day};
 use crate::model::{TimeMeasure, TimeUnit};
 
 /// What the times are.
@@ -23,7 +23,6 @@ enum Form {
 
 /// Reads all times of a table the way that the first one is written.
 pub(in crate::input) struct Clock<'a> {
-    table: &'a Table,
     heading: Option<&'a Heading>,
     stated: Option<TimeUnit>,
     form: Form,
@@ -37,41 +36,41 @@ pub(in crate::input) struct Clock<'a> {
 impl<'a> Clock<'a> {
     /// From the first few times, of which there is at least one.
     pub fn new(
-        table: &'a Table,
+        table: &Table,
         heading: Option<&'a Heading>,
         sample: &[Cell<'a>],
         stated: Option<TimeUnit>,
     ) -> Result<Self> {
         let first = sample[0];
         let remedy = "state the unit of time that the model is to have, as in `time_unit = days`";
-        let unit = stated.ok_or_else(|| table.error_in(first, "is a date", remedy));
+        let unit = stated.ok_or_else(|| first.error("is a date", remedy));
         let says_date = heading
             .is_some_and(|heading| DATE.has_any(&heading.words) && heading.measure().is_none());
         let form = if are_dates(table, heading, sample)? {
             let unit = unit?;
             Form::Dates {
-                origin: table.date(first)?,
+                origin: first.date()?,
                 unit,
             }
         } else if !first.is_quantity() && !first.starts_with_number() {
             let remedy = "write a number, or a date such as 2026-01-31, or give the pattern of the dates with `date_format`";
-            return Err(table.error_in(first, "is neither a number nor a date", remedy));
+            return Err(first.error("is neither a number nor a date", remedy));
         } else if !says_date {
             Form::Numbers
-        } else if (2e4..8e4).contains(&table.number(first)?) {
+        } else if (2e4..8e4).contains(&first.number()?) {
             // From 1954 to 2119.
             Form::DayNumbers { unit: unit? }
         } else {
             let remedy = "write it as 2026-01-31, give its pattern with `date_format`, or head a column of plain numbers `time`";
-            return Err(table.error_in(first, "is not a date", remedy));
+            return Err(first.error("is not a date", remedy));
         };
         let (mut plain, mut target) = (None, None);
         if let Form::Numbers = form {
             let own = heading.and_then(unit_of);
             if let Some(heading) = heading {
-                check_no_coded_dates(table, heading, sample, stated)?;
+                check_no_coded_dates(heading, sample, stated)?;
             }
-            let in_cell = table.quantity(first)?.unit.and_then(Measure::exactly);
+            let in_cell = first.quantity()?.unit.and_then(Measure::exactly);
             let counts_time =
                 |unit: &Option<Measure>| unit.as_ref().is_some_and(|unit| unit.kind == Kind::Time);
             // Only numbers that state their unit themselves are converted to the stated one.
@@ -85,8 +84,7 @@ impl<'a> Clock<'a> {
                         "{} names another unit than `time_unit`, and plain numbers are not converted",
                         heading.quoted()
                     );
-                    return Err(table.error(
-                        Some(heading.place()),
+                    return Err(table.at(heading.place()).error(
                         problem,
                         "leave out `time_unit`, or convert the column and its header",
                     ));
@@ -103,11 +101,10 @@ impl<'a> Clock<'a> {
                     .is_some_and(|unit| unit.agrees_with(&TimeUnit::Minutes.into()))
         });
         Ok(Self {
-            table,
             heading,
             stated,
             form,
-            scale: Scale::new(table, target),
+            scale: Scale::new(target),
             plain,
             is_minutes,
         })
@@ -122,8 +119,7 @@ impl<'a> Clock<'a> {
         match self.form {
             Form::Numbers => None,
             Form::Dates { origin, .. } => Some(origin),
-            // A spreadsheet counts from the end of 1899.
-            Form::DayNumbers { .. } => Some(-25_569.0 * TimeUnit::Days.seconds()),
+            Form::DayNumbers { .. } => Some(moment_of_day(0.0)),
         }
     }
 
@@ -153,9 +149,7 @@ impl<'a> Clock<'a> {
         unit: Option<Cell<'a>>,
         time_of_day: Option<Cell<'a>>,
     ) -> Result<f64> {
-        let hours = time_of_day
-            .map(|cell| self.table.quantity(cell))
-            .transpose()?;
+        let hours = time_of_day.map(|cell| cell.quantity()).transpose()?;
         let later = hours.map_or(0.0, |hours| hours.value * TimeUnit::Hours.seconds());
         Ok(match self.form {
             Form::Numbers => {
@@ -168,9 +162,7 @@ impl<'a> Clock<'a> {
                     time
                 }
             }
-            Form::Dates { origin, unit } => {
-                (self.table.date(cell)? - origin + later) / unit.seconds()
-            }
+            Form::Dates { origin, unit } => (cell.date()? - origin + later) / unit.seconds(),
             Form::DayNumbers { unit } => {
                 self.scale.read(cell, None)? * (TimeUnit::Days.seconds() / unit.seconds())
             }
@@ -199,14 +191,13 @@ fn are_dates(table: &Table, heading: Option<&Heading>, sample: &[Cell]) -> Resul
     } else if has_fraction && !heading.is_some_and(says_so) {
         let problem = "may be a number, or a date with a year and a month";
         let remedy = "for dates give their pattern, as in `date_format = %Y.%m`; count numbers from another start";
-        return Err(table.error_in(first, problem, remedy));
+        return Err(first.error(problem, remedy));
     }
     Ok(true)
 }
 
 /// An error for plain numbers that seem to be dates: 202412 before 202501, or seconds since 1970.
 fn check_no_coded_dates(
-    table: &Table,
     heading: &Heading,
     sample: &[Cell],
     stated: Option<TimeUnit>,
@@ -237,8 +228,7 @@ fn check_no_coded_dates(
     } else {
         return Ok(());
     };
-    Err(table.error_in(
-        sample[0],
+    Err(sample[0].error(
         problem,
         "write dates such as 2026-01-31, or give their pattern, as in `date_format = %Y%m`",
     ))

@@ -3,32 +3,22 @@
 use std::collections::HashMap;
 
 use super::clock::Clock;
-use super::column::{Column, Content, combined, says_replaced};
 use super::header::is_time;
 use super::margins::{self, Terms};
 use super::options::{Layout, ReadOptions};
-use super::roles::Roles;
+use super::roles::{Role, Roles};
 use super::scale::{Scale, stated_in};
 use super::unit::{Reading, Unit};
+use super::vocabulary::says_replaced;
+use super::{ColumnsRead, Readings};
 use crate::error::Result;
 use crate::input::table::words::{Summary, is_ditto};
-use crate::input::table::{Aside, Body, Cell, Heading, Kind, Measure, Row, listed, place, quoted};
-use crate::model::TimeMeasure;
+use crate::input::table::{
+    Aside, Body, Cell, Column, Content, Heading, Kind, Measure, Row, combined, place, quoted, told,
+};
 
 /// The most missing levels that are counted.
 const MOST_GAPS: usize = 100_000;
-
-/// The readings of a table, each unit's in the order of the file.
-pub(super) struct Collected {
-    pub units: Vec<Unit>,
-    /// For dates, the time 0 in seconds since 1970.
-    pub origin: Option<f64>,
-    /// The units that only sum up the others.
-    pub margins: Vec<Unit>,
-    pub time_unit: Option<TimeMeasure>,
-    pub wear_unit: Option<String>,
-    pub warnings: Vec<String>,
-}
 
 struct Collector<'a> {
     clock: Clock<'a>,
@@ -37,18 +27,16 @@ struct Collector<'a> {
     /// Row and column of each empty cell, and of each mark for "not measured".
     gaps: Vec<(u32, usize)>,
     marks: Vec<(u32, usize)>,
-    asides: Vec<(Aside, u32)>,
 }
 
 impl<'a> Collector<'a> {
-    fn new(body: &Body<'a>, clock: Clock<'a>) -> Self {
+    fn new(clock: Clock<'a>, unit: Option<Measure>) -> Self {
         Self {
             clock,
-            scale: Scale::new(body.table, None),
+            scale: Scale::new(unit),
             units: Vec::new(),
             gaps: Vec::new(),
             marks: Vec::new(),
-            asides: Vec::new(),
         }
     }
 
@@ -110,141 +98,133 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn finish(mut self, body: &Body) -> Collected {
+    /// The readings, each unit's in the order of the file; and the units that only sum up the others.
+    fn finish(mut self, body: &Body, layout: Layout) -> (Readings, Vec<Unit>) {
         self.drop_sentinels();
-        let lists = [
-            ("empty cells", &self.gaps),
-            ("marks for \"not measured\"", &self.marks),
-        ];
-        let warn = |(what, cells): (&str, &Vec<(u32, usize)>)| {
-            let places = cells
-                .iter()
-                .map(|&(row, column)| format!("({})", place(row, column)));
-            (!cells.is_empty()).then(|| {
-                format!(
-                    "{what} are skipped, as inspections not made: {}",
-                    listed(places)
-                )
-            })
+        let skipped = |what: &str, cells: &[(u32, usize)]| {
+            let places = cells.iter().map(|at| format!("({})", place(at.0, at.1)));
+            told(
+                &format!("{what} are skipped, as inspections not made"),
+                places,
+            )
         };
-        let mut warnings = body.warnings_with(&self.asides);
-        warnings.extend(lists.into_iter().filter_map(warn));
+        let mut warnings = body.warnings();
+        warnings.extend(skipped("empty cells", &self.gaps));
+        warnings.extend(skipped("marks for \"not measured\"", &self.marks));
         self.units.retain(|unit| !unit.readings.is_empty());
         let margins = margins::take_from(&mut self.units);
-        warnings.extend((!margins.is_empty()).then(|| {
-            let names = listed(margins.iter().map(|unit| quoted(&unit.name)));
-            format!("levels that are the mean or the sum of the other units' are left out: {names}")
-        }));
-        Collected {
-            origin: self.clock.origin(),
-            margins,
-            time_unit: self.clock.unit(),
-            wear_unit: self
-                .scale
-                .unit()
-                .map(|unit| unit.label.clone())
-                .filter(|label| label.chars().count() <= 40),
-            units: self.units,
-            warnings,
+        let what = "levels that are the mean or the sum of the other units' are left out";
+        warnings.extend(told(what, margins.iter().map(|unit| quoted(&unit.name))));
+        if layout == Layout::Columns {
+            self.units.sort_by_key(|unit| unit.readings[0].column);
         }
+        let wear_unit = self.scale.unit().map(|unit| unit.label.clone());
+        let readings = Readings {
+            name: String::new(),
+            layout,
+            options: ReadOptions::default(),
+            units: self.units,
+            origin: self.clock.origin(),
+            time_unit: self.clock.unit(),
+            wear_unit: wear_unit.filter(|label| label.chars().count() <= 40),
+            columns: ColumnsRead::default(),
+            groupings: Vec::new(),
+            warnings,
+        };
+        (readings, margins)
     }
 }
 
 /// The unit of wear that a header states. "Wear (min)" is the least of several, and no time.
 fn wear_unit(heading: &Heading) -> Option<&str> {
-    stated_in(heading).filter(|_| {
-        heading
-            .measure()
-            .is_some_and(|unit| unit.kind != Kind::Time)
-    })
+    let is_wear = heading.measure()?.kind != Kind::Time;
+    stated_in(heading).filter(|_| is_wear)
+}
+
+/// Whether a row's `levels` are the means or the sums of those in the rows with a `time` above it.
+fn is_margin(row: Row, time: &Column, levels: &[&Column]) -> bool {
+    let before = (time.body.rows.iter()).take_while(|own| own.number() < row.number());
+    let before = before.filter(|own| own.get(time.index()).is_some_and(Cell::is_value));
+    let pair = |level: &&Column| {
+        let value = |own: &Row| own.get(level.index())?.value();
+        let terms = before.clone().filter_map(value);
+        Some((value(&row)?, terms.fold(Terms::NONE, Terms::and)))
+    };
+    margins::is_margin(&Vec::from_iter(levels.iter().filter_map(pair)))
+}
+
+/// Whether a `mark` says that the part was replaced after the reading of its row.
+fn is_replaced(mark: Cell, has_reading: bool) -> Result<bool> {
+    match says_replaced(mark) {
+        None => {
+            let remedy = "write yes where the part was replaced just after the reading, and else no or nothing";
+            Err(mark.error("is neither yes nor no", remedy))
+        }
+        Some(true) if !has_reading => {
+            let remedy =
+                "give the old part's last level, or remove the mark and give the new part's level";
+            Err(mark.error("marks a replacement without a reading", remedy))
+        }
+        Some(says) => Ok(says),
+    }
 }
 
 /// Reads a table whose times run down a column.
 pub(super) fn down<'a>(
-    body: &'a Body<'a>,
     roles: &Roles<'a>,
+    (layout, time): (Layout, &Column<'a>),
     options: &ReadOptions,
-) -> Result<Collected> {
-    let (table, time) = (body.table, roles.time);
+) -> Result<(Readings, Vec<Unit>)> {
+    let (body, columns) = (roles.body, roles.every(&[Role::Level]));
     if time.sample.is_empty() {
-        return Err(body.error_in(
-            time.heading,
-            "has no times under it",
-            "fill them in, or name their column with `time_column`",
-        ));
+        let remedy = "fill them in, or name their column with `time_column`";
+        return Err(time.error("has no times under it", remedy));
     }
-    let mut all = Collector::new(
-        body,
-        Clock::new(table, Some(time.heading), &time.sample, options.time_unit)?,
-    );
+    let clock = Clock::new(
+        body.table,
+        Some(time.heading),
+        &time.sample,
+        options.time_unit,
+    )?;
     // Alike headers such as "pin g" and "pin m" end in letters that are no units.
-    let is_lettered = |column: &&Column| {
+    let measure = |column: &&'a Column| {
         let Heading { words, unit, .. } = column.heading;
         let is_unit = |last: &String| last.len() == 1 && unit.as_ref() == Some(last);
-        roles.levels.len() > 1 && words.last().is_some_and(is_unit)
+        let is_lettered = columns.len() > 1 && words.last().is_some_and(is_unit);
+        wear_unit(column.heading).filter(|_| !is_lettered)
     };
-    let measures: Vec<_> = roles
-        .levels
-        .iter()
-        .map(|column| wear_unit(column.heading).filter(|_| !is_lettered(column)))
-        .collect();
-    all.scale = Scale::new(
-        table,
-        measures
-            .iter()
-            .flatten()
-            .next()
-            .and_then(|text| Measure::within(text)),
+    let measures: Vec<_> = columns.iter().map(measure).collect();
+    let first = measures.iter().flatten().next();
+    let mut all = Collector::new(clock, first.and_then(|text| Measure::within(text)));
+    let (key, group) = (
+        roles.every(&[Role::Unit, Role::Group]),
+        roles.get(Role::Group),
     );
-    let key: Vec<&Column> = roles.unit.iter().chain(&roles.group).copied().collect();
-    let groups = roles.group.map(Column::filled_down).transpose()?;
-    let labels: Vec<Vec<u32>> = key
-        .iter()
-        .map(|column| column.filled_down_in(groups.as_deref()))
-        .collect::<Result<_>>()?;
+    let groups = group.map(|own| own.filled_down(None)).transpose()?;
+    let labels = key.iter().map(|own| own.filled_down(groups.as_deref()));
+    let labels: Vec<Vec<u32>> = labels.collect::<Result<_>>()?;
     let series = labels.iter().fold(vec![0; body.rows.len()], |series, own| {
         combined(&series, own.iter().copied())
     });
-    let is_dated_in_blocks = !roles.unit.is_empty()
-        && 2 * body
-            .rows
-            .iter()
-            .filter(|row| row.get(time.index()).is_some())
-            .count()
-            <= body.rows.len();
+    let is_dated_in_blocks =
+        roles.has_any(&[Role::Unit]) && 2 * time.cells().flatten().count() <= body.rows.len();
+    let [time_unit, time_of_day, level_unit, replaced] = [
+        Role::TimeUnit,
+        Role::TimeOfDay,
+        Role::LevelUnit,
+        Role::Replaced,
+    ]
+    .map(|own| roles.get(own));
     let (mut units, mut last_unit) = (HashMap::new(), None);
     let mut above: Option<(Cell, u32)> = None;
-    let value = |cell: Option<Cell<'a>>| Some(table.quantity(cell?).ok()?.value);
-    let is_margin = |row: Row<'a>| {
-        let before = body
-            .rows
-            .iter()
-            .take_while(|own| own.number() < row.number());
-        let before = before.filter(|own| own.get(time.index()).is_some_and(Cell::is_value));
-        let pair = |level: &&Column| {
-            let terms = before
-                .clone()
-                .filter_map(|own| value(own.get(level.index())));
-            Some((
-                value(row.get(level.index()))?,
-                terms.fold(Terms::NONE, Terms::and),
-            ))
-        };
-        margins::is_margin(&roles.levels.iter().filter_map(pair).collect::<Vec<_>>())
-    };
     for (index, &row) in body.rows.iter().enumerate() {
-        let level_at = |cell: &Cell| {
-            roles
-                .levels
-                .binary_search_by_key(&cell.column, |level| level.index())
-                .ok()
+        let level = |cell: Cell<'a>| {
+            let at = columns.binary_search_by_key(&cell.column, |level| level.index());
+            Some((at.ok()?, cell))
         };
-        let levels = || {
-            row.cells()
-                .filter_map(|cell| Some((level_at(&cell)?, cell)))
-        };
-        let beside =
-            |column: Option<&Column>| row.get(column?.index()).filter(|cell| !cell.is_mark());
+        let levels = || row.cells().filter_map(level);
+        let has_reading = || levels().any(|(_, cell)| !cell.is_mark());
+        let beside = |column: Option<&Column>| row.known(column?.index());
         let when = match (row.get(time.index()), above) {
             (Some(cell), Some((above, _))) if is_ditto(cell.text) => above,
             (Some(cell), _) if cell.is_mark() => {
@@ -254,119 +234,71 @@ pub(super) fn down<'a>(
             (Some(cell), _)
                 if cell.text.starts_with(char::is_alphabetic)
                     && !cell.is_value()
-                    && (Summary::of(cell.text) != Summary::No || is_margin(row)) =>
+                    && (Summary::of(cell.text) != Summary::No
+                        || is_margin(row, time, &columns)) =>
             {
-                all.asides.push((Aside::Totals, row.number()));
+                body.pass_over(row, Aside::Totals);
                 continue;
             }
             (Some(cell), _) => cell,
-            (None, _) if levels().all(|(_, cell)| cell.is_mark()) => {
-                // A name on its own may head the block under it.
-                let next = row.below().next().map(|next| next.first().column);
-                if row.cells().len() > 1 || next.is_none_or(|next| next <= row.first().column) {
-                    all.asides.push((Aside::Blank, row.number()));
+            (None, _) if !has_reading() => {
+                if !row.heads_block() {
+                    body.pass_over(row, Aside::Blank);
                 }
                 continue;
             }
             (None, Some((cell, unit))) if is_dated_in_blocks && unit != series[index] => cell,
-            (None, _) => {
-                let problem = format!("{} is empty", time.heading.quoted());
-                return Err(table.error(
-                    Some(place(row.number(), time.index())),
-                    problem,
-                    "fill it in, or remove the row",
-                ));
-            }
+            (None, _) => return Err(row.lacks(time.heading)),
         };
         above = Some((when, series[index]));
-        let when = all
-            .clock
-            .time(when, beside(roles.time_units), beside(roles.time_of_day))?;
-        let mark = roles.replaced.and_then(|column| row.get(column.index()));
-        let is_replaced = match mark.map(|mark| (mark, says_replaced(mark))) {
-            Some((mark, None)) => {
-                let remedy = "write yes where the part was replaced just after the reading, and else no or nothing";
-                return Err(table.error_in(mark, "is neither yes nor no", remedy));
-            }
-            Some((mark, Some(true))) if levels().all(|(_, cell)| cell.is_mark()) => {
-                let remedy = "give the old part's last level, or remove the mark and give the new part's level";
-                return Err(table.error_in(mark, "marks a replacement without a reading", remedy));
-            }
-            mark => mark.is_some_and(|(_, says)| says == Some(true)),
-        };
+        let when = (all.clock).time(when, beside(time_unit), beside(time_of_day))?;
+        let mark = replaced.and_then(|column| row.get(column.index()));
+        let is_replaced = mark.map_or(Ok(false), |mark| is_replaced(mark, has_reading()))?;
         for (at, cell) in levels() {
             let unit = match last_unit {
                 Some((same, unit)) if same == (series[index], at) => unit,
                 _ => *units.entry((series[index], at)).or_insert_with(|| {
-                    let mut names: Vec<&str> = key
-                        .iter()
-                        .zip(&labels)
-                        .filter_map(|(column, of_row)| {
-                            column.labels().names.get(of_row[index] as usize).copied()
-                        })
-                        .collect();
-                    let group = roles.group.and_then(|_| names.pop());
-                    let name = if names.is_empty() {
-                        roles.levels[at].heading.text.clone()
-                    } else {
-                        names.join(" ")
+                    let name = |(column, of_row): (&&Column<'a>, &Vec<u32>)| {
+                        column.labels().names.get(of_row[index] as usize).copied()
                     };
-                    all.add_unit(name, group)
+                    let mut names = Vec::from_iter(key.iter().zip(&labels).filter_map(name));
+                    let group = group.and_then(|_| names.pop());
+                    let name = (!names.is_empty()).then(|| names.join(" "));
+                    all.add_unit(name.unwrap_or_else(|| columns[at].header()), group)
                 }),
             };
             last_unit = Some(((series[index], at), unit));
-            all.add(
-                unit,
-                when,
-                cell,
-                beside(roles.level_units)
-                    .map(|unit| unit.text)
-                    .or(measures[at]),
-                is_replaced,
-            )?;
+            let measure = beside(level_unit).map(|unit| unit.text).or(measures[at]);
+            all.add(unit, when, cell, measure, is_replaced)?;
         }
-        all.note_gaps(row, roles.levels.iter().map(|level| level.index()));
+        all.note_gaps(row, columns.iter().map(|level| level.index()));
     }
-    let mut collected = all.finish(body);
-    if roles.layout == Layout::Columns {
-        collected.units.sort_by_key(|unit| unit.readings[0].column);
-    }
-    Ok(collected)
+    Ok(all.finish(body, layout))
 }
 
 /// The cells of the header that are times, once it is clear that none is spoilt.
-pub(super) fn times_across<'a>(body: &Body<'a>, columns: &[Column]) -> Result<Vec<Cell<'a>>> {
-    let (table, header) = (body.table, body.start);
-    let times: Vec<Cell> = header
-        .cells()
-        .filter(|&cell| is_time(table, cell))
-        .collect();
+pub(super) fn times_across<'a>(roles: &Roles<'a>) -> Result<Vec<Cell<'a>>> {
+    let header = roles.body.start;
+    let times: Vec<Cell> = header.cells().filter(|&cell| is_time(cell)).collect();
     let span = times[0].column..times[times.len() - 1].column;
-    for column in columns {
+    for column in roles.all {
         match header.get(column.index()) {
-            Some(cell) if is_time(table, cell) => {}
+            Some(cell) if is_time(cell) => {}
             Some(cell) => {
                 let is_spoilt = column.is_numeric()
                     && (cell.text.contains(|c: char| c.is_numeric() || c == '!')
                         || column.content == Content::Numbers
                             && (cell.is_mark() || cell.text.parse::<f64>().is_ok()));
                 if is_spoilt || span.contains(&cell.column) {
-                    return Err(table.error_in(
-                        cell,
-                        "stands among the times, but is not one",
-                        "write a number or a date",
-                    ));
+                    let problem = "stands among the times, but is not one";
+                    return Err(cell.error(problem, "write a number or a date"));
                 }
             }
             // The first column may label the units.
-            None if column.index() == columns[0].index() && column.index() < span.start => {}
+            None if column.is(&roles.all[0]) && column.index() < span.start => {}
             None => {
-                if let Some(&cell) = column.sample.iter().find(|cell| cell.is_number()) {
-                    return Err(table.error_in(
-                        cell,
-                        "has no header above it",
-                        "give its column one",
-                    ));
+                if let Some(cell) = column.sample.iter().find(|cell| cell.is_number()) {
+                    return Err(cell.error("has no header above it", "give its column one"));
                 }
             }
         }
@@ -374,44 +306,34 @@ pub(super) fn times_across<'a>(body: &Body<'a>, columns: &[Column]) -> Result<Ve
     Ok(times)
 }
 
-/// Reads a table with a row for each unit, which `label` may name. A row's unit of measure stands in
-/// the column `measures`, or in brackets after its name.
+/// Reads a table with a row for each unit, under these `cells` of times. A row's unit of measure
+/// stands in a column, or in brackets after its name.
 pub(super) fn across<'a>(
-    body: &'a Body<'a>,
+    roles: &Roles<'a>,
     cells: &[Cell<'a>],
-    [label, group, measures]: [Option<&Column>; 3],
     options: &ReadOptions,
-) -> Result<Collected> {
+) -> Result<Readings> {
+    let body = roles.body;
     let mut all = Collector::new(
-        body,
         Clock::new(body.table, None, cells, options.time_unit)?,
+        None,
     );
-    let times: Vec<f64> = cells
-        .iter()
-        .map(|&cell| all.clock.time(cell, None, None))
-        .collect::<Result<_>>()?;
-    let groups = group.map(Column::filled_down).transpose()?;
+    let times = cells.iter().map(|&cell| all.clock.time(cell, None, None));
+    let times: Vec<f64> = times.collect::<Result<_>>()?;
+    let [label, group, measures] =
+        [Role::Unit, Role::Group, Role::LevelUnit].map(|role| roles.get(role));
+    let groups = group.map(Column::names_down).transpose()?;
     for (index, &row) in body.rows.iter().enumerate() {
-        let name = label.and_then(|label| row.get(label.index()));
-        let group = group
-            .zip(groups.as_ref())
-            .map(|(column, of_row)| column.labels().names[of_row[index] as usize]);
-        let unit = all.add_unit(
-            name.map_or_else(|| row.place(), |cell| cell.text.to_owned()),
-            group,
-        );
+        let name = label.and_then(|label| Some(row.get(label.index())?.text));
+        let group = groups.as_ref().map(|names| names[index]);
+        let unit = all.add_unit(name.map_or_else(|| row.place(), str::to_owned), group);
         let in_name = || {
-            let text = name?
-                .text
-                .strip_suffix([')', ']'])?
-                .rsplit_once(['(', '['])?
-                .1;
+            let (_, text) = name?.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
             let is_length = Measure::exactly(text)?.kind == Kind::Physical("length");
             (is_length && text.len() > 1).then_some(text)
         };
-        let measure = measures.and_then(|column| row.get(column.index()));
-        let measure = measure.filter(|cell| !cell.is_mark());
-        let measure = measure.map(|cell| cell.text).or_else(in_name);
+        let measure = measures.and_then(|column| Some(column.cell(row)?.text));
+        let measure = measure.or_else(in_name);
         for cell in row.cells() {
             if let Ok(at) = cells.binary_search_by_key(&cell.column, |time| time.column) {
                 all.add(unit, times[at], cell, measure, false)?;
@@ -419,5 +341,5 @@ pub(super) fn across<'a>(
         }
         all.note_gaps(row, cells.iter().map(|time| time.column));
     }
-    Ok(all.finish(body))
+    Ok(all.finish(body, Layout::Rows).0)
 }

@@ -18,22 +18,16 @@ pub(super) enum Header<'a> {
 }
 
 /// Whether a cell is a number, a date, or a time with its unit.
-pub(super) fn is_time(table: &Table, cell: Cell) -> bool {
-    let has_unit = || {
-        let unit = table
-            .quantity(cell)
-            .ok()
-            .and_then(|time| Measure::exactly(time.unit?));
-        unit.is_some_and(|unit| {
-            matches!(unit.kind, Kind::Time | Kind::Physical("cycles")) || unit.label == "km"
-        })
+pub(super) fn is_time(cell: Cell) -> bool {
+    let is_clock = |unit: Measure| {
+        matches!(unit.kind, Kind::Time | Kind::Physical("cycles")) || unit.label == "km"
     };
-    cell.is_plain_number() || cell.is_date() || has_unit()
+    cell.is_plain_number() || cell.is_date() || cell.measure().is_some_and(is_clock)
 }
 
 /// Whether a row could head a row for each unit: at least two times, after any labels.
-fn has_times(table: &Table, row: Row) -> bool {
-    let times = row.cells().filter(|&cell| is_time(table, cell)).count();
+fn has_times(row: Row) -> bool {
+    let times = row.cells().filter(|&cell| is_time(cell)).count();
     times >= 2 && 2 * times >= row.cells().len()
 }
 
@@ -49,19 +43,12 @@ fn merit(row: Row, options: &ReadOptions) -> Option<(usize, usize)> {
             [&heading.words, &heading.name, &words(&heading.text)].contains(&&words(name))
         })
     };
-    let cells = || {
-        row.cells()
-            .take(HEADER_COLUMNS)
-            .filter(|cell| !cell.is_value())
-    };
+    let cells = || row.leading().filter(|cell| !cell.is_value());
     let (mut times, mut heads_times, mut levels, mut units) = (false, false, false, false);
     for cell in cells() {
         let heading = Heading::of(cell);
         if is_named(&heading, &options.time_column) || names_time(&heading) > 0 {
-            let under = data
-                .clone()
-                .filter_map(|below| below.get(cell.column))
-                .find(|cell| !cell.is_mark());
+            let under = data.clone().find_map(|below| below.known(cell.column));
             (times, heads_times) = (true, heads_times || under.is_some_and(Cell::is_value));
         }
         levels |= is_named(&heading, &options.level_column) || names_level(&heading) > 0;
@@ -85,13 +72,7 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
         || options.time_column.is_some()
         || options.replaced_column.is_some();
     // The header stands above the second row of figures in a run.
-    let is_figures = |row: Row| {
-        row.cells()
-            .take(HEADER_COLUMNS)
-            .filter(|cell| cell.is_value())
-            .count()
-            > 1
-    };
+    let is_figures = |row: Row| row.leading().filter(|cell| cell.is_value()).count() > 1;
     let is_run = |row: &Row| is_figures(*row) && row.below().take(2).all(is_figures);
     let end = table
         .top()
@@ -109,7 +90,7 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
             }
         }
         // A title such as "Wear, by day" has the words of a header, and too few cells for the data.
-        let first_times = top().find(|&row| has_times(table, row));
+        let first_times = top().find(|&row| has_times(row));
         let is_title =
             |row: Row| first_times.is_some_and(|times| times.cells().len() > row.cells().len() + 1);
         if let Some((row, _)) = best.filter(|&(row, _)| !is_title(row)) {
@@ -119,7 +100,7 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
     // The last row of words so far: the header, if the numbers begin under it.
     let mut words: Option<Row> = None;
     for row in table.top() {
-        if is_figures(row) && (has_times(table, row) || is_down || words.is_some()) {
+        if is_figures(row) && (has_times(row) || is_down || words.is_some()) {
             let covers = |words: &Row| {
                 row.cells()
                     .skip(1)
@@ -128,11 +109,10 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
             match words.filter(covers) {
                 Some(words) if layout != Some(Layout::Rows) => return Ok(Header::Down(words)),
                 _ if is_down => return Ok(Header::Missing(row)),
-                _ if !has_times(table, row) => continue,
-                _ if layout.is_none() && may_be_data(table, row) => {
+                _ if !has_times(row) => continue,
+                _ if layout.is_none() && may_be_data(row) => {
                     let remedy = "add headers, or give `layout = long` for the columns (unit,) time and level, `layout = columns` for the times and then a column for each unit, or `layout = rows` if this row holds the times";
-                    return Err(table.error(
-                        Some(row.place()),
+                    return Err(row.error(
                         "has no header, and may hold either times or readings",
                         remedy,
                     ));
@@ -140,10 +120,7 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
                 _ => return Ok(Header::Across(row)),
             }
         }
-        if row.cells().len() > 1
-            && !row.cells().any(Cell::is_value)
-            && !(words.is_some() && holds_units(row))
-        {
+        if row.cells().len() > 1 && !row.has_value() && !(words.is_some() && holds_units(row)) {
             words = Some(row);
         }
     }
@@ -151,11 +128,11 @@ pub(super) fn find<'a>(table: &'a Table, options: &ReadOptions) -> Result<Header
     let found = words
         .filter(|_| layout != Some(Layout::Rows))
         .map(Header::Down);
-    found.ok_or_else(|| table.error(None, "has no header of a table of readings", remedy))
+    found.ok_or_else(|| table.error("has no header of a table of readings", remedy))
 }
 
 /// Whether a first row of numbers may be a reading like those below, and not the row of times.
-fn may_be_data(table: &Table, row: Row) -> bool {
+fn may_be_data(row: Row) -> bool {
     const SAMPLE: usize = 2000;
     let below = || row.below().take(SAMPLE);
     let corner = row.first();
@@ -170,16 +147,15 @@ fn may_be_data(table: &Table, row: Row) -> bool {
             .filter_map(|below| below.get(cell.column))
             .collect::<Vec<_>>()
     };
-    let value = |cell: Cell| table.quantity(cell).ok().map(|quantity| quantity.value);
     if row
         .cells()
         .any(|cell| cell.is_date() && column(cell).first().is_some_and(|under| under.is_date()))
     {
         return true;
     }
-    let is_label = !is_time(table, corner);
+    let is_label = !is_time(corner);
 
-    let times: Vec<f64> = row.cells().filter_map(value).collect();
+    let times: Vec<f64> = row.cells().filter_map(Cell::value).collect();
     let is_sorted =
         times.is_sorted_by(|a, b| a < b) || times.len() > 3 && times.is_sorted_by(|a, b| a > b);
     if is_label {
@@ -189,19 +165,22 @@ fn may_be_data(table: &Table, row: Row) -> bool {
         return false;
     }
     // Times stand apart from the levels under them.
-    let last: Vec<f64> = column(row.last()).into_iter().filter_map(value).collect();
+    let last: Vec<f64> = column(row.last())
+        .into_iter()
+        .filter_map(Cell::value)
+        .collect();
     let (least, most) = last
         .iter()
         .fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
     let stands_apart = times.len() > 2 && times[times.len() - 1] > most + (most - least);
     let is_path = |below: Row| {
-        let levels: Vec<f64> = below.cells().filter_map(value).collect();
+        let levels: Vec<f64> = below.cells().filter_map(Cell::value).collect();
         levels.len() > 3 && levels.is_sorted()
     };
     let firsts: Vec<f64> = [corner]
         .into_iter()
         .chain(column(corner))
-        .filter_map(value)
+        .filter_map(Cell::value)
         .collect();
     let runs_down = firsts.len() > 2
         && firsts.first() != firsts.last()

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::column::{Column, Content};
-use super::roles::named;
 use super::vocabulary::{self as usual, MACHINE, PART, POSITION};
 use super::{Layout, ReadOptions, Readings};
 use crate::error::Result;
 use crate::input::entry::nearest;
 use crate::input::table::words::{Summary, Vocabulary, words};
-use crate::input::table::{Aside, Body, Cell, HEADER_COLUMNS, Heading, Row, Table, listed, quoted};
+use crate::input::table::{
+    Aside, Body, Cell, Column, Content, Heading, Picker, Question, Row, Table, listed, quoted, told,
+};
 use crate::model::TimeUnit;
 
 /// The names of a system's entries.
@@ -41,6 +41,11 @@ impl PartNames {
         let number = key.pop().filter(|last| last.parse::<u32>().is_ok())?;
         key.pop_if(|last| last == "no");
         Some((*self.index.get(&key)?, number))
+    }
+
+    /// The same for the name of a unit, which may end in brackets.
+    pub fn find_bare(&self, text: &str) -> Option<(usize, String)> {
+        (self.find(text)).or_else(|| self.find(text.split(['(', '[']).next()?))
     }
 
     /// The entry that a table means where it names none.
@@ -83,6 +88,18 @@ pub(in crate::input) struct NameColumns<'a> {
     pub part: Option<&'a str>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Machine,
+    Part,
+}
+
+impl Question for Role {
+    fn option(self) -> Option<&'static str> {
+        None
+    }
+}
+
 pub(in crate::input) struct Listing<'a> {
     pub body: Body<'a>,
     pub machine: Option<Heading>,
@@ -94,42 +111,77 @@ pub(in crate::input) struct Listing<'a> {
     strangers: Vec<Cell<'a>>,
 }
 
+/// The row of words with most known headers, if the table has one.
+fn header<'a>(table: &'a Table, stated: NameColumns) -> Option<Row<'a>> {
+    let is_known = |heading: &Heading| {
+        let lists = [&MACHINE, &PART, &POSITION, &usual::REPLACED, &usual::STATE];
+        usual::names_unit(heading) + usual::names_time(heading) + usual::names_level(heading) > 0
+            || lists.iter().any(|list| list.has_any(&heading.words))
+            || [stated.machine, stated.part].contains(&Some(heading.text.as_str()))
+    };
+    let known = |row: &Row| row.leading().map(Heading::of).filter(is_known).count();
+    let covers = |row: &Row| {
+        let next = row.below().next();
+        !row.has_value() && next.is_none_or(|next| next.cells().len() <= row.cells().len() + 1)
+    };
+    let above = (table.top()).take_while(|row| row.cells().len() <= 2 || !row.has_value());
+    let rows: Vec<Row> = above.filter(covers).collect();
+    rows.into_iter().rev().max_by_key(known).filter(|row| {
+        let heads_parts = row.cells().any(|cell| PART.has_phrase(&words(cell.text)));
+        known(row) > usize::from(!heads_parts && table.rows().any(|own| own.cells().len() > 1))
+    })
+}
+
+fn holds_names(column: &Column) -> bool {
+    let is_numbering = column.content == Content::WholeNumbers
+        && usual::names_time(column.heading) + usual::names_level(column.heading) == 0;
+    // Some parts may have their positions numbered, and others named.
+    let is_position = column.is_numeric() && POSITION.has_phrase(&column.heading.words);
+    (is_numbering || is_position || matches!(column.content, Content::Text | Content::Nothing))
+        && !column.holds_units(false)
+}
+
+/// The columns of machines, of parts and of positions.
+fn name_columns<'a>(
+    mut picker: Picker<'a, Role>,
+    names: &PartNames,
+    stated: NameColumns,
+) -> Result<[Option<&'a Column<'a>>; 3]> {
+    picker.give(Role::Machine, stated.machine)?;
+    picker.give(Role::Part, stated.part)?;
+    let headed = |picker: &Picker<'a, Role>, list: &Vocabulary| {
+        let own = picker.those(|column| {
+            let words = &column.heading.words;
+            (list.has_any(words) && holds_names(column))
+                && (column.content == Content::Text || names.find(&column.heading.text).is_none())
+                && (!usual::KIND.has_any(words) || PART.has_any(words))
+        });
+        let rank = |own: &&Column| (own.content == Content::Nothing, own.heading.words.len());
+        own.into_iter().min_by_key(rank)
+    };
+    let matches = |column: &Column| {
+        let cells = column.sample.iter();
+        cells.filter(|cell| names.find(cell.text).is_some()).count()
+    };
+    let by_cells = (picker.those(|column| holds_names(column) && matches(column) > 0)).into_iter();
+    let rank = |column: &&Column| (matches(column), PART.has_any(&column.heading.words));
+    let part = (picker.get(Role::Part).or(by_cells.rev().max_by_key(rank)))
+        .or_else(|| headed(&picker, &PART).filter(|_| names.names != [""]));
+    picker.take(Role::Part, part);
+    let machine = (picker.get(Role::Machine)).or_else(|| headed(&picker, &MACHINE));
+    picker.take(Role::Machine, machine);
+    let units = picker.those(|own| {
+        usual::names_unit(own.heading) == 2 && own.content != Content::Nothing && holds_names(own)
+    });
+    let position = headed(&picker, &POSITION).or(units.first().copied());
+    let is_filled = |column: &&Column| !column.labels().names.is_empty();
+    Ok([machine, part, position].map(|column| column.filter(is_filled)))
+}
+
 impl<'a> Listing<'a> {
-    /// The table under its row of words with most known headers, if it has one.
+    /// The table under its header, if it has one.
     pub fn of(table: &'a Table, names: &PartNames, stated: NameColumns) -> Result<Option<Self>> {
-        let known = |row: &Row| {
-            let is_known = |heading: &Heading| {
-                usual::names_unit(heading)
-                    + usual::names_time(heading)
-                    + usual::names_level(heading)
-                    > 0
-                    || [&MACHINE, &PART, &POSITION, &usual::REPLACED, &usual::STATE]
-                        .iter()
-                        .any(|list| list.has_any(&heading.words))
-                    || [stated.machine, stated.part].contains(&Some(heading.text.as_str()))
-            };
-            row.cells()
-                .take(HEADER_COLUMNS)
-                .map(Heading::of)
-                .filter(is_known)
-                .count()
-        };
-        let is_figures = |row: &Row| row.cells().len() > 2 && row.cells().any(Cell::is_value);
-        let above = table.top().take_while(|row| !is_figures(row));
-        let rows: Vec<Row> = above
-            .filter(|row| !row.cells().any(Cell::is_value))
-            .collect();
-        let covers = |row: &Row| {
-            row.below()
-                .next()
-                .is_none_or(|next| next.cells().len() <= row.cells().len() + 1)
-        };
-        let best = rows.into_iter().rev().filter(covers).max_by_key(known);
-        let is_header = |row: &Row| {
-            let heads_parts = row.cells().any(|cell| PART.has_phrase(&words(cell.text)));
-            known(row) > usize::from(!heads_parts && table.rows().any(|own| own.cells().len() > 1))
-        };
-        let Some(header) = best.filter(is_header) else {
+        let Some(header) = header(table, stated) else {
             return Ok(None);
         };
         let mut body = Body::under(header)?;
@@ -139,94 +191,27 @@ impl<'a> Listing<'a> {
             _ => None,
         });
         let all = Column::all(&body);
-        let is_name = |column: &&Column| {
-            let is_numbering = column.content == Content::WholeNumbers
-                && usual::names_time(column.heading) + usual::names_level(column.heading) == 0;
-            // Some parts may have their positions numbered, and others named.
-            let is_position = column.is_numeric() && POSITION.has_phrase(&column.heading.words);
-            (is_numbering
-                || is_position
-                || matches!(column.content, Content::Text | Content::Nothing))
-                && !column.holds_units(false)
-        };
-        let find =
-            |name: Option<&str>, role| name.map(|name| named(&body, &all, name, role)).transpose();
-        let (machine, part) = (find(stated.machine, "machine")?, find(stated.part, "part")?);
-        let free = |taken: [Option<&Column>; 2]| {
-            let taken = taken.map(|column| column.map(Column::index));
-            all.iter()
-                .filter(is_name)
-                .filter(move |column| !taken.contains(&Some(column.index())))
-        };
-        let headed = |list: &Vocabulary, taken| {
-            let says = |column: &&Column| {
-                list.has_any(&column.heading.words)
-                    && names
-                        .find(&column.heading.text)
-                        .is_none_or(|_| column.content == Content::Text)
+        let [machine, part, position] = name_columns(Picker::new(&body, &all), names, stated)?;
+        let down = |column: Option<_>| column.map(Column::names_down).transpose();
+        let (machines, parts) = (down(machine)?, down(part)?);
+        let (mut owners, mut strangers, mut known) = (BTreeMap::new(), Vec::new(), BTreeMap::new());
+        for (at, &row) in body.rows.iter().enumerate() {
+            let found = match parts.as_ref().zip(part) {
+                None => names.only().map(|entry| (entry, String::new())),
+                Some((parts, column)) => {
+                    Option::clone(known.entry(parts[at]).or_insert_with(|| {
+                        let found = names.find(parts[at]);
+                        strangers.extend(row.get(column.index()).filter(|_| found.is_none()));
+                        found
+                    }))
+                }
             };
-            let own = free(taken).filter(says).filter(|column| {
-                !usual::KIND.has_any(&column.heading.words) || PART.has_any(&column.heading.words)
-            });
-            own.min_by_key(|column| {
-                (
-                    column.content == Content::Nothing,
-                    column.heading.words.len(),
-                )
-            })
-        };
-        let matches = |column: &Column| {
-            column
-                .sample
-                .iter()
-                .filter(|cell| names.find(cell.text).is_some())
-                .count()
-        };
-        let by_cells = free([machine, None])
-            .rev()
-            .max_by_key(|column| (matches(column), PART.has_any(&column.heading.words)));
-        let part = (part.or(by_cells.filter(|column| matches(column) > 0)))
-            .or_else(|| headed(&PART, [machine, None]).filter(|_| names.names != [""]));
-        let machine = machine.or_else(|| headed(&MACHINE, [part, None]));
-        let is_unit = |column: &&Column| {
-            usual::names_unit(column.heading) == 2 && column.content != Content::Nothing
-        };
-        let position =
-            headed(&POSITION, [machine, part]).or_else(|| free([machine, part]).find(is_unit));
-        let is_filled = |column: &&Column| column.labels().names.iter().len() > 0;
-        let [machine, part, position] =
-            [machine, part, position].map(|column| column.filter(is_filled));
-        let labels = |column: Option<&Column>| column.map(Column::filled_down).transpose();
-        let (machines, parts) = (labels(machine)?, labels(part)?);
-        let (mut owners, mut strangers) = (BTreeMap::new(), Vec::new());
-        let entries: Vec<_> = part
-            .iter()
-            .flat_map(|column| &column.labels().names)
-            .map(|name| names.find(name))
-            .collect();
-        let mut seen = 0;
-        for (at, row) in body.rows.iter().enumerate() {
-            let label = parts.as_ref().map(|labels| labels[at] as usize);
-            let found = label.map_or(names.only().map(|entry| (entry, String::new())), |label| {
-                entries[label].clone()
-            });
-            let is_first = label == Some(seen);
-            seen += usize::from(is_first);
             let Some((entry, number)) = found else {
-                strangers.extend(
-                    part.and_then(|column| body.rows[at].get(column.index()))
-                        .filter(|_| is_first),
-                );
                 continue;
             };
-            let machine = machine
-                .zip(machines.as_ref())
-                .map(|(column, labels)| column.labels().names[labels[at] as usize]);
-            let unit = position
-                .and_then(|column| row.get(column.index()))
-                .filter(|cell| !cell.is_mark());
+            let unit = position.and_then(|column| column.cell(row));
             let owner = Owner {
-                machine: machine.unwrap_or_default().to_owned(),
+                machine: machines.as_ref().map_or("", |names| names[at]).to_owned(),
                 entry,
                 unit: unit.map_or(number, |cell| cell.text.to_owned()),
             };
@@ -234,18 +219,6 @@ impl<'a> Listing<'a> {
         }
         let [machine, part, position] =
             [machine, part, position].map(|column| Some(column?.heading.clone()));
-        let places: Vec<_> = strangers
-            .iter()
-            .map(|cell: &Cell| (cell.row, cell.column))
-            .collect();
-        let cell = |(row, column): (u32, usize)| {
-            body.rows[body
-                .rows
-                .binary_search_by_key(&row, |row| row.number())
-                .ok()?]
-            .get(column)
-        };
-        let strangers = places.into_iter().filter_map(cell).collect();
         Ok(Some(Self {
             body,
             machine,
@@ -262,40 +235,26 @@ impl<'a> Listing<'a> {
         let is_wrong =
             |cell: &&Cell| !others || self.owners.is_empty() || names.near(cell.text).is_some();
         if let Some(&cell) = self.strangers.iter().find(is_wrong) {
-            return Err(self
-                .body
-                .table
-                .error_in(cell, "matches no part", names.remedy(cell.text)));
+            return Err(cell.error("matches no part", names.remedy(cell.text)));
         }
-        let list = listed(self.strangers.iter().map(|cell| cell.quoted()));
-        Ok((!list.is_empty()).then(|| format!("names that match no part are left out: {list}")))
+        let strangers = self.strangers.iter().map(|cell| cell.quoted());
+        Ok(told("names that match no part are left out", strangers))
     }
 
     /// `options`, naming the columns that tell the units of these rows apart.
     fn telling_apart(&self, rows: &[Row], options: &ReadOptions) -> ReadOptions {
-        let is_used = |heading: &&Heading| {
-            rows.iter()
-                .any(|row| row.get(heading.column).is_some_and(|cell| !cell.is_mark()))
-        };
-        let columns = [&self.machine, &self.position, &self.part]
-            .into_iter()
-            .flatten();
-        let is_numbered = rows.iter().any(|row| {
-            self.owners
-                .get(&row.number())
-                .is_some_and(|own| !own.unit.is_empty())
-        });
+        let is_used = |own: &&Heading| rows.iter().any(|row| row.known(own.column).is_some());
+        let columns = [&self.machine, &self.position, &self.part];
+        let mut owners = rows.iter().filter_map(|row| self.owners.get(&row.number()));
+        let is_numbered = owners.any(|own| !own.unit.is_empty());
         let is_needed = |heading: &&Heading| {
             self.part
                 .as_ref()
                 .is_none_or(|part| part.column != heading.column)
                 || self.position.is_none() && (is_numbered || self.machine.is_none())
         };
-        let key: Vec<&str> = columns
-            .filter(is_used)
-            .filter(is_needed)
-            .map(|heading| heading.text.as_str())
-            .collect();
+        let key = (columns.into_iter().flatten().filter(is_used)).filter(is_needed);
+        let key: Vec<&str> = key.map(|heading| heading.text.as_str()).collect();
         let mut options = options.clone();
         let part = || Some(self.part.as_ref()?.text.clone());
         options.unit_column = options
@@ -349,8 +308,7 @@ pub(in crate::input) fn by_part(
     };
     let all = Readings::of(table.name(), table, options, dates_in, &|_| true)?;
     for unit in all.units() {
-        let bare = unit.name().split(['(', '[']).next().unwrap_or_default();
-        let entry = names.find(unit.name()).or_else(|| names.find(bare));
+        let entry = names.find_bare(unit.name());
         let Some(entry) = entry.map(|pair| pair.0).or(names.only()) else {
             let problem = format!(
                 "has readings of {}, which matches no part",
@@ -360,7 +318,7 @@ pub(in crate::input) fn by_part(
                 "name the parts in a column headed Part; {}",
                 names.remedy(unit.name())
             );
-            return Err(table.error(Some(unit.readings()[0].place()), problem, remedy));
+            return Err(table.at(unit.readings()[0].place()).error(problem, remedy));
         };
         let empty = || Readings {
             warnings: all.warnings.clone(),

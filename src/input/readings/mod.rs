@@ -2,14 +2,13 @@
 
 pub(super) mod clock;
 mod collector;
-pub(super) mod column;
 mod columns_read;
 mod header;
 pub(super) mod listing;
 mod margins;
 mod options;
 mod reader;
-pub(super) mod roles;
+mod roles;
 mod scale;
 mod series;
 mod unit;
@@ -20,7 +19,6 @@ use std::collections::HashMap;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::model::{TimeMeasure, TimeUnit};
-use reader::Found;
 use scale::MAX_MAGNITUDE;
 
 pub use columns_read::ColumnsRead;
@@ -61,34 +59,15 @@ impl Readings {
             let remedy = "give the step of the gauge, a number above 0 such as 0.01";
             return Err(Error::invalid("resolution", format!("is {step:?}"), remedy));
         }
-        let dated = |error| match dates_in.filter(|_| options.time_unit.is_none()) {
-            None => Err(error),
-            time_unit => reader::read(
-                table,
-                &ReadOptions {
-                    time_unit,
-                    ..options.clone()
-                },
-                keep,
-            ),
-        };
-        let Found {
-            layout,
-            collected,
-            columns,
-            groupings,
-        } = reader::read(table, options, keep).or_else(dated)?;
+        let mut own = options.clone();
+        let found = reader::read(table, options, keep).or_else(|error| {
+            own.time_unit = Some(dates_in.filter(|_| own.time_unit.is_none()).ok_or(error)?);
+            reader::read(table, &own, keep)
+        })?;
         Ok(Self {
             name: name.to_owned(),
-            layout,
             options: options.clone(),
-            units: collected.units,
-            origin: collected.origin,
-            time_unit: collected.time_unit,
-            wear_unit: collected.wear_unit,
-            columns,
-            groupings,
-            warnings: collected.warnings,
+            ..found
         })
     }
 

@@ -1,14 +1,13 @@
 //! Brings the numbers of one quantity to one unit.
 
 use crate::error::Result;
-use crate::input::table::{Cell, Heading, Measure, SHOWN_AS_PERCENT, Table, quoted};
+use crate::input::table::{Cell, Heading, Measure, SHOWN_AS_PERCENT, quoted};
 
 /// Times and levels stay within this, so that no product of a few of them overflows.
 pub(super) const MAX_MAGNITUDE: f64 = 1e30;
 
 /// Reads cells in the unit that it is given, or else in the first one that it meets.
 pub(super) struct Scale<'a> {
-    table: &'a Table,
     unit: Option<Measure>,
     /// The last unit that was met, and its factor.
     last: (&'a str, f64),
@@ -18,9 +17,8 @@ pub(super) struct Scale<'a> {
 }
 
 impl<'a> Scale<'a> {
-    pub fn new(table: &'a Table, unit: Option<Measure>) -> Self {
+    pub fn new(unit: Option<Measure>) -> Self {
         Self {
-            table,
             unit,
             last: ("", 1.0),
             bare: None,
@@ -35,7 +33,7 @@ impl<'a> Scale<'a> {
 
     /// The number in a cell. `outside` is the unit that its row or its column states.
     pub fn read(&mut self, cell: Cell<'a>, outside: Option<&'a str>) -> Result<f64> {
-        let quantity = self.table.quantity(cell)?;
+        let quantity = cell.quantity()?;
         let is_fraction = quantity.unit == Some(SHOWN_AS_PERCENT);
         if is_fraction && self.last.0.is_empty() && self.bare.is_none() {
             // A workbook's 0.35 stays 0.35, though it is shown as 35% under the header (%).
@@ -59,15 +57,14 @@ impl<'a> Scale<'a> {
                 bare.quoted(),
                 bare.place()
             );
-            return Err(self.table.error_in(
-                odd,
-                &problem,
+            return Err(odd.error(
+                problem,
                 "write plain numbers, with their unit in the header",
             ));
         }
         if value != 0.0 && !(MAX_MAGNITUDE.recip()..=MAX_MAGNITUDE).contains(&value.abs()) {
             let problem = format!("is outside 1e-30 to {MAX_MAGNITUDE:e} in size");
-            return Err(self.table.error_in(cell, &problem, "choose another unit"));
+            return Err(cell.error(problem, "choose another unit"));
         }
         // Adding zero turns -0 into 0, which sorts as its equal.
         Ok(value + 0.0)
@@ -83,11 +80,7 @@ impl<'a> Scale<'a> {
                 "is not a number in {}, as the others are",
                 quoted(&target.label)
             );
-            return Err(self.table.error_in(
-                cell,
-                &problem,
-                "write it in their unit, with no remark",
-            ));
+            return Err(cell.error(problem, "write it in their unit, with no remark"));
         };
         if !is_known || factor != 1.0 {
             self.odd = self.odd.or(Some(cell));

@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::column::{Column, Content};
 use super::roles::MOST_COMPARED;
 use super::unit::{Grouping, Reading, Unit};
 use super::vocabulary::{KIND, REPEAT, names_time};
 use crate::error::Result;
 use crate::input::table::words::fold;
-use crate::input::table::{Body, listed, quoted};
+use crate::input::table::{Body, Column, Content, listed, quoted, told};
 
 /// A column explains disorder if it leaves no more than this share of it. Tuned against nothing:
 /// separate series leave next to none, and a column at random leaves most.
@@ -26,6 +25,12 @@ struct Disorder {
 }
 
 impl Disorder {
+    fn of(unit: &Unit) -> Self {
+        let mut disorder = Self::default();
+        disorder.add(unit.readings.clone());
+        disorder
+    }
+
     fn add(&mut self, mut readings: Vec<Reading>) {
         readings.sort_by(|a, b| a.time.total_cmp(&b.time));
         let (mut up, mut down) = (0.0f64, 0.0);
@@ -50,11 +55,7 @@ fn labelling<'a>(others: &[&'a Column<'a>]) -> impl Iterator<Item = &'a Column<'
 }
 
 fn label_of(column: &Column, reading: &Reading) -> Option<u32> {
-    let index = column
-        .body
-        .rows
-        .binary_search_by_key(&reading.row, |row| row.number());
-    column.labels().of_row[index.ok()?]
+    column.labels().of_row[column.body.index_of(reading.row)?]
 }
 
 /// A unit whose readings `column` splits into series of their own, if it does that.
@@ -100,36 +101,24 @@ fn split_by<'u>(column: &Column, units: &'u [Unit]) -> Option<&'u Unit> {
 
 /// Asks where a column that is not read splits a unit's readings into separate series.
 pub(super) fn check_unsplit<'a>(
-    body: &Body,
     units: &[Unit],
-    key: &[&Column],
+    key: &[&'a Column<'a>],
     others: &[&'a Column<'a>],
 ) -> Result<()> {
-    let found =
-        labelling(others).find_map(|column| Some((column.heading, split_by(column, units)?)));
-    let Some((heading, unit)) = found else {
+    let found = labelling(others).find_map(|column| Some((column, split_by(column, units)?)));
+    let Some((column, unit)) = found else {
         return Ok(());
     };
-    let all: Vec<&str> = key
-        .iter()
-        .map(|column| &column.heading.text)
-        .chain([&heading.text])
-        .map(String::as_str)
-        .collect();
-    let plain = |text: &str| text.replace('`', "'");
+    let plain = |column: &&Column| column.header().replace('`', "'");
     let remedy = format!(
         "give `by = \"{}\"` to fit them apart, or `unit_column = \"{}\"` to fit them together as units of their own",
-        plain(&heading.text),
-        plain(&all.join(","))
+        plain(&column),
+        Vec::from_iter(key.iter().chain([&column]).map(plain)).join(",")
     );
-    let whose = if key.is_empty() {
-        String::new()
-    } else {
-        format!(" of {}", quoted(&unit.name))
-    };
-    Err(body.error_in(
-        heading,
-        &format!("splits the readings{whose} into separate series"),
+    let whose = key.first().map(|_| format!(" of {}", quoted(&unit.name)));
+    let whose = whose.unwrap_or_default();
+    Err(column.error(
+        format!("splits the readings{whose} into separate series"),
         remedy,
     ))
 }
@@ -151,13 +140,10 @@ pub(super) fn check_slipped_times(body: &Body, units: &[Unit]) -> Result<()> {
                 && all[index - 1].time <= all[index + 1].time
                 && (all[index].time - 0.5 * (first + last)).abs() > last - first
         };
-        let mut disorder = Disorder::default();
-        disorder.add(all.clone());
         if let Some(index) = [turn, turn - 1].into_iter().find(is_slip)
-            && disorder.backward > 0.0
+            && Disorder::of(unit).backward > 0.0
         {
-            return Err(body.table.error(
-                Some(format!("row {}", all[index].row)),
+            return Err(body.table.at(format!("row {}", all[index].row)).error(
                 format!(
                     "has a time far from all the others of unit {}, which are in order",
                     quoted(&unit.name)
@@ -193,8 +179,7 @@ pub(super) fn split_restarts(units: &mut Vec<Unit>, others: &[&Column]) -> Optio
                 && values(pair[0]) != values(pair[1])
         };
         let is_disordered = || {
-            let mut disorder = Disorder::default();
-            disorder.add(unit.readings.clone());
+            let disorder = Disorder::of(&unit);
             disorder.repeated_times > 0 || disorder.backward > 0.0
         };
         if runs.len() < 2 || !runs.windows(2).all(starts_again) || !is_disordered() {
@@ -267,11 +252,9 @@ pub(super) fn check_spelling(body: &Body, key: &[&Column]) -> Result<Option<Stri
                     quoted(&bare),
                     quoted(name)
                 );
-                return Err(body.table.error(
-                    None,
-                    problem,
-                    "spell them alike, and save the file as UTF-8",
-                ));
+                return Err(body
+                    .table
+                    .error(problem, "spell them alike, and save the file as UTF-8"));
             }
             let plain = fold(name).replace(
                 |letter: char| letter.is_whitespace() || "\"',;|".contains(letter),
@@ -283,10 +266,5 @@ pub(super) fn check_spelling(body: &Body, key: &[&Column]) -> Result<Option<Stri
             );
         }
     }
-    Ok((!twins.is_empty()).then(|| {
-        format!(
-            "names that are nearly the same are kept apart: {}",
-            listed(twins.into_iter())
-        )
-    }))
+    Ok(told("names that are nearly the same are kept apart", twins))
 }

@@ -1,7 +1,7 @@
 //! The usual headers of a table of readings. `docs/tables.md` gives users a selection.
 
-use crate::input::table::words::{NUMBERING, Vocabulary, is_statistic, words};
-use crate::input::table::{Heading, Kind};
+use crate::input::table::words::{NUMBERING, Vocabulary, flag, is_statistic, words};
+use crate::input::table::{Cell, Column, Content, Heading, Kind, Measure};
 
 static UNIT: Vocabulary = Vocabulary::new(
     "unit id serial sn component part item asset specimen sample device machine equipment tag name \
@@ -98,7 +98,7 @@ pub(in crate::input) static STATE: Vocabulary =
     Vocabulary::new("read ago installed fitted stop shutdown");
 
 /// What heads a column of units of measure.
-pub(in crate::input) static MEASURES: Vocabulary = Vocabulary::new(
+static MEASURES: Vocabulary = Vocabulary::new(
     "unit units uom um einheit* unité unidad unidade unità eenheid enhet jednostka ед 单位* 単位*",
 );
 
@@ -207,4 +207,37 @@ pub(in crate::input) fn are_alike<'a>(headings: impl Iterator<Item = &'a Heading
     let mut stems = headings.map(stem);
     let first = stems.next();
     stems.all(|other| Some(other) == first)
+}
+
+/// Whether a cell says that the part was replaced, if it says either.
+pub(super) fn says_replaced(cell: Cell) -> Option<bool> {
+    let word = || REPLACED.has_phrase(&words(cell.text)).then_some(true);
+    let text = cell.text.trim_end_matches(".0");
+    flag(text).or(cell.is_mark().then_some(false)).or_else(word)
+}
+
+impl Column<'_> {
+    /// Whether it is one of "mm" and "µm", or of "h", which may well be headed "Unit".
+    pub fn holds_units(&self, of_time: bool) -> bool {
+        let words = &self.heading.words;
+        let is_headed = MEASURES.has_any(words) || MEASURES.has_phrase(words);
+        let is_wanted = |kind| match kind {
+            Some(Kind::Time) => of_time && is_headed,
+            Some(Kind::Physical(_) | Kind::Share) => !of_time,
+            _ => false,
+        };
+        let kinds = || (self.sample.iter()).map(|cell| Some(Measure::exactly(cell.text)?.kind));
+        self.sample.iter().any(|cell| !cell.is_value())
+            && kinds().all(|kind| is_wanted(kind) || kind == Some(Kind::Other))
+            && kinds().any(is_wanted)
+    }
+
+    /// Whether its header speaks of replacements, and its cells say yes or no.
+    pub fn marks_replacements(&self) -> bool {
+        let says = |cell: &Cell| says_replaced(*cell).is_some();
+        REPLACED.has_any(&self.heading.words)
+            && (self.content == Content::Text || self.sample.iter().all(says))
+            && (self.sample.is_empty() || self.sample.iter().any(says))
+            && self.cells().any(|cell| cell.is_some())
+    }
 }

@@ -6,11 +6,12 @@ use super::vocabulary::{COUNT, FAILED, LIFE, STATUS, UNFINISHED};
 use crate::error::Result;
 use crate::input::readings::vocabulary::{DATE, names_time, names_unit};
 use crate::input::table::words::{Summary, Vocabulary};
-use crate::input::table::{Aside, Body, Cell, HEADER_COLUMNS, Heading, Row, Table, holds_units};
+use crate::input::table::{
+    Aside, Body, Cell, Column, Content, HEADER_COLUMNS, Heading, Row, Table, holds_units,
+};
 
-/// The cells by which a column is known, and the different values that are kept of it.
+/// The cells by which a column is known.
 const SAMPLE: usize = 500;
-pub(super) const MOST_VALUES: usize = 60;
 
 /// The rows under the header, without totals and notes.
 pub(super) fn body(table: &Table) -> Result<Body<'_>> {
@@ -19,7 +20,7 @@ pub(super) fn body(table: &Table) -> Result<Body<'_>> {
         None => {
             let first = table.top().find(|row| row.cells().any(is_figure));
             let remedy = "give a row for each life, with its age and whether it failed";
-            Body::from(first.ok_or_else(|| table.error(None, "holds no ages or dates", remedy))?)
+            Body::from(first.ok_or_else(|| table.error("holds no ages or dates", remedy))?)
         }
     };
     body.leave_out(|row| {
@@ -61,7 +62,7 @@ pub(super) fn body(table: &Table) -> Result<Body<'_>> {
 
 /// The row of words above the data that has the most known headers, and then the most cells.
 pub(super) fn header(table: &Table) -> Option<Row<'_>> {
-    let has_figure = |row: Row| row.cells().take(HEADER_COLUMNS).any(is_figure);
+    let has_figure = |row: Row| row.leading().any(is_figure);
     // A title's details, such as its date, have a label and one value.
     let is_data = |row: Row| has_figure(row) && (row.cells().len() > 2 || is_figure(row.first()));
     let is_run = |row: &Row| is_data(*row) && row.below().take(2).all(is_data);
@@ -76,7 +77,7 @@ pub(super) fn header(table: &Table) -> Option<Row<'_>> {
         let covers = below
             .find(|&below| has_figure(below))
             .is_none_or(|data| data.last().column <= row.last().column);
-        let headings = row.cells().take(HEADER_COLUMNS).map(Heading::of);
+        let headings = row.leading().map(Heading::of);
         (
             covers,
             headings.filter(is_known).count(),
@@ -110,74 +111,29 @@ fn is_figure(cell: Cell) -> bool {
     unmarked(cell).unwrap_or(cell).is_value()
 }
 
-/// What most of a column's cells are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Content {
-    Numbers,
-    Dates,
-    Words,
-    Nothing,
-}
-
-pub(super) struct Column<'a> {
-    pub heading: &'a Heading,
-    pub content: Content,
-    /// Its first cells, without those that say "not known".
-    pub sample: Vec<Cell<'a>>,
-    /// The first cell of each different text, up to one more than [`MOST_VALUES`].
-    pub values: Vec<Cell<'a>>,
-    /// Whether a text comes twice among its first cells.
-    pub repeats: bool,
-}
-
-impl<'a> Column<'a> {
-    pub fn all(body: &'a Body<'a>) -> Vec<Self> {
-        let headings = body.headings.iter().take(HEADER_COLUMNS);
-        headings.map(|heading| Self::new(body, heading)).collect()
-    }
-
-    fn new(body: &Body<'a>, heading: &'a Heading) -> Self {
-        let cells = || body.rows.iter().filter_map(|row| row.get(heading.column));
-        let sample: Vec<Cell> = cells()
-            .filter(|&cell| !is_blank(cell))
-            .take(SAMPLE)
-            .collect();
-        let mut seen = HashSet::new();
-        let values = cells()
-            .filter(|cell| seen.insert(cell.text))
-            .take(MOST_VALUES + 1)
-            .collect();
+/// The columns, of which none counts as one of whole numbers.
+pub(super) fn columns<'a>(body: &'a Body<'a>) -> Vec<Column<'a>> {
+    let mut all = Column::judged(body, SAMPLE, |sample, heading| {
         let most = |test: &dyn Fn(Cell) -> bool| {
             2 * sample.iter().filter(|&&cell| test(cell)).count() > sample.len()
         };
-        let content = if sample.is_empty() {
-            Content::Nothing
-        } else if most(&|cell| is_date(cell, heading)) {
-            Content::Dates
-        } else if most(&|cell| {
-            is_figure(cell) || cell.starts_with_number() && cell.text.contains(' ')
-        }) {
-            Content::Numbers
-        } else {
-            Content::Words
-        };
-        let texts: HashSet<&str> = sample.iter().map(|cell| cell.text).collect();
-        Self {
-            heading,
-            content,
-            repeats: texts.len() < sample.len(),
-            sample,
-            values,
+        let has_word = |cell: Cell| cell.starts_with_number() && cell.text.contains(' ');
+        match sample {
+            [] => Content::Nothing,
+            _ if most(&|cell| is_date(cell, heading)) => Content::Dates,
+            _ if most(&|cell| is_figure(cell) || has_word(cell)) => Content::Numbers,
+            _ => Content::Text,
         }
-    }
+    });
+    all.truncate(HEADER_COLUMNS);
+    all
+}
 
-    pub fn is(&self, other: &Column) -> bool {
-        self.heading.column == other.heading.column
-    }
-
-    /// Its cell in a row, unless that is empty or says "not known".
-    pub fn cell(&self, row: Row<'a>) -> Option<Cell<'a>> {
-        row.get(self.heading.column).filter(|&cell| !is_blank(cell))
+impl Column<'_> {
+    /// Whether a text comes twice among its first cells.
+    pub fn repeats(&self) -> bool {
+        let mut seen = HashSet::new();
+        self.sample.iter().any(|cell| !seen.insert(cell.text))
     }
 
     /// Whether its header has one of these words. A single letter counts only on its own.
@@ -192,8 +148,8 @@ impl<'a> Column<'a> {
     /// Whether it holds nothing but a few small whole numbers, as codes are.
     pub fn holds_codes(&self) -> bool {
         let is_code =
-            |cell: &Cell| is_blank(*cell) || code(cell.text).is_some_and(|code| code.abs() <= 3);
-        self.content == Content::Numbers && self.values.iter().all(is_code)
+            |cell: &Cell| cell.is_mark() || code(cell.text).is_some_and(|code| code.abs() <= 3);
+        self.content == Content::Numbers && self.distinct().iter().all(is_code)
     }
 
     /// Whether it counts up by one from row to row.
@@ -203,13 +159,6 @@ impl<'a> Column<'a> {
         };
         self.sample.len() > 2 && self.sample.windows(2).all(follows)
     }
-}
-
-pub(super) fn is_blank(cell: Cell) -> bool {
-    !cell
-        .text
-        .starts_with(|letter: char| letter.is_ascii_digit())
-        && cell.is_mark()
 }
 
 /// A whole number, such as `1`, `1.0` or `1,00`.

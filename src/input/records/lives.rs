@@ -1,32 +1,32 @@
 //! From the rows of a table to lives.
 
-use std::collections::HashMap;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
-use super::column::{Column, Content, unmarked};
+use super::column::unmarked;
 use super::options::RecordOptions;
-use super::picker::{Picker, Role};
 use super::record::{MAX_COUNT, Record};
-use super::roles;
+use super::roles::{self, Picker, Role};
 use super::status::{Outcome, Status, outcome_in};
 use super::vocabulary::{MAKE, STATUS};
-use super::{Group, InPlace, Records};
-use crate::error::{Error, Result};
+use super::{InPlace, Records};
+use crate::error::Result;
 use crate::input::is_same_unit;
 use crate::input::readings::clock::Clock;
 use crate::input::readings::vocabulary::POSITION;
 use crate::input::table::words::fold;
-use crate::input::table::{Body, Cell, Row, date_in, listed, quoted};
+use crate::input::table::{Body, Cell, Column, Content, Row, date_in, quoted, told};
 use crate::model::{TimeMeasure, TimeUnit};
 
 struct Reader<'a> {
     body: &'a Body<'a>,
     picker: &'a Picker<'a>,
     options: &'a RecordOptions,
-    status: Option<Status<'a>>,
+    status: Option<Status<'a, 'a>>,
     /// In seconds since 1970.
     until: Option<f64>,
     /// For each column of ages or dates that has been met.
-    clocks: Vec<(usize, Clock<'a>)>,
+    clocks: BTreeMap<usize, Clock<'a>>,
     /// The place of each group, by its folded label.
     index: HashMap<String, usize>,
     /// The rows that give no life, for lack of an age or a date.
@@ -38,7 +38,7 @@ pub(super) fn read<'a>(picker: &'a Picker<'a>, options: &'a RecordOptions) -> Re
     let (body, failed) = (picker.body, options.failed.as_deref());
     let status = picker
         .get(Role::Status)
-        .map(|column| Status::new(body, column, failed));
+        .map(|column| Status::new(column, failed));
     let until = options
         .until
         .as_ref()
@@ -49,7 +49,7 @@ pub(super) fn read<'a>(picker: &'a Picker<'a>, options: &'a RecordOptions) -> Re
         options,
         status: status.transpose()?,
         until: until.transpose()?,
-        clocks: Vec::new(),
+        clocks: BTreeMap::new(),
         index: HashMap::new(),
         skipped: Vec::new(),
         records: Records::empty(body.table.name(), options.time_unit.map(TimeMeasure::from)),
@@ -84,18 +84,8 @@ impl<'a> Reader<'a> {
         Some((column, column.cell(row)?))
     }
 
-    fn error(&self, row: Row, problem: impl Into<String>, remedy: &str) -> Error {
-        self.body.table.error(Some(row.place()), problem, remedy)
-    }
-
     fn needed(&self, row: Row<'a>, column: &Column<'a>) -> Result<Cell<'a>> {
-        row.get(column.heading.column).ok_or_else(|| {
-            self.error(
-                row,
-                format!("has nothing under {}", column.heading.quoted()),
-                "fill it in, or remove the row",
-            )
-        })
+        (row.get(column.index())).ok_or_else(|| row.lacks(column.heading))
     }
 
     /// The time in a cell of `column`, and for a date the time 0 in seconds since 1970.
@@ -105,20 +95,18 @@ impl<'a> Reader<'a> {
         cell: Cell<'a>,
         unit: Option<TimeUnit>,
     ) -> Result<(f64, Option<f64>)> {
-        let own = column.heading.column;
-        let at = self
-            .clocks
-            .iter()
-            .position(|pair| pair.0 == own)
-            .unwrap_or(self.clocks.len());
-        if at == self.clocks.len() {
-            let sample = [&[cell], &column.sample[..]].concat();
-            self.clocks.push((
-                own,
-                Clock::new(self.body.table, Some(column.heading), &sample, unit)?,
-            ));
-        }
-        let clock = &mut self.clocks[at].1;
+        let clock = match self.clocks.entry(column.index()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let sample = [&[cell], &column.sample[..]].concat();
+                new.insert(Clock::new(
+                    self.body.table,
+                    Some(column.heading),
+                    &sample,
+                    unit,
+                )?)
+            }
+        };
         Ok((clock.time(cell, None, None)?, clock.origin()))
     }
 
@@ -126,10 +114,7 @@ impl<'a> Reader<'a> {
         let remedy = "give an age, or name the dates with `installed_column` and `removed_column`";
         match self.time(column, cell, self.options.time_unit)? {
             (age, None) => Ok(age),
-            _ => Err(self
-                .body
-                .table
-                .error_in(cell, "is a date, where an age belongs", remedy)),
+            _ => Err(cell.error("is a date, where an age belongs", remedy)),
         }
     }
 
@@ -148,13 +133,9 @@ impl<'a> Reader<'a> {
     }
 
     fn count(&self, cell: Cell<'a>) -> Result<u64> {
-        let count = self.body.table.number(cell)?;
+        let count = cell.number()?;
         if count.fract() != 0.0 || !(0.0..=MAX_COUNT as f64).contains(&count) {
-            return Err(self.body.table.error_in(
-                cell,
-                "is no number of lives",
-                "give a whole number, 0 or more",
-            ));
+            return Err(cell.error("is no number of lives", "give a whole number, 0 or more"));
         }
         Ok(count as u64)
     }
@@ -166,23 +147,17 @@ impl<'a> Reader<'a> {
             .transpose()
     }
 
-    /// The group of a row, which may be a new one.
-    fn group(&mut self, row: Row<'a>) -> Result<&mut Group> {
+    /// The lives of a row's group, which may be a new one.
+    fn group(&mut self, row: Row<'a>) -> Result<&mut Vec<Record>> {
         let column = self.picker.get(Role::Group).or(self.picker.get(Role::Part));
         let label = column.map(|column| self.needed(row, column));
         let (label, groups) = (label.transpose()?, &mut self.records.groups);
-        let at = *self
-            .index
-            .entry(label.map_or(String::new(), |cell| fold(cell.text)))
-            .or_insert(groups.len());
+        let key = label.map_or(String::new(), |cell| fold(cell.text));
+        let at = *self.index.entry(key).or_insert(groups.len());
         if at == groups.len() {
-            groups.push(Group {
-                name: label.map(|cell| cell.text.to_owned()),
-                place: label.map(Cell::place),
-                lives: Vec::new(),
-            });
+            groups.push((label.map(|cell| cell.text.to_owned()), Vec::new()));
         }
-        Ok(&mut groups[at])
+        Ok(&mut groups[at].1)
     }
 
     /// Adds the life of a row, with that row's entry and count.
@@ -197,9 +172,9 @@ impl<'a> Reader<'a> {
             );
         }
         if let Some((problem, remedy)) = life.fault() {
-            return Err(self.error(row, problem, remedy));
+            return Err(row.error(problem, remedy));
         }
-        self.group(row)?.lives.push(life);
+        self.group(row)?.push(life);
         Ok(true)
     }
 
@@ -227,11 +202,7 @@ impl<'a> Reader<'a> {
             (Some(Outcome::Between), ..) => {
                 let remedy =
                     "give both, and name their columns with `lower_column` and `upper_column`";
-                return Err(self.error(
-                    row,
-                    "has a failure between two ages, and only one age",
-                    remedy,
-                ));
+                return Err(row.error("has a failure between two ages, and only one age", remedy));
             }
             _ => Record::failed(any),
         };
@@ -253,13 +224,8 @@ impl<'a> Reader<'a> {
             let [failed, suspended, inspected] = roles.map(count);
             let (failed, mut running, mut lower) = (failed?, suspended?, age);
             if self.picker.has_any(&[Role::Inspected]) {
-                let excess = || {
-                    self.error(
-                        row,
-                        "has more units failed than inspected",
-                        "correct the two",
-                    )
-                };
+                let excess =
+                    || row.error("has more units failed than inspected", "correct the two");
                 (running, lower) = (inspected?.checked_sub(failed).ok_or_else(excess)?, 0.0);
             }
             lives.extend((failed > 0).then(|| Record::between(lower, age).with_count(failed)));
@@ -277,14 +243,13 @@ impl<'a> Reader<'a> {
     /// A date in seconds since 1970.
     fn moment(&mut self, column: &'a Column<'a>, cell: Cell<'a>) -> Result<f64> {
         let remedy = "state the unit of time that the model is to have, as in `time_unit = days`";
-        let table = self.body.table;
         self.options
             .time_unit
-            .ok_or_else(|| table.error_in(cell, "is a date", remedy))?;
+            .ok_or_else(|| cell.error("is a date", remedy))?;
         self.records.is_dated = true;
         match self.time(column, cell, Some(TimeUnit::Seconds)) {
             Ok((time, Some(origin))) => Ok(origin + time),
-            Ok(_) => table.date(cell),
+            Ok(_) => cell.date(),
             Err(error) => Err(error),
         }
     }
@@ -295,15 +260,11 @@ impl<'a> Reader<'a> {
             (Some(end), _) => end,
             (None, Some(until)) if start < until + TimeUnit::Days.seconds() => until.max(start),
             (None, Some(_)) => {
-                return Err(self.error(
-                    row,
-                    "lies after the date of `until`",
-                    "correct one of the two",
-                ));
+                return Err(row.error("lies after the date of `until`", "correct one of the two"));
             }
             (None, None) => {
                 let remedy = "give the date up to which the records are complete, as in `until = 2026-06-30`";
-                return Err(self.error(row, "starts a life that still runs", remedy));
+                return Err(row.error("starts a life that still runs", remedy));
             }
         };
         Ok((end - start) / self.options.time_unit.map_or(1.0, TimeUnit::seconds))
@@ -325,11 +286,7 @@ impl<'a> Reader<'a> {
             }
             (Content::Numbers, None) => {
                 let remedy = "give the meter's reading today; if the numbers are dates, write them as 2026-01-31";
-                return Err(self.error(
-                    row,
-                    "has a number at installation, and none at removal",
-                    remedy,
-                ));
+                return Err(row.error("has a number at installation, and none at removal", remedy));
             }
             _ => {
                 let start = self.moment(installed, start)?;
@@ -345,9 +302,7 @@ impl<'a> Reader<'a> {
         match outcome.map_or(failed.is_some() || is_open, |outcome| {
             outcome != Outcome::Unfinished
         }) {
-            true if end.is_none() => {
-                Err(self.error(row, "has a failure without its date", "fill it in"))
-            }
+            true if end.is_none() => Err(row.error("has a failure without its date", "fill it in")),
             true => self.add(row, Record::failed(age)),
             false => self.add(row, Record::running(age)),
         }
@@ -355,7 +310,7 @@ impl<'a> Reader<'a> {
 
     /// Successive rows of one part of one machine bound a life.
     fn orders(&mut self, date: &'a Column<'a>) -> Result<()> {
-        let machine: Vec<&Column> = self.picker.every(Role::Machine).collect();
+        let machine: Vec<&Column> = self.picker.every(&[Role::Machine]);
         let (part, group) = (self.picker.get(Role::Part), self.picker.get(Role::Group));
         let fixed = group.filter(|group| part.is_none() && !group.says(&MAKE));
         let (mut places, mut index) = (Vec::<Vec<(f64, Row)>>::new(), HashMap::new());
@@ -389,7 +344,7 @@ impl<'a> Reader<'a> {
                     let problem =
                         format!("replaces the same part as {} on the same date", row.place());
                     let remedy = "remove one of the two; if they are two parts, list the columns that tell them apart with `unit_column`";
-                    return Err(self.error(next, problem, remedy));
+                    return Err(next.error(problem, remedy));
                 }
                 self.add(
                     row,
@@ -419,11 +374,8 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<Records> {
-        let mut units = self
-            .clocks
-            .iter()
-            .filter(|pair| !pair.1.is_dated())
-            .filter_map(|pair| pair.1.unit());
+        let plain = self.clocks.values().filter(|clock| !clock.is_dated());
+        let mut units = plain.filter_map(Clock::unit);
         if let Some(first) = units.next() {
             if let Some(other) = units.find(|other| !is_same_unit(other.label(), first.label())) {
                 let problem = format!(
@@ -448,14 +400,10 @@ impl<'a> Reader<'a> {
                 "fill them in, or name their column with `age_column`",
             ));
         }
-        *columns = self.picker.account();
+        *columns = roles::account(self.picker);
         *warnings = self.body.warnings();
-        if !self.skipped.is_empty() {
-            let rows = listed(self.skipped.iter().map(|row| format!("row {row}")));
-            warnings.push(format!(
-                "rows without an age or a date are left out: {rows}"
-            ));
-        }
+        let skipped = self.skipped.iter().map(|row| format!("row {row}"));
+        warnings.extend(told("rows without an age or a date are left out", skipped));
         warnings.extend(roles::warnings(self.picker));
         notes.extend(self.status.and_then(|status| status.note()));
         if roles::is_unmarked(self.picker) && self.options.failed.is_none() {

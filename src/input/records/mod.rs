@@ -3,7 +3,6 @@
 mod column;
 mod lives;
 mod options;
-mod picker;
 mod record;
 mod roles;
 mod status;
@@ -16,8 +15,6 @@ use super::source::Source;
 use super::table::{Heading, Sheet, Table, day_of};
 use crate::error::{Error, Result};
 use crate::model::TimeMeasure;
-use column::Column;
-use picker::Picker;
 
 pub use options::{RecordColumns, RecordOptions};
 pub use record::Record;
@@ -26,22 +23,14 @@ pub use record::Record;
 #[derive(Debug, Clone)]
 pub struct Records {
     name: String,
-    /// There is at least one.
-    groups: Vec<Group>,
+    /// Each with its label. There is at least one.
+    groups: Vec<(Option<String>, Vec<Record>)>,
     in_place: Vec<InPlace>,
     is_dated: bool,
     time_unit: Option<TimeMeasure>,
     columns: RecordColumns,
     notes: Vec<String>,
     warnings: Vec<String>,
-}
-
-#[derive(Debug, Clone)]
-struct Group {
-    name: Option<String>,
-    /// Where the name first stands.
-    place: Option<String>,
-    lives: Vec<Record>,
 }
 
 /// A unit that a work order has put in, and no later one has taken out.
@@ -76,11 +65,7 @@ impl Records {
                 ));
             }
         }
-        records.groups.push(Group {
-            name: None,
-            place: None,
-            lives,
-        });
+        records.groups.push((None, lives));
         Ok(records)
     }
 
@@ -101,12 +86,7 @@ impl Records {
     pub fn parse(source: &Source, options: &RecordOptions) -> Result<Self> {
         let mistaken = |what| {
             let remedy = "give `fit_life` a row for each life or for each replacement; this file is for `evaluate` and `optimize`";
-            Err(Error::file(
-                source.name(),
-                None,
-                format!("is {what}, and holds no failure records"),
-                remedy,
-            ))
+            Err(source.error(format!("is {what}, and holds no failure records"), remedy))
         };
         if source.toml()?.is_some() {
             return mistaken("a system file");
@@ -126,10 +106,8 @@ impl Records {
 
     pub(super) fn of(table: &Table, options: &RecordOptions) -> Result<Self> {
         let body = column::body(table)?;
-        let columns = Column::all(&body);
-        let mut picker = Picker::new(&body, &columns, options)?;
-        roles::assign(&mut picker, options)?;
-        lives::read(&picker, options)
+        let columns = column::columns(&body);
+        lives::read(&roles::assign(&body, &columns, options)?, options)
     }
 
     /// What messages call the table.
@@ -139,18 +117,7 @@ impl Records {
 
     /// The label and the lives of each group, in the table's order; without groups, one in all.
     pub fn groups(&self) -> impl Iterator<Item = (Option<&str>, &[Record])> {
-        self.groups
-            .iter()
-            .map(|group| (group.name.as_deref(), &group.lives[..]))
-    }
-
-    /// Where the label of a group first stands in the table.
-    pub fn place_of(&self, label: &str) -> Option<&str> {
-        let mut groups = self.groups.iter();
-        groups
-            .find(|group| group.name.as_deref() == Some(label))?
-            .place
-            .as_deref()
+        (self.groups.iter()).map(|(label, lives)| (label.as_deref(), &lives[..]))
     }
 
     /// The units that work orders leave in place. Other tables give none.
@@ -192,8 +159,7 @@ pub(super) fn are_records(table: &Table) -> bool {
     let Some(Ok(body)) = header.map(|_| column::body(table)) else {
         return false;
     };
-    let (columns, options) = (Column::all(&body), RecordOptions::default());
-    Picker::new(&body, &columns, &options).is_ok_and(|mut picker| {
-        roles::assign(&mut picker, &options).is_ok() && roles::are_plain(&picker)
-    })
+    let columns = column::columns(&body);
+    let picker = roles::assign(&body, &columns, &RecordOptions::default());
+    picker.is_ok_and(|picker| roles::are_plain(&picker))
 }

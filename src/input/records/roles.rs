@@ -1,8 +1,7 @@
 //! Decides which column holds what, or asks.
 
-use super::column::{Column, Content, MOST_VALUES, code, unmarked};
-use super::options::RecordOptions;
-use super::picker::{Picker, Role, Test, names};
+use super::column::{code, unmarked};
+use super::options::{RecordColumns, RecordOptions};
 use super::status::{Outcome, outcome_of};
 use super::vocabulary::{
     BESIDE, COUNT, END, ENTRY, GROUP, IN_USE, INSPECTED, INSTALLED, LIFE, LOWER, MAKE, ORDER,
@@ -12,6 +11,50 @@ use crate::error::Result;
 use crate::input::readings::vocabulary::{
     KIND, MACHINE, PART, POSITION, names_level, names_numbering, names_time, names_unit,
 };
+use crate::input::table::{self, Body, Column, Content, Question, Test, names};
+
+/// What a column holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Group,
+    Age,
+    Status,
+    Count,
+    Entry,
+    /// The ages at which a unit was last seen working, and found failed.
+    Lower,
+    Upper,
+    /// The ages of failures and of suspensions; or, beside an age, their numbers.
+    Failures,
+    Suspensions,
+    /// The units that were inspected at an age, of which `Failures` had failed.
+    Inspected,
+    /// The start of a life, and its end by a failure or by any removal.
+    Installed,
+    Failed,
+    Removed,
+    /// Of a work order. Several columns may together name its machine.
+    Date,
+    Machine,
+    Part,
+}
+
+impl Question for Role {
+    fn option(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Group | Self::Part => "`by`",
+            Self::Machine => "`unit_column`",
+            Self::Failed => "`removed_column`",
+            Self::Age => "`age_column`; readings of wear are for `fit`",
+            Self::Date => {
+                "`date_column`, or the two ends of a life with `installed_column` and `removed_column`"
+            }
+            _ => return None,
+        })
+    }
+}
+
+pub(super) type Picker<'a> = table::Picker<'a, Role>;
 
 fn is_numbers(column: &Column) -> bool {
     column.content == Content::Numbers
@@ -43,7 +86,7 @@ fn is_figures(column: &Column) -> bool {
 
 fn is_machine(column: &Column) -> bool {
     let is_named = names_unit(column.heading) > 0 || column.says(&MACHINE);
-    is_named && column.repeats && !column.says(&ORDER) && !column.says(&POSITION)
+    is_named && column.repeats() && !column.says(&ORDER) && !column.says(&POSITION)
 }
 
 fn is_installation(column: &Column) -> bool {
@@ -56,8 +99,66 @@ fn heads(column: &Column, outcome: Outcome) -> bool {
     column.heading.text.len() > 1 && outcome_of(&column.heading.words) == Some(outcome)
 }
 
-/// Gives every column that is to be read its role.
-pub(super) fn assign(picker: &mut Picker, options: &RecordOptions) -> Result<()> {
+/// Gives every column that is to be read its role, first as the options say.
+pub(super) fn assign<'a>(
+    body: &'a Body<'a>,
+    all: &'a [Column<'a>],
+    options: &RecordOptions,
+) -> Result<Picker<'a>> {
+    let mut picker = Picker::new(body, all);
+    let given = [
+        (Role::Group, &options.by),
+        (Role::Age, &options.age_column),
+        (Role::Status, &options.status_column),
+        (Role::Count, &options.count_column),
+        (Role::Entry, &options.entry_column),
+        (Role::Lower, &options.lower_column),
+        (Role::Upper, &options.upper_column),
+        (Role::Installed, &options.installed_column),
+        (Role::Removed, &options.removed_column),
+        (Role::Date, &options.date_column),
+    ];
+    let given = given.map(|(role, name)| (role, name.as_deref()));
+    let machines = options.unit_column.iter().flat_map(|list| list.split(','));
+    for (role, name) in (given.into_iter()).chain(machines.map(|name| (Role::Machine, Some(name))))
+    {
+        let column = picker.named(role, name)?;
+        let other = column.and_then(|column| Some((column, picker.role_of(column)?)));
+        if let Some((column, other)) = other.filter(|pair| pair.1 != Role::Group) {
+            let problem = format!(
+                "is named for both the {} and the {}",
+                other.name(),
+                role.name()
+            );
+            return Err(column.error(problem, "name a column for each"));
+        }
+        picker.take(role, column);
+    }
+    find_others(&mut picker, options)?;
+    Ok(picker)
+}
+
+/// Which columns were read as what, from left to right.
+pub(super) fn account(picker: &Picker) -> RecordColumns {
+    let mut account = RecordColumns::default();
+    for column in picker.all {
+        let is_group = picker
+            .get(Role::Group)
+            .is_some_and(|group| group.is(column));
+        let role = is_group.then_some(Role::Group).or(picker.role_of(column));
+        let Some(name) = role.map(Role::name) else {
+            account.unread.push(column.header());
+            continue;
+        };
+        match account.read.iter_mut().find(|pair| pair.0 == name) {
+            Some(pair) => pair.1 += &format!(",{}", column.header()),
+            None => account.read.push((name, column.header())),
+        }
+    }
+    account
+}
+
+fn find_others(picker: &mut Picker, options: &RecordOptions) -> Result<()> {
     let is_dated = dates(picker)?;
     if !is_dated {
         entry(picker)?;
@@ -75,7 +176,11 @@ pub(super) fn assign(picker: &mut Picker, options: &RecordOptions) -> Result<()>
         places(picker)?;
     } else {
         let has_ones = |column: &Column| {
-            column.repeats && column.values.iter().any(|cell| code(cell.text) == Some(1))
+            column.repeats()
+                && column
+                    .distinct()
+                    .iter()
+                    .any(|cell| code(cell.text) == Some(1))
         };
         let is_count = |column: &Column| {
             let is_named = column.says(&COUNT) || may_count(column) && has_ones(column);
@@ -112,8 +217,8 @@ fn dates(picker: &mut Picker) -> Result<bool> {
     if ages.iter().any(|column| column.says(&LIFE)) {
         return Ok(false);
     } else if let (Some([first, last]), []) = (picker.pair(&is_first, &is_last), &dates[..]) {
-        picker.take(Role::Installed, first);
-        picker.take(Role::Removed, last);
+        picker.take(Role::Installed, [first]);
+        picker.take(Role::Removed, [last]);
         return Ok(true);
     } else if ages.is_empty() {
         return Ok(spans(picker, has_orders)? || picker.find(Role::Date, &[&is_dates])?);
@@ -205,15 +310,9 @@ fn apart(picker: &mut Picker) -> Result<bool> {
     if !has_age && (is_inspected || failures.holds_flags() || rest.holds_flags()) {
         return Ok(false);
     }
-    picker.take(Role::Failures, failures);
-    picker.take(
-        if is_inspected {
-            Role::Inspected
-        } else {
-            Role::Suspensions
-        },
-        rest,
-    );
+    picker.take(Role::Failures, [failures]);
+    let role = [Role::Suspensions, Role::Inspected][usize::from(is_inspected)];
+    picker.take(role, [rest]);
     picker.find(Role::Age, &[&is_age])?;
     Ok(true)
 }
@@ -224,7 +323,9 @@ fn status(picker: &mut Picker, failed: Option<&str>) -> Result<bool> {
         |column: &Column| column.names_status() && !is_age(column) && !column.says(&COUNT);
     if let Some(failed) = failed {
         let holds = |column: &Column| {
-            column.values.len() <= MOST_VALUES && column.holds_any(failed) && !is_age(column)
+            column.distinct().len() <= Column::MOST_DISTINCT
+                && column.holds_any(failed)
+                && !is_age(column)
         };
         let tests: [Test; 3] = [
             &|column| holds(column) && is_named(column),
@@ -241,17 +342,15 @@ fn status(picker: &mut Picker, failed: Option<&str>) -> Result<bool> {
     let is_plain = |column: &Column| {
         column.holds_outcomes() || is_open && is_named(column) && column.holds_flags()
     };
-    let varies = |column: &Column| column.values.len() > 1 || column.holds_flags();
-    let is_worded = |column: &Column| column.content == Content::Words || column.holds_codes();
+    let varies = |column: &Column| column.distinct().len() > 1 || column.holds_flags();
+    let is_worded = |column: &Column| column.content == Content::Text || column.holds_codes();
     // Where one column repeats another in other words, either serves.
     let plain = picker.those(|column| is_plain(column) && varies(column));
     if let [first, _, ..] = plain[..]
-        && plain
-            .iter()
-            .all(|other| other.agrees_with(first, picker.body))
+        && plain.iter().all(|other| other.agrees_with(first))
         && !picker.has_any(&[Role::Status])
     {
-        picker.take(Role::Status, first);
+        picker.take(Role::Status, [first]);
     }
     let tests: [Test; 5] = [
         &|column| is_plain(column) && varies(column),
@@ -282,7 +381,7 @@ fn ages(picker: &mut Picker) -> Result<()> {
             let remedy = "name the first with `entry_column` if observation began at that age, with `lower_column` if the failure lies between the two, or with `installed_column` if the life began there";
             return Err(picker.body.error(problem, remedy));
         }
-        picker.take(Role::Lower, start);
+        picker.take(Role::Lower, [start]);
     }
     let has_start = picker.has_any(&[Role::Lower, Role::Entry]);
     let tests: [Test; 5] = [
@@ -307,7 +406,7 @@ fn ages(picker: &mut Picker) -> Result<()> {
 fn places(picker: &mut Picker) -> Result<()> {
     let is_part = |column: &Column| column.says(&PART) && column.content != Content::Nothing;
     if let Some(group) = picker.get(Role::Group).filter(|group| is_part(group)) {
-        picker.take(Role::Part, group);
+        picker.take(Role::Part, [group]);
     }
     picker.find(
         Role::Part,
@@ -317,25 +416,23 @@ fn places(picker: &mut Picker) -> Result<()> {
         ],
     )?;
     if let (None, Some(part)) = (picker.get(Role::Group), picker.get(Role::Part))
-        && part.values.len() > 1
+        && part.distinct().len() > 1
     {
-        picker.take(Role::Group, part);
+        picker.take(Role::Group, [part]);
     }
     if !picker.has_any(&[Role::Machine]) {
         let is_label = |column: &Column| {
-            let may_name = column.content == Content::Words
+            let may_name = column.content == Content::Text
                 || column.says(&GROUP)
                 || names_numbering(column.heading);
             may_name
-                && column.repeats
-                && column.values.len() > 1
+                && column.repeats()
+                && column.distinct().len() > 1
                 && !column.says(&POSITION)
                 && !column.says(&ORDER)
         };
         picker.find(Role::Machine, &[&is_machine, &is_label])?;
-        for position in picker.those(|column| column.says(&POSITION)) {
-            picker.take(Role::Machine, position);
-        }
+        picker.take(Role::Machine, picker.those(|column| column.says(&POSITION)));
     }
     Ok(())
 }
@@ -360,12 +457,12 @@ fn check_all_failed(picker: &Picker) -> Result<()> {
     if let (Some(_), [level, ..]) = (picker.get(Role::Age), &picker.those(is_level)[..]) {
         let problem = "seems to hold readings, and no column says which rows failed";
         let remedy = "readings of wear are for `fit`; for lives, name the values that mark a failure with `failed = VALUE`, or give `failed = all`";
-        return Err(picker.body.error_in(level.heading, problem, remedy));
+        return Err(level.error(problem, remedy));
     }
     let may_tell = |column: &Column| {
         let is_known = [&GROUP, &MAKE, &PART].iter().any(|list| column.says(list))
             || names_unit(column.heading) > 0;
-        let has_few = column.repeats && column.values.len() <= 4;
+        let has_few = column.repeats() && column.distinct().len() <= 4;
         column.names_status()
             || has_few && !is_known && (column.holds_codes() || !is_numbers(column))
     };
@@ -391,7 +488,8 @@ pub(super) fn warnings(picker: &Picker) -> Vec<String> {
     let may_matter = |column: &Column| !has_orders && is_figures(column) && !column.says(&BESIDE);
     let is_kind = |column: &Column| {
         let is_named = [&PART, &KIND, &MAKE].iter().any(|list| column.says(list));
-        let is_sorting = column.repeats && (2..=MOST_VALUES).contains(&column.values.len());
+        let is_sorting =
+            column.repeats() && (2..=Column::MOST_DISTINCT).contains(&column.distinct().len());
         is_named && is_sorting && !picker.has_any(&[Role::Group])
     };
     let (figures, kinds) = (

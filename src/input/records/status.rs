@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::column::{Column, code, is_blank};
+use super::column::code;
 use super::vocabulary::{FAILED, NO, NOT, STATUS, TWO_WAYS, UNFINISHED, YES};
 use crate::error::Result;
 use crate::input::table::words::{fold, words};
-use crate::input::table::{Body, Cell, Row, listed, quoted};
+use crate::input::table::{Cell, Column, Row, listed, quoted};
 
 /// How a life ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,11 +57,11 @@ fn flag(text: &str) -> Option<bool> {
     (YES.has(&key) || NO.has(&key)).then(|| YES.has(&key))
 }
 
-impl Column<'_> {
-    fn filled(&self) -> impl Iterator<Item = &Cell<'_>> {
-        self.values
+impl<'a> Column<'a> {
+    fn filled(&self) -> impl Iterator<Item = &Cell<'a>> {
+        self.distinct()
             .iter()
-            .filter(|cell| !is_blank(**cell) || flag(cell.text).is_some())
+            .filter(|cell| !cell.is_mark() || flag(cell.text).is_some())
     }
 
     /// Whether all its values say yes or no.
@@ -89,13 +89,12 @@ impl Column<'_> {
     }
 
     /// Whether two columns plainly say the same of every row.
-    pub fn agrees_with(&self, other: &Column, body: &Body) -> bool {
-        let [Ok(mut own), Ok(mut other)] =
-            [self, other].map(|column| Status::new(body, column, None))
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let [Ok(mut own), Ok(mut other)] = [self, other].map(|column| Status::new(column, None))
         else {
             return false;
         };
-        body.rows.iter().all(|&row| {
+        self.body.rows.iter().all(|&row| {
             own.outcome(row)
                 .is_ok_and(|outcome| other.outcome(row) == Ok(outcome))
         })
@@ -109,7 +108,7 @@ impl Column<'_> {
     /// Whether it holds one of the values that `failed` lists.
     pub fn holds_any(&self, failed: &str) -> bool {
         let wanted = wanted(failed);
-        self.values
+        self.distinct()
             .iter()
             .any(|cell| wanted.contains(&key(cell.text)))
     }
@@ -131,9 +130,8 @@ fn wanted(failed: &str) -> Vec<String> {
 }
 
 /// Reads the column that says how each life ended.
-pub(super) struct Status<'a> {
-    body: &'a Body<'a>,
-    column: &'a Column<'a>,
+pub(super) struct Status<'c, 'a> {
+    column: &'c Column<'a>,
     failed: Option<Vec<String>>,
     /// What a yes stands for, in a column of yes and no.
     yes: Option<Outcome>,
@@ -150,34 +148,25 @@ fn opposite(outcome: Outcome) -> Outcome {
     }
 }
 
-impl<'a> Status<'a> {
-    pub fn new(body: &'a Body<'a>, column: &'a Column<'a>, failed: Option<&str>) -> Result<Self> {
+impl<'c, 'a> Status<'c, 'a> {
+    pub fn new(column: &'c Column<'a>, failed: Option<&str>) -> Result<Self> {
         let is_held = |value: &&str| {
-            let mut cells = body
-                .rows
-                .iter()
-                .filter_map(|row| row.get(column.heading.column));
+            let mut cells = column.cells().flatten();
             column.holds_any(value) || cells.any(|cell| key(cell.text) == key(value))
         };
-        let given = failed.filter(|whole| {
-            !column
-                .values
-                .iter()
-                .any(|cell| key(cell.text) == key(whole))
-        });
-        if let Some(lacking) = given.and_then(|list| list.split(',').find(|value| !is_held(value)))
-        {
+        let is_list =
+            |whole: &&str| (column.distinct().iter()).all(|own| key(own.text) != key(whole));
+        let mut listed = failed
+            .filter(is_list)
+            .into_iter()
+            .flat_map(|list| list.split(','));
+        if let Some(lacking) = listed.find(|value| !is_held(value)) {
             let problem = format!("holds no {}, which `failed` names", quoted(lacking));
-            return Err(body.error_in(
-                column.heading,
-                &problem,
-                format!("name some of {}", values(column)),
-            ));
+            return Err(column.error(problem, format!("name some of {}", values(column))));
         }
         let yes = column.meaning_of_yes().filter(|_| column.holds_flags());
         let is_ticked = column.filled().all(|cell| flag(cell.text) == Some(true));
         Ok(Self {
-            body,
             column,
             failed: failed.map(wanted),
             yes,
@@ -204,9 +193,7 @@ impl<'a> Status<'a> {
         let Some(cell) = row.get(self.column.heading.column) else {
             let problem = format!("has nothing under {}", self.column.heading.quoted());
             let remedy = "say whether that life failed, or name the values that mark a failure with `failed = VALUE`";
-            return self
-                .blank
-                .ok_or_else(|| self.body.table.error(Some(row.place()), problem, remedy));
+            return self.blank.ok_or_else(|| row.error(problem, remedy));
         };
         let meaning = match self.known.get(cell.text) {
             Some(&meaning) => meaning,
@@ -221,7 +208,7 @@ impl<'a> Status<'a> {
                 "name those of {} that do with `failed = VALUE`, separated by commas; all others then end a life without one",
                 values(self.column)
             );
-            self.body.table.error_in(cell, &problem, remedy)
+            cell.error(problem, remedy)
         })
     }
 
@@ -231,16 +218,9 @@ impl<'a> Status<'a> {
         let those = |is_failure: bool| {
             let is_it =
                 |cell: &&Cell| (self.meaning(**cell) != Some(Outcome::Unfinished)) == is_failure;
-            match listed(
-                self.column
-                    .values
-                    .iter()
-                    .filter(is_it)
-                    .map(|cell| cell.quoted()),
-            ) {
-                none if none.is_empty() => "nothing".into(),
-                some => some,
-            }
+            let all = self.column.distinct().iter().filter(is_it);
+            let some = Some(listed(all.map(|cell| cell.quoted()))).filter(|some| !some.is_empty());
+            some.unwrap_or("nothing".into())
         };
         (is_custom || self.failed.is_some()).then(|| {
             let remedy = if self.failed.is_none() { "; if it is the other way round, give `failed = 0`" } else { "" };
@@ -253,5 +233,5 @@ impl<'a> Status<'a> {
 }
 
 fn values(column: &Column) -> String {
-    listed(column.values.iter().map(|cell| cell.quoted()))
+    listed(column.distinct().iter().map(|cell| cell.quoted()))
 }

@@ -207,11 +207,9 @@ pub(super) fn fill(table: &mut Table, text: &str) -> Result<()> {
                     "has {} cells where others have {width}, and spaces do not show which is missing",
                     own.len()
                 );
-                return Err(table.error(
-                    Some(format!("row {row}")),
-                    problem,
-                    "write NA in each empty cell",
-                ));
+                return Err(table
+                    .at(format!("row {row}"))
+                    .error(problem, "write NA in each empty cell"));
             }
             table.push(row, 0, line, Origin::Text)?;
             continue;

@@ -1,9 +1,12 @@
 //! The rows under a header, without those that hold no data.
 
+use std::cell::RefCell;
+use std::fmt::Display;
+
 use super::heading::Heading;
 use super::measure::{Kind, Measure};
 use super::words::words;
-use super::{Cell, Row, Table, letters, listed};
+use super::{Cell, Row, Table, letters, told};
 use crate::error::{Error, Result};
 
 /// A table's headings and its rows of data.
@@ -15,7 +18,7 @@ pub(crate) struct Body<'a> {
     /// The row of the header, or the first row where there is none.
     pub start: Row<'a>,
     /// The rows that are left out, and why.
-    asides: Vec<(Aside, u32)>,
+    asides: RefCell<Vec<(Aside, u32)>>,
 }
 
 impl<'a> Body<'a> {
@@ -46,7 +49,7 @@ impl<'a> Body<'a> {
                 }
                 _ => "give its column a header, or remove it",
             };
-            return Err(table.error_in(row.last(), "lies beyond the last header", remedy));
+            return Err(row.last().error("lies beyond the last header", remedy));
         }
         let mut body = Self::new(header, rows, Some(header));
         let upper = header.above().filter(|&row| tells_units_apart(row));
@@ -67,7 +70,7 @@ impl<'a> Body<'a> {
             match (heading.measure(), Measure::within(unit)) {
                 (Some(own), Some(other)) if !own.agrees_with(&other) => {
                     let problem = format!("is another unit than {} states", heading.quoted());
-                    return Err(table.error_in(cell, &problem, "keep the right one"));
+                    return Err(cell.error(problem, "keep the right one"));
                 }
                 (Some(_), None) => {}
                 _ => heading.unit = Some(unit.to_owned()),
@@ -108,7 +111,7 @@ impl<'a> Body<'a> {
             headings,
             rows,
             start,
-            asides: Vec::new(),
+            asides: RefCell::default(),
         };
         let is_figures = |row: &Row| row.cells().filter(|cell| cell.is_value()).nth(1).is_some();
         let above = body
@@ -118,12 +121,12 @@ impl<'a> Body<'a> {
         let above = above
             .filter(is_figures)
             .map(|row| (Aside::Above, row.number()));
-        body.asides.extend(above);
+        body.asides.get_mut().extend(above);
         let is_comment = |row: Row| row.cells().len() == 1 && row.first().text.starts_with("# ");
         body.leave_out(|row| is_comment(row).then_some(Aside::Note));
         if body.ends_in_bare_totals() {
             let last = body.rows.pop().map(|row| (Aside::Totals, row.number()));
-            body.asides.extend(last);
+            body.asides.get_mut().extend(last);
         }
         body
     }
@@ -143,18 +146,12 @@ impl<'a> Body<'a> {
 
     /// Whether a cell is the sum of two or more numbers in its column of `rows`.
     pub fn sums_up(&self, cell: Cell, rows: &[Row]) -> bool {
-        let value = |cell| {
-            self.table
-                .quantity(cell)
-                .ok()
-                .map(|quantity| quantity.value)
-        };
-        let Some(total) = value(cell) else {
+        let Some(total) = cell.value() else {
             return false;
         };
         let terms = rows
             .iter()
-            .filter_map(|row| value(row.get(cell.column)?))
+            .filter_map(|row| row.get(cell.column)?.value())
             .filter(|&term| term != 0.0);
         let (count, sum) = terms.fold((0, 0.0), |(count, sum), term| (count + 1, sum + term));
         count > 1 && (sum - total).abs() <= 1e-9 * total.abs()
@@ -188,77 +185,83 @@ impl<'a> Body<'a> {
 
     /// An error at the header.
     pub fn error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
-        self.table.error(Some(self.start.place()), problem, remedy)
+        self.start.error(problem, remedy)
     }
 
     /// An error that starts by quoting a heading.
-    pub fn error_in(&self, heading: &Heading, problem: &str, remedy: impl Into<String>) -> Error {
+    pub fn error_in(
+        &self,
+        heading: &Heading,
+        problem: impl Display,
+        remedy: impl Into<String>,
+    ) -> Error {
         let problem = format!("{} {problem}", heading.quoted());
-        self.table.error(Some(heading.place()), problem, remedy)
+        self.table.at(heading.place()).error(problem, remedy)
     }
 
     /// Leaves out the rows that `judge` finds to be no data.
     pub fn leave_out(&mut self, mut judge: impl FnMut(Row<'a>) -> Option<Aside>) {
         self.rows.retain(|&row| {
             let aside = judge(row).map(|aside| (aside, row.number()));
-            self.asides.extend(aside);
+            self.asides.get_mut().extend(aside);
             aside.is_none()
         });
+    }
+
+    /// Notes that a reader has passed over one of its rows.
+    pub fn pass_over(&self, row: Row, aside: Aside) {
+        self.asides.borrow_mut().push((aside, row.number()));
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.headings.iter().any(|heading| heading.is_written)
+    }
+
+    /// The place among its rows of the one with this number.
+    pub fn index_of(&self, row: u32) -> Option<usize> {
+        self.rows
+            .binary_search_by_key(&row, |own| own.number())
+            .ok()
     }
 
     /// Every row that is neither data, a header nor a title, and what is read although a user may
     /// not see it or mean it so.
     pub fn warnings(&self) -> Vec<String> {
-        self.warnings_with(&[])
-    }
-
-    /// As [`Self::warnings`], with more rows that were left out.
-    pub fn warnings_with(&self, more: &[(Aside, u32)]) -> Vec<String> {
-        let name = |row: u32| format!("row {row}");
-        let left_out = |kind: Aside| {
-            let own = self.asides.iter().chain(more).filter(|one| one.0 == kind);
-            listed(own.map(|one| name(one.1)))
+        let (name, asides) = (|row: u32| format!("row {row}"), self.asides.borrow());
+        let left_out = |kind: Aside, what: &str| {
+            let own = asides.iter().filter(|one| one.0 == kind);
+            told(&format!("{what} are left out"), own.map(|one| name(one.1)))
         };
-        let among = |rows: &[u32]| {
-            let header =
-                Some(&self.start).filter(|_| self.headings.iter().any(|one| one.is_written));
+        let among = |rows: &[u32], what| {
+            let header = Some(&self.start).filter(|_| self.has_header());
             let own = header.into_iter().chain(&self.rows).map(|row| row.number());
-            listed(own.filter(|row| rows.binary_search(row).is_ok()).map(name))
+            let own = own.filter(|row| rows.binary_search(row).is_ok());
+            told(what, own.map(name))
         };
         let is_hidden = |heading: &&Heading| {
             let mut hidden = self.table.hidden_columns.iter();
             hidden.any(|columns| columns.contains(&heading.column))
         };
-        let lists = [
-            (
-                "rows that sum up the others are left out",
-                left_out(Aside::Totals),
-            ),
-            ("rows of text alone are left out", left_out(Aside::Note)),
-            (
-                "rows without a time and a level are left out",
-                left_out(Aside::Blank),
-            ),
-            (
-                "rows of figures above the header are left out",
-                left_out(Aside::Above),
-            ),
-            (
+        let own = [
+            left_out(Aside::Totals, "rows that sum up the others"),
+            left_out(Aside::Note, "rows of text alone"),
+            left_out(Aside::Blank, "rows without a time and a level"),
+            left_out(Aside::Above, "rows of figures above the header"),
+            among(
+                &self.table.hidden_rows,
                 "rows that are hidden, by a filter or by hand, are read too; delete them to leave them out",
-                among(&self.table.hidden_rows),
             ),
-            (
+            told(
                 "columns that are hidden count like any other; delete them to leave them out",
-                listed(self.headings.iter().filter(is_hidden).map(Heading::quoted)),
+                self.headings.iter().filter(is_hidden).map(Heading::quoted),
             ),
-            (
+            among(
+                &self.table.ragged_rows,
                 "rows with more or fewer separators than the others may have cells in the wrong column",
-                among(&self.table.ragged_rows),
             ),
         ];
-        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
-        let told = lists.map(|(what, list)| format!("{what}: {list}"));
-        self.table.warnings.iter().cloned().chain(told).collect()
+        let of_table = self.table.warnings.iter().cloned();
+        of_table.chain(own.into_iter().flatten()).collect()
     }
 }
 
@@ -276,7 +279,7 @@ pub(crate) enum Aside {
 /// Whether a row over the header states two different units of one kind, or two currencies. Any
 /// other may be a title, whose cells have nothing to do with the columns.
 fn tells_units_apart(row: Row) -> bool {
-    let cells = row.cells().take(super::HEADER_COLUMNS);
+    let cells = row.leading();
     let units: Vec<Measure> = cells
         .filter_map(|cell| Heading::of(cell).measure())
         .collect();
@@ -284,7 +287,7 @@ fn tells_units_apart(row: Row) -> bool {
         let is_money = matches!((a.kind, b.kind), (Kind::Money(_), Kind::Money(_)));
         (a.kind == b.kind || is_money) && !a.agrees_with(b)
     };
-    !row.cells().any(Cell::is_value) && units.iter().any(|a| units.iter().any(|b| clash(a, b)))
+    !row.has_value() && units.iter().any(|a| units.iter().any(|b| clash(a, b)))
 }
 
 /// Whether a row gives the units of the numbers under it.
@@ -304,5 +307,5 @@ pub(crate) fn holds_units(row: Row) -> bool {
     let is_data = |cell: Cell| {
         cell.is_number() || cell.is_date() || cell.is_value() && !cell.text.starts_with("1/")
     };
-    !row.cells().any(is_data) && row.cells().take(super::HEADER_COLUMNS).any(is_unit)
+    !row.cells().any(is_data) && row.leading().any(is_unit)
 }

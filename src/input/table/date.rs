@@ -6,9 +6,8 @@ use chrono::format::{Parsed, StrftimeItems};
 use chrono::{Month, NaiveDate, NaiveTime, Weekday};
 
 use super::words::fold;
-use super::{Cell, Origin, Row, Table, TableOptions};
+use super::{Cell, Origin, Table, TableOptions, quoted};
 use crate::error::{Error, Result};
-use crate::input::source::{Source, Value};
 
 /// What comes first in a date that ends in its year. For one that starts with a year of two
 /// digits, see [`TableOptions::year_first`](super::TableOptions::year_first).
@@ -192,60 +191,24 @@ impl Cell<'_> {
     pub fn may_be_date(self) -> bool {
         self.meanings() != [None; 3]
     }
-}
 
-/// The day of a moment in seconds since 1970, such as 2026-01-31.
-pub(crate) fn day_of(moment: f64) -> Option<String> {
-    let moment = chrono::DateTime::from_timestamp(moment as i64, 0)?;
-    Some(moment.date_naive().to_string())
-}
-
-/// The date in the text of an option, in seconds since 1970.
-pub(crate) fn date_in(option: &str, text: &str, options: &TableOptions) -> Result<f64> {
-    let source = Source::from_columns(
-        option,
-        vec![(String::new(), vec![Value::Text(text.into())])],
-    );
-    let table = Table::read(&source, options).ok();
-    let date = table.and_then(|table| table.date(table.rows().next()?.first()).ok());
-    let problem = format!(
-        "is {}, which is no date, or not just one",
-        super::quoted(text)
-    );
-    date.ok_or_else(|| Error::invalid(option, problem, "write it as 2026-01-31"))
-}
-
-/// The orders in which the dates of each column can be read, or what is wrong with them.
-pub(super) type Orders = BTreeMap<usize, Result<Vec<usize>>>;
-
-impl Table {
-    /// Whether any cell is a date.
-    pub fn has_dates(&self) -> bool {
-        self.rows().flat_map(Row::cells).any(Cell::is_date)
-    }
-
-    /// Whether the options give a pattern for dates.
-    pub fn states_dates(&self) -> bool {
-        self.options.date_format.is_some()
-    }
-
-    /// The date in a cell, in seconds since 1970.
-    pub fn date(&self, cell: Cell) -> Result<f64> {
-        self.check_calculated(cell)?;
-        let all = cell.meanings();
+    /// Its date, in seconds since 1970.
+    pub fn date(self) -> Result<f64> {
+        self.check_calculated()?;
+        let all = self.meanings();
         let is_plain = all == [all[0]; 3];
-        let stated = self.options.date_format.as_ref();
+        let stated = self.table.options.date_format.as_ref();
         if all == [None; 3] || stated.is_some() && !is_plain {
             let problem = stated.map_or("is not a date", |_| "does not follow `date_format`");
             let remedy = "write it as 2026-01-31 or 2026-01-31 14:30, or give its pattern, as in `date_format = %d.%m.%Y`";
-            return Err(self.error_in(cell, problem, remedy));
+            return Err(self.error(problem, remedy));
         }
         // One that starts with its whole year needs no other.
-        if let (Some(moment), Some(4)) = (all[0], cell.text.find(|c: char| !c.is_ascii_digit())) {
+        if let (Some(moment), Some(4)) = (all[0], self.text.find(|c: char| !c.is_ascii_digit())) {
             return Ok(moment);
         }
-        let orders = self.date_orders.get_or_init(|| self.orders());
-        let orders = orders.get(&cell.column).cloned().transpose()?;
+        let orders = self.table.date_orders.get_or_init(|| self.table.orders());
+        let orders = orders.get(&self.column).cloned().transpose()?;
         let problem = match (orders.as_deref(), all[0]) {
             (_, Some(moment)) if is_plain => return Ok(moment),
             (Some(orders @ &[first, ..]), _) if orders.iter().all(|&at| all[at] == all[first]) => {
@@ -260,18 +223,57 @@ impl Table {
         let choices = choices.map(|order| format!("`date_order = {}-first`", FIRST[order]));
         let choices = choices.collect::<Vec<_>>().join(" or ");
         let remedy = format!("give {choices}, and write all dates that way");
-        Err(self.error_in(cell, &problem, remedy))
+        Err(self.error(problem, remedy))
+    }
+
+    /// The same, or else its count of days, as a spreadsheet saves a date from 1954 to 2119.
+    pub fn date_or_day(self) -> Result<f64> {
+        match self.number() {
+            Ok(days @ 2e4..8e4) => Ok(moment_of_day(days)),
+            _ => self.date(),
+        }
+    }
+}
+
+/// The seconds since 1970 at a spreadsheet's count of days, which starts at the end of 1899.
+pub(crate) fn moment_of_day(days: f64) -> f64 {
+    (days - 25_569.0) * 86_400.0
+}
+
+/// The day of a moment in seconds since 1970, such as 2026-01-31.
+pub(crate) fn day_of(moment: f64) -> Option<String> {
+    let moment = chrono::DateTime::from_timestamp(moment as i64, 0)?;
+    Some(moment.date_naive().to_string())
+}
+
+/// The date in the text of an option, in seconds since 1970.
+pub(crate) fn date_in(option: &str, text: &str, options: &TableOptions) -> Result<f64> {
+    let mut table = Table::empty(option, options);
+    table.push(1, 0, text, Origin::Text)?;
+    let date = table.rows().next().and_then(|row| row.first().date().ok());
+    let problem = format!("is {}, which is no date, or not just one", quoted(text));
+    date.ok_or_else(|| Error::invalid(option, problem, "write it as 2026-01-31"))
+}
+
+/// The orders in which the dates of each column can be read, or what is wrong with them.
+pub(super) type Orders = BTreeMap<usize, Result<Vec<usize>>>;
+
+impl Table {
+    /// Whether any cell is a date.
+    pub fn has_dates(&self) -> bool {
+        self.cells().any(Cell::is_date)
+    }
+
+    /// Whether the options give a pattern for dates.
+    pub fn states_dates(&self) -> bool {
+        self.options.date_format.is_some()
     }
 
     /// Columns that have a single date, as under a row of times, are judged together. One that
     /// leaves the order open follows the others.
     fn orders(&self) -> Orders {
         let mut columns = BTreeMap::<usize, Vec<(Cell, Meanings)>>::new();
-        for cell in self
-            .rows()
-            .flat_map(Row::cells)
-            .filter(|cell| cell.is_date())
-        {
+        for cell in self.cells().filter(|cell| cell.is_date()) {
             let dates = columns.entry(cell.column).or_default();
             dates.push((cell, cell.meanings()));
         }
@@ -328,7 +330,7 @@ impl Table {
             );
             let remedy =
                 "import the dates again as text, or check them and write all of them as 2026-01-31";
-            return Err(self.error_in(*text, &problem, remedy));
+            return Err(text.error(problem, remedy));
         }
         let as_days = || run.iter().map(|(cell, _)| cell.short_month()?.1);
         if let Some((cell, _)) = run.iter().find(|(cell, _)| cell.short_month().is_some())
@@ -339,7 +341,7 @@ impl Table {
         {
             let remedy =
                 "add the year if it is a day, or else give a pattern such as `date_format = %b-%y`";
-            return Err(self.error_in(*cell, "is a date that may end in a day or a year", remedy));
+            return Err(cell.error("is a date that may end in a day or a year", remedy));
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::number::{is_number, is_quantity};
 use super::split::{Record, records};
-use super::{Origin, Table, aligned, is_rule, listed};
+use super::{Origin, Table, aligned, is_rule, told};
 use crate::error::Result;
 
 /// The lines by which a separator is known.
@@ -110,11 +110,13 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
             continue;
         } else if record.is_unclosed {
             let problem = "a quotation mark (\") is never closed";
-            return Err(table.error(Some(format!("row {row}")), problem, "close it or remove it"));
+            return Err(table
+                .at(format!("row {row}"))
+                .error(problem, "close it or remove it"));
         } else if record.last_row > row && joins_rows(lines, mark) {
             let problem = "quotation marks (\") join these rows into one";
             let remedy = "remove the marks, or the line breaks between them";
-            return Err(table.error(Some(rows()), problem, remedy));
+            return Err(table.at(rows()).error(problem, remedy));
         }
         let shift = usize::from(table.has_row_names && row == 1);
         for (column, field) in record.texts(text).enumerate() {
@@ -132,9 +134,7 @@ pub(super) fn fill(table: &mut Table, text: &str, candidates: &[u8]) -> Result<(
     by_width.remove(&usual.map_or(0, |(width, _)| *width));
     table.ragged_rows = by_width.into_values().flatten().collect();
     table.ragged_rows.sort_unstable();
-    table.warnings.extend((!joined.is_empty()).then(|| {
-        let places = listed(joined.into_iter());
-        format!("quotation marks (\") make one row of several lines: {places}")
-    }));
+    let what = "quotation marks (\") make one row of several lines";
+    table.warnings.extend(told(what, joined));
     Ok(())
 }

@@ -16,19 +16,13 @@ pub(super) fn content(value: &Value) -> (String, Origin) {
         Value::Number(number) => (number.to_string(), Origin::Number),
         Value::Text(text) => (text.clone(), Origin::Text),
         Value::Flag(flag) => (flag.to_string(), Origin::Text),
-        Value::Date(seconds) => {
-            match DateTime::from_timestamp_micros((seconds * 1e6).round() as i64) {
-                Some(moment) => (
-                    moment
-                        .naive_utc()
-                        .to_string()
-                        .trim_end_matches(" 00:00:00")
-                        .into(),
-                    Origin::Date,
-                ),
-                None => ("a date out of range".into(), Origin::Text),
+        Value::Date(at) => match DateTime::from_timestamp_micros((at * 1e6).round() as i64) {
+            Some(moment) => {
+                let text = moment.naive_utc().to_string();
+                (text.trim_end_matches(" 00:00:00").into(), Origin::Date)
             }
-        }
+            None => ("a date out of range".into(), Origin::Text),
+        },
         Value::Duration(seconds) => (format!("{} h", seconds / 3600.0), Origin::Number),
     }
 }

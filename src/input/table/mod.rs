@@ -2,6 +2,7 @@
 
 mod aligned;
 mod body;
+mod column;
 mod date;
 mod delimited;
 mod duration;
@@ -9,6 +10,7 @@ mod heading;
 mod measure;
 mod memory;
 mod number;
+mod picker;
 mod sheet;
 mod split;
 pub(super) mod words;
@@ -16,19 +18,22 @@ mod workbook;
 mod write;
 
 use std::cell::OnceCell;
+use std::fmt::Display;
 
 pub(super) use super::source::Value;
-use super::source::{Content, Source};
+use super::source::{Form, Source};
 use crate::error::{Error, Result};
 pub(crate) use crate::message::quoted;
 
 pub(super) use body::{Aside, Body, holds_units};
+pub(super) use column::{Column, Content, Series, combined, names};
 pub use date::DateOrder;
-pub(super) use date::{date_in, day_of};
+pub(super) use date::{date_in, day_of, moment_of_day};
 pub(super) use heading::Heading;
 pub use measure::is_same_unit;
 pub(super) use measure::{Kind, Measure, unit_factor};
 pub use number::Decimal;
+pub(super) use picker::{Columns, Picker, Question, Test};
 pub(super) use sheet::{Sheet, sheet_names};
 pub(super) use write::Edits;
 pub use write::Written;
@@ -129,6 +134,25 @@ pub(crate) struct Cell<'a> {
     is_copy: bool,
 }
 
+/// Where something stands, for a message that comes after its table is gone.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Place {
+    pub file: String,
+    pub sheet: Option<String>,
+    pub within: String,
+}
+
+impl Place {
+    pub fn error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::file(&self.file, Some(self.within.clone()), problem, remedy)
+    }
+
+    /// An error about a key, said of this place.
+    pub fn located(&self, error: Error) -> Error {
+        error.located(&self.file, |_| Some(self.within.clone()))
+    }
+}
+
 /// A row that holds something.
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
@@ -150,11 +174,7 @@ impl Table {
         let mut table = Self::empty(source.name(), options);
         table.fill(source, separators)?;
         if table.rows.is_empty() {
-            return Err(table.error(
-                None,
-                "is empty",
-                "check that it was saved or exported in full",
-            ));
+            return Err(table.error("is empty", "check that it was saved or exported in full"));
         }
         Ok(table)
     }
@@ -168,10 +188,10 @@ impl Table {
     }
 
     fn fill(&mut self, source: &Source, separators: &[u8]) -> Result<()> {
-        match source.content() {
-            Content::Workbook(_) | Content::Sheets(_) => *self = self.only_sheet(source)?,
-            Content::Columns(columns) => memory::fill(self, columns)?,
-            Content::Text => {
+        match source.form() {
+            Form::Workbook(_) | Form::Sheets(_) => *self = self.only_sheet(source)?,
+            Form::Columns(columns) => memory::fill(self, columns)?,
+            Form::Text => {
                 delimited::fill(self, &source.text()?, separators)?;
                 self.strays = source.strays();
             }
@@ -190,11 +210,9 @@ impl Table {
                 "passes the limit of {MAX_CELLS} cells, 65536 columns or {} MiB of text",
                 MAX_TEXT >> 20
             );
-            return Err(self.error(
-                Some(format!("row {row}")),
-                problem,
-                "leave out what is not needed",
-            ));
+            return Err(self
+                .at(format!("row {row}"))
+                .error(problem, "leave out what is not needed"));
         };
         if self.rows.last().is_none_or(|&(last, _)| last != row) {
             self.rows.push((row, self.cells.len() as u32));
@@ -221,29 +239,11 @@ impl Table {
         u8::try_from(known.map_or(self.shown_units.len(), |index| index + 1)).unwrap_or(0)
     }
 
-    fn shown_unit(&self, cell: Cell) -> Option<&str> {
-        Some(&self.shown_units[usize::from(cell.shown_unit.checked_sub(1)?)])
-    }
-
     fn set_uncalculated(&mut self, row: u32, column: usize) {
         let index = self.rows.binary_search_by_key(&row, |row| row.0).ok();
         if let Some(at) = index.and_then(|index| Row { table: self, index }.find(column)) {
             self.cells[at].origin = Origin::Uncalculated;
         }
-    }
-
-    /// An error if a cell holds a formula whose value was never saved.
-    pub fn check_calculated(&self, cell: Cell) -> Result<()> {
-        if cell.origin != Origin::Uncalculated {
-            return Ok(());
-        }
-        let problem = format!(
-            "the formula in {}{} has never been calculated",
-            letters(cell.column),
-            cell.row
-        );
-        let remedy = "open the workbook in a spreadsheet program, recalculate and save it, or type the value";
-        Err(self.error(Some(cell.place()), problem, remedy))
     }
 
     /// The characters that stand for stray bytes in UTF-8.
@@ -260,6 +260,15 @@ impl Table {
         &self.name
     }
 
+    /// Whether it has more than headers and names.
+    pub fn has_data(&self) -> bool {
+        self.cells().any(Cell::is_value)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        self.rows().flat_map(Row::cells)
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         (0..self.rows.len()).map(|index| Row { table: self, index })
     }
@@ -269,22 +278,25 @@ impl Table {
         self.rows().take(HEADER_ROWS).filter(|row| !row.is_help())
     }
 
-    pub fn error(
-        &self,
-        place: Option<String>,
-        problem: impl Into<String>,
-        remedy: impl Into<String>,
-    ) -> Error {
-        Error::file(&self.name, place, problem, remedy)
+    pub fn error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::file(&self.name, None, problem, remedy)
     }
 
-    /// An error that starts by quoting the cell.
-    pub fn error_in(&self, cell: Cell, problem: &str, remedy: impl Into<String>) -> Error {
-        self.error(
-            Some(cell.place()),
-            format!("{} {problem}", cell.quoted()),
-            remedy,
-        )
+    /// A place in it, such as "row 3".
+    pub fn at(&self, within: String) -> Place {
+        Place {
+            file: self.name.clone(),
+            sheet: self.sheet.clone(),
+            within,
+        }
+    }
+
+    /// Adds those of its `warnings` that `all` lacks, after its name.
+    pub fn warn(&self, all: &mut Vec<String>, warnings: impl IntoIterator<Item = impl Display>) {
+        for warning in warnings {
+            let warning = format!("{}: {warning}", self.name);
+            all.extend(Some(warning).filter(|own| !all.contains(own)));
+        }
     }
 }
 
@@ -296,6 +308,21 @@ impl<'a> Row<'a> {
 
     pub fn place(self) -> String {
         format!("row {}", self.number())
+    }
+
+    pub fn error(self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
+        self.at().error(problem, remedy)
+    }
+
+    pub fn at(self) -> Place {
+        self.table.at(self.place())
+    }
+
+    /// The error for its cell under a heading, which must not be empty.
+    pub fn lacks(self, heading: &Heading) -> Error {
+        let problem = format!("{} is empty", heading.quoted());
+        let at = self.table.at(place(self.number(), heading.column));
+        at.error(problem, "fill it in, or remove the row")
     }
 
     fn span(self) -> std::ops::Range<usize> {
@@ -320,6 +347,20 @@ impl<'a> Row<'a> {
 
     pub fn cells(self) -> impl ExactSizeIterator<Item = Cell<'a>> {
         self.span().map(move |at| self.cell(at))
+    }
+
+    /// Its cell in a column, unless that is empty or says "not known".
+    pub fn known(self, column: usize) -> Option<Cell<'a>> {
+        self.get(column).filter(|cell| !cell.is_mark())
+    }
+
+    /// The cells by which it is known as the header, or as data.
+    pub fn leading(self) -> impl Iterator<Item = Cell<'a>> {
+        self.cells().take(HEADER_COLUMNS)
+    }
+
+    pub fn has_value(self) -> bool {
+        self.cells().any(Cell::is_value)
     }
 
     pub fn first(self) -> Cell<'a> {
@@ -351,6 +392,12 @@ impl<'a> Row<'a> {
         self.cells().all(Cell::is_sentence)
     }
 
+    /// Whether it is a name on its own, over a block of rows that start further right.
+    pub fn heads_block(self) -> bool {
+        let is_indented = |next: Row| next.first().column > self.first().column;
+        self.cells().len() == 1 && self.below().next().is_some_and(is_indented)
+    }
+
     /// The row just before it, unless that is empty or explains the columns.
     pub fn above(self) -> Option<Row<'a>> {
         let index = self.index.checked_sub(1)?;
@@ -363,13 +410,37 @@ impl<'a> Row<'a> {
     }
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
     pub fn place(self) -> String {
         place(self.row, self.column)
     }
 
+    pub fn at(self) -> Place {
+        self.table.at(self.place())
+    }
+
     pub fn quoted(self) -> String {
         quoted(self.text)
+    }
+
+    /// An error that starts by quoting it.
+    pub fn error(self, problem: impl Display, remedy: impl Into<String>) -> Error {
+        (self.at()).error(format!("{} {problem}", self.quoted()), remedy)
+    }
+
+    /// An error if it holds a formula whose value was never saved.
+    pub fn check_calculated(self) -> Result<()> {
+        if self.origin != Origin::Uncalculated {
+            return Ok(());
+        }
+        let name = format!("{}{}", letters(self.column), self.row);
+        let problem = format!("the formula in {name} has never been calculated");
+        let remedy = "open the workbook in a spreadsheet program, recalculate and save it, or type the value";
+        Err(self.at().error(problem, remedy))
+    }
+
+    fn shown_unit(self) -> Option<&'a str> {
+        Some(&self.table.shown_units[usize::from(self.shown_unit.checked_sub(1)?)])
     }
 
     /// Whether it repeats the cell that it is merged with.
@@ -429,4 +500,10 @@ pub(crate) fn listed(mut items: impl Iterator<Item = String>) -> String {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }
+}
+
+/// A message that lists some things after `what`, unless there are none.
+pub(crate) fn told(what: &str, items: impl IntoIterator<Item = String>) -> Option<String> {
+    let list = listed(items.into_iter());
+    (!list.is_empty()).then(|| format!("{what}: {list}"))
 }

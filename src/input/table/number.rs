@@ -1,7 +1,7 @@
 //! Numbers, with a decimal point or a decimal comma, and with or without a unit.
 
 use super::measure::{Kind, Measure};
-use super::{Cell, Origin, Row, Table, duration};
+use super::{Cell, Origin, Table, duration};
 use crate::error::{Error, Result};
 
 /// The mark between the whole part of a number and its fraction.
@@ -147,7 +147,7 @@ pub(super) fn is_quantity(text: &str) -> bool {
     is_number(text) || split(text).is_some_and(is_known) || duration::hours(text).is_some()
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
     pub fn is_number(self) -> bool {
         is_number(self.text)
     }
@@ -166,89 +166,97 @@ impl Cell<'_> {
     pub fn starts_with_number(self) -> bool {
         split(self.text).is_some()
     }
-}
 
-impl Table {
-    /// The finite number in a cell, and its unit. A duration comes in hours.
-    pub fn quantity<'a>(&'a self, cell: Cell<'a>) -> Result<Quantity<'a>> {
-        let is_plain = cell
-            .text
-            .bytes()
-            .all(|byte| byte.is_ascii_digit() || byte == b'.');
-        let parts = (!is_plain && !cell.is_number()).then(|| split(cell.text));
-        let (value, unit) = match parts {
-            None => (self.number(cell)?, None),
-            Some(Some((text, unit))) => {
-                let value = self.number(Cell { text, ..cell })?;
-                // Money has no third decimal, whatever the other columns have.
-                let is_money =
-                    |unit: Measure| matches!(unit.kind, Kind::Money(_)) && unit.scale == 1.0;
-                if let (Some(point), Some(comma)) = meanings(text)
-                    && value < point.max(comma)
-                    && self.options.decimal.is_none()
-                    && Measure::exactly(unit).is_some_and(is_money)
-                {
-                    return Err(self.ambiguous(cell, point, comma));
-                }
-                (value, Some(unit).filter(|unit| !unit.is_empty()))
+    /// Its finite number, and its unit. A duration comes in hours.
+    pub fn quantity(self) -> Result<Quantity<'a>> {
+        let is_plain = (self.text.bytes()).all(|byte| byte.is_ascii_digit() || byte == b'.');
+        let (value, unit) = if is_plain || self.is_number() {
+            (self.number()?, None)
+        } else if let Some((text, unit)) = split(self.text) {
+            let value = Cell { text, ..self }.number()?;
+            // Money has no third decimal, whatever the other columns have.
+            let is_money = |unit: Measure| matches!(unit.kind, Kind::Money(_)) && unit.scale == 1.0;
+            if let (Some(point), Some(comma)) = meanings(text)
+                && value < point.max(comma)
+                && self.table.options.decimal.is_none()
+                && Measure::exactly(unit).is_some_and(is_money)
+            {
+                return Err(self.ambiguous(point, comma));
             }
-            Some(None) => match duration::hours(cell.text) {
-                Some(hours) => (hours, Some("h")),
-                None => (self.number(cell)?, None),
-            },
+            (value, Some(unit).filter(|unit| !unit.is_empty()))
+        } else if let Some(hours) = duration::hours(self.text) {
+            (hours, Some("h"))
+        } else {
+            (self.number()?, None)
         };
         Ok(Quantity {
             value,
-            unit: unit.or(self.shown_unit(cell)),
+            unit: unit.or(self.shown_unit()),
             is_format: unit.is_none(),
         })
     }
 
-    /// The finite number that is all of a cell.
-    pub fn number(&self, cell: Cell) -> Result<f64> {
-        self.check_calculated(cell)?;
+    /// Its number, whatever the unit, if it has one.
+    pub fn value(self) -> Option<f64> {
+        Some(self.quantity().ok()?.value)
+    }
+
+    /// The unit that it states, if that is a known one.
+    pub fn measure(self) -> Option<Measure> {
+        Measure::exactly(self.quantity().ok()?.unit?)
+    }
+
+    /// The finite number that is all of it.
+    pub fn number(self) -> Result<f64> {
+        self.check_calculated()?;
+        let given = self.table.options.decimal;
         // Most cells are plain, and only a point before three last digits can group thousands.
-        if let (None, Ok(value)) = (self.options.decimal, cell.text.parse::<f64>()) {
+        if let (None, Ok(value)) = (given, self.text.parse::<f64>()) {
             let may_group =
-                cell.origin == Origin::Text && cell.text.bytes().nth_back(3) == Some(b'.');
-            if value.is_finite() && (!may_group || self.decimal_of(cell) == Some(Decimal::Point)) {
+                self.origin == Origin::Text && self.text.bytes().nth_back(3) == Some(b'.');
+            if value.is_finite() && (!may_group || self.decimal() == Some(Decimal::Point)) {
                 return Ok(value);
             }
         }
-        let stated = if cell.origin == Origin::Number {
-            Some(Decimal::Point)
-        } else {
-            self.options.decimal
-        };
-        if let Some(value) = stated.and_then(|decimal| parse(cell.text, decimal)) {
+        let stated = ((self.origin == Origin::Number).then_some(Decimal::Point)).or(given);
+        if let Some(value) = stated.and_then(|decimal| parse(self.text, decimal)) {
             return Ok(value);
         }
-        match meanings(cell.text) {
-            (None, None) => Err(self.error_in(
-                cell,
-                "is not a number",
-                "write a plain finite number in the digits 0 to 9, with no remark",
-            )),
-            _ if stated.is_some() => Err(self.error_in(
-                cell,
-                "does not have the decimal mark that `decimal` states",
-                "mend the cell or the option",
-            )),
-            (Some(point), Some(comma)) if point != comma => match self.decimal_of(cell) {
+        match meanings(self.text) {
+            (None, None) => {
+                let remedy = "write a plain finite number in the digits 0 to 9, with no remark";
+                Err(self.error("is not a number", remedy))
+            }
+            _ if stated.is_some() => {
+                let problem = "does not have the decimal mark that `decimal` states";
+                Err(self.error(problem, "mend the cell or the option"))
+            }
+            (Some(point), Some(comma)) if point != comma => match self.decimal() {
                 Some(Decimal::Point) => Ok(point),
                 Some(Decimal::Comma) => Ok(comma),
-                None => Err(self.ambiguous(cell, point, comma)),
+                None => Err(self.ambiguous(point, comma)),
             },
             (Some(value), _) | (_, Some(value)) => Ok(value),
         }
     }
 
-    fn ambiguous(&self, cell: Cell, point: f64, comma: f64) -> Error {
-        self.error_in(
-            cell,
-            &format!("is ambiguous: {point} with a decimal point, {comma} with a decimal comma"),
-            "give `decimal = point` or `decimal = comma`",
-        )
+    fn ambiguous(self, point: f64, comma: f64) -> Error {
+        let problem =
+            format!("is ambiguous: {point} with a decimal point, {comma} with a decimal comma");
+        self.error(problem, "give `decimal = point` or `decimal = comma`")
+    }
+
+    /// The decimal mark of one such as 1.234, going by the rest of the table.
+    fn decimal(self) -> Option<Decimal> {
+        // Points in other cells may be a program's, and then say nothing about a typed 1,234.
+        let is_typed = self.text.contains(',') && self.table.separator != Some(b',');
+        (self.table.decimal()).filter(|&own| !(own == Decimal::Point && is_typed))
+    }
+}
+
+impl Table {
+    fn decimal(&self) -> Option<Decimal> {
+        *self.decimal.get_or_init(|| self.attested_decimal())
     }
 
     /// The decimal mark that the table's numbers attest, unless they attest none, or both.
@@ -262,7 +270,7 @@ impl Table {
             };
             is_typed.then(|| cell.is_number().then_some(cell.text).or_else(with_unit))?
         }
-        let cells = || self.rows().flat_map(Row::cells);
+        let cells = || self.cells();
         // Without any sign of a decimal comma, a point is a decimal point.
         let has_comma = |cell: Cell| cell.text.contains(',') && digits(cell).is_some();
         if self.separator != Some(b';') && !(self.text.contains(',') && cells().any(has_comma)) {
@@ -286,25 +294,10 @@ impl Table {
 
     /// The decimal mark for numbers that are added to the table.
     pub(super) fn decimal_for_writing(&self) -> Decimal {
-        let usual = if self.separator == Some(b';') {
-            Decimal::Comma
-        } else {
-            Decimal::Point
-        };
-        self.options
-            .decimal
-            .or_else(|| *self.decimal.get_or_init(|| self.attested_decimal()))
-            .unwrap_or(usual)
-    }
-
-    /// The decimal mark of a cell such as 1.234, going by the rest of the table.
-    fn decimal_of(&self, cell: Cell) -> Option<Decimal> {
-        // Points in other cells may be a program's, and then say nothing about a typed 1,234.
-        let typed_comma = |decimal| {
-            decimal == Decimal::Point && cell.text.contains(',') && self.separator != Some(b',')
-        };
-        self.decimal
-            .get_or_init(|| self.attested_decimal())
-            .filter(|&decimal| !typed_comma(decimal))
+        match self.options.decimal.or_else(|| self.decimal()) {
+            Some(decimal) => decimal,
+            None if self.separator == Some(b';') => Decimal::Comma,
+            None => Decimal::Point,
+        }
     }
 }

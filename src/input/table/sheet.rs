@@ -1,9 +1,10 @@
 //! Which sheet of a workbook a reader gets.
 
 use super::words::{Vocabulary, words};
-use super::{Edits, Heading, Row, Table, TableOptions, listed, quoted, workbook};
-use crate::error::{Error, Result};
-use crate::input::source::{Content, Source, Value};
+use super::workbook::{self, Fault, Outcome, refusal};
+use super::{Cell, Edits, Heading, Row, Table, TableOptions, listed, quoted};
+use crate::error::Result;
+use crate::input::source::{Form, Source, Value};
 
 /// The sheets of a machine's workbook.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub(crate) enum Sheet {
 pub(super) trait Book {
     /// The name of each sheet, and whether it is visible.
     fn sheets(&self) -> Vec<(String, bool)>;
-    fn fill(&mut self, table: &mut Table, sheet: &str) -> Result<()>;
+    fn fill(&mut self, table: &mut Table, sheet: &str) -> Outcome<()>;
 }
 
 impl Book for &[(String, Source)] {
@@ -27,16 +28,19 @@ impl Book for &[(String, Source)] {
         self.iter().map(|(name, _)| (name.clone(), true)).collect()
     }
 
-    fn fill(&mut self, table: &mut Table, sheet: &str) -> Result<()> {
+    fn fill(&mut self, table: &mut Table, sheet: &str) -> Outcome<()> {
         let own = self.iter().find(|(name, _)| name == sheet);
         own.map_or(Ok(()), |(_, source)| table.fill(source, super::SEPARATORS))
+            .map_err(Fault::Refused)
     }
 }
 
 fn open(source: &Source) -> Result<Option<Box<dyn Book + '_>>> {
-    Ok(match source.content() {
-        Content::Workbook(bytes) => Some(workbook::open(source.name(), bytes)?),
-        Content::Sheets(sheets) => Some(Box::new(sheets)),
+    Ok(match source.form() {
+        Form::Workbook(bytes) => {
+            Some(workbook::open(bytes).map_err(|why| refusal(source.name(), why))?)
+        }
+        Form::Sheets(sheets) => Some(Box::new(sheets)),
         _ => None,
     })
 }
@@ -100,7 +104,7 @@ impl Table {
         if is_named {
             table.name = format!("{}, sheet {}", self.name, quoted(sheet));
         }
-        book.fill(&mut table, sheet)?;
+        (book.fill(&mut table, sheet)).map_err(|why| refusal(&table.name, why))?;
         table.sheet = Some(sheet.to_owned());
         Ok(table)
     }
@@ -109,19 +113,16 @@ impl Table {
     pub(super) fn only_sheet(&self, source: &Source) -> Result<Self> {
         /// Several sheets may share one part, which would then be searched once for each.
         const MOST_SHEETS: usize = 200;
-        let refuse = |problem: &str, remedy: &str| Error::file(&self.name, None, problem, remedy);
         let none = || {
-            refuse(
-                "has no visible sheet with a number in it",
-                "check that it was saved in full",
-            )
+            let problem = "has no visible sheet with a number in it";
+            self.error(problem, "check that it was saved in full")
         };
         let mut book = open(source)?.ok_or_else(none)?;
         let mut sheets = book.sheets();
         let names = |sheets: &[(String, bool)]| listed(sheets.iter().map(|(name, _)| quoted(name)));
         if let Some(wanted) = &self.options.sheet {
             let problem = format!("has no sheet {}", quoted(wanted));
-            let unknown = || refuse(&problem, &format!("give `sheet` one of {}", names(&sheets)));
+            let unknown = || self.error(problem, format!("give `sheet` one of {}", names(&sheets)));
             let name = find(&sheets, wanted).ok_or_else(unknown)?;
             return self.with_sheet(&mut *book, name, sheets.len() > 1);
         }
@@ -129,15 +130,11 @@ impl Table {
         let mut found = None;
         for (name, _) in &sheets {
             let table = self.with_sheet(&mut *book, name, false)?;
-            let has_value = table
-                .rows()
-                .flat_map(Row::cells)
-                .any(|cell| cell.is_value());
             if sheets.len() > MOST_SHEETS
-                || (has_value || sheets.len() == 1) && found.replace(table).is_some()
+                || (table.has_data() || sheets.len() == 1) && found.replace(table).is_some()
             {
                 let problem = format!("has the sheets {}", names(&sheets));
-                return Err(refuse(&problem, "choose one with `sheet`"));
+                return Err(self.error(problem, "choose one with `sheet`"));
             }
         }
         found.ok_or_else(none)
@@ -153,7 +150,7 @@ impl Table {
             Vocabulary::new("day dd dayofmonth tag jour día dia giorno dag dzień gün день 日 일"),
         ];
         let join = |header: Row| {
-            let cells = || header.cells().take(super::HEADER_COLUMNS);
+            let cells = || header.leading();
             let headed =
                 |part: &Vocabulary| cells().find(|cell| part.has_phrase(&words(cell.text)));
             let [year, month, day] = PARTS.each_ref().map(headed);
@@ -162,32 +159,25 @@ impl Table {
             for row in header.below().filter(|row| row.cells().len() > 1) {
                 let texts = parts.iter().map(|part| Some(row.get(part.column)?.text));
                 let text = texts.collect::<Option<Vec<_>>>()?.join("-");
-                let (whole, _) = text.split_once('-')?;
-                (whole.len() == 4
-                    && super::Cell {
-                        text: &text,
-                        ..row.first()
-                    }
-                    .is_date())
-                .then_some(())?;
-                edits.extend(
-                    parts
-                        .iter()
-                        .map(|part| ((row.number(), part.column), Value::Empty)),
-                );
+                let mut cell = row.first();
+                cell.text = &text;
+                (text.find('-') == Some(4) && cell.is_date()).then_some(())?;
+                for part in &parts {
+                    edits.insert((row.number(), part.column), Value::Empty);
+                }
                 edits.insert((row.number(), parts[0].column), Value::Text(text));
             }
+            let is_date = |own: Cell| Heading::of(own).words == ["date"];
             let mut below = header.below().next()?.cells();
-            let is_dated = below.any(|cell| {
-                let is_headed = |own| Heading::of(own).words == ["date"];
-                header.get(cell.column).is_some_and(is_headed)
-            });
-            for part in &parts {
-                let is_kept = part.column == parts[0].column && !is_dated;
-                let text = if is_kept { "date" } else { "" };
-                edits.insert((part.row, part.column), Value::Text(text.into()));
+            if below.any(|cell| header.get(cell.column).is_some_and(is_date)) {
+                return None;
             }
-            (!is_dated).then_some(edits)
+            edits.extend((parts.iter()).map(|part| ((part.row, part.column), Value::Empty)));
+            edits.insert(
+                (header.number(), parts[0].column),
+                Value::Text("date".into()),
+            );
+            Some(edits)
         };
         let edits = self.top().find_map(join);
         match edits.filter(|_| !matches!(sheet, Sheet::Machine | Sheet::Parts)) {

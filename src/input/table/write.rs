@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::number::Decimal;
 use super::split::records;
-use super::{Cell, Origin, Row, SHOWN_AS_PERCENT, Table, Value, memory, workbook};
+use super::{Cell, Origin, SHOWN_AS_PERCENT, Table, Value, memory, workbook};
 use crate::error::Result;
-use crate::input::source::{Content, Encode, Source};
+use crate::input::source::{Encode, Form, Source};
 use crate::render::inert;
 
 /// New values, by row (counted from 1) and column (counted from 0).
@@ -36,7 +36,7 @@ impl Table {
             ..self.clone()
         };
         let mut pending = edits.iter().peekable();
-        for cell in self.rows().flat_map(Row::cells).map(Some).chain([None]) {
+        for cell in self.cells().map(Some).chain([None]) {
             let at = cell.map(|cell| (cell.row, cell.column));
             let (mut is_kept, mut before) = (true, new.cells.len());
             while let Some((&own, value)) =
@@ -60,9 +60,9 @@ impl Table {
 
     /// The workbook `source`, which this table was read from, with these edits.
     pub fn edited_workbook(&self, source: &Source, edits: &Edits) -> Result<Written> {
-        let Content::Workbook(bytes) = source.content() else {
+        let Form::Workbook(bytes) = source.form() else {
             let problem = "is no workbook, and only a workbook is written back as one";
-            return Err(self.error(None, problem, "give a name that ends in .toml or .csv"));
+            return Err(self.error(problem, "give a name that ends in .toml or .csv"));
         };
         let (bytes, has_formulas) = workbook::patched(self, bytes, edits)?;
         let stale = "formulas that use the changed cells keep their old values until a spreadsheet program saves the workbook";
@@ -87,12 +87,12 @@ impl Table {
             .collect();
         let bytes = match self
             .separator
-            .filter(|_| matches!(source.content(), Content::Text))
+            .filter(|_| matches!(source.form(), Form::Text))
         {
             Some(old) => source
                 .edited(|own, end, encode| self.spliced(own, [old, new], &fields, end, encode)),
             None => {
-                for cell in self.rows().flat_map(Row::cells) {
+                for cell in self.cells() {
                     let own = || in_quotes(&self.field(cell, decimal), new);
                     fields.entry((cell.row, cell.column)).or_insert_with(own);
                 }
@@ -162,9 +162,7 @@ impl Table {
     fn field(&self, cell: Cell, decimal: Decimal) -> String {
         match (cell.origin, cell.text.parse::<f64>()) {
             (Origin::Number, Ok(number)) => {
-                let unit = self
-                    .shown_unit(cell)
-                    .filter(|&unit| unit != SHOWN_AS_PERCENT);
+                let unit = cell.shown_unit().filter(|&unit| unit != SHOWN_AS_PERCENT);
                 decimal.write(number) + &unit.map(|unit| format!(" {unit}")).unwrap_or_default()
             }
             _ if cell.is_number() || cell.text == "-" => cell.text.to_owned(),

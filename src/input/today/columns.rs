@@ -2,12 +2,10 @@
 
 use super::TodayOptions;
 use crate::error::Result;
-use crate::input::readings::column::{Column, Content};
 use crate::input::readings::listing::Listing;
-use crate::input::readings::roles::named;
 use crate::input::readings::vocabulary::{self as usual, REPLACED};
 use crate::input::table::words::Vocabulary;
-use crate::input::table::{Cell, Heading, Row, listed, quoted};
+use crate::input::table::{Cell, Column, Content, Heading, Picker, Question, Row, told};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -22,6 +20,14 @@ pub(super) enum Role {
     Today,
     /// Any other time or date: that of a reading or of a work order.
     Time,
+    /// The name of a machine, a part or a position.
+    Name,
+}
+
+impl Question for Role {
+    fn option(self) -> Option<&'static str> {
+        (self == Self::Time).then_some("`date_column`")
+    }
 }
 
 static READ: Vocabulary = Vocabulary::new(
@@ -76,99 +82,62 @@ fn role(column: &Column) -> Option<Role> {
     })
 }
 
-/// The columns beside those of names.
-pub(super) struct Columns {
-    read: Vec<(Role, Heading)>,
-    unread: Vec<Heading>,
-    /// Whether an unread one holds measured figures.
-    pub has_figures: bool,
-}
+pub(super) type Roles<'a> = Picker<'a, Role>;
 
-impl Columns {
-    pub fn of(listing: &Listing, options: &TodayOptions) -> Result<Self> {
-        let all = Column::all(&listing.body);
-        let level = options
-            .level_column
-            .as_ref()
-            .map(|name| named(&listing.body, &all, name, "level"));
-        let level = level.transpose()?.map(Column::index);
-        let date = options
-            .date_column
-            .as_ref()
-            .map(|name| named(&listing.body, &all, name, "date"));
-        let date = date.transpose()?.map(Column::index);
-        let names = [&listing.machine, &listing.part, &listing.position]
-            .map(|own| own.as_ref().map(|own| own.column));
-        let mut columns = Self {
-            read: Vec::new(),
-            unread: Vec::new(),
-            has_figures: false,
-        };
-        for column in all
-            .iter()
-            .filter(|column| !names.contains(&Some(column.index())))
-        {
-            let stated = [(level, Role::Level), (date, Role::Time)];
-            let own = stated.iter().find(|pair| pair.0 == Some(column.index()));
-            let is_open = |role: &Role| {
-                stated
-                    .iter()
-                    .all(|pair| pair.0.is_none() || pair.1 != *role)
-            };
-            match own.map(|pair| pair.1).or(role(column).filter(is_open)) {
-                Some(role) => columns.read.push((role, column.heading.clone())),
-                None if column.content == Content::Nothing => {}
-                None => {
-                    let is_aside = usual::names_aside(column.heading)
-                        || usual::names_numbering(column.heading);
-                    columns.has_figures |= column.content == Content::Numbers && !is_aside;
-                    columns.unread.push(column.heading.clone());
-                }
+impl<'a> Roles<'a> {
+    pub fn of(listing: &'a Listing, all: &'a [Column<'a>], options: &TodayOptions) -> Result<Self> {
+        let mut roles = Self::new(&listing.body, all);
+        let names = [&listing.machine, &listing.part, &listing.position];
+        let is_name =
+            |own: &Column| (names.into_iter().flatten()).any(|it| it.column == own.index());
+        roles.take(Role::Name, roles.those(is_name));
+        roles.give(Role::Level, options.level_column.as_deref())?;
+        roles.give(Role::Time, options.date_column.as_deref())?;
+        let stated = [Role::Level, Role::Time].map(|role| roles.get(role).map(|_| role));
+        for column in roles.those(|_| true) {
+            if let Some(role) = role(column).filter(|&role| !stated.contains(&Some(role))) {
+                roles.take(role, [column]);
             }
         }
-        Ok(columns)
-    }
-
-    pub fn get(&self, role: Role) -> Option<&Heading> {
-        self.read
-            .iter()
-            .find(|pair| pair.0 == role)
-            .map(|pair| &pair.1)
+        Ok(roles)
     }
 
     /// A row's cell, unless that is empty or says "not known".
-    pub fn cell<'a>(&self, row: Row<'a>, role: Role) -> Option<(Cell<'a>, &Heading)> {
-        let heading = self.get(role)?;
-        Some((
-            row.get(heading.column).filter(|cell| !cell.is_mark())?,
-            heading,
-        ))
+    pub fn cell(&self, row: Row<'a>, role: Role) -> Option<(Cell<'a>, &'a Heading)> {
+        let column = self.get(role)?;
+        Some((column.cell(row)?, column.heading))
+    }
+
+    /// Whether an unread column holds measured figures.
+    pub fn has_figures(&self) -> bool {
+        let is_aside = |own: &Heading| usual::names_aside(own) || usual::names_numbering(own);
+        let found = self.those(|own| own.content == Content::Numbers && !is_aside(own.heading));
+        !found.is_empty()
     }
 
     /// An error if two columns hold one thing.
-    pub fn check_single(&self, listing: &Listing) -> Result<()> {
-        for (role, heading) in &self.read {
-            if let Some(first) = self
-                .get(*role)
-                .filter(|first| first.column != heading.column)
+    pub fn check_single(&self) -> Result<()> {
+        for column in self.all {
+            let role = self.role_of(column).filter(|&role| role != Role::Name);
+            if let Some(first) = role.and_then(|role| self.get(role).filter(|own| !own.is(column)))
             {
                 let remedy = match role {
-                    Role::Level => "name the right one with `level_column`",
-                    Role::Time => "name the right one with `date_column`",
+                    Some(Role::Level) => "name the right one with `level_column`",
+                    Some(Role::Time) => "name the right one with `date_column`",
                     _ => "keep one of them, and head dates Read on, Last replaced or Next stop",
                 };
-                return Err(listing.body.error_in(
-                    heading,
-                    &format!("may hold the same as {}", first.quoted()),
-                    remedy,
-                ));
+                let problem = format!("may hold the same as {}", first.heading.quoted());
+                return Err(column.error(problem, remedy));
             }
         }
         Ok(())
     }
 
     pub fn unread(&self) -> Option<String> {
-        let names = listed(self.unread.iter().map(|heading| quoted(&heading.text)));
-        (!names.is_empty()).then(|| format!("columns that are not read: {names}"))
+        let unread = self.those(|column| column.content != Content::Nothing);
+        told(
+            "columns that are not read",
+            unread.iter().map(|own| own.heading.quoted()),
+        )
     }
 }

@@ -1,77 +1,117 @@
 //! A workbook's readings and replacements, held against its sheet Today, which may be out of date.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::sightings::{Level, Sighting};
-use super::{is_same_name, words};
-use crate::input::table::{self, quoted};
+use super::{Key, key, words};
+use crate::input::table::{quoted, told};
 use crate::model::{Component, System};
 
-/// What the history adds to the sheet Today.
-#[derive(Default)]
-pub(super) struct Update {
-    pub sightings: Vec<Sighting>,
-    pub warnings: Vec<String>,
-}
-
-/// Takes the rows of `history` that are of the units in `today`. Where `today` names no machine, it
-/// is the history's only one, or the one in the machine's `title`.
+/// Adds to `today` the rows of `history` that are of its units and tell more, and returns the
+/// warnings of that and of the rows that may be of them.
 pub(super) fn update(
     system: &System,
-    today: &[Sighting],
+    today: &mut Vec<Sighting>,
     history: Vec<Sighting>,
     title: Option<&str>,
-) -> Update {
-    let mut machines: Vec<String> = (history.iter().map(|one| one.owner.machine.clone()))
-        .filter(|name| !name.is_empty())
-        .collect();
-    machines.sort_by_key(|name| words(name));
-    machines.dedup_by_key(|name| words(name));
-    let title = words(title.unwrap_or_default());
-    let is_in_title = |name: &String| {
-        let name = words(name);
-        (title.windows(name.len().max(1))).any(|own| own == name)
-    };
-    if machines.len() > 1 {
-        machines.retain(is_in_title);
+) -> Vec<String> {
+    let (machines, strangers) = match_machines(today, &history, title);
+    let mut rows = BTreeMap::<_, Vec<&Sighting>>::new();
+    for one in today.iter() {
+        let owner = (key(&one.owner.machine), one.owner.entry);
+        rows.entry(owner).or_default().push(one);
     }
-    let is_own_machine = |listed: &str, recorded: &str| match (listed, &machines[..]) {
-        ("", [only]) => recorded.is_empty() || is_same_name(only, recorded),
-        _ => is_same_name(listed, recorded),
-    };
-    let (mut update, mut newer, mut other) = (Update::default(), Vec::new(), Vec::new());
+    let (mut taken, [mut newer, mut other, mut unplaced]) = (Vec::new(), [const { Vec::new() }; 3]);
     for mut one in history {
-        let entry = &system.components()[one.owner.entry];
-        let Some(listed) = today.iter().find(|own| {
-            own.owner.entry == one.owner.entry
-                && is_own_machine(&own.owner.machine, &one.owner.machine)
-                && (entry.count() == 1 || is_same_name(&own.owner.unit, &one.owner.unit))
-        }) else {
+        let Some(machine) = machines.get(&key(&one.owner.machine)) else {
             continue;
         };
-        let name = format!("{} {}", entry.name().unwrap_or("part"), listed.owner.unit);
-        let place = format!("{} ({})", quoted(name.trim_end()), one.location());
-        if is_newer(entry, &one, listed) {
-            newer.push(place);
-        } else if one.reading.zip(listed.reading).is_some_and(is_at_odds) {
-            other.push(place);
-            continue;
-        } else if listed.age.is_some() {
-            continue;
+        let (entry, unit) = (&system.components()[one.owner.entry], key(&one.owner.unit));
+        let rows = (rows.get(&(machine.clone(), one.owner.entry))).map_or(&[][..], Vec::as_slice);
+        let listed = (rows.iter()).find(|own| entry.count() == 1 || key(&own.owner.unit) == unit);
+        let unit = &listed.map_or(&one, |own| own).owner.unit;
+        let name = quoted(format!("{} {unit}", entry.name().unwrap_or("part")).trim_end());
+        let sheet = quoted(one.at.sheet.as_deref().unwrap_or_default());
+        let place = format!("{name} (sheet {sheet}, {})", one.at.within);
+        match listed {
+            None if rows.is_empty() || rows.iter().any(|own| is_newer(entry, &one, own)) => {
+                unplaced.push(place);
+            }
+            None => {}
+            Some(listed) => {
+                if is_newer(entry, &one, listed) {
+                    newer.push(place);
+                } else if one.reading.zip(listed.reading).is_some_and(is_at_odds) {
+                    other.push(place);
+                    continue;
+                } else if listed.age.is_some() {
+                    continue;
+                }
+                one.owner.clone_from(&listed.owner);
+                taken.push(one);
+            }
         }
-        one.owner.clone_from(&listed.owner);
-        update.sightings.push(one);
     }
-    let newer = (!newer.is_empty()).then(|| {
-        let list = table::listed(newer.into_iter());
-        format!("the sheet Today is out of date, and later records are taken for {list}")
+    today.extend(taken);
+    let lists = [
+        (
+            "the sheet Today is out of date, so later records are taken",
+            newer,
+        ),
+        (
+            "the sheet Today is taken, though the same day has another reading",
+            other,
+        ),
+        (
+            "records that may be later than the sheet Today match none of its rows, and are left out; give both the same parts and positions",
+            unplaced,
+        ),
+        (
+            "the sheet Today may be out of date, as it is not known which of these machines it is of; name them alike in a column Machine of each sheet",
+            strangers,
+        ),
+    ];
+    Vec::from_iter(
+        lists
+            .into_iter()
+            .filter_map(|(what, list)| told(what, list)),
+    )
+}
+
+/// For the machines of the `history`, their names in `today`. A machine without a name is the other
+/// table's only one, or the one in the `title`. Where that leaves a machine of `today` without
+/// records, the history's other machines are returned too.
+fn match_machines(
+    today: &[Sighting],
+    history: &[Sighting],
+    title: Option<&str>,
+) -> (BTreeMap<Key, Key>, Vec<String>) {
+    let [listed, recorded] = [today, history].map(|all| {
+        let names = all.iter().map(|one| one.owner.machine.as_str());
+        BTreeMap::from_iter(names.map(|name| (key(name), name)))
     });
-    let other = (!other.is_empty()).then(|| {
-        let list = table::listed(other.into_iter());
-        format!(
-            "the sheet Today is taken, though it has another reading on the same day for {list}"
-        )
-    });
-    update.warnings.extend(newer.into_iter().chain(other));
-    update
+    let title = words(title.unwrap_or_default());
+    let mut named = Vec::from_iter(recorded.keys().filter(|own| **own != key("")));
+    if named.len() > 1 {
+        named.retain(|name| title.windows(name.len()).any(|own| own == *name));
+    }
+    let counterpart = |(own, name): (&Key, &&str)| {
+        let nameless = (named == [own]).then(|| key(""));
+        let only = (listed.keys().next().cloned()).filter(|_| name.is_empty() && listed.len() == 1);
+        let mut choices = [Some(own.clone()), nameless, only].into_iter().flatten();
+        Some((own.clone(), choices.find(|one| listed.contains_key(one))?))
+    };
+    let found = BTreeMap::from_iter(recorded.iter().filter_map(counterpart));
+    let is_short = BTreeSet::from_iter(found.values()).len() < listed.len();
+    let strangers = recorded
+        .iter()
+        .filter(|own| is_short && !found.contains_key(own.0));
+    let name = |(_, &name): (_, &&str)| match name {
+        "" => "one without a name".into(),
+        name => quoted(name),
+    };
+    let strangers = strangers.map(name).collect();
+    (found, strangers)
 }
 
 /// Whether a record tells of a reading or a replacement after all that is `listed` of its unit.

@@ -11,7 +11,7 @@ use super::Source;
 use super::machine::{MachineSheet, When};
 use super::table::words::words;
 use super::table::{Sheet, Table, TableOptions, date_in, day_of, listed, quoted};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Component, System, TimeUnit, UnitState};
 use sightings::{Reader, Sighting};
 
@@ -109,15 +109,13 @@ impl Today {
         let mut reader = Reader::new(system, options, sheets)?;
         tables.iter().try_for_each(|table| reader.read(table))?;
         let history = reader.aside(&records);
-        let update = history::update(system, &reader.sightings, history, title.as_deref());
-        reader.sightings.extend(update.sightings);
+        let mut warnings =
+            history::update(system, &mut reader.sightings, history, title.as_deref());
         let mut fleet: Vec<(&str, Vec<&Sighting>)> = Vec::new();
         let mut index = BTreeMap::new();
         for sighting in &reader.sightings {
             let name = sighting.owner.machine.as_str();
-            let at = *index
-                .entry((words(name), name.is_empty()))
-                .or_insert(fleet.len());
+            let at = *index.entry(key(name)).or_insert(fleet.len());
             if at == fleet.len() {
                 fleet.push((name, Vec::new()));
             }
@@ -127,6 +125,7 @@ impl Today {
             Some(at) if fleet.len() > 2 => {
                 let remedy = "give every table a column of machines";
                 return Err(fleet[at].1[0]
+                    .at
                     .error("names no machine, while another table has several", remedy));
             }
             Some(at) if fleet.len() == 2 => {
@@ -143,7 +142,7 @@ impl Today {
             machine.system = reader.with_next_stop(machine.system, &sightings)?;
             machines.push(machine);
         }
-        let mut warnings = [update.warnings, reader.warnings()].concat();
+        warnings.extend(reader.warnings());
         shared.sort();
         shared.dedup();
         warnings.extend((!shared.is_empty()).then(|| {
@@ -177,7 +176,8 @@ impl Today {
 
 /// The tables of a source that tell of today, and the dated records beside its sheet Today.
 fn tables_in(source: &Source, options: &TableOptions) -> Result<[Vec<Table>; 2]> {
-    let own = |sheet| Table::of_sheet(source, options, sheet).map(|table| table.filter(has_data));
+    let own =
+        |sheet| Table::of_sheet(source, options, sheet).map(|table| table.filter(Table::has_data));
     let (mut tables, mut records) = (Vec::new(), Vec::new());
     if options.sheet.is_none() {
         tables.extend(own(Sheet::Today)?);
@@ -190,27 +190,23 @@ fn tables_in(source: &Source, options: &TableOptions) -> Result<[Vec<Table>; 2]>
     }
     if source.toml()?.is_some() {
         let remedy = "give a table with a row for each unit, or of readings or work orders";
-        return Err(Error::file(
-            source.name(),
-            None,
-            "is a system file, and no table of today's state",
-            remedy,
-        ));
+        return Err(source.error("is a system file, and no table of today's state", remedy));
     } else if tables.is_empty() {
         tables.push(Table::read_sheet(source, options, Sheet::Today)?);
     }
     Ok([tables, records])
 }
 
-/// Whether a sheet has more than its headers and names.
-pub(super) fn has_data(table: &Table) -> bool {
-    table
-        .rows()
-        .any(|row| row.cells().any(|cell| cell.is_value()))
+/// The form in which two spellings of a name are equal.
+type Key = Vec<String>;
+
+fn key(name: &str) -> Key {
+    let own = Some(words(name)).filter(|words| !words.is_empty());
+    own.unwrap_or_else(|| vec![name.to_owned()])
 }
 
 fn is_same_name(a: &str, b: &str) -> bool {
-    a == b || words(a) == words(b) && !words(a).is_empty()
+    a == b || key(a) == key(b)
 }
 
 /// The system with the states of one machine. Entries whose units share one go into `shared`.
@@ -235,7 +231,7 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
                     quoted(&one.owner.unit),
                     entry.count()
                 );
-                return Err(one.error(&problem, "correct it or the count; if these are machines, name their column with `machine_column`"));
+                return Err(one.at.error(problem, "correct it or the count; if these are machines, name their column with `machine_column`"));
             }
             labels.push(&one.owner.unit);
         }
@@ -273,7 +269,7 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
             *entry = entry
                 .clone()
                 .with_today(states)
-                .map_err(|why| first.located(why))?;
+                .map_err(|why| first.at.located(why))?;
         }
         labels.retain(|label| entry.count() > 1 || *label != "1");
         units.push(labels.into_iter().map(str::to_owned).collect());
@@ -312,7 +308,7 @@ fn state<'a>(
         _ => (Some(0.0), age),
     };
     let last_seen = first.seen_ago.filter(|_| level.is_none());
-    UnitState::new(level, ago.or(last_seen), age).map_err(|why| first.located(why))
+    UnitState::new(level, ago.or(last_seen), age).map_err(|why| first.at.located(why))
 }
 
 /// Today's date: the one that is stated, or else the computer's.
@@ -369,9 +365,7 @@ impl Calendar {
     fn until(&self, when: &When, system: &System) -> Result<f64> {
         let unit = system.time_unit().and_then(|unit| unit.unit());
         let remedy = "give the system a unit of time of the calendar, as in `time_unit = days`";
-        let unit = unit.ok_or_else(|| {
-            Error::file(&when.file, Some(when.place.clone()), "has a date", remedy)
-        })?;
+        let unit = unit.ok_or_else(|| when.at.error("has a date", remedy))?;
         Ok((when.value - self.today()) / unit.seconds())
     }
 }

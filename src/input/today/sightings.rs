@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{Columns, Role};
+use super::columns::{Role, Roles};
 use super::{Calendar, TodayOptions};
 use crate::error::{Error, Result};
-use crate::input::machine::{MachineSheet, When, date_or_day, time_in, when};
+use crate::input::machine::{MachineSheet, When, time_in};
 use crate::input::readings::listing::{Listing, NameColumns, Owner, PartNames, by_part};
 use crate::input::table::words::{Vocabulary, words};
 use crate::input::table::{
-    Cell, Heading, Measure, Row, SHOWN_AS_PERCENT, Table, quoted, unit_factor,
+    Cell, Column, Heading, Measure, Place, Row, SHOWN_AS_PERCENT, Table, quoted, unit_factor,
 };
 use crate::input::{ReadOptions, Readings, Unit, is_same_unit};
 use crate::model::{Component, System, TimeUnit};
@@ -36,23 +36,7 @@ pub(super) struct Sighting {
     /// In usage, where its part has a `usage_rate`.
     pub age: Option<f64>,
     next_stop: Option<When>,
-    file: String,
-    place: String,
-}
-
-impl Sighting {
-    pub fn error(&self, problem: &str, remedy: &str) -> Error {
-        Error::file(&self.file, Some(self.place.clone()), problem, remedy)
-    }
-
-    pub fn location(&self) -> String {
-        let sheet = self.file.rsplit(", ").next().unwrap_or_default();
-        format!("{sheet}, {}", self.place)
-    }
-
-    pub fn located(&self, error: Error) -> Error {
-        error.located(&self.file, |_| Some(self.place.clone()))
-    }
+    pub at: Place,
 }
 
 pub(super) struct Reader<'a> {
@@ -96,15 +80,6 @@ impl<'a> Reader<'a> {
         by_clock.into_iter().chain(self.warnings.clone()).collect()
     }
 
-    fn warn(&mut self, table: &Table, warnings: impl IntoIterator<Item = String>) {
-        for warning in warnings {
-            let warning = format!("{}: {warning}", table.name());
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
-        }
-    }
-
     /// What `tables` say, apart from all that has been read. One that cannot be read is a warning.
     pub fn aside(&mut self, tables: &[Table]) -> Vec<Sighting> {
         let sightings = std::mem::take(&mut self.sightings);
@@ -129,16 +104,15 @@ impl<'a> Reader<'a> {
             return self.readings(table, None);
         };
         listing.body.check_filled()?;
-        let columns = Columns::of(&listing, self.options)?;
+        let all = Column::all(&listing.body);
+        let columns = Roles::of(&listing, &all, self.options)?;
         let titles = MachineSheet::above(listing.body.start, table, self.system.time_unit())?;
         let today = listing
             .body
             .rows
             .iter()
             .find_map(|&row| columns.cell(row, Role::Today));
-        let today = today
-            .map(|(cell, _)| date_or_day(table, cell))
-            .transpose()?;
+        let today = today.map(|(cell, _)| cell.date_or_day()).transpose()?;
         if let Some(date) = today
             .or(titles.date)
             .filter(|_| self.options.as_of.is_none())
@@ -148,7 +122,6 @@ impl<'a> Reader<'a> {
                 && self.calendar.today() != date
             {
                 return Err(table.error(
-                    None,
                     "has another date for today than the tables before it",
                     "settle it with `as_of`",
                 ));
@@ -170,28 +143,20 @@ impl<'a> Reader<'a> {
             }
         };
         let is_history = rows.iter().any(|(owner, &count)| count > room(owner));
-        let has = |role| columns.get(role).is_some();
-        let is_timed = has(Role::Time) || has(Role::ReadOn);
-        let is_state = [
-            Role::ReadOn,
-            Role::ReadAgo,
-            Role::Age,
-            Role::ReplacedOn,
-            Role::NextStop,
-        ]
-        .into_iter()
-        .any(has);
+        let has = |role| columns.has_any(&[role]);
+        let has_state = columns.has_any(&[Role::Age, Role::ReplacedOn, Role::NextStop]);
+        let is_state = has_state || has(Role::ReadOn) || has(Role::ReadAgo);
         let has_levels = has(Role::Level)
-            || columns.has_figures && !is_state
+            || columns.has_figures() && !is_state
             || listing.part.is_none() && self.names.only().is_none();
         let is_log = is_history || has(Role::Time) && !is_state;
         let is_readings = has_levels
             && is_log
-            && (is_timed || has(Role::Age))
+            && columns.has_any(&[Role::Time, Role::ReadOn, Role::Age])
             && (is_history || rows.values().all(|&count| count == 1));
         let is_orders = !has_levels && is_log && (has(Role::Time) || has(Role::ReplacedOn));
         let strangers = listing.check_names(&self.names, is_history || is_orders)?;
-        self.warn(table, strangers);
+        table.warn(&mut self.warnings, strangers);
         if is_readings {
             return self.readings(table, Some(&listing));
         } else if listing.owners.is_empty() {
@@ -200,14 +165,11 @@ impl<'a> Reader<'a> {
                 "head it Part, or name it with `part_column`",
             ));
         }
-        columns.check_single(&listing)?;
-        self.warn(table, listing.body.warnings());
+        columns.check_single()?;
+        table.warn(&mut self.warnings, listing.body.warnings());
         if !is_orders {
-            self.warn(table, columns.unread());
-            if ![Role::Level, Role::Age, Role::ReplacedOn, Role::NextStop]
-                .into_iter()
-                .any(has)
-            {
+            table.warn(&mut self.warnings, columns.unread());
+            if !has_state && !has(Role::Level) {
                 let remedy = "head a column Wear, Age or Last replaced, or name that of the levels with `level_column`";
                 return Err(listing
                     .body
@@ -218,7 +180,7 @@ impl<'a> Reader<'a> {
         let other = cells
             .filter(|_| is_orders)
             .find(|cell| OTHER_WORK.has_any(&words(cell.text)));
-        self.warn(table, other.map(|cell| {
+        table.warn(&mut self.warnings, other.map(|cell| {
             format!("every work order is taken as a replacement, {} ({}) too; remove those that are none", cell.quoted(), cell.place())
         }));
         let mut seen = BTreeMap::<&Owner, u64>::new();
@@ -226,12 +188,12 @@ impl<'a> Reader<'a> {
             let Some(owner) = listing.owners.get(&row.number()) else {
                 continue;
             };
-            let mut sighting = self.sighting(table, row, &columns, owner, is_orders)?;
+            let mut sighting = self.sighting(row, &columns, owner, is_orders)?;
             if let Some((reading, age)) = sighting.reading.zip(sighting.age)
                 && reading.ago > age
             {
-                self.warn(
-                    table,
+                table.warn(
+                    &mut self.warnings,
                     [format!(
                         "the reading in {} is older than its unit, and is left out",
                         row.place()
@@ -242,7 +204,9 @@ impl<'a> Reader<'a> {
             *number += 1;
             if !is_orders && *number > room(owner) {
                 let remedy = "give one row for each unit; if the rows are of several machines, name their column with `machine_column`";
-                return Err(sighting.error("is one row more than its part has units", remedy));
+                return Err(sighting
+                    .at
+                    .error("is one row more than its part has units", remedy));
             } else if !is_orders && rows[owner] > 1 {
                 sighting.owner.unit = number.to_string();
             }
@@ -265,21 +229,17 @@ impl<'a> Reader<'a> {
                 "has a date after today, {}",
                 self.date().unwrap_or_default()
             );
-            return Err(Error::file(
-                date.file,
-                Some(date.place),
-                problem,
-                "correct it, or give today's date with `as_of`",
-            ));
+            return Err(date
+                .at
+                .error(problem, "correct it, or give today's date with `as_of`"));
         }
         Ok((-ahead).max(0.0))
     }
 
-    fn sighting(
+    fn sighting<'t>(
         &self,
-        table: &Table,
-        row: Row,
-        columns: &Columns,
+        row: Row<'t>,
+        columns: &Roles<'t>,
         owner: &Owner,
         is_order: bool,
     ) -> Result<Sighting> {
@@ -292,25 +252,15 @@ impl<'a> Reader<'a> {
             // A number is a spreadsheet's count of days only where the header has no unit.
             if cell.is_quantity() && !cell.may_be_date() && unit_of(heading).is_some() {
                 let remedy = "give a date, or head the column Age, or read_ago for the time since the reading";
-                return Err(table.error_in(
-                    cell,
-                    "is no date, and may be an age or a meter",
-                    remedy,
-                ));
+                return Err(cell.error("is no date, and may be an age or a meter", remedy));
             }
-            let value = date_or_day(table, cell)?;
-            self.since(When {
-                value,
-                is_date: true,
-                file: table.name().into(),
-                place: cell.place(),
-            })
+            self.since(When::date(cell.date_or_day()?, cell.at()))
         };
         let time = |(cell, heading): (Cell, &Heading)| {
-            time_in(table, cell, unit_of(heading).as_deref(), time_unit)
+            time_in(cell, unit_of(heading).as_deref(), time_unit)
         };
         let age = |(cell, heading): (Cell, &Heading)| {
-            let age = table.quantity(cell)?;
+            let age = cell.quantity()?;
             let unit = age.unit.map(str::to_owned).or(unit_of(heading));
             let is_time = unit
                 .zip(time_unit)
@@ -337,13 +287,12 @@ impl<'a> Reader<'a> {
             .map(|time| time * entry.usage_rate());
         let level = cell(Role::Level).map(|(level, heading)| {
             if entry.as_wear().is_none() {
-                return Err(table.error_in(
-                    level,
+                return Err(level.error(
                     "is a level of a part that has a lifetime",
                     "give its age, or the date when it was last replaced",
                 ));
             }
-            let own = table.quantity(level)?;
+            let own = level.quantity()?;
             let in_row = cell(Role::LevelUnit).map(|(unit, _)| unit.text.to_owned());
             let typed = own
                 .unit
@@ -354,16 +303,12 @@ impl<'a> Reader<'a> {
                 .or(heading.measure().map(|unit| unit.label));
             Ok(own.value
                 * wear_factor(entry, unit.as_deref())
-                    .map_err(|why| table.error_in(level, &why, "give it in that unit"))?)
+                    .map_err(|why| level.error(why, "give it in that unit"))?)
         });
         let next_stop = cell(Role::NextStop)
-            .map(|(cell, heading)| when(table, cell, unit_of(heading).as_deref(), time_unit));
+            .map(|(cell, heading)| When::of(cell, unit_of(heading).as_deref(), time_unit));
         if is_order && replaced.is_none() {
-            return Err(table.error(
-                Some(row.place()),
-                "has no date",
-                "fill it in, or remove the row",
-            ));
+            return Err(row.error("has no date", "fill it in, or remove the row"));
         }
         Ok(Sighting {
             owner: owner.clone(),
@@ -379,8 +324,7 @@ impl<'a> Reader<'a> {
                 .transpose()?
                 .or(dated_age),
             next_stop: next_stop.transpose()?,
-            file: table.name().into(),
-            place: row.place(),
+            at: row.at(),
         })
     }
 
@@ -405,22 +349,15 @@ impl<'a> Reader<'a> {
         for (entry, readings) in
             by_part(table, listing, &self.names, &options, unit, &wears).map_err(respelt)?
         {
-            self.warn(table, readings.warnings().to_vec());
-            let rise = |unit: &Unit| {
-                unit.readings()
-                    .windows(2)
-                    .map(|pair| {
-                        (pair[1].level > pair[0].level) as i64
-                            - (pair[1].level < pair[0].level) as i64
-                    })
-                    .sum::<i64>()
-            };
-            if readings.units().iter().map(rise).sum::<i64>() < -2 {
+            table.warn(&mut self.warnings, readings.warnings());
+            let pairs = (readings.units().iter()).flat_map(|unit| unit.readings().windows(2));
+            let rises = pairs.map(|pair| pair[1].level.total_cmp(&pair[0].level) as i64);
+            if rises.sum::<i64>() < -2 {
                 let problem = format!(
                     "has falling levels of {}",
                     quoted(entries[entry].name().unwrap_or("the part"))
                 );
-                return Err(table.error(None, problem, "give the wear since the part was new"));
+                return Err(table.error(problem, "give the wear since the part was new"));
             }
             let mut own = BTreeMap::new();
             for (at, unit) in readings.units().iter().enumerate() {
@@ -428,22 +365,12 @@ impl<'a> Reader<'a> {
                 let listed = listing
                     .and_then(|listing| listing.owners.get(&row))
                     .filter(|_| readings.columns().levels.len() == 1);
-                let by_name = || match self
-                    .names
-                    .find(unit.name().split(['(', '[']).next().unwrap_or_default())
-                {
-                    Some((_, number)) => Owner {
-                        entry,
-                        unit: number,
-                        ..Owner::default()
-                    },
-                    None => Owner {
-                        entry,
-                        unit: unit.name().into(),
-                        ..Owner::default()
-                    },
-                };
-                let owner = listed.cloned().unwrap_or_else(by_name);
+                let owner = listed.cloned().unwrap_or_else(|| Owner {
+                    entry,
+                    unit: (self.names.find_bare(unit.name()))
+                        .map_or(unit.name().into(), |own| own.1),
+                    ..Owner::default()
+                });
                 let sighting = self.latest(table, &readings, unit, owner.clone())?;
                 // Where the times start again, the later run is the unit in place.
                 let first = own.get(&owner).map_or(at, |(first, _)| *first);
@@ -453,7 +380,7 @@ impl<'a> Reader<'a> {
             own.sort_by_key(|pair| pair.0);
             self.sightings.extend(own.into_iter().map(|pair| pair.1));
             if !readings.is_dated() && self.plain_today().is_none() {
-                self.warn(table, ["its times are no dates, so each unit's last reading is taken as today's; if they count one clock, give today's time with `as_of`".into()]);
+                table.warn(&mut self.warnings, ["its times are no dates, so each unit's last reading is taken as today's; if they count one clock, give today's time with `as_of`"]);
             }
         }
         Ok(())
@@ -479,30 +406,25 @@ impl<'a> Reader<'a> {
     ) -> Result<Sighting> {
         let (entry, all) = (&self.system.components()[owner.entry], unit.readings());
         let last = all[all.len() - 1];
-        let refuse = |problem: &str, remedy: &str| table.error(Some(last.place()), problem, remedy);
+        let at = table.at(last.place());
         let units = readings.time_unit().zip(self.system.time_unit());
         let per_time = units.map_or(Some(1.0), |(own, system)| {
             unit_factor(own.label(), &Measure::of(system.label()))
         });
         let per_time = per_time.ok_or_else(|| {
-            refuse(
+            at.error(
                 "counts time in another unit than the system",
                 "give dates, or times in the system's unit",
             )
         })?;
         let ago = match readings.moment(&last) {
-            Some(value) => self.since(When {
-                value,
-                is_date: true,
-                file: table.name().into(),
-                place: format!("row {}", last.row),
-            })?,
+            Some(value) => self.since(When::date(value, at.clone()))?,
             None => self
                 .plain_today()
                 .map_or(0.0, |today| (today - last.time) * per_time),
         };
         if ago < 0.0 {
-            return Err(refuse("is a reading after today", "correct it or `as_of`"));
+            return Err(at.error("is a reading after today", "correct it or `as_of`"));
         }
         // Its age is known from a marked replacement or a start at 0, unless the level has dropped since.
         let marked = all.iter().rposition(|one| one.is_replaced());
@@ -513,7 +435,7 @@ impl<'a> Reader<'a> {
         let run = &all[marked.map_or(0, |at| at + 1)..];
         let drop = 0.25 * entry.jit_threshold();
         let per_level = wear_factor(entry, readings.wear_unit())
-            .map_err(|why| refuse(&why, "give the levels in that unit"))?;
+            .map_err(|why| at.error(why, "give the levels in that unit"))?;
         let has_dropped = run
             .windows(2)
             .any(|pair| (pair[0].level - pair[1].level) * per_level > drop);
@@ -529,8 +451,7 @@ impl<'a> Reader<'a> {
             owner,
             reading: Some(level).filter(|_| !last.is_replaced()),
             age,
-            file: table.name().into(),
-            place: last.place(),
+            at,
             ..Sighting::default()
         })
     }
@@ -541,41 +462,23 @@ impl<'a> Reader<'a> {
         let Some(stop) = own.next().or(self.next_stop.as_ref()) else {
             return Ok(system);
         };
-        let refuse = |stop: &When, problem: &str, remedy| {
-            Error::file(&stop.file, Some(stop.place.clone()), problem, remedy)
-        };
         if let Some(other) = own.find(|other| other.value != stop.value) {
-            return Err(refuse(
-                other,
-                &format!("has another next stop than {}", stop.place),
-                "give each machine one",
-            ));
+            let problem = format!("has another next stop than {}", stop.at.within);
+            return Err(other.at.error(problem, "give each machine one"));
         }
-        let schedule = system.schedule().ok_or_else(|| {
-            refuse(
-                stop,
-                "has a next stop, and the system has no planned stops",
-                "give the time between them and their cost, or empty the cell",
-            )
-        })?;
-        let time = if stop.is_date {
-            self.calendar.until(stop, &system)?
-        } else {
-            stop.value
+        let Some(schedule) = system.schedule() else {
+            let problem = "has a next stop, and the system has no planned stops";
+            let remedy = "give the time between them and their cost, or empty the cell";
+            return Err(stop.at.error(problem, remedy));
         };
-        let past = |_| {
-            refuse(
-                stop,
-                &format!(
-                    "has a next stop before today{}",
-                    self.date()
-                        .map(|date| format!(", {date}"))
-                        .unwrap_or_default()
-                ),
-                "bring it up to date",
-            )
-        };
-        Ok(system.with_schedule(schedule.with_next_stop_in(time).map_err(past)?))
+        let schedule = schedule.with_next_stop_in(match stop.is_date {
+            true => self.calendar.until(stop, &system)?,
+            false => stop.value,
+        });
+        let date = self.date().map(|date| format!(", {date}"));
+        let problem = format!("has a next stop before today{}", date.unwrap_or_default());
+        let schedule = schedule.map_err(|_| stop.at.error(problem, "bring it up to date"))?;
+        Ok(system.with_schedule(schedule))
     }
 }
 

@@ -17,12 +17,11 @@ impl Editor {
     /// From text whose entries may still lack keys.
     pub fn new(file: &str, text: &str) -> Result<Self> {
         let document = super::document(file, text)?.into_mut();
-        if document.contains_key("component") {
-            super::entries(document.get("component"))
-                .map_err(|error| error.located(file, |_| None))?;
-        }
-        super::known_keys(document.as_table(), &super::ROOT_KEYS)
-            .map_err(|error| error.located(file, |_| None))?;
+        let entries = document
+            .get("component")
+            .map(|own| super::entries(Some(own)));
+        let keys = super::known_keys(document.as_table(), &super::ROOT_KEYS);
+        (entries.transpose().and(keys)).map_err(|error| error.located(file, |_| None))?;
         Ok(Self {
             file: file.to_owned(),
             document,

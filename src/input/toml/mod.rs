@@ -147,6 +147,17 @@ fn number(value: &Value) -> Option<f64> {
     value.as_float().or(whole)
 }
 
+/// The value of a key, if the table has it, or else an error that says what it is not.
+fn typed<'a, T>(
+    table: &'a dyn TableLike,
+    key: &str,
+    [kind, remedy]: [&str; 2],
+    read: impl Fn(&'a Item) -> Option<T>,
+) -> Result<Option<T>> {
+    let wrong = || Error::invalid(key, format!("is not {kind}"), remedy);
+    (table.get(key).map(|item| read(item).ok_or_else(wrong))).transpose()
+}
+
 impl Fields for &dyn TableLike {
     fn has(&self, key: &str) -> bool {
         self.contains_key(key)
@@ -164,49 +175,27 @@ impl Fields for &dyn TableLike {
     }
 
     fn number(&self, key: &str) -> Result<Option<f64>> {
-        let wrong = || {
-            Error::invalid(
-                key,
-                "is not a number",
-                "write one without quotes, such as 2.5",
-            )
-        };
-        let read = |item: &Item| item.as_value().and_then(number).ok_or_else(wrong);
-        self.get(key).map(read).transpose()
+        let remedy = "write one without quotes, such as 2.5";
+        typed(*self, key, ["a number", remedy], |item| {
+            number(item.as_value()?)
+        })
     }
 
     fn text(&self, key: &str) -> Result<Option<&str>> {
-        let wrong = || Error::invalid(key, "is not text", "put it in quotes");
-        self.get(key)
-            .map(|item| item.as_str().ok_or_else(wrong))
-            .transpose()
+        typed(*self, key, ["text", "put it in quotes"], Item::as_str)
     }
 
     fn flag(&self, key: &str) -> Result<Option<bool>> {
-        let wrong = || Error::invalid(key, "is not true or false", format!("write `{key} = true`"));
-        self.get(key)
-            .map(|item| item.as_bool().ok_or_else(wrong))
-            .transpose()
+        let remedy = format!("write `{key} = true`");
+        typed(*self, key, ["true or false", &remedy], Item::as_bool)
     }
 
     fn figures(&self, key: &str) -> Result<Option<Vec<(String, f64)>>> {
-        let wrong = || {
-            Error::invalid(
-                key,
-                "is not a table of numbers",
-                "let `fit` write it again, or leave it out",
-            )
-        };
-        let read = |item: &Item| {
-            let table = item.as_table_like()?;
-            table
-                .iter()
-                .map(|(name, _)| Some((name.to_owned(), table.number(name).ok()??)))
-                .collect::<Option<Vec<_>>>()
-        };
-        self.get(key)
-            .map(|item| read(item).ok_or_else(wrong))
-            .transpose()
+        let figure = |(name, item): (&str, &Item)| Some((name.into(), number(item.as_value()?)?));
+        let remedy = "let `fit` write it again, or leave it out";
+        typed(*self, key, ["a table of numbers", remedy], |item| {
+            item.as_table_like()?.iter().map(figure).collect()
+        })
     }
 
     fn how_to_add(&self, key: &str) -> String {

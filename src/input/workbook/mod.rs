@@ -10,7 +10,7 @@ use super::machine::MachineSheet;
 use super::parts::{Editor, PartsList, parts_table};
 use super::readings::listing::{Listing, NameColumns, PartNames, by_part};
 use super::table::{Sheet, Table, quoted};
-use super::today::{Calendar, has_data};
+use super::today::Calendar;
 use super::{
     LifetimeEstimate, ReadOptions, Readings, RecordOptions, Records, Source, SystemFile,
     TableOptions, Today, TodayOptions, WearEstimate,
@@ -103,7 +103,7 @@ impl Workbook {
     }
 
     fn sheet(&self, sheet: Sheet) -> Result<Option<Table>> {
-        Ok(Table::of_sheet(&self.source, &self.options, sheet)?.filter(has_data))
+        Ok(Table::of_sheet(&self.source, &self.options, sheet)?.filter(Table::has_data))
     }
 
     fn read_history(
@@ -150,7 +150,7 @@ impl Workbook {
                     &|entry| lacks(entry, true),
                 );
                 for (entry, own) in own.map_err(in_machine)? {
-                    self.warn(table, own.warnings());
+                    table.warn(&mut self.warnings, own.warnings());
                     found.insert(entry, (own.is_dated(), Evidence::Readings(own)));
                 }
             }
@@ -170,17 +170,12 @@ impl Workbook {
                     ..RecordOptions::default()
                 };
                 let all = Records::of(table, &options).map_err(in_machine)?;
-                self.warn(table, all.warnings());
+                table.warn(&mut self.warnings, all.warnings());
                 let mut lives = BTreeMap::<usize, Vec<_>>::new();
                 for (label, own) in all.groups() {
                     let entry = label.and_then(|label| names.find(label)).map(|pair| pair.0);
-                    let missing = || {
-                        table.error(
-                            None,
-                            "has no column that names the parts",
-                            "add one headed Part",
-                        )
-                    };
+                    let missing =
+                        || table.error("has no column that names the parts", "add one headed Part");
                     lives
                         .entry(entry.or(names.only()).ok_or_else(missing)?)
                         .or_default()
@@ -206,7 +201,7 @@ impl Workbook {
                     ),
                 };
                 let problem = format!("{} has {what}", quoted(name.unwrap_or("the part")));
-                return Err(table.error(Some(parts.place(entry)), problem, remedy));
+                return Err(table.at(parts.place(entry)).error(problem, remedy));
             };
             let wear_unit = match &evidence {
                 Evidence::Readings(readings) => readings.wear_unit(),
@@ -223,15 +218,6 @@ impl Workbook {
             });
         }
         Ok(())
-    }
-
-    fn warn(&mut self, table: &Table, warnings: &[String]) {
-        for warning in warnings {
-            let warning = format!("{}: {warning}", table.name());
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
-        }
     }
 
     /// The machine's name, if the sheet Machine gives one.

@@ -79,7 +79,7 @@ impl<'a> Arrival<'a> {
         step: &mut Step,
     ) -> (f64, f64) {
         // Chances within the axes' error of 0 are no events at all.
-        let least = self.space.lanes.accuracy.error();
+        let least = self.space.lanes.accuracy().error();
         let tilt = |chance: f64| {
             if chance > least {
                 chance.sqrt().sqrt()

@@ -70,7 +70,7 @@ impl Basis {
         }
         pairs.sort_by(|a, b| (a[0].rank + a[1].rank).total_cmp(&(b[0].rank + b[1].rank)));
         // A coarse resolution asks for few digits, which few pairs give.
-        pairs.truncate(terms - (TERMS[0] - FEW_PAIRS) * usize::from(lanes.accuracy.0 < COARSE));
+        pairs.truncate(terms - (TERMS[0] - FEW_PAIRS) * usize::from(lanes.accuracy().0 < COARSE));
         let (products, work) = products(lanes, count, walks.memory);
         let basis = Self {
             singles,

@@ -110,7 +110,7 @@ pub(super) fn decoupled(walks: &Walks) -> (Vec<Vec<f64>>, f64) {
             let sum = found[1..]
                 .iter()
                 .fold(found[0].0[lane].clone(), |sum, own| sum + &own.0[lane]);
-            let ridge = vec![lanes.accuracy.error(); sum.nrows()];
+            let ridge = vec![lanes.accuracy().error(); sum.nrows()];
             let weights = LeastSquares::new(ArrayView2::from(&sum), &ridge).solution;
             std::iter::once(0.0).chain(weights)
         };

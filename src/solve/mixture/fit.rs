@@ -199,56 +199,59 @@ impl<'a> Fit<'a> {
                 .sum::<f64>())
         .sqrt()
             / optimism;
-        fit.rule_error = RULE_MARGIN
-            * match space.lanes.kernel {
-                // A shared rule shows its error in the chance that it misses, beyond what is allowed for.
-                Some(_) => {
-                    (missed / visits - space.lanes.accuracy.error()).max(0.0)
-                        * fit.cost_rate().abs()
-                }
-                None => fit.rule_error(&values, budget),
-            };
-        fit.rule_error += RULE_MARGIN * fit.false_nodes(&values);
+        let nominal = space.lanes.accuracy().error();
+        let of_rule = match space.lanes.kernel {
+            // A shared rule shows its error in the chance that it misses, beyond what is allowed for.
+            Some(_) => (missed / visits - nominal).max(0.0) * fit.cost_rate().abs(),
+            None => fit.finer_rules(&values, budget),
+        };
+        fit.rule_error = RULE_MARGIN * (of_rule + fit.false_nodes(&values, budget));
         (fit.deviation + fit.rule_error).is_finite().then_some(fit)
     }
 
-    /// The mean size of the change in ρ under finer time rules, over the mean time, from its `rows`.
-    fn rule_error(&self, rows: &[f64], budget: &mut Budget) -> f64 {
-        let mut finer = Rows::new(self.space, &self.basis);
-        finer.visit.nodes.finer = FINER_RULE;
-        let plain =
-            (self.states.iter().zip(rows.chunks(finer.row.len()))).filter(|it| it.0.weight > 0.0);
+    /// The mean of what `change` gives in about `count` plain states, each with its row among
+    /// `rows`, over the mean time.
+    fn mean_change(
+        &self,
+        rows: &[f64],
+        count: usize,
+        mut change: impl FnMut(&[f64], &[f64]) -> f64,
+    ) -> f64 {
+        let all = self.states.iter().zip(rows.chunks(self.sums.len()));
+        let plain = all.filter(|(state, _)| state.weight > 0.0);
         let (mut changes, mut visits) = (0.0, 0.0);
-        for (state, row) in plain.step_by(self.states.len().div_ceil(RULES_TRIED)) {
-            budget.spend(finer.fill(&self.basis, &state.laws));
-            changes += state.weight * (self.residual(&finer.row) - self.residual(row)).abs();
+        for (state, row) in plain.step_by(self.states.len().div_ceil(count)) {
+            changes += state.weight * change(&state.laws, row).abs();
             visits += state.weight;
         }
         changes / visits * self.visit_rate()
     }
 
-    /// What V draws from nodes whose chance is within the axes' error of 0, over the mean time. No
-    /// walk and no excursion goes there, so a V that is huge there can give ρ = 0 for a wrong C.
-    fn false_nodes(&self, rows: &[f64]) -> f64 {
-        let (mut own, least) = (
-            Rows::new(self.space, &self.basis),
-            self.space.lanes.accuracy.error(),
-        );
-        let (weights, width) = (&self.unknowns()[1..], own.row.len());
-        let plain = (self.states.iter().zip(rows.chunks(width))).filter(|it| it.0.weight > 0.0);
-        let (mut changes, mut visits) = (0.0, 0.0);
-        for (state, row) in plain.step_by(self.states.len().div_ceil(NODES_TRIED)) {
+    /// The change in ρ under finer time rules.
+    fn finer_rules(&self, rows: &[f64], budget: &mut Budget) -> f64 {
+        let mut finer = Rows::new(self.space, &self.basis);
+        finer.visit.nodes.finer += FINER_RULE;
+        self.mean_change(rows, RULES_TRIED, |state, row| {
+            budget.spend(finer.fill(&self.basis, state));
+            self.residual(&finer.row) - self.residual(row)
+        })
+    }
+
+    /// What V draws from nodes whose chance is within the axes' error of 0. No walk and no
+    /// excursion goes there, so a V that is huge there can give ρ = 0 for a wrong C.
+    fn false_nodes(&self, rows: &[f64], budget: &mut Budget) -> f64 {
+        let mut own = Rows::new(self.space, &self.basis);
+        let least = self.space.lanes.accuracy().error();
+        let value = |row: &[f64]| dot(&row[1..row.len() - 1], &self.unknowns()[1..]);
+        let change = self.mean_change(rows, NODES_TRIED, |state, row| {
             own.visit.skipped.clear();
-            own.visit.start_from(&state.laws, false);
+            own.visit.start_from(state, false);
             let chances = own.visit.chances.iter().enumerate();
             own.visit.skipped = (chances.filter(|it| *it.1 <= least).map(|it| it.0)).collect();
-            own.fill(&self.basis, &state.laws);
-            let [whole, rest] = [row, &own.row].map(|row| dot(&row[1..width - 1], weights));
-            changes += state.weight * (whole - rest).abs();
-            visits += state.weight;
-        }
-        let usual = USUAL_CHANGE * least * self.cost_rate().abs();
-        (changes / visits * self.visit_rate() - usual).max(0.0)
+            budget.spend(own.fill(&self.basis, state));
+            value(row) - value(&own.row)
+        });
+        (change - USUAL_CHANGE * least * self.cost_rate().abs()).max(0.0)
     }
 
     fn visit_rate(&self) -> f64 {

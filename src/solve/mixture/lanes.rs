@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::aged::AgedLane;
+use super::resolution::Resolution;
 use super::series::SeriesLane;
 use super::tables::{COLUMNS, Tables};
 use crate::grid::Axis;
@@ -68,7 +69,7 @@ pub(super) type Contrast = Option<(Form, Vec<f64>)>;
 
 pub(super) struct Lanes<'a> {
     pub fleet: &'a Fleet,
-    pub accuracy: Accuracy,
+    pub resolution: Resolution,
     /// The largest exponent of a function.
     pub depth: f64,
     pub axes: Arc<[Axis]>,
@@ -88,31 +89,25 @@ pub(super) struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(fleet: &'a Fleet, accuracy: Accuracy, axes: Arc<[Axis]>, depth: f64) -> Self {
+    pub fn new(fleet: &'a Fleet, resolution: Resolution, axes: Arc<[Axis]>) -> Self {
         let is_fixed = fleet.is_plain() && !fleet.has_calendar();
-        let kernel = is_fixed.then(|| Kernel::new(fleet, accuracy, axes.clone()));
-        Self::on(fleet, accuracy, axes, kernel, depth)
+        let kernel = is_fixed.then(|| Kernel::new(fleet, resolution.accuracy, axes.clone()));
+        Self::on(fleet, resolution, axes, kernel)
     }
 
     /// Under a shared rule: the same for an interval `factor` times as long.
     pub fn stretched(&self, factor: f64) -> Self {
         let kernel = self.kernel.as_ref().map(|kernel| kernel.stretched(factor));
-        Self::on(
-            self.fleet,
-            self.accuracy,
-            self.axes.clone(),
-            kernel,
-            self.depth,
-        )
+        Self::on(self.fleet, self.resolution, self.axes.clone(), kernel)
     }
 
     fn on(
         fleet: &'a Fleet,
-        accuracy: Accuracy,
+        resolution: Resolution,
         axes: Arc<[Axis]>,
         kernel: Option<Kernel<'a>>,
-        depth: f64,
     ) -> Self {
+        let (accuracy, depth) = (resolution.accuracy, resolution.depth_for(fleet));
         let visit_rate = fleet.visit_rate();
         let horizon = match &kernel {
             None if !axes.is_empty() => {
@@ -168,7 +163,7 @@ impl<'a> Lanes<'a> {
             visit_rate,
             wear_rate: fleet.total(|unit| f64::from(unit.is_monitored) / unit.lifetime()),
             fleet,
-            accuracy,
+            resolution,
             depth,
             axes,
             kernel,
@@ -179,6 +174,10 @@ impl<'a> Lanes<'a> {
         }
     }
 
+    pub fn accuracy(&self) -> Accuracy {
+        self.resolution.accuracy
+    }
+
     /// The number of functions of all lanes.
     pub fn width(&self) -> usize {
         self.functions.last().map_or(0, |last| last.end)
@@ -186,7 +185,7 @@ impl<'a> Lanes<'a> {
 
     /// The chance of a visit at one node below which that node is left out.
     pub fn negligible(&self) -> f64 {
-        NEGLIGIBLE * self.accuracy.error()
+        NEGLIGIBLE * self.accuracy().error()
     }
 
     /// The state of a unit that is older than this `share` of those in place, and no more, at a

@@ -21,6 +21,9 @@ const MOST_GRADING: f64 = 40.0;
 /// The share of a series' stiffness that counts: its last terms matter only in rare laws. These are
 /// tuned against the difference from finer rules, which a fit measures and adds to its bound.
 const WEAR_SHARE: f64 = 0.45;
+/// A rule that is finer by the exponent x has exp(this × x) times the nodes. The exponent alone would
+/// add only one or two, which do little for the polynomials of a graded piece.
+const DENSER: f64 = 0.08;
 
 /// A block of nodes.
 #[derive(Clone, Copy)]
@@ -100,7 +103,7 @@ pub(super) struct Nodes {
     /// The last node, if the wait can last until then.
     pub certain: Option<Certain>,
     pub stretch: Stretch,
-    /// How much finer than usual the rule is, as an exponent.
+    /// How much finer than the axes the rule is, as an exponent.
     pub finer: f64,
     pub work: f64,
     edges: Vec<f64>,
@@ -110,7 +113,10 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub fn new(space: &Space) -> Self {
-        let mut nodes = Self::default();
+        let mut nodes = Self {
+            finer: space.lanes.resolution.finer_rules,
+            ..Self::default()
+        };
         if let Some(kernel) = &space.lanes.kernel {
             for (&time, &weight) in kernel.rule.times.iter().zip(&kernel.rule.weights) {
                 nodes.push(time, Paths::start(weight, kernel.fleet.failure_rate));
@@ -142,7 +148,7 @@ impl Nodes {
         if lanes.kernel.is_some() {
             return;
         }
-        let (accuracy, rate) = (lanes.accuracy.0 + self.finer, lanes.fleet.failure_rate);
+        let (accuracy, rate) = (lanes.accuracy().0 + self.finer, lanes.fleet.failure_rate);
         let certain = Certain::find(space, state, self.stretch);
         let end = self.find_edges(space, state, accuracy, for_slopes);
         let end = certain.map_or(end, |certain| end.min(certain.time));
@@ -175,11 +181,8 @@ impl Nodes {
                 .degree((decay + piece.stiffness) * span.stretch(1.0))
                 .div_ceil(2)
                 - 1;
-            let count = count.max(if piece.grading > 0.0 {
-                NEAR_SINGULAR
-            } else {
-                2
-            });
+            let fewest = [2, NEAR_SINGULAR][usize::from(piece.grading > 0.0)];
+            let count = (count.max(fewest) as f64 * (DENSER * self.finer).exp()).round() as usize;
             let (parts, first) = (
                 count.div_ceil(Rule::MOST_SHARED / 2).pow(2),
                 span.place(from),

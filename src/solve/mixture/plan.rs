@@ -114,10 +114,8 @@ impl Plan {
             };
             // What this fit, or the one after it, could reach tells the resolution that it calls for.
             let reach = goal.max(outlook.after(budget.left()) / gain.sqrt());
-            let by_rules = self
-                .resolution
-                .accuracy
-                .plus((fit.rule_error / (MINOR_SHARE * reach)).ln());
+            let by_rules = [MINOR_SHARE * reach, self.resolution.error(fleet, cost_rate)]
+                .map(|error| fit.rule_error / error);
             let deviation = if size > self.size {
                 plan.deviation / gain.sqrt()
             } else {

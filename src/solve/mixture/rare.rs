@@ -41,7 +41,7 @@ pub(super) fn rare_states(
     let tails = space.lanes.stays().map(|stay| stay.1 / wait).enumerate();
     let tails: Vec<(usize, f64)> = tails.filter(|&(_, visits)| visits > 1.0).collect();
     let kinds = if tails.is_empty() { 1 } else { 2 };
-    let least = OLD_SHARES[0].max(LEAST_SHARE * space.lanes.accuracy.error());
+    let least = OLD_SHARES[0].max(LEAST_SHARE * space.lanes.accuracy().error());
     let range = (OLD_SHARES[1] / least).ln();
     let excursion = |walker: &mut Walker, index: usize| {
         walks.slow.iter().for_each(|&cohort| walker.scatter(cohort));

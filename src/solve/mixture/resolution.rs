@@ -25,12 +25,15 @@ const DEPTH: f64 = 1.27;
 /// With more visits than this for each unit in the fleet's memory, a visit damps little of what a
 /// basis misses, and lanes need further functions.
 const IDLE_VISITS: f64 = 10.0;
+const FINEST_RULES: f64 = 12.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Resolution {
     pub accuracy: Accuracy,
     /// About the deviation of ρ that its fits will have.
     deviation: f64,
+    /// How much finer than the axes the states' own time rules are, as an exponent.
+    pub finer_rules: f64,
 }
 
 impl Resolution {
@@ -38,6 +41,7 @@ impl Resolution {
         Self {
             accuracy: Accuracy(0.0).plus((FINER - tolerance.ln()).max(COARSEST)),
             deviation: deviation.min(FIRST_DEVIATION),
+            finer_rules: 0.0,
         }
     }
 
@@ -51,17 +55,21 @@ impl Resolution {
         }
     }
 
-    /// The one for `tolerance` and `deviation`, with at `least` that accuracy, if it is so much finer
-    /// as to be worth new axes. A little is enough if this one `is_in_the_way`.
+    /// The one for `tolerance` and `deviation`, if it is so much finer as to be worth new axes. A
+    /// little is enough if this one `is_in_the_way`. This one's time rules have left these multiples
+    /// of the error that they may have there, and of its own nominal error.
     pub fn finer(
         self,
         tolerance: f64,
         deviation: f64,
-        least: Accuracy,
+        [of_allowed, of_nominal]: [f64; 2],
         is_in_the_way: bool,
     ) -> Option<Self> {
         let mut next = Self::new(tolerance, deviation.min(self.deviation));
-        next.accuracy.0 = next.accuracy.0.max(self.accuracy.0).max(least.0);
+        let least = self.accuracy.plus(of_allowed.ln().max(0.0));
+        next.accuracy.0 = next.accuracy.0.max(least.0);
+        next.finer_rules = self.finer_rules + of_allowed.min(of_nominal).ln().max(0.0);
+        next.finer_rules = next.finer_rules.min(FINEST_RULES);
         let is_finer = next.accuracy.0 > self.accuracy.0 + if is_in_the_way { 0.2 } else { 1.0 };
         (is_finer || next.depth() > self.depth() + 1.0).then_some(next)
     }
@@ -69,6 +77,12 @@ impl Resolution {
     /// The largest exponent of a function that V needs.
     fn depth(self) -> f64 {
         (-DEPTH * self.deviation.ln()).min(self.accuracy.0 + 2.0)
+    }
+
+    /// That for this fleet.
+    pub fn depth_for(self, fleet: &Fleet) -> f64 {
+        let idle = fleet.mixing_time() * fleet.visit_rate() / (IDLE_VISITS * fleet.units() as f64);
+        (self.depth() + idle.max(1.0).ln()).min(self.accuracy.0 + 2.0)
     }
 
     /// The absolute error that the axes and the time rule may leave.
@@ -79,9 +93,7 @@ impl Resolution {
     pub fn lanes<'a>(self, fleet: &'a Fleet, want: Want, budget: &mut Budget) -> Option<Lanes<'a>> {
         budget.spend(Kernel::size(fleet, self.accuracy).0);
         let axes = axes(fleet, self.accuracy, want.extras(), &budget.progress)?;
-        let idle = fleet.mixing_time() * fleet.visit_rate() / (IDLE_VISITS * fleet.units() as f64);
-        let depth = (self.depth() + idle.max(1.0).ln()).min(self.accuracy.0 + 2.0);
-        Some(Lanes::new(fleet, self.accuracy, axes, depth))
+        Some(Lanes::new(fleet, self, axes))
     }
 
     /// About the work of making its lanes; infinite if they would leave too little of the memory.

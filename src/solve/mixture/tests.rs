@@ -14,8 +14,7 @@ fn unit([shape, rate, power, spread]: [f64; 4], threshold: f64) -> Result<Compon
     Component::new(wear, 1.0, Costs::new(6400.0, 1400.0)?)?.with_preventive_threshold(threshold)
 }
 
-/// Holds the mixture within its bound at each tolerance. Returns the bounds over the errors, and the
-/// greatest relative bound.
+/// The mixture's bound over its error at each tolerance, and its greatest relative bound.
 fn forced(system: &System, tolerances: [f64; 2], work: f64) -> Result<([f64; 2], f64)> {
     let (fleet, truth) = (Fleet::new(system)?, evaluate(system, 1e-10)?);
     let mut loosest = 0.0_f64;
@@ -24,14 +23,15 @@ fn forced(system: &System, tolerances: [f64; 2], work: f64) -> Result<([f64; 2],
         let result = refine(&fleet, tolerance, Want::Rates, &mut budget).unwrap();
         let error = (result.solution.cycle.cost_rate(&fleet) - truth.cost_rate).abs();
         let bound = result.bound.unwrap();
-        assert!(
-            error <= bound + truth.error_estimate.unwrap(),
-            "{error:e} beside {bound:e} for {system:?}"
-        );
         loosest = loosest.max(bound / truth.cost_rate);
-        bound / error
+        (bound + truth.error_estimate.unwrap()) / error
     });
     Ok((margins, loosest))
+}
+
+fn holds((margins, loosest): ([f64; 2], f64), enough: f64) {
+    assert!(margins.iter().all(|&margin| margin >= 1.0), "{margins:?}");
+    assert!(loosest < enough, "{loosest:e}");
 }
 
 #[test]
@@ -46,8 +46,7 @@ fn the_bound_holds_where_the_basis_can_match_every_usual_state() -> Result<()> {
     ];
     for (units, failure_rate) in [(forgetful, 3.8e-4), (lonely, 1e-6), (long_tailed, 1e-3)] {
         let system = System::new(Failures::new(failure_rate, 6000.0)?, units)?;
-        let (margins, loosest) = forced(&system, [1e-5, 1e-7], 1e10)?;
-        assert!(margins.iter().all(|&margin| margin >= 1.0) && loosest < 1e-2);
+        holds(forced(&system, [1e-5, 1e-7], 1e10)?, 1e-2);
     }
     Ok(())
 }
@@ -58,47 +57,66 @@ fn the_bound_holds_where_the_walks_do_not_settle() -> Result<()> {
     let brush = vec![unit([877.3, 2381.0, 0.2, 0.0], 0.9952)?];
     let system = System::new(Failures::new(0.0, 0.0)?, brush)?;
     let system = system.with_schedule(Schedule::new(0.5, 4000.0)?);
-    assert!(forced(&system, [1e-4, 4e-7], 5e10)?.1 < 1e-1);
+    holds(forced(&system, [1e-4, 4e-7], 5e10)?, 1e-1);
     Ok(())
 }
 
+/// One or two units, by a `seed`.
+fn small(seed: u64) -> Result<System> {
+    let mut numbers = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut draw = |least: f64, most: f64| least * (most / least).powf(numbers.random());
+    let mut units = Vec::new();
+    for _ in 0..1 + seed % 2 {
+        let (steadiness, life) = (draw(1.0, 80.0), draw(200.0, 2000.0));
+        let [power, spread] = if seed.is_multiple_of(3) {
+            [1.0, 0.0]
+        } else {
+            [draw(0.5, 2.0), draw(0.05, 0.7)]
+        };
+        let own = unit(
+            [steadiness / life.powf(power), steadiness, power, spread],
+            draw(0.3, 0.97),
+        )?;
+        units.push(if seed.is_multiple_of(7) {
+            own.unmonitored(20.0)?
+        } else {
+            own
+        });
+    }
+    let schedule = Schedule::new(draw(100.0, 2000.0), 1000.0)?;
+    let schedule = schedule.with_restart(seed.is_multiple_of(10));
+    // The solver refuses a unit that waits for thousands of lives to be inspected.
+    let rarest = if seed.is_multiple_of(7) { 5e-4 } else { 1e-6 };
+    let system = System::new(Failures::new(draw(rarest, 1e-2), 6000.0)?, units)?;
+    Ok(system.with_schedule((seed % 5 < 2).then_some(schedule)))
+}
+
+/// Slow early wear grades the time rule, and V has polynomials of a high degree in a calendar's phase.
+#[test]
+fn the_bound_holds_where_a_rule_converges_slowly() -> Result<()> {
+    for seed in [8101, 8146] {
+        let (margins, loosest) = forced(&small(seed)?, [1e-4, 1e-7], 1e10)?;
+        holds((margins.map(|margin| margin / 2.0), loosest), 1e-3);
+    }
+    Ok(())
+}
+
+/// `SEEDS=5000..5200` chooses other systems, and `--nocapture` shows each result.
 #[test]
 #[ignore = "takes minutes"]
 fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
+    let seeds = std::env::var("SEEDS").unwrap_or("8000..8200".into());
+    let (from, to) = seeds.split_once("..").expect("SEEDS is a range");
     let mut margins = Vec::new();
-    for seed in 8000..8200 {
-        let mut numbers = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut draw = |least: f64, most: f64| least * (most / least).powf(numbers.random());
-        let mut units = Vec::new();
-        for _ in 0..1 + seed % 2 {
-            let (steadiness, life) = (draw(1.0, 80.0), draw(200.0, 2000.0));
-            let [power, spread] = if seed % 3 == 0 {
-                [1.0, 0.0]
-            } else {
-                [draw(0.5, 2.0), draw(0.05, 0.7)]
-            };
-            let own = unit(
-                [steadiness / life.powf(power), steadiness, power, spread],
-                draw(0.3, 0.97),
-            )?;
-            units.push(if seed % 7 == 0 {
-                own.unmonitored(20.0)?
-            } else {
-                own
-            });
-        }
-        let schedule = Schedule::new(draw(100.0, 2000.0), 1000.0)?.with_restart(seed % 10 == 0);
-        // The solver refuses a unit that waits for thousands of lives to be inspected.
-        let rarest = if seed % 7 == 0 { 5e-4 } else { 1e-6 };
-        let system = System::new(Failures::new(draw(rarest, 1e-2), 6000.0)?, units)?;
-        let system = system.with_schedule((seed % 5 < 2).then_some(schedule));
-        margins.extend(forced(&system, [1e-4, 1e-7], 1e10)?.0);
+    for seed in from.parse().unwrap()..to.parse().unwrap() {
+        let (own, loosest) = forced(&small(seed)?, [1e-4, 1e-7], 1e10)?;
+        println!("{seed}: bound over error {own:.2?}, relative bound up to {loosest:.1e}");
+        margins.extend(own.map(|margin| (margin, seed)));
     }
-    margins.sort_by(f64::total_cmp);
-    println!(
-        "bound over error: median {:.1}, least {:.2}",
-        margins[margins.len() / 2],
-        margins[0]
-    );
+    margins.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (median, least) = (margins[margins.len() / 2].0, margins[0].0);
+    println!("bound over error: median {median:.1}, least {least:.2}");
+    margins.retain(|&(margin, _)| margin < 1.0 || margin.is_nan());
+    assert!(margins.is_empty(), "wrong beyond a bound: {margins:?}");
     Ok(())
 }

@@ -123,7 +123,7 @@ impl<'a> Walker<'a> {
     #[inline(always)]
     fn apply(&mut self) {
         let (space, lanes, last) = (self.space, self.space.lanes, &self.last);
-        let (least, slowness) = (lanes.accuracy.error(), space.slowness().powi(2));
+        let (least, slowness) = (lanes.accuracy().error(), space.slowness().powi(2));
         let since = f64::from(!last.is_planned) * (space.since_stop(&self.state) + last.time);
         let mut interpolated = (usize::MAX, 0.0);
         for (k, cohort) in space.cohorts.iter().enumerate() {

@@ -1,21 +1,19 @@
 //! Finds the columns of levels.
 
-use super::{Chooser, Columns, MOST_COMPARED, names, prefer, question};
+use super::{MOST_COMPARED, Role, Roles, prefer};
 use crate::error::Result;
-use crate::input::readings::column::{Column, Content, Series};
 use crate::input::readings::options::Layout;
 use crate::input::readings::vocabulary::{self as usual, are_alike};
-use crate::input::table::Kind;
+use crate::input::table::{Column, Columns, Content, Kind, names};
 
-impl<'a> Chooser<'a> {
+impl<'a> Roles<'a> {
     /// The one column of levels of a long table, or the columns of a wide one.
-    pub(super) fn levels<'s>(
+    pub(super) fn levels(
         &self,
         time: &Column,
-        series: &dyn Fn() -> &'s Series,
         layout: Option<Layout>,
     ) -> Result<(Layout, Columns<'a>)> {
-        let has_headers = self.body.headings.iter().any(|heading| heading.is_written);
+        let (series, has_headers) = (self.series(), self.body.has_header());
         let has_numbers = |column: &Column| {
             column.is_numeric() || column.sample.iter().any(|cell| cell.is_number())
         };
@@ -23,18 +21,14 @@ impl<'a> Chooser<'a> {
             column.is_numeric() || layout == Some(Layout::Columns) && has_numbers(column)
         });
         let is_few = numeric.len() <= MOST_COMPARED;
-        let is_counter = |column: &Column| is_few && column.is_counter(series());
+        let is_counter = |column: &Column| is_few && column.is_counter(&series);
         let unheaded = numeric
             .iter()
             .copied()
             .find(|column| has_headers && !column.heading.is_written && !is_counter(column));
         let wide = |mut columns: Columns<'a>| {
             if let Some(column) = unheaded {
-                return Err(self.body.table.error_in(
-                    column.sample[0],
-                    "has no header above it",
-                    "give its column one",
-                ));
+                return Err(column.sample[0].error("has no header above it", "give its column one"));
             }
             let is_own_clock = |column: &&&Column| {
                 is_clock(column)
@@ -42,8 +36,7 @@ impl<'a> Chooser<'a> {
                     && column.labels().names != time.labels().names
             };
             if let Some(clock) = columns.iter().find(is_own_clock) {
-                return Err(self.body.error_in(
-                    clock.heading,
+                return Err(clock.error(
                     "holds times of its own",
                     "give the readings a row each, with their unit, time and level",
                 ));
@@ -80,7 +73,7 @@ impl<'a> Chooser<'a> {
                 usual::names_level(column.heading) == 2 || !is_counter(column)
             });
             prefer(&mut found, |column| {
-                !(is_few && layout.is_some() && column.is_constant(series()))
+                !(is_few && layout.is_some() && column.is_constant(&series))
             });
         }
         let mut worded = found.clone();
@@ -91,7 +84,7 @@ impl<'a> Chooser<'a> {
                 && column.content != Content::Nothing
                 && has_numbers(column)
                 && usual::names_level(column.heading) == 2
-                && found.iter().all(|other| other.index() != column.index())
+                && found.iter().all(|other| !other.is(column))
         }));
         let is_sized = |column: &Column| {
             column
@@ -114,7 +107,7 @@ impl<'a> Chooser<'a> {
         match (&worded[..], &found[..]) {
             (&[one], [_, _, ..]) if is_ambiguous(one) => {}
             (&[one], _) | ([], &[one]) if is_other(one) => {
-                return Err(question(self.body, "level", &[one]));
+                return Err(self.question(Role::Level, &[one]));
             }
             (&[one], _) => return Ok((Layout::Long, vec![one])),
             ([], &[one]) if layout.is_none() && numeric.len() == 1 => return wide(vec![one]),
@@ -150,11 +143,7 @@ impl<'a> Chooser<'a> {
             }
             _ => {}
         }
-        Err(question(
-            self.body,
-            "level",
-            if worded.len() > 1 { &worded } else { &found },
-        ))
+        Err(self.question(Role::Level, if worded.len() > 1 { &worded } else { &found }))
     }
 }
 

@@ -6,236 +6,108 @@ mod unit;
 
 use std::cell::LazyCell;
 
-use super::column::{Column, Series};
 use super::options::{Layout, ReadOptions};
-use crate::error::{Error, Result};
-use crate::input::table::{Body, Heading, letters, listed, quoted};
+use crate::error::Result;
+use crate::input::table::{Column, Columns, Picker, Question, Series};
 
 /// The most columns that are compared row by row. More of them are the units of a wide table.
 pub(super) const MOST_COMPARED: usize = 64;
 
-type Columns<'a> = Vec<&'a Column<'a>>;
-
-/// The columns that are read.
-pub(super) struct Roles<'a> {
-    pub layout: Layout,
-    /// Together they name the unit.
-    pub unit: Columns<'a>,
-    pub group: Option<&'a Column<'a>>,
-    pub time: &'a Column<'a>,
-    /// The time of day, beside a column of dates.
-    pub time_of_day: Option<&'a Column<'a>>,
-    pub levels: Columns<'a>,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Several may together name the unit.
+    Unit,
+    Group,
+    Time,
+    /// The time of day, beside a column of dates; and any further clock, which is no level.
+    TimeOfDay,
+    Clock,
+    Level,
     /// It says where the part was replaced after the reading.
-    pub replaced: Option<&'a Column<'a>>,
-    /// Columns that give the unit of measure of each row's time and level.
-    pub time_units: Option<&'a Column<'a>>,
-    pub level_units: Option<&'a Column<'a>>,
+    Replaced,
+    /// The unit of measure of each row's time, and of its level.
+    TimeUnit,
+    LevelUnit,
 }
 
-fn names(columns: &[&Column]) -> String {
-    listed(columns.iter().map(|column| column.heading.quoted()))
-}
-
-fn question(body: &Body, role: &str, candidates: &[&Column]) -> Error {
-    let problem = match candidates {
-        [] => format!(
-            "has no {role} column among {}",
-            listed(body.headings.iter().map(|heading| heading.quoted()))
-        ),
-        [one] => format!(
-            "has only {} for the {role}, which may be something else",
-            one.heading.quoted()
-        ),
-        _ => format!(
-            "has several columns that may hold the {role}: {}",
-            names(candidates)
-        ),
-    };
-    let option = if role == "group" {
-        "by".into()
-    } else {
-        format!("{role}_column")
-    };
-    body.error(problem, format!("name one of its headers with `{option}`"))
-}
-
-/// The column with this header, or else with this letter.
-pub(in crate::input) fn named<'a>(
-    body: &Body,
-    all: &'a [Column<'a>],
-    name: &str,
-    role: &str,
-) -> Result<&'a Column<'a>> {
-    let headed = |heading: &&Heading| all.iter().find(|column| column.index() == heading.column);
-    match &body
-        .headed(name)
-        .iter()
-        .filter_map(headed)
-        .collect::<Columns>()[..]
-    {
-        [column] => Ok(column),
-        [] => Err(question(body, role, &[])),
-        several => {
-            let places = listed(several.iter().map(|column| letters(column.index())));
-            Err(body.error(
-                format!("has several columns {}", quoted(name)),
-                format!("name one by its letter: {places}"),
-            ))
-        }
+impl Question for Role {
+    fn option(self) -> Option<&'static str> {
+        (self == Self::Group).then_some("`by`")
     }
 }
+
+pub(super) type Roles<'a> = Picker<'a, Role>;
 
 /// Keeps those that pass `test`, unless none does.
 fn prefer<'a>(columns: &mut Columns<'a>, test: impl Fn(&Column<'a>) -> bool) {
-    let passed: Vec<bool> = columns.iter().map(|column| test(column)).collect();
-    if passed.contains(&true) {
-        let mut passed = passed.into_iter();
-        columns.retain(|_| passed.next() == Some(true));
+    let passed: Columns = columns.iter().copied().filter(|own| test(own)).collect();
+    if !passed.is_empty() {
+        *columns = passed;
     }
-}
-
-/// The columns that have no role yet.
-struct Chooser<'a> {
-    body: &'a Body<'a>,
-    free: Columns<'a>,
 }
 
 impl<'a> Roles<'a> {
-    pub fn of(body: &'a Body<'a>, all: &'a [Column<'a>], options: &ReadOptions) -> Result<Self> {
-        let find = |name: &Option<String>, role| {
-            name.as_ref()
-                .map(|name| named(body, all, name, role))
-                .transpose()
-        };
-        let (mut time, mut level) = (
-            find(&options.time_column, "time")?,
-            find(&options.level_column, "level")?,
-        );
-        let group = find(&options.by, "group")?;
-        let replaced = find(&options.replaced_column, "replaced")?;
-        let replaced = replaced.or_else(|| all.iter().find(|column| column.marks_replacements()));
-        let mut unit = match (find(&options.unit_column, "unit"), &options.unit_column) {
-            (Err(_), Some(list)) if list.contains(',') => {
-                let each = list.split(',').map(|name| named(body, all, name, "unit"));
-                each.collect::<Result<_>>()?
-            }
-            (found, _) => Vec::from_iter(found?),
-        };
-        if let Some(column) =
-            time.filter(|time| level.is_some_and(|level| level.index() == time.index()))
-        {
-            return Err(body.error_in(
-                column.heading,
-                "is named as both the time and the level",
-                "name two columns",
-            ));
+    /// Gives every column that is to be read its role. Returns the layout, and the column of times.
+    pub fn assign(&mut self, options: &ReadOptions) -> Result<(Layout, &'a Column<'a>)> {
+        let mut time = self.named(Role::Time, options.time_column.as_deref())?;
+        self.give(Role::Level, options.level_column.as_deref())?;
+        let group = self.named(Role::Group, options.by.as_deref())?;
+        let replaced = self.named(Role::Replaced, options.replaced_column.as_deref())?;
+        let marks = || self.all.iter().find(|column| column.marks_replacements());
+        self.take(Role::Replaced, replaced.or_else(marks));
+        let units = options.unit_column.as_deref();
+        if self.give(Role::Unit, units).is_err() {
+            let mut each = units.into_iter().flat_map(|list| list.split(','));
+            each.try_for_each(|name| self.give(Role::Unit, Some(name)))?;
         }
-        let is_long = !unit.is_empty() || level.is_some();
+        if let Some(both) = time.filter(|time| self.role_of(time) == Some(Role::Level)) {
+            let problem = "is named as both the time and the level";
+            return Err(both.error(problem, "name two columns"));
+        }
+        self.take(Role::Time, time);
+        let is_long = self.has_any(&[Role::Unit, Role::Level]);
         let layout = options.layout.or(is_long.then_some(Layout::Long));
-        let mut chooser = Chooser {
-            body,
-            free: all.iter().collect(),
-        };
-        chooser.take(time.iter().chain(&level).chain(&unit).chain(&replaced));
-        if all.iter().all(|column| !column.heading.is_written) && layout == Some(Layout::Long) {
+        if !self.body.has_header() && layout == Some(Layout::Long) {
             // Without headers, the last columns of two or three are the time and the level.
-            chooser.take(&group);
-            if chooser.free.len()
-                + usize::from(time.is_some())
-                + usize::from(level.is_some())
-                + unit.len()
-                <= 3
-            {
-                level = level.or_else(|| chooser.free.pop());
-                time = time.or_else(|| chooser.free.pop());
-                unit.extend(chooser.free.pop());
+            self.take(Role::Group, group);
+            let (mut free, order) = (self.those(|_| true), [Role::Level, Role::Time, Role::Unit]);
+            if free.len() + self.every(&order).len() <= 3 {
+                for role in order {
+                    let is_open = role == Role::Unit || !self.has_any(&[role]);
+                    self.take(role, free.pop_if(|_| is_open));
+                }
+                time = self.get(Role::Time);
             }
         }
-        let [time_units, level_units] =
-            [true, false].map(|of_time| chooser.units_of_measure(of_time));
-        if unit.is_empty() && layout != Some(Layout::Columns) {
-            unit.extend(chooser.unit(group)?);
+        for (role, of_time) in [(Role::TimeUnit, true), (Role::LevelUnit, false)] {
+            let found = self.those(|column| column.holds_units(of_time));
+            self.take(role, found.first().copied());
         }
-        chooser.take(&group);
-        let key: Columns = unit.iter().chain(&group).copied().collect();
-        let series = LazyCell::new(|| Series::of(&key, body.rows.len()));
-        let (time, time_of_day) = match time {
-            Some(time) => (time, None),
-            None => chooser.time(&|| &series, layout, options.time_unit)?,
-        };
-        if unit.is_empty() && layout != Some(Layout::Columns) {
-            unit.extend(chooser.unnamed_unit(time, group)?);
-        } else if let ([numbered], None) = (&unit[..], &options.unit_column) {
-            chooser.check_numbers_units(numbered, time)?;
+        let lacks_unit =
+            |roles: &Self| !roles.has_any(&[Role::Unit]) && layout != Some(Layout::Columns);
+        if lacks_unit(self) {
+            self.unit(group)?;
         }
-        let key: Columns = unit.iter().chain(&group).copied().collect();
-        let series = LazyCell::new(|| Series::of(&key, body.rows.len()));
-        let layout = layout.or((!unit.is_empty()).then_some(Layout::Long));
-        let (layout, levels) = match level {
-            Some(level) => (layout.unwrap_or(Layout::Long), vec![level]),
-            None => chooser.levels(time, &|| &series, layout)?,
-        };
-        Ok(Self {
-            layout,
-            unit,
-            group,
-            time,
-            time_of_day,
-            levels,
-            replaced,
-            time_units,
-            level_units,
-        })
+        self.take(Role::Group, group.filter(|_| !self.has_any(&[Role::Group])));
+        let time = time.map_or_else(|| self.time(layout, options.time_unit), Ok)?;
+        if lacks_unit(self) {
+            self.unnamed_unit(time)?;
+        } else if let ([numbered], None) = (&self.every(&[Role::Unit])[..], units) {
+            self.check_numbers_units(numbered, time)?;
+        }
+        let mut layout = layout.or(self.get(Role::Unit).map(|_| Layout::Long));
+        if !self.has_any(&[Role::Level]) {
+            let (found, levels) = self.levels(time, layout)?;
+            self.take(Role::Level, levels);
+            layout = Some(found);
+        }
+        self.release(Role::Clock, |_| true);
+        Ok((layout.unwrap_or(Layout::Long), time))
     }
 
-    /// The columns of `all` that are not read.
-    pub fn others(&self, all: &'a [Column<'a>]) -> Columns<'a> {
-        let mut chooser = Chooser {
-            body: self.time.body,
-            free: all.iter().collect(),
-        };
-        let single = [
-            Some(self.time),
-            self.group,
-            self.replaced,
-            self.time_of_day,
-            self.time_units,
-            self.level_units,
-        ];
-        chooser.take(
-            single
-                .iter()
-                .flatten()
-                .chain(&self.unit)
-                .chain(&self.levels),
-        );
-        chooser.free
-    }
-}
-
-impl<'a> Chooser<'a> {
-    fn take<'b>(&mut self, taken: impl IntoIterator<Item = &'b &'a Column<'a>>)
-    where
-        'a: 'b,
-    {
-        let mut taken: Vec<usize> = taken.into_iter().map(|column| column.index()).collect();
-        taken.sort_unstable();
-        self.free
-            .retain(|column| taken.binary_search(&column.index()).is_err());
-    }
-
-    fn those(&self, test: impl Fn(&Column<'a>) -> bool) -> Columns<'a> {
-        self.free
-            .iter()
-            .copied()
-            .filter(|column| test(column))
-            .collect()
-    }
-
-    fn units_of_measure(&mut self, of_time: bool) -> Option<&'a Column<'a>> {
-        let found = (self.free.iter().copied()).find(|column| column.holds_units(of_time));
-        self.take(&found);
-        found
+    /// The rows of each unit, as far as its columns are known.
+    fn series(&self) -> LazyCell<Series, impl FnOnce() -> Series + use<'a>> {
+        let (key, rows) = (self.every(&[Role::Unit, Role::Group]), self.body.rows.len());
+        LazyCell::new(move || Series::of(&key, rows))
     }
 }

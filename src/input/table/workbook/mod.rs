@@ -14,15 +14,16 @@ use calamine::{Data, Sheet, SheetType, SheetVisible};
 
 use super::sheet::Book;
 use super::{Origin, Table};
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::input::source::Value;
 use markup::Position;
-use package::{Fault, Outcome, Package};
+use package::Package;
 
+pub(super) use package::{Fault, Outcome};
 pub(super) use patch::patched;
 
-fn refusal(name: &str, fault: impl Into<Fault>) -> Error {
-    match fault.into() {
+pub(super) fn refusal(name: &str, fault: Fault) -> Error {
+    match fault {
         Fault::Refused(error) => error,
         Fault::TooLarge(problem) => Error::file(name, None, problem, "save the sheet as CSV"),
         Fault::Damaged(why) => {
@@ -34,18 +35,15 @@ fn refusal(name: &str, fault: impl Into<Fault>) -> Error {
     }
 }
 
-pub(super) fn open<'a>(name: &str, bytes: &'a [u8]) -> Result<Box<dyn Book + 'a>> {
-    let open = || -> Outcome<Box<dyn Book + 'a>> {
-        if !bytes.starts_with(b"PK") {
-            return Ok(Box::new(xls::Xls::open(bytes)?));
-        }
-        let package = Package::open(bytes)?;
-        Ok(match package.is_open_document() {
-            true => Box::new(ods::Ods::open(package)?),
-            false => Box::new(xlsx::Xlsx::open(package, bytes)?),
-        })
-    };
-    open().map_err(|why| refusal(name, why))
+pub(super) fn open(bytes: &[u8]) -> Outcome<Box<dyn Book + '_>> {
+    if !bytes.starts_with(b"PK") {
+        return Ok(Box::new(xls::Xls::open(bytes)?));
+    }
+    let package = Package::open(bytes)?;
+    Ok(match package.is_open_document() {
+        true => Box::new(ods::Ods::open(package)?),
+        false => Box::new(xlsx::Xlsx::open(package, bytes)?),
+    })
 }
 
 fn worksheets(sheets: &[Sheet]) -> Vec<(String, bool)> {
@@ -101,8 +99,8 @@ impl Entry {
         }
     }
 
-    fn push(&self, table: &mut Table, (row, column): Position, is_copy: bool) -> Result<()> {
-        table.push(row, column, &self.text, self.origin)?;
+    fn push(&self, table: &mut Table, (row, column): Position, is_copy: bool) -> Outcome<()> {
+        (table.push(row, column, &self.text, self.origin)).map_err(Fault::Refused)?;
         if let Some(stored) = table.cells.last_mut() {
             (stored.shown_unit, stored.is_copy) = (self.shown_unit, is_copy);
         }
@@ -128,7 +126,7 @@ impl Filler {
         at: Position,
         last: Position,
         entry: &Entry,
-    ) -> Result<()> {
+    ) -> Outcome<()> {
         if super::trimmed(&entry.text).is_empty() {
             return Ok(());
         }
@@ -146,11 +144,11 @@ impl Filler {
         Ok(())
     }
 
-    fn finish_row(&mut self, table: &mut Table) -> Result<()> {
+    fn finish_row(&mut self, table: &mut Table) -> Outcome<()> {
         self.copy_before(table, usize::MAX)
     }
 
-    fn copy_before(&mut self, table: &mut Table, end: usize) -> Result<()> {
+    fn copy_before(&mut self, table: &mut Table, end: usize) -> Outcome<()> {
         let (row, free) = self.next;
         let start = self
             .open

@@ -8,9 +8,8 @@ use std::io::BufReader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::markup::Position;
-use super::package::{Fault, Outcome, Package, attribute};
-use super::{Book, Entry, Filler, refusal};
-use crate::error::Result;
+use super::package::{Outcome, Package, attribute};
+use super::{Book, Entry, Filler};
 use crate::input::source::Value;
 use crate::input::table::{Origin, SHOWN_AS_PERCENT, Table};
 
@@ -26,9 +25,82 @@ impl Book for Ods<'_> {
         self.sheets.clone()
     }
 
-    fn fill(&mut self, table: &mut Table, sheet: &str) -> Result<()> {
-        let outcome = self.read(table, sheet);
-        outcome.map_err(|why| refusal(table.name(), why))
+    fn fill(&mut self, table: &mut Table, sheet: &str) -> Outcome<()> {
+        let part = self.package.0.by_index(self.package.index(CONTENT)?)?;
+        let mut reader = quick_xml::Reader::from_reader(BufReader::new(part));
+        reader.config_mut().expand_empty_elements = true;
+        let (mut filler, mut runs, mut buffer) = (Filler::default(), Vec::<Run>::new(), Vec::new());
+        let (mut rows, mut is_shown, mut column, mut takes_text) = (1..1u32, true, 0, false);
+        loop {
+            buffer.clear();
+            let mut text = String::new();
+            match reader.read_event_into(&mut buffer)? {
+                Event::Eof => return filler.finish_row(table),
+                Event::Start(tag) => match tag.local_name().as_ref() {
+                    "table"
+                        if attribute(&tag, "name").as_deref() == Some(sheet) && rows.end == 1 => {}
+                    "table" | "annotation" | "frame" | "covered-table-cell" => {
+                        if tag.local_name().as_ref() == "covered-table-cell" {
+                            column += count(&tag, "number-columns-repeated") as usize;
+                        }
+                        reader.read_to_end_into(tag.name(), &mut Vec::new())?;
+                    }
+                    "table-column" => {
+                        let first = column;
+                        column += count(&tag, "number-columns-repeated") as usize;
+                        table
+                            .hidden_columns
+                            .extend(is_hidden(&tag).then_some(first..column));
+                    }
+                    "table-row" => {
+                        rows =
+                            rows.end..rows.end.saturating_add(count(&tag, "number-rows-repeated"));
+                        (column, is_shown) = (0, !is_hidden(&tag));
+                    }
+                    "table-cell" if runs.len() <= 1 << 16 => {
+                        let repeats = count(&tag, "number-columns-repeated") as usize;
+                        let size = (
+                            count(&tag, "number-rows-spanned"),
+                            count(&tag, "number-columns-spanned") as usize,
+                        );
+                        let (entry, is_text) = entry(table, &tag);
+                        runs.push(Run {
+                            column,
+                            repeats,
+                            size,
+                            entry,
+                        });
+                        (column, takes_text) = (column + repeats, is_text);
+                    }
+                    "p" | "line-break" => text.push('\n'),
+                    "s" | "tab" => text.push(' '),
+                    _ => {}
+                },
+                Event::Text(piece) => text += &piece.xml10_content(),
+                Event::GeneralRef(name) => {
+                    text += &quick_xml::escape::unescape(&format!("&{};", &*name))?
+                }
+                Event::End(tag) if tag.local_name().as_ref() == "table-cell" => takes_text = false,
+                Event::End(tag) if tag.local_name().as_ref() == "table-row" => {
+                    runs.retain(|run| !crate::input::table::trimmed(&run.entry.text).is_empty());
+                    for row in rows.clone().take_while(|_| !runs.is_empty()) {
+                        table.hidden_rows.extend((!is_shown).then_some(row));
+                        for run in &runs {
+                            for at in run.column..run.column + run.repeats {
+                                let last =
+                                    (row.saturating_add(run.size.0 - 1), at + run.size.1 - 1);
+                                filler.put(table, (row, at), last, &run.entry)?;
+                            }
+                        }
+                    }
+                    runs.clear();
+                }
+                _ => {}
+            }
+            if let Some(run) = runs.last_mut().filter(|_| takes_text) {
+                run.entry.text += &text;
+            }
+        }
     }
 }
 
@@ -88,85 +160,5 @@ impl<'a> Ods<'a> {
             _ => {}
         })?;
         Ok(Self { package, sheets })
-    }
-
-    fn read(&mut self, table: &mut Table, sheet: &str) -> Outcome<()> {
-        let part = self.package.0.by_index(self.package.index(CONTENT)?)?;
-        let mut reader = quick_xml::Reader::from_reader(BufReader::new(part));
-        reader.config_mut().expand_empty_elements = true;
-        let (mut filler, mut runs, mut buffer) = (Filler::default(), Vec::<Run>::new(), Vec::new());
-        let (mut rows, mut is_shown, mut column, mut takes_text) = (1..1u32, true, 0, false);
-        loop {
-            buffer.clear();
-            let mut text = String::new();
-            match reader.read_event_into(&mut buffer)? {
-                Event::Eof => return filler.finish_row(table).map_err(Fault::Refused),
-                Event::Start(tag) => match tag.local_name().as_ref() {
-                    "table"
-                        if attribute(&tag, "name").as_deref() == Some(sheet) && rows.end == 1 => {}
-                    "table" | "annotation" | "frame" | "covered-table-cell" => {
-                        if tag.local_name().as_ref() == "covered-table-cell" {
-                            column += count(&tag, "number-columns-repeated") as usize;
-                        }
-                        reader.read_to_end_into(tag.name(), &mut Vec::new())?;
-                    }
-                    "table-column" => {
-                        let first = column;
-                        column += count(&tag, "number-columns-repeated") as usize;
-                        table
-                            .hidden_columns
-                            .extend(is_hidden(&tag).then_some(first..column));
-                    }
-                    "table-row" => {
-                        rows =
-                            rows.end..rows.end.saturating_add(count(&tag, "number-rows-repeated"));
-                        (column, is_shown) = (0, !is_hidden(&tag));
-                    }
-                    "table-cell" if runs.len() <= 1 << 16 => {
-                        let repeats = count(&tag, "number-columns-repeated") as usize;
-                        let size = (
-                            count(&tag, "number-rows-spanned"),
-                            count(&tag, "number-columns-spanned") as usize,
-                        );
-                        let (entry, is_text) = entry(table, &tag);
-                        runs.push(Run {
-                            column,
-                            repeats,
-                            size,
-                            entry,
-                        });
-                        (column, takes_text) = (column + repeats, is_text);
-                    }
-                    "p" | "line-break" => text.push('\n'),
-                    "s" | "tab" => text.push(' '),
-                    _ => {}
-                },
-                Event::Text(piece) => text += &piece.xml10_content(),
-                Event::GeneralRef(name) => {
-                    text += &quick_xml::escape::unescape(&format!("&{};", &*name))?
-                }
-                Event::End(tag) if tag.local_name().as_ref() == "table-cell" => takes_text = false,
-                Event::End(tag) if tag.local_name().as_ref() == "table-row" => {
-                    runs.retain(|run| !crate::input::table::trimmed(&run.entry.text).is_empty());
-                    for row in rows.clone().take_while(|_| !runs.is_empty()) {
-                        table.hidden_rows.extend((!is_shown).then_some(row));
-                        for run in &runs {
-                            for at in run.column..run.column + run.repeats {
-                                let last =
-                                    (row.saturating_add(run.size.0 - 1), at + run.size.1 - 1);
-                                filler
-                                    .put(table, (row, at), last, &run.entry)
-                                    .map_err(Fault::Refused)?;
-                            }
-                        }
-                    }
-                    runs.clear();
-                }
-                _ => {}
-            }
-            if let Some(run) = runs.last_mut().filter(|_| takes_text) {
-                run.entry.text += &text;
-            }
-        }
     }
 }

@@ -15,7 +15,7 @@ const MAX_STYLES: usize = 262_144;
 const MAX_STYLE_TAG: usize = 1024;
 
 /// Why a workbook is not read.
-pub(super) enum Fault {
+pub(crate) enum Fault {
     /// With what the limit is.
     TooLarge(String),
     Damaged(String),
@@ -29,7 +29,7 @@ impl<E: std::error::Error> From<E> for Fault {
     }
 }
 
-pub(super) type Outcome<T> = Result<T, Fault>;
+pub(crate) type Outcome<T> = Result<T, Fault>;
 
 pub(super) struct Package<'a>(pub ZipArchive<Cursor<&'a [u8]>>);
 

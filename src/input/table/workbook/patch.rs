@@ -24,11 +24,7 @@ pub(in crate::input::table) fn patched(
     let package = package.transpose().map_err(failed)?;
     let Some(mut package) = package.filter(|package| !package.is_open_document()) else {
         let remedy = "save it as .xlsx, or write to a file that ends in .csv or .toml";
-        return Err(table.error(
-            None,
-            "is an .ods or .xls workbook, which is only read",
-            remedy,
-        ));
+        return Err(table.error("is an .ods or .xls workbook, which is only read", remedy));
     };
     let book = package
         .book(table.sheet.as_deref().unwrap_or_default())
@@ -44,11 +40,9 @@ pub(in crate::input::table) fn patched(
             _ => continue,
         };
         let remedy = "make it a plain cell, or write to a file that ends in .csv or .toml";
-        return Err(table.error(
-            Some(place(row, column)),
-            format!("the cell {problem}"),
-            remedy,
-        ));
+        return Err(table
+            .at(place(row, column))
+            .error(format!("the cell {problem}"), remedy));
     }
     let has_formulas = !markup.formulas.is_empty();
     let mut repack = || -> Outcome<Vec<u8>> {

@@ -7,10 +7,9 @@ use calamine::Reader;
 
 use super::markup::{Markup, Position};
 use super::package::{Fault, Outcome, Package};
-use super::{Book, Entry, Filler, refusal, value_of, worksheets};
-use crate::error::Result;
+use super::{Book, Entry, Filler, value_of, worksheets};
 use crate::input::source::Value;
-use crate::input::table::{Measure, SHOWN_AS_PERCENT, Table, listed, place};
+use crate::input::table::{Measure, SHOWN_AS_PERCENT, Table, place, told};
 
 pub(super) struct Xlsx<'a> {
     package: Package<'a>,
@@ -22,19 +21,7 @@ impl Book for Xlsx<'_> {
         worksheets(self.book.sheets_metadata())
     }
 
-    fn fill(&mut self, table: &mut Table, sheet: &str) -> Result<()> {
-        let outcome = self.read(table, sheet);
-        outcome.map_err(|why| refusal(table.name(), why))
-    }
-}
-
-impl<'a> Xlsx<'a> {
-    pub fn open(package: Package<'a>, bytes: &'a [u8]) -> Outcome<Self> {
-        let book = calamine::Xlsx::new(Cursor::new(bytes))?;
-        Ok(Self { package, book })
-    }
-
-    fn read(&mut self, table: &mut Table, sheet: &str) -> Outcome<()> {
+    fn fill(&mut self, table: &mut Table, sheet: &str) -> Outcome<()> {
         let about = self.package.book(sheet)?;
         let markup = Markup::of(&mut self.package, &about.sheet_part)?;
         let mut cells = self.book.worksheet_cells_reader(sheet)?;
@@ -66,16 +53,21 @@ impl<'a> Xlsx<'a> {
             }
             let entry = Entry::new(&value, markup.has_formula(at), shown_unit);
             let last = markup.merged.get(&at).copied().unwrap_or(at);
-            filler
-                .put(table, at, last, &entry)
-                .map_err(Fault::Refused)?;
+            filler.put(table, at, last, &entry)?;
         }
-        filler.finish_row(table).map_err(Fault::Refused)?;
+        filler.finish_row(table)?;
         if !about.is_calculated {
             mark_placeholder_zeros(table, zeros, &with_results);
         }
         (table.hidden_rows, table.hidden_columns) = (markup.hidden_rows, markup.hidden_columns);
         Ok(())
+    }
+}
+
+impl<'a> Xlsx<'a> {
+    pub fn open(package: Package<'a>, bytes: &'a [u8]) -> Outcome<Self> {
+        let book = calamine::Xlsx::new(Cursor::new(bytes))?;
+        Ok(Self { package, book })
     }
 }
 
@@ -121,14 +113,7 @@ fn mark_placeholder_zeros(
     for (row, column) in zeros.extract_if(.., |(_, column)| !with_results.contains(column)) {
         table.set_uncalculated(row, column);
     }
-    if !zeros.is_empty() {
-        let places = listed(
-            zeros
-                .iter()
-                .map(|&(row, column)| format!("({})", place(row, column))),
-        );
-        table.warnings.push(format!(
-            "no spreadsheet program has calculated the workbook, so the 0 of these formulas may be a placeholder: {places}"
-        ));
-    }
+    let places = zeros.iter().map(|at| format!("({})", place(at.0, at.1)));
+    let what = "no spreadsheet program has calculated the workbook, so the 0 of these formulas may be a placeholder";
+    table.warnings.extend(told(what, places));
 }

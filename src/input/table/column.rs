@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
 
-use super::vocabulary::{MEASURES, REPLACED};
-use crate::error::Result;
-use crate::input::table::words::{flag, is_ditto, words};
-use crate::input::table::{Body, Cell, Heading, Kind, Measure, place};
+use super::words::is_ditto;
+use super::{Body, Cell, Heading, Measure, Row, listed};
+use crate::error::{Error, Result};
 
 /// The cells of a column by which its content is judged.
 const SAMPLE: usize = 200;
 
 /// What most cells of a column are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::input) enum Content {
+pub(crate) enum Content {
     Nothing,
     Text,
     Dates,
@@ -22,33 +22,45 @@ pub(in crate::input) enum Content {
     Numbers,
 }
 
-pub(in crate::input) struct Column<'a> {
+pub(crate) struct Column<'a> {
     pub body: &'a Body<'a>,
     pub heading: &'a Heading,
     pub content: Content,
     /// Its first cells that hold something.
     pub sample: Vec<Cell<'a>>,
     labels: OnceCell<Labels<'a>>,
+    distinct: OnceCell<Vec<Cell<'a>>>,
 }
 
 /// A column's distinct texts, and which of them each row has.
-pub(in crate::input) struct Labels<'a> {
+pub(crate) struct Labels<'a> {
     pub names: Vec<&'a str>,
     /// `None` for an empty cell.
     pub of_row: Vec<Option<u32>>,
 }
 
 impl<'a> Column<'a> {
+    pub const MOST_DISTINCT: usize = 60;
+
     pub fn all(body: &'a Body<'a>) -> Vec<Self> {
+        Self::judged(body, SAMPLE, |sample, _| content(sample))
+    }
+
+    /// With samples of this `size`, whose content a reader judges in its own way.
+    pub fn judged(
+        body: &'a Body<'a>,
+        size: usize,
+        content: impl Fn(&[Cell], &Heading) -> Content,
+    ) -> Vec<Self> {
         let width = body.headings.last().map_or(0, |last| last.column + 1);
         let mut samples = vec![Vec::new(); width];
         let (mut unfilled, mut rows) = (body.headings.len(), body.rows.iter());
         while let Some(row) = rows.next().filter(|_| unfilled > 0) {
             for cell in row.cells() {
                 let sample: &mut Vec<Cell> = &mut samples[cell.column];
-                if sample.len() < SAMPLE && !cell.is_mark() {
+                if sample.len() < size && !cell.is_mark() {
                     sample.push(cell);
-                    unfilled -= usize::from(sample.len() == SAMPLE);
+                    unfilled -= usize::from(sample.len() == size);
                 }
             }
         }
@@ -57,9 +69,10 @@ impl<'a> Column<'a> {
             Self {
                 body,
                 heading,
-                content: content(&sample),
+                content: content(&sample, heading),
                 sample,
                 labels: OnceCell::new(),
+                distinct: OnceCell::new(),
             }
         };
         body.headings.iter().map(column).collect()
@@ -69,54 +82,50 @@ impl<'a> Column<'a> {
         self.heading.column
     }
 
+    pub fn is(&self, other: &Column) -> bool {
+        self.index() == other.index()
+    }
+
+    pub fn header(&self) -> String {
+        self.heading.text.clone()
+    }
+
+    /// An error that starts by quoting its heading.
+    pub fn error(&self, problem: impl Display, remedy: impl Into<String>) -> Error {
+        self.body.error_in(self.heading, problem, remedy)
+    }
+
+    /// Its cell in a row, unless that is empty or says "not known".
+    pub fn cell(&self, row: Row<'a>) -> Option<Cell<'a>> {
+        row.known(self.index())
+    }
+
+    /// Its cell in each row.
+    pub fn cells(&self) -> impl Iterator<Item = Option<Cell<'a>>> {
+        self.body.rows.iter().map(|row| row.get(self.index()))
+    }
+
+    /// The first cell of each different text, up to one more than [`Self::MOST_DISTINCT`].
+    pub fn distinct(&self) -> &[Cell<'a>] {
+        self.distinct.get_or_init(|| {
+            let mut seen = HashSet::new();
+            let firsts = self.cells().flatten().filter(|cell| seen.insert(cell.text));
+            firsts.take(Self::MOST_DISTINCT + 1).collect()
+        })
+    }
+
     pub fn is_numeric(&self) -> bool {
         matches!(self.content, Content::WholeNumbers | Content::Numbers)
     }
 
-    /// Whether its cells could be names.
-    pub fn is_nominal(&self) -> bool {
-        matches!(self.content, Content::Text | Content::WholeNumbers)
-    }
-
     /// The unit that its header or else its first cell states.
     pub fn measure(&self) -> Option<Measure> {
-        let in_cell =
-            || Measure::exactly(self.body.table.quantity(*self.sample.first()?).ok()?.unit?);
-        self.heading.measure().or_else(in_cell)
-    }
-
-    /// Whether it is one of "mm" and "µm", or of "h", which may well be headed "Unit".
-    pub fn holds_units(&self, of_time: bool) -> bool {
-        let words = &self.heading.words;
-        let is_headed = MEASURES.has_any(words) || MEASURES.has_phrase(words);
-        let is_wanted = |kind| match kind {
-            Some(Kind::Time) => of_time && is_headed,
-            Some(Kind::Physical(_) | Kind::Share) => !of_time,
-            _ => false,
-        };
-        let kinds = || (self.sample.iter()).map(|cell| Some(Measure::exactly(cell.text)?.kind));
-        self.sample.iter().any(|cell| !cell.is_value())
-            && kinds().all(|kind| is_wanted(kind) || kind == Some(Kind::Other))
-            && kinds().any(is_wanted)
-    }
-
-    /// Whether its header speaks of replacements, and its cells say yes or no.
-    pub fn marks_replacements(&self) -> bool {
-        let says = |cell: &Cell| says_replaced(*cell).is_some();
-        REPLACED.has_any(&self.heading.words)
-            && (self.content == Content::Text || self.sample.iter().all(says))
-            && (self.sample.is_empty() || self.sample.iter().any(says))
-            && self
-                .body
-                .rows
-                .iter()
-                .any(|row| row.get(self.index()).is_some())
+        (self.heading.measure()).or_else(|| self.sample.first()?.measure())
     }
 
     pub fn labels(&self) -> &Labels<'a> {
         self.labels.get_or_init(|| {
             let (mut names, mut index, mut last) = (Vec::new(), HashMap::new(), ("", 0));
-            let cells = self.body.rows.iter().map(|row| row.get(self.index()));
             let label = |cell: Option<Cell<'a>>| {
                 let text = cell?.text;
                 if text != last.0 {
@@ -131,22 +140,16 @@ impl<'a> Column<'a> {
                 }
                 Some(last.1)
             };
-            let of_row = cells.map(label).collect();
+            let of_row = self.cells().map(label).collect();
             Labels { names, of_row }
         })
     }
 
-    /// The label of each row, where one that is written once holds for its block.
-    pub fn filled_down(&self) -> Result<Vec<u32>> {
-        self.filled_down_in(None)
-    }
-
-    /// The same, where the rows of any of the `groups` that has no label at all get `u32::MAX`.
-    pub fn filled_down_in(&self, groups: Option<&[u32]>) -> Result<Vec<u32>> {
-        let (table, labels) = (self.body.table, self.labels());
-        self.sample
-            .iter()
-            .try_for_each(|&cell| table.check_calculated(cell))?;
+    /// The label of each row, where one that is written once holds for its block. The rows of any
+    /// of the `groups` that has no label at all get `u32::MAX`.
+    pub fn filled_down(&self, groups: Option<&[u32]>) -> Result<Vec<u32>> {
+        let labels = self.labels();
+        (self.sample.iter()).try_for_each(|cell| cell.check_calculated())?;
         let group = |row: usize| groups.map(|groups| groups[row]);
         let all = 0..labels.of_row.len();
         let used: HashSet<_> = all
@@ -166,27 +169,25 @@ impl<'a> Column<'a> {
         while let Some(run) = runs.next() {
             let next = runs.peek().and_then(|run| labels.of_row[run[0]]);
             above = labels.of_row[run[0]].or(above.filter(|_| is_in_blocks || next == above));
-            let Some(label) = above else {
-                let place = place(self.body.rows[run[0]].number(), self.index());
-                let problem = format!("{} is empty", self.heading.quoted());
-                return Err(table.error(Some(place), problem, "fill it in, or remove the row"));
-            };
+            let label = above.ok_or_else(|| self.body.rows[run[0]].lacks(self.heading))?;
             run.iter().for_each(|&row| filled[row] = label);
         }
         Ok(filled)
     }
 
+    /// The same as text.
+    pub fn names_down(&self) -> Result<Vec<&'a str>> {
+        let name = |label: u32| self.labels().names[label as usize];
+        Ok(self.filled_down(None)?.into_iter().map(name).collect())
+    }
+
     /// The number or date in each row, with NaN for anything else.
-    pub fn values(&self) -> Vec<f64> {
-        let table = self.body.table;
-        let value = |cell| match self.content {
-            Content::Dates => table.date(cell).ok(),
-            _ => table.quantity(cell).ok().map(|quantity| quantity.value),
+    fn values(&self) -> Vec<f64> {
+        let value = |cell: Option<Cell>| match self.content {
+            Content::Dates => cell?.date().ok(),
+            _ => cell?.value(),
         };
-        let cells = self.body.rows.iter().map(|row| row.get(self.index()));
-        cells
-            .map(|cell| cell.and_then(value).unwrap_or(f64::NAN))
-            .collect()
+        (self.cells().map(|cell| value(cell).unwrap_or(f64::NAN))).collect()
     }
 
     /// Whether it is 1, 2, 3, … down the table, or down each unit.
@@ -224,11 +225,9 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Whether a cell says that the part was replaced, if it says either.
-pub(in crate::input) fn says_replaced(cell: Cell) -> Option<bool> {
-    let word = || REPLACED.has_phrase(&words(cell.text)).then_some(true);
-    let text = cell.text.trim_end_matches(".0");
-    flag(text).or(cell.is_mark().then_some(false)).or_else(word)
+/// Their headings, for a message.
+pub(crate) fn names(columns: &[&Column]) -> String {
+    listed(columns.iter().map(|column| column.heading.quoted()))
 }
 
 /// A name with one ordinary space for each run of spaces of any kind.
@@ -263,7 +262,7 @@ fn content(sample: &[Cell]) -> Content {
 }
 
 /// The rows of a table, sorted into the series of single units.
-pub(in crate::input) struct Series {
+pub(crate) struct Series {
     pub unit_of_row: Vec<u32>,
     /// Each row with the next one of its unit.
     pairs: Vec<(usize, usize)>,
@@ -292,7 +291,7 @@ impl Series {
 }
 
 /// A number for each distinct pair of labels, counted from 0 in order of appearance.
-pub(in crate::input) fn combined(first: &[u32], second: impl Iterator<Item = u32>) -> Vec<u32> {
+pub(crate) fn combined(first: &[u32], second: impl Iterator<Item = u32>) -> Vec<u32> {
     let (mut index, mut last) = (HashMap::new(), None);
     let number = |pair: (u32, u32)| match last {
         Some((same, number)) if same == pair => number,
