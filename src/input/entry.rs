@@ -1,7 +1,7 @@
 //! The entries of a file that is being changed, for TOML and parts lists alike.
 
 use super::table::Measure;
-use crate::error::Result;
+use crate::error::{Error, Result};
 pub(super) use crate::model::Setting;
 
 /// The keys of the whole system that a parts list may have as columns.
@@ -9,6 +9,8 @@ pub(super) const LABELS: [&str; 2] = ["time_unit", "currency"];
 
 /// The entries of a file that is being changed, counted from 0. They may lack any key.
 pub(super) trait Entries {
+    /// What messages call the file.
+    fn file(&self) -> &str;
     fn count(&self) -> usize;
     fn name(&self, entry: usize) -> Option<&str>;
     fn has(&self, entry: usize, key: &str) -> bool;
@@ -21,6 +23,10 @@ pub(super) trait Entries {
     /// Adds an empty entry, and gives its index.
     fn add(&mut self) -> usize;
     fn set(&mut self, entry: usize, key: &'static str, setting: Setting);
+
+    fn error(&self, problem: String, remedy: &str) -> Error {
+        Error::file(self.file(), None, problem, remedy)
+    }
 }
 
 /// The known key most like `key`, if its likeness (0 to 1) is at least `least`.

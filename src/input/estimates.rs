@@ -7,10 +7,10 @@ use super::parts::{self, PartsList};
 use super::source::Form;
 use super::table::words::words;
 use super::table::{
-    Measure, Table, TableOptions, Written, listed, quoted, sheet_names, unit_factor,
+    Measure, Table, TableOptions, Written, listed, quoted, sheet_names, told, unit_factor,
 };
 use super::{FileFormat, Source, toml};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::limits::positive;
 use crate::model::{
     Component, Costs, KEYS, Lifetime, LifetimeUncertainty, PartKind, Role, TimeMeasure,
@@ -141,32 +141,19 @@ fn written(
     estimates: &[Estimate],
     options: &TableOptions,
 ) -> Result<Written> {
-    let file = source.name();
-    let (mut written, warnings) = match format {
-        FileFormat::Toml => {
-            let mut editor = toml::Editor::new(file, source.text()?.trim_start_matches('\n'))?;
-            let warnings = insert(&mut editor, file, estimates)?;
-            let bytes = source.encode_alike(&editor.text());
-            (
-                Written {
-                    bytes,
-                    warnings: Vec::new(),
-                },
-                warnings,
-            )
-        }
-        _ => {
-            let table = list_in(&source, options)?;
-            let mut editor = parts::Editor::new(PartsList::of(&table)?);
-            let warnings = insert(&mut editor, file, estimates)?;
-            (format.write(&table, &source, editor.edits())?, warnings)
-        }
+    let (file, mut warnings) = (source.name(), Vec::new());
+    let mut written = if format == FileFormat::Toml {
+        let mut editor = toml::Editor::new(file, source.text()?.trim_start_matches('\n'))?;
+        warnings.extend(insert(&mut editor, estimates)?);
+        Written::of(source.encode_alike(&editor.text()))
+    } else {
+        let table = list_in(&source, options)?;
+        let mut editor = parts::Editor::new(PartsList::of(&table)?);
+        warnings.extend(insert(&mut editor, estimates)?);
+        format.write(&table, &source, editor.edits())?
     };
-    written.warnings = warnings
-        .iter()
-        .chain(&written.warnings)
-        .map(|warning| format!("{file}: {warning}"))
-        .collect();
+    warnings.append(&mut written.warnings);
+    written.warnings = Vec::from_iter(warnings.iter().map(|own| format!("{file}: {own}")));
     Ok(written)
 }
 
@@ -179,25 +166,28 @@ pub fn jit_thresholds(
     options: &TableOptions,
 ) -> Result<Vec<Option<f64>>> {
     let (source, format) = open(path.as_ref(), "name,jit_threshold\n")?;
-    let file = source.name();
     let limits = |entries: &dyn Entries| {
-        let limit = |&name: &Option<&str>| {
-            let Some(&entry) = matching(entries, file, name)?.first() else {
-                return Ok(None);
-            };
-            let factor = conversion(file, wear_unit, entries.wear_unit(entry)?)?;
-            Ok(entries
-                .number(entry, "jit_threshold")?
-                .map(|limit| limit / factor))
+        let limit = |&name: &Option<&str>| match matching(entries, name)?.first() {
+            Some(&entry) => limit_in(entries, entry, wear_unit),
+            None => Ok(None),
         };
         names.iter().map(limit).collect()
     };
-    match format {
-        FileFormat::Toml => limits(&toml::Editor::new(file, &source.text()?)?),
-        _ => limits(&parts::Editor::new(PartsList::of(&list_in(
-            &source, options,
-        )?)?)),
+    if format == FileFormat::Toml {
+        return limits(&toml::Editor::new(source.name(), &source.text()?)?);
     }
+    let table = list_in(&source, options)?;
+    limits(&parts::Editor::new(PartsList::of(&table)?))
+}
+
+/// An entry's `jit_threshold`, in the readings' `unit`.
+pub(super) fn limit_in(
+    entries: &dyn Entries,
+    at: usize,
+    unit: Option<&str>,
+) -> Result<Option<f64>> {
+    let factor = conversion(entries, unit, entries.wear_unit(at)?)?;
+    Ok((entries.number(at, "jit_threshold")?).map(|limit| limit / factor))
 }
 
 /// The file, or the start of a new one with these `headers` if it is a table, and the form that it keeps.
@@ -205,11 +195,7 @@ fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
     let (name, format) = (path.display().to_string(), FileFormat::of(path));
     let is_stream =
         path.starts_with("/dev") && !path.starts_with("/dev/shm") || path.starts_with("/proc");
-    if !is_stream
-        && path
-            .metadata()
-            .is_ok_and(|file| file.is_file() && file.len() > 0)
-    {
+    if !is_stream && (path.metadata()).is_ok_and(|file| file.is_file() && file.len() > 0) {
         let source = Source::open(path)?;
         let format = match source.form() {
             Form::Workbook(_) => FileFormat::Xlsx,
@@ -218,16 +204,19 @@ fn open(path: &Path, headers: &str) -> Result<(Source, FileFormat)> {
         };
         return Ok((source, format));
     }
-    match format {
-        FileFormat::Xlsx => Err(Error::file(
-            name,
-            None,
-            "does not exist, and only an existing workbook takes estimates",
-            "give a name that ends in .csv or .toml",
-        )),
-        FileFormat::Toml => Ok((Source::new(name, ""), format)),
-        _ => Ok((Source::new(name, headers), format)),
+    let source = Source::new(
+        name,
+        if format == FileFormat::Toml {
+            ""
+        } else {
+            headers
+        },
+    );
+    if format == FileFormat::Xlsx {
+        let problem = "does not exist, and only an existing workbook takes estimates";
+        return Err(source.error(problem, "give a name that ends in .csv or .toml"));
     }
+    Ok((source, format))
 }
 
 /// The table in a file, which in a workbook of several sheets is the one parts list among them.
@@ -237,15 +226,10 @@ fn list_in(source: &Source, options: &TableOptions) -> Result<Table> {
         if options.sheet.is_some() {
             return Err(error);
         }
+        let mut options = options.clone();
         let read = |sheet| {
-            Table::read(
-                source,
-                &TableOptions {
-                    sheet: Some(sheet),
-                    ..options.clone()
-                },
-            )
-            .ok()
+            options.sheet = Some(sheet);
+            Table::read(source, &options).ok()
         };
         let sheets = sheet_names(source)?.into_iter().take(MOST_SHEETS);
         let mut lists = sheets.filter_map(read).filter(parts::is_parts_list);
@@ -275,63 +259,41 @@ pub(crate) fn file_for_fits(path: &Path, data: &str) -> Result<OutputFile> {
 }
 
 /// The entries of this name, as it is spelt or else in any letter case and spacing.
-fn matching(entries: &dyn Entries, file: &str, name: Option<&str>) -> Result<Vec<usize>> {
+fn matching(entries: &dyn Entries, name: Option<&str>) -> Result<Vec<usize>> {
+    let all = 0..entries.count();
     let those = |test: &dyn Fn(&str) -> bool| {
-        (0..entries.count())
-            .filter(|&entry| entries.name(entry).is_some_and(test))
-            .collect::<Vec<_>>()
+        Vec::from_iter((all.clone()).filter(|&entry| entries.name(entry).is_some_and(test)))
     };
     let Some(name) = name else {
-        if entries.count() > 1 {
-            let names = listed(
-                (0..entries.count())
-                    .filter_map(|entry| entries.name(entry))
-                    .map(quoted),
-            );
-            let problem = format!("has {} entries, and the fit has no name", entries.count());
-            return Err(Error::file(
-                file,
-                None,
-                problem,
-                format!("give `part` or `by`, to choose among {names} or to add one"),
-            ));
+        if all.len() > 1 {
+            let problem = format!("has {} entries, and the fit has no name", all.len());
+            let names = listed(all.filter_map(|entry| entries.name(entry)).map(quoted));
+            let remedy = format!("give `part` or `by`, to choose among {names} or to add one");
+            return Err(entries.error(problem, &remedy));
         }
-        return Ok((0..entries.count()).collect());
+        return Ok(all.collect());
     };
     let (same, wanted) = (those(&|other| other == name), words(name));
-    Ok(if same.is_empty() && !wanted.is_empty() {
-        those(&|other| words(other) == wanted)
-    } else {
-        same
+    Ok(match same.is_empty() && !wanted.is_empty() {
+        true => those(&|other| words(other) == wanted),
+        false => same,
     })
 }
 
 /// How many of the file's unit make one of the readings'; 1 unless both are stated.
-pub(super) fn conversion(file: &str, fitted: Option<&str>, own: Option<Measure>) -> Result<f64> {
+fn conversion(entries: &dyn Entries, fitted: Option<&str>, own: Option<Measure>) -> Result<f64> {
     let (Some(fitted), Some(own)) = (fitted, own) else {
         return Ok(1.0);
     };
     unit_factor(fitted, &own).ok_or_else(|| {
-        let problem = format!(
-            "counts in {}, and the readings in {}",
-            quoted(&own.label),
-            quoted(fitted)
-        );
-        Error::file(
-            file,
-            None,
-            problem,
-            "state one unit in both, or write to another file",
-        )
+        let [own, fitted] = [&own.label, fitted].map(quoted);
+        let problem = format!("counts in {own}, and the readings in {fitted}");
+        entries.error(problem, "state one unit in both, or write to another file")
     })
 }
 
 /// Sets the estimates, and says what a user should know of that.
-pub(super) fn insert(
-    entries: &mut dyn Entries,
-    file: &str,
-    estimates: &[Estimate],
-) -> Result<Vec<String>> {
+pub(super) fn insert(entries: &mut dyn Entries, estimates: &[Estimate]) -> Result<Vec<String>> {
     let (old_count, mut warnings) = (entries.count(), Vec::new());
     let old_names: Vec<String> = (0..old_count)
         .filter_map(|entry| entries.name(entry))
@@ -340,7 +302,7 @@ pub(super) fn insert(
     let own_time = entries.time_unit()?;
     let matches = estimates
         .iter()
-        .map(|estimate| matching(entries, file, estimate.name()));
+        .map(|estimate| matching(entries, estimate.name()));
     let matches: Vec<Vec<usize>> = matches.collect::<Result<_>>()?;
     // Ages in usage say nothing of the file's unit of time.
     let fitted_time = (estimates.iter().zip(&matches))
@@ -351,10 +313,8 @@ pub(super) fn insert(
         .or(fitted_time.map(|unit| Measure::of(unit.label())));
     let mut labels: Vec<Option<String>> = vec![None; old_count];
     for (&estimate, mut found) in estimates.iter().zip(matches) {
-        let (name, label) = (
-            estimate.name(),
-            estimate.name().map_or_else(|| "the entry".into(), quoted),
-        );
+        let name = estimate.name();
+        let label = name.map_or_else(|| "the entry".into(), quoted);
         if found.is_empty() {
             found.push(entries.add());
             labels.push(None);
@@ -369,17 +329,14 @@ pub(super) fn insert(
         }
         for entry in found {
             if let Some(other) = labels[entry].replace(label.clone()) {
-                return Err(Error::file(
-                    file,
-                    None,
-                    format!("has one entry for both {other} and {label}"),
-                    "spell each part's name one way in the readings",
-                ));
+                let problem = format!("has one entry for both {other} and {label}");
+                return Err(
+                    entries.error(problem, "spell each part's name one way in the readings")
+                );
             }
             let mut target = Target {
                 entries,
                 entry,
-                file,
                 label: &label,
                 time_unit: &time_unit,
                 warnings: &mut warnings,
@@ -410,7 +367,6 @@ pub(super) fn has_law(entries: &dyn Entries, entry: usize) -> bool {
 struct Target<'a> {
     entries: &'a mut dyn Entries,
     entry: usize,
-    file: &'a str,
     label: &'a str,
     time_unit: &'a Option<Measure>,
     warnings: &'a mut Vec<String>,
@@ -431,21 +387,14 @@ impl Target<'_> {
             "has {others} for {}, and a part has either wear or a lifetime",
             self.label
         );
-        Err(Error::file(
-            self.file,
-            None,
-            problem,
-            "remove them to use this fit, or write to another entry",
-        ))
+        let remedy = "remove them to use this fit, or write to another entry";
+        Err(self.entries.error(problem, remedy))
     }
 
     /// How many of the file's unit of time make one of `unit`.
     fn per_time(&self, unit: &Option<TimeMeasure>) -> Result<f64> {
-        conversion(
-            self.file,
-            unit.as_ref().map(TimeMeasure::label),
-            self.time_unit.clone(),
-        )
+        let unit = unit.as_ref().map(TimeMeasure::label);
+        conversion(self.entries, unit, self.time_unit.clone())
     }
 
     /// Gives the entry the law and the uncertainty of `fitted`, in place of its own.
@@ -462,25 +411,23 @@ impl Target<'_> {
             };
             self.entries.set(self.entry, key.name, setting);
         }
-        let converted = || {
-            format!(
-                "the estimates of {} are converted to the file's units",
-                self.label
-            )
-        };
-        self.warnings.extend(is_converted.then(converted));
+        let label = self.label;
+        let converted = format!("the estimates of {label} are converted to the file's units");
+        self.warnings.extend(is_converted.then_some(converted));
     }
 
     fn set_wear(&mut self, estimate: &WearEstimate) -> Result<()> {
         let (entry, own_unit) = (self.entry, self.entries.wear_unit(self.entry)?);
-        let per_level = conversion(self.file, estimate.wear_unit.as_deref(), own_unit.clone())?;
+        let per_level = conversion(
+            self.entries,
+            estimate.wear_unit.as_deref(),
+            own_unit.clone(),
+        )?;
         let (per_time, wear) = (self.per_time(&estimate.time_unit)?, estimate.wear);
-        let wear = Wear::new(
-            wear.shape() / per_time.powf(wear.power()),
-            wear.rate() / per_level,
-        )?
-        .with_power(wear.power())?
-        .with_rate_spread(wear.rate_spread())?;
+        let shape = wear.shape() / per_time.powf(wear.power());
+        let wear = Wear::new(shape, wear.rate() / per_level)?
+            .with_power(wear.power())?
+            .with_rate_spread(wear.rate_spread())?;
         let mut fitted = Component::new(wear, wear.rate().recip(), Costs::new(0.0, 0.0)?)?;
         if let Some(known) = estimate.uncertainty {
             let age = known.age() * per_time;
@@ -543,29 +490,18 @@ impl Target<'_> {
 fn lacking(entries: &dyn Entries, labels: &[Option<String>]) -> Option<String> {
     let needs = |(entry, label): (usize, &Option<String>)| {
         let kind = PartKind::of(|key| entries.has(entry, key)).unwrap_or(PartKind::Wear);
-        let law = KEYS
-            .iter()
-            .find(|key| key.is_law_of(kind) && !has_law(entries, entry));
-        let others = kind
-            .required()
-            .iter()
-            .copied()
-            .filter(|key| !entries.has(entry, key));
-        let missing: Vec<&str> = law.map(|key| key.name).into_iter().chain(others).collect();
-        let is_open =
-            law.is_some() && !entries.has(entry, "jit_threshold") && kind == PartKind::Wear;
-        let missing = if is_open {
-            vec!["its wear or its lifetime"]
-        } else {
-            missing
-        };
-        let label = entries
-            .name(entry)
-            .map(quoted)
-            .or(label.clone())
-            .unwrap_or_else(|| format!("entry {}", entry + 1));
+        let mut missing = Vec::new();
+        if !has_law(entries, entry) {
+            missing.extend((KEYS.iter().find(|key| key.is_law_of(kind))).map(|key| key.name));
+        }
+        missing.extend((kind.required().iter()).filter(|key| !entries.has(entry, key)));
+        if !has_law(entries, entry) && missing.contains(&"jit_threshold") {
+            missing = vec!["its wear or its lifetime"];
+        }
+        let label = entries.name(entry).map(quoted).or(label.clone());
+        let label = label.unwrap_or_else(|| format!("entry {}", entry + 1));
         (!missing.is_empty()).then(|| format!("{label} ({})", missing.join(", ")))
     };
-    let all = listed(labels.iter().enumerate().filter_map(needs));
-    (!all.is_empty()).then(|| format!("still to be filled in: {all}"))
+    let all = labels.iter().enumerate().filter_map(needs);
+    told("still to be filled in", all)
 }

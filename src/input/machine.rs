@@ -82,14 +82,6 @@ pub(super) struct When {
 }
 
 impl When {
-    pub fn date(value: f64, at: Place) -> Self {
-        Self {
-            value,
-            is_date: true,
-            at,
-        }
-    }
-
     /// A date, or else a length of time.
     pub fn of(cell: Cell, unit: Option<&str>, own: Option<&TimeMeasure>) -> Result<Self> {
         let is_date = cell.may_be_date() || !cell.is_quantity();

@@ -8,12 +8,13 @@ use super::parts::{self, PartsList};
 use super::table::Table;
 use super::{FileFormat, Overrides, Source, TableOptions, Written, toml};
 use crate::error::{Error, Result};
-use crate::model::{Component, Failures, KEYS, System};
+use crate::model::{Component, Failures, KEYS, Policy, System};
 
 /// A system read from a file, which can still point at the file's lines and write it back.
 #[derive(Debug, Clone)]
 pub struct SystemFile {
     name: String,
+    source: Source,
     form: Form,
     /// The system as the file has it.
     own: System,
@@ -28,9 +29,8 @@ pub struct SystemFile {
 /// What a file is written back from.
 #[derive(Debug, Clone)]
 enum Form {
-    Toml(String, Source),
+    Toml(String),
     PartsList {
-        source: Source,
         options: TableOptions,
         columns: String,
         /// The system with the settings of the sheet Machine, if there is one.
@@ -51,7 +51,7 @@ impl SystemFile {
 
     /// Like [`parse`](Self::parse), with options for a parts list that is ambiguous.
     pub fn parse_with(source: &Source, options: &TableOptions) -> Result<Self> {
-        Self::completed(source, options, Vec::new(), |_| Ok(None))
+        Self::completed(source, options, Vec::new(), None::<fn(&Table) -> _>)
     }
 
     /// Reads a system whose parts list `complete` may fill in, and which has these warnings already.
@@ -59,15 +59,16 @@ impl SystemFile {
         source: &Source,
         options: &TableOptions,
         mut warnings: Vec<String>,
-        complete: impl FnOnce(&Table) -> Result<Option<Table>>,
+        complete: Option<impl FnOnce(&Table) -> Result<Table>>,
     ) -> Result<Self> {
         let (mut name, mut settled) = (source.name().to_owned(), None);
         let (form, own, places) = if let Some(text) = source.toml()? {
             let (system, places) = toml::parse(&name, &text)?;
-            (Form::Toml(text, source.clone()), system, places)
+            (Form::Toml(text), system, places)
         } else {
             let table = parts::parts_table(source, options)?;
-            let list = PartsList::of(complete(&table)?.as_ref().unwrap_or(&table))?.parse()?;
+            let completed = complete.map(|own| own(&table)).transpose()?;
+            let list = PartsList::of(completed.as_ref().unwrap_or(&table))?.parse()?;
             if let Some(machine) = MachineSheet::of(source, options)? {
                 settled = Some(machine.apply(list.system.clone())?);
                 warnings.extend(machine.warnings);
@@ -75,7 +76,6 @@ impl SystemFile {
             warnings.extend(list.warnings);
             name = table.name().to_owned();
             let form = Form::PartsList {
-                source: source.clone(),
                 options: options.clone(),
                 columns: PartsList::of(&table)?.account(),
                 settled: settled.clone().map(Box::new),
@@ -84,6 +84,7 @@ impl SystemFile {
         };
         Ok(Self {
             name,
+            source: source.clone(),
             form,
             failures_given: settled.is_some(),
             system: settled.unwrap_or_else(|| own.clone()),
@@ -182,7 +183,7 @@ impl SystemFile {
 
     fn as_toml(&self, new: &System) -> Result<String> {
         let mut editor = match &self.form {
-            Form::Toml(text, _) => toml::Editor::new(&self.name, text)?,
+            Form::Toml(text) => toml::Editor::new(&self.name, text)?,
             Form::PartsList { .. } => toml::Editor::of_components(new.components()),
         };
         self.set_policy(&mut editor, new);
@@ -204,68 +205,41 @@ impl SystemFile {
         if let Some(schedule) = policy.schedule() {
             new = new.with_interval(schedule.interval())?;
         }
-        let (source, options, settled) = match (&self.form, format) {
-            (form, FileFormat::Toml) => {
-                let text = self.as_toml(&new)?;
-                let bytes = match form {
-                    Form::Toml(_, source) => source.encode_alike(&text),
-                    Form::PartsList { .. } => text.into(),
-                };
-                let found = Self::parse(&Source::new("the result.toml", bytes.clone()))?.system;
-                if (found.thresholds()?, found.age_limits())
-                    != (new.thresholds()?, new.age_limits())
-                {
-                    let problem = "is not written back, since it would give another policy";
-                    return Err(Error::file(
-                        &self.name,
-                        None,
-                        problem,
-                        "enter the policy by hand",
-                    ));
-                }
-                return Ok(Written {
-                    bytes,
-                    warnings: Vec::new(),
-                });
-            }
-            (
-                Form::PartsList {
-                    source,
-                    options,
-                    settled,
-                    ..
-                },
-                _,
-            ) => (source, options, settled),
-            (Form::Toml(..), _) => {
-                let problem = "is a TOML system, and only a parts list is written back as one";
-                return Err(Error::file(
-                    &self.name,
-                    None,
-                    problem,
-                    "give a name that ends in .toml",
-                ));
-            }
+        if format == FileFormat::Toml {
+            return self.written_as_toml(&new);
+        }
+        let Form::PartsList {
+            options, settled, ..
+        } = &self.form
+        else {
+            let problem = "is a TOML system, and only a parts list is written back as one";
+            return Err((self.source).error(problem, "give a name that ends in .toml"));
         };
-        let table = parts::parts_table(source, options)?;
+        let table = parts::parts_table(&self.source, options)?;
         let mut editor = parts::Editor::new(PartsList::of(&table)?);
         self.set_policy(&mut editor, &new);
-        let mut written = format.write(&table, source, editor.edits())?;
+        let mut written = format.write(&table, &self.source, editor.edits())?;
         let common = |system: &System| (system.failures(), system.schedule());
-        written.warnings.extend(
-            match settled.as_deref().filter(|_| format == FileFormat::Xlsx) {
-                Some(own) if common(own) == common(&new) => None,
-                Some(_) => left_out(
-                    &new,
-                    "the sheet Machine is left as it is, so enter these in it",
-                ),
-                None => left_out(
-                    &new,
-                    "a parts list holds no failures and no schedule, so give these with it",
-                ),
-            },
-        );
+        let why = match settled.as_deref().filter(|_| format == FileFormat::Xlsx) {
+            Some(own) if common(own) == common(&new) => return Ok(written),
+            Some(_) => "the sheet Machine is left as it is, so enter these in it",
+            None => "a parts list holds no failures and no schedule, so give these with it",
+        };
+        written.warnings.extend(left_out(&new, why));
         Ok(written)
+    }
+
+    fn written_as_toml(&self, new: &System) -> Result<Written> {
+        let bytes = match (&self.form, self.as_toml(new)?) {
+            (Form::Toml(_), text) => self.source.encode_alike(&text),
+            (_, text) => text.into(),
+        };
+        let found = Self::parse(&Source::new("the result.toml", bytes.clone()))?.system;
+        if Policy::of(&found) != Policy::of(new) {
+            let problem = "is not written back, since it would give another policy";
+            return Err(self.source.error(problem, "enter the policy by hand"));
+        }
+        Ok(Written::of(bytes))
     }
 
     /// An error if [`Self::written_as`] would give one, before any threshold is known.
@@ -311,17 +285,13 @@ impl SystemFile {
 fn left_out(system: &System, why: &str) -> Option<String> {
     let (failures, mut options) = (system.failures(), Vec::new());
     if failures != Failures::default() {
-        options.push(format!(
-            "`failure_rate = {}` `failure_cost = {}`",
-            failures.rate(),
-            failures.cost()
-        ));
+        let (rate, cost) = (failures.rate(), failures.cost());
+        options.push(format!("`failure_rate = {rate}` `failure_cost = {cost}`"));
     }
     if let Some(schedule) = system.schedule() {
+        let (interval, cost) = (schedule.interval(), schedule.cost());
         options.push(format!(
-            "`schedule_interval = {}` `schedule_cost = {}`",
-            schedule.interval(),
-            schedule.cost()
+            "`schedule_interval = {interval}` `schedule_cost = {cost}`"
         ));
         options.extend(schedule.restarts().then(|| "`schedule_restart`".into()));
     }

@@ -167,7 +167,7 @@ impl Columns {
                         quoted(key),
                         keys[key].quoted()
                     );
-                    return Err(body.error_in(heading, &problem, "keep one of them"));
+                    return Err(heading.error(body.table, problem, "keep one of them"));
                 }
                 _ => others.push(heading.clone()),
             }
@@ -254,7 +254,7 @@ impl Columns {
                     "did you mean {}? If not, give the column a name less like it",
                     quoted(meant)
                 );
-                return Err(body.error_in(heading, "is not a known header", remedy));
+                return Err(heading.error(body.table, "is not a known header", remedy));
             }
         }
         let wear = ["shape", "rate"]
@@ -269,7 +269,7 @@ impl Columns {
         let mut others = self.others.iter().filter(|_| is_absent(&"count"));
         if let Some(heading) = others.find(|heading| may_be_count(body, heading)) {
             let remedy = "head it `count` if it is, and add a column `count` if it is not";
-            return Err(body.error_in(heading, "may be the number of units", remedy));
+            return Err(heading.error(body.table, "may be the number of units", remedy));
         }
         Ok(())
     }

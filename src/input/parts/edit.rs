@@ -80,6 +80,10 @@ impl<'a> Editor<'a> {
 }
 
 impl Entries for Editor<'_> {
+    fn file(&self) -> &str {
+        self.list.body.table.name()
+    }
+
     fn count(&self) -> usize {
         self.rows.len()
     }

@@ -3,22 +3,17 @@
 use super::scale::{Scale, stated_in};
 use super::vocabulary::DATE;
 use crate::error::Result;
-use crate::input::table::{Cell, Heading, Kind, Measure, Table, moment_of_day};
+use crate::input::table::{Cell, Heading, Kind, Measure, moment_of_day};
 use crate::model::{TimeMeasure, TimeUnit};
 
 /// What the times are.
 #[derive(Clone, Copy)]
 enum Form {
     Numbers,
-    /// Counted from `origin`, in seconds, so that short intervals keep their digits.
-    Dates {
-        origin: f64,
-        unit: TimeUnit,
-    },
+    /// Counted from an origin in seconds since 1970, so that short intervals keep their digits.
+    Dates(TimeUnit, f64),
     /// Dates that a spreadsheet has saved as its count of days.
-    DayNumbers {
-        unit: TimeUnit,
-    },
+    DayNumbers(TimeUnit),
 }
 
 /// Reads all times of a table the way that the first one is written.
@@ -36,7 +31,6 @@ pub(in crate::input) struct Clock<'a> {
 impl<'a> Clock<'a> {
     /// From the first few times, of which there is at least one.
     pub fn new(
-        table: &Table,
         heading: Option<&'a Heading>,
         sample: &[Cell<'a>],
         stated: Option<TimeUnit>,
@@ -46,12 +40,8 @@ impl<'a> Clock<'a> {
         let unit = stated.ok_or_else(|| first.error("is a date", remedy));
         let says_date = heading
             .is_some_and(|heading| DATE.has_any(&heading.words) && heading.measure().is_none());
-        let form = if are_dates(table, heading, sample)? {
-            let unit = unit?;
-            Form::Dates {
-                origin: first.date()?,
-                unit,
-            }
+        let form = if are_dates(heading, sample)? {
+            Form::Dates(unit?, first.date()?)
         } else if !first.is_quantity() && !first.starts_with_number() {
             let remedy = "write a number, or a date such as 2026-01-31, or give the pattern of the dates with `date_format`";
             return Err(first.error("is neither a number nor a date", remedy));
@@ -59,67 +49,33 @@ impl<'a> Clock<'a> {
             Form::Numbers
         } else if (2e4..8e4).contains(&first.number()?) {
             // From 1954 to 2119.
-            Form::DayNumbers { unit: unit? }
+            Form::DayNumbers(unit?)
         } else {
             let remedy = "write it as 2026-01-31, give its pattern with `date_format`, or head a column of plain numbers `time`";
             return Err(first.error("is not a date", remedy));
         };
-        let (mut plain, mut target) = (None, None);
-        if let Form::Numbers = form {
-            let own = heading.and_then(unit_of);
-            if let Some(heading) = heading {
-                check_no_coded_dates(heading, sample, stated)?;
-            }
-            let in_cell = first.quantity()?.unit.and_then(Measure::exactly);
-            let counts_time =
-                |unit: &Option<Measure>| unit.as_ref().is_some_and(|unit| unit.kind == Kind::Time);
-            // Only numbers that state their unit themselves are converted to the stated one.
-            target = match (stated.map(Measure::from), heading) {
-                (Some(stated), _) if counts_time(&in_cell) => Some(stated),
-                (Some(stated), Some(heading))
-                    if counts_time(&own)
-                        && !own.as_ref().is_some_and(|own| own.agrees_with(&stated)) =>
-                {
-                    let problem = format!(
-                        "{} names another unit than `time_unit`, and plain numbers are not converted",
-                        heading.quoted()
-                    );
-                    return Err(table.at(heading.place()).error(
-                        problem,
-                        "leave out `time_unit`, or convert the column and its header",
-                    ));
-                }
-                _ => own,
-            };
-            plain = heading.and_then(stated_in);
-        }
+        let target = matches!(form, Form::Numbers).then(|| target(heading, sample, stated));
         let is_minutes = heading.is_some_and(|heading| {
             let text = heading.text.to_lowercase();
             text.contains("m:s") && !text.contains("h:m")
-                || heading
-                    .measure()
-                    .is_some_and(|unit| unit.agrees_with(&TimeUnit::Minutes.into()))
+                || (heading.measure()).is_some_and(|unit| unit.is(TimeUnit::Minutes))
         });
         Ok(Self {
             heading,
             stated,
             form,
-            scale: Scale::new(target),
-            plain,
+            scale: Scale::new(target.transpose()?.flatten()),
+            plain: heading.and_then(stated_in),
             is_minutes,
         })
-    }
-
-    pub fn is_dated(&self) -> bool {
-        !matches!(self.form, Form::Numbers)
     }
 
     /// For dates, the time 0 in seconds since 1970.
     pub fn origin(&self) -> Option<f64> {
         match self.form {
             Form::Numbers => None,
-            Form::Dates { origin, .. } => Some(origin),
-            Form::DayNumbers { .. } => Some(moment_of_day(0.0)),
+            Form::Dates(_, origin) => Some(origin),
+            Form::DayNumbers(_) => Some(moment_of_day(0.0)),
         }
     }
 
@@ -130,11 +86,11 @@ impl<'a> Clock<'a> {
         }
         let measure = self.scale.unit()?.time_measure()?;
         let marks = ["run", "operat", "betrieb", "engine", "service"];
-        let is_use = self.heading.is_some_and(|heading| {
-            marks
-                .iter()
-                .any(|mark| heading.words.concat().contains(mark))
-        });
+        let words = self
+            .heading
+            .map(|own| own.words.concat())
+            .unwrap_or_default();
+        let is_use = marks.iter().any(|mark| words.contains(mark));
         // Running hours say nothing of the calendar.
         match measure.unit() {
             Some(TimeUnit::Hours) if is_use => TimeMeasure::new("running hours").ok(),
@@ -153,31 +109,50 @@ impl<'a> Clock<'a> {
         let later = hours.map_or(0.0, |hours| hours.value * TimeUnit::Hours.seconds());
         Ok(match self.form {
             Form::Numbers => {
-                let time = self
-                    .scale
-                    .read(cell, unit.map(|unit| unit.text).or(self.plain))?;
-                if self.is_minutes && cell.text.matches(':').count() == 1 {
-                    time / 60.0
-                } else {
-                    time
-                }
+                let unit = unit.map(|unit| unit.text).or(self.plain);
+                let is_minutes = self.is_minutes && cell.text.matches(':').count() == 1;
+                self.scale.read(cell, unit)? / if is_minutes { 60.0 } else { 1.0 }
             }
-            Form::Dates { origin, unit } => (cell.date()? - origin + later) / unit.seconds(),
-            Form::DayNumbers { unit } => {
+            Form::Dates(unit, origin) => (cell.date()? - origin + later) / unit.seconds(),
+            Form::DayNumbers(unit) => {
                 self.scale.read(cell, None)? * (TimeUnit::Days.seconds() / unit.seconds())
             }
         })
     }
 }
 
+/// The unit in which times that are numbers are counted. Only those that state their unit
+/// themselves are converted to the `stated` one.
+fn target(
+    heading: Option<&Heading>,
+    sample: &[Cell],
+    stated: Option<TimeUnit>,
+) -> Result<Option<Measure>> {
+    heading.map_or(Ok(()), |own| check_no_coded_dates(own, sample, stated))?;
+    let (own, first) = (heading.and_then(unit_of), sample[0]);
+    let counts_time = |unit: &Measure| unit.kind == Kind::Time;
+    match (stated, heading.zip(own.clone().filter(counts_time))) {
+        (Some(stated), _) if first.measure().as_ref().is_some_and(counts_time) => {
+            Ok(Some(stated.into()))
+        }
+        (Some(stated), Some((heading, own))) if !own.is(stated) => {
+            let problem =
+                "names another unit than `time_unit`, and plain numbers are not converted";
+            let remedy = "leave out `time_unit`, or convert the column and its header";
+            Err(heading.error(first.table, problem, remedy))
+        }
+        _ => Ok(own),
+    }
+}
+
 /// Whether some times are dates. Numbers such as 2026.01 are if their header says so, and raise a
 /// question if they only look it.
-fn are_dates(table: &Table, heading: Option<&Heading>, sample: &[Cell]) -> Result<bool> {
+fn are_dates(heading: Option<&Heading>, sample: &[Cell]) -> Result<bool> {
     let first = sample[0];
     if first.is_date() || !sample.iter().all(|cell| cell.may_be_date()) {
         return Ok(first.is_date());
     }
-    let is_month = |unit: Measure| unit.agrees_with(&TimeUnit::Months.into());
+    let is_month = |unit: Measure| unit.is(TimeUnit::Months);
     let says_so =
         |heading: &Heading| DATE.has_any(&heading.words) || unit_of(heading).is_some_and(is_month);
     // Such a number has at least six digits, though a spreadsheet may drop the last zeros of some.
@@ -186,8 +161,8 @@ fn are_dates(table: &Table, heading: Option<&Heading>, sample: &[Cell]) -> Resul
         None => true,
     };
     let has_fraction = first.is_number() && first.text.contains(['.', ',']);
-    if table.states_dates() || !sample.iter().any(is_whole) {
-        return Ok(table.states_dates());
+    if first.has_date_format() || !sample.iter().any(is_whole) {
+        return Ok(first.has_date_format());
     } else if has_fraction && !heading.is_some_and(says_so) {
         let problem = "may be a number, or a date with a year and a month";
         let remedy = "for dates give their pattern, as in `date_format = %Y.%m`; count numbers from another start";
@@ -202,16 +177,10 @@ fn check_no_coded_dates(
     sample: &[Cell],
     stated: Option<TimeUnit>,
 ) -> Result<()> {
-    let numbers = || {
-        sample
-            .iter()
-            .map(|cell| cell.text.replace('.', "").parse().unwrap_or(0_u64))
-    };
-    let is_period = unit_of(heading).is_some_and(|unit| {
-        [TimeUnit::Weeks, TimeUnit::Months]
-            .iter()
-            .any(|&period| unit.agrees_with(&period.into()))
-    });
+    let number = |cell: &Cell| cell.text.replace('.', "").parse().unwrap_or(0_u64);
+    let (numbers, words) = (|| sample.iter().map(number), heading.words.concat());
+    let is_period =
+        unit_of(heading).is_some_and(|unit| unit.is(TimeUnit::Weeks) || unit.is(TimeUnit::Months));
     let year = numbers().next().map(|first| first / 100);
     let problem = if is_period
         && numbers().all(|number| (195_001..210_000).contains(&number))
@@ -221,7 +190,7 @@ fn check_no_coded_dates(
     } else if stated.is_some_and(|unit| unit != TimeUnit::Seconds)
         && ["stamp", "epoch", "unix"]
             .iter()
-            .any(|word| heading.words.concat().contains(word))
+            .any(|word| words.contains(word))
         && numbers().all(|number| number > 500_000_000)
     {
         "seems to count seconds since 1970, and plain numbers are not converted"

@@ -180,12 +180,7 @@ pub(super) fn down<'a>(
         let remedy = "fill them in, or name their column with `time_column`";
         return Err(time.error("has no times under it", remedy));
     }
-    let clock = Clock::new(
-        body.table,
-        Some(time.heading),
-        &time.sample,
-        options.time_unit,
-    )?;
+    let clock = Clock::new(Some(time.heading), &time.sample, options.time_unit)?;
     // Alike headers such as "pin g" and "pin m" end in letters that are no units.
     let measure = |column: &&'a Column| {
         let Heading { words, unit, .. } = column.heading;
@@ -314,10 +309,7 @@ pub(super) fn across<'a>(
     options: &ReadOptions,
 ) -> Result<Readings> {
     let body = roles.body;
-    let mut all = Collector::new(
-        Clock::new(body.table, None, cells, options.time_unit)?,
-        None,
-    );
+    let mut all = Collector::new(Clock::new(None, cells, options.time_unit)?, None);
     let times = cells.iter().map(|&cell| all.clock.time(cell, None, None));
     let times: Vec<f64> = times.collect::<Result<_>>()?;
     let [label, group, measures] =

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::input::table::{listed, quoted};
+use crate::input::table::{account, listed, quoted};
 
 /// Which columns of a table were read as what, by their headers. It displays as a phrase.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
@@ -42,14 +42,6 @@ impl std::fmt::Display for ColumnsRead {
             Some(levels),
             named("replacements", &self.replaced),
         ];
-        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
-        if self.unread.is_empty() {
-            return Ok(());
-        }
-        write!(
-            f,
-            "; not read: {}",
-            listed(self.unread.iter().map(|header| quoted(header)))
-        )
+        f.write_str(&account(parts.into_iter().flatten(), &self.unread))
     }
 }

@@ -94,11 +94,7 @@ enum Role {
     Part,
 }
 
-impl Question for Role {
-    fn option(self) -> Option<&'static str> {
-        None
-    }
-}
+impl Question for Role {}
 
 pub(in crate::input) struct Listing<'a> {
     pub body: Body<'a>,

@@ -99,12 +99,7 @@ impl<'a> Reader<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let sample = [&[cell], &column.sample[..]].concat();
-                new.insert(Clock::new(
-                    self.body.table,
-                    Some(column.heading),
-                    &sample,
-                    unit,
-                )?)
+                new.insert(Clock::new(Some(column.heading), &sample, unit)?)
             }
         };
         Ok((clock.time(cell, None, None)?, clock.origin()))
@@ -374,7 +369,10 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<Records> {
-        let plain = self.clocks.values().filter(|clock| !clock.is_dated());
+        let plain = self
+            .clocks
+            .values()
+            .filter(|clock| clock.origin().is_none());
         let mut units = plain.filter_map(Clock::unit);
         if let Some(first) = units.next() {
             if let Some(other) = units.find(|other| !is_same_unit(other.label(), first.label())) {

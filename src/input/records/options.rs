@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use crate::input::table::{TableOptions, listed, quoted};
+use crate::input::table::{TableOptions, account, quoted};
 use crate::model::TimeUnit;
 
 /// How to read failure records or work orders. The default finds the columns by their headers.
@@ -62,15 +62,8 @@ impl RecordColumns {
 
 impl fmt::Display for RecordColumns {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let read = self
-            .read
-            .iter()
-            .map(|(role, header)| format!("{role} {}", quoted(header)));
-        f.write_str(&read.collect::<Vec<_>>().join(", "))?;
-        match listed(self.unread.iter().map(|header| quoted(header))) {
-            unread if unread.is_empty() => Ok(()),
-            unread => write!(f, "; not read: {unread}"),
-        }
+        let read = (self.read.iter()).map(|(role, header)| format!("{role} {}", quoted(header)));
+        f.write_str(&account(read, &self.unread))
     }
 }
 

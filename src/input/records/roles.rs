@@ -107,7 +107,6 @@ pub(super) fn assign<'a>(
 ) -> Result<Picker<'a>> {
     let mut picker = Picker::new(body, all);
     let given = [
-        (Role::Group, &options.by),
         (Role::Age, &options.age_column),
         (Role::Status, &options.status_column),
         (Role::Count, &options.count_column),
@@ -118,22 +117,13 @@ pub(super) fn assign<'a>(
         (Role::Removed, &options.removed_column),
         (Role::Date, &options.date_column),
     ];
-    let given = given.map(|(role, name)| (role, name.as_deref()));
-    let machines = options.unit_column.iter().flat_map(|list| list.split(','));
-    for (role, name) in (given.into_iter()).chain(machines.map(|name| (Role::Machine, Some(name))))
-    {
-        let column = picker.named(role, name)?;
-        let other = column.and_then(|column| Some((column, picker.role_of(column)?)));
-        if let Some((column, other)) = other.filter(|pair| pair.1 != Role::Group) {
-            let problem = format!(
-                "is named for both the {} and the {}",
-                other.name(),
-                role.name()
-            );
-            return Err(column.error(problem, "name a column for each"));
-        }
-        picker.take(role, column);
+    for (role, name) in given {
+        picker.give_alone(role, name.as_deref())?;
     }
+    for name in options.unit_column.iter().flat_map(|list| list.split(',')) {
+        picker.give_alone(Role::Machine, Some(name))?;
+    }
+    picker.give(Role::Group, options.by.as_deref())?;
     find_others(&mut picker, options)?;
     Ok(picker)
 }

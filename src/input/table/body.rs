@@ -1,7 +1,6 @@
 //! The rows under a header, without those that hold no data.
 
 use std::cell::RefCell;
-use std::fmt::Display;
 
 use super::heading::Heading;
 use super::measure::{Kind, Measure};
@@ -186,17 +185,6 @@ impl<'a> Body<'a> {
     /// An error at the header.
     pub fn error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> Error {
         self.start.error(problem, remedy)
-    }
-
-    /// An error that starts by quoting a heading.
-    pub fn error_in(
-        &self,
-        heading: &Heading,
-        problem: impl Display,
-        remedy: impl Into<String>,
-    ) -> Error {
-        let problem = format!("{} {problem}", heading.quoted());
-        self.table.at(heading.place()).error(problem, remedy)
     }
 
     /// Leaves out the rows that `judge` finds to be no data.

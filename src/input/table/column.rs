@@ -92,7 +92,7 @@ impl<'a> Column<'a> {
 
     /// An error that starts by quoting its heading.
     pub fn error(&self, problem: impl Display, remedy: impl Into<String>) -> Error {
-        self.body.error_in(self.heading, problem, remedy)
+        self.heading.error(self.body.table, problem, remedy)
     }
 
     /// Its cell in a row, unless that is empty or says "not known".

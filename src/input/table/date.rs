@@ -187,6 +187,11 @@ impl Cell<'_> {
                 && !self.short_month().is_some_and(is_name)
     }
 
+    /// Whether the options give a pattern for dates.
+    pub fn has_date_format(self) -> bool {
+        self.table.options.date_format.is_some()
+    }
+
     /// Whether it can be read as a date, if only as 2026.01 can.
     pub fn may_be_date(self) -> bool {
         self.meanings() != [None; 3]
@@ -262,11 +267,6 @@ impl Table {
     /// Whether any cell is a date.
     pub fn has_dates(&self) -> bool {
         self.cells().any(Cell::is_date)
-    }
-
-    /// Whether the options give a pattern for dates.
-    pub fn states_dates(&self) -> bool {
-        self.options.date_format.is_some()
     }
 
     /// Columns that have a single date, as under a row of times, are judged together. One that

@@ -1,8 +1,11 @@
 //! What a header says: a name, and perhaps a unit.
 
+use std::fmt::Display;
+
 use super::measure::{Kind, Measure};
 use super::words::words;
-use super::{Cell, letters, place, quoted};
+use super::{Cell, Table, letters, place, quoted};
+use crate::error::Error;
 
 /// The header of one column.
 #[derive(Debug, Clone)]
@@ -74,6 +77,11 @@ impl Heading {
 
     pub fn place(&self) -> String {
         place(self.row, self.column)
+    }
+
+    /// An error that starts by quoting it.
+    pub fn error(&self, table: &Table, problem: impl Display, remedy: impl Into<String>) -> Error {
+        (table.at(self.place())).error(format!("{} {problem}", self.quoted()), remedy)
     }
 }
 

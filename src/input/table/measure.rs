@@ -340,15 +340,16 @@ impl Measure {
             .is_some_and(|factor| (factor - 1.0).abs() < 1e-12)
     }
 
+    pub fn is(&self, unit: TimeUnit) -> bool {
+        self.agrees_with(&unit.into())
+    }
+
     /// As what a system's times are counted in.
     pub fn time_measure(&self) -> Option<TimeMeasure> {
-        let is_word = self.kind == Kind::Physical("cycles");
-        TimeMeasure::new(&if is_word {
-            self.label.to_lowercase()
-        } else {
-            self.label.clone()
-        })
-        .ok()
+        match self.kind {
+            Kind::Physical("cycles") => TimeMeasure::new(&self.label.to_lowercase()).ok(),
+            _ => TimeMeasure::new(&self.label).ok(),
+        }
     }
 }
 

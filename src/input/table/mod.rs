@@ -33,7 +33,7 @@ pub(super) use heading::Heading;
 pub use measure::is_same_unit;
 pub(super) use measure::{Kind, Measure, unit_factor};
 pub use number::Decimal;
-pub(super) use picker::{Columns, Picker, Question, Test};
+pub(super) use picker::{Columns, Picker, Question, Test, account};
 pub(super) use sheet::{Sheet, sheet_names};
 pub(super) use write::Edits;
 pub use write::Written;
@@ -123,7 +123,7 @@ enum Origin {
 /// A cell that holds something.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell<'a> {
-    table: &'a Table,
+    pub table: &'a Table,
     pub text: &'a str,
     /// Counted from 1, as in the file.
     pub row: u32,

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 
-use super::{Body, Column, letters, listed, names, quoted};
+use super::{Body, Column, letters, listed, names, quoted, told};
 use crate::error::{Error, Result};
 
 /// The roles of one kind of table, and how a caller answers a question about each.
@@ -14,11 +14,19 @@ pub(crate) trait Question: Copy + PartialEq + Debug {
     }
 
     /// The option that names its column, where that is not `name_column`.
-    fn option(self) -> Option<&'static str>;
+    fn option(self) -> Option<&'static str> {
+        None
+    }
 }
 
 pub(crate) type Test<'t> = &'t dyn Fn(&Column) -> bool;
 pub(crate) type Columns<'a> = Vec<&'a Column<'a>>;
+
+/// Which columns were `read`, each as a phrase, and which not.
+pub(crate) fn account(read: impl Iterator<Item = String>, unread: &[String]) -> String {
+    let unread = told("; not read", unread.iter().map(|header| quoted(header)));
+    Vec::from_iter(read).join(", ") + &unread.unwrap_or_default()
+}
 
 /// The columns of a table, with the roles that they have so far.
 pub(crate) struct Picker<'a, Role> {
@@ -57,6 +65,21 @@ impl<'a, Role: Question> Picker<'a, Role> {
     /// Gives a role to the column that the caller names, if any.
     pub fn give(&mut self, role: Role, name: Option<&str>) -> Result<()> {
         let column = self.named(role, name)?;
+        self.take(role, column);
+        Ok(())
+    }
+
+    /// The same, for a column that must have no role yet.
+    pub fn give_alone(&mut self, role: Role, name: Option<&str>) -> Result<()> {
+        let column = self.named(role, name)?;
+        if let Some((column, other)) = column.and_then(|own| Some((own, self.role_of(own)?))) {
+            let problem = format!(
+                "is named for both the {} and the {}",
+                other.name(),
+                role.name()
+            );
+            return Err(column.error(problem, "name a column for each"));
+        }
         self.take(role, column);
         Ok(())
     }

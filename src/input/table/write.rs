@@ -25,6 +25,13 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
+impl Written {
+    pub(crate) fn of(bytes: Vec<u8>) -> Self {
+        let warnings = Vec::new();
+        Self { bytes, warnings }
+    }
+}
+
 impl Table {
     /// This table with these edits.
     pub fn edited(&self, edits: &Edits) -> Result<Self> {
@@ -99,10 +106,7 @@ impl Table {
                 source.edited(|_, end, encode| self.spliced(b"", [new; 2], &fields, end, encode))
             }
         };
-        Written {
-            bytes: source.marked(bytes),
-            warnings: Vec::new(),
-        }
+        Written::of(source.marked(bytes))
     }
 
     /// Delimited text with these fields in place of its own, and all other bytes as they are but

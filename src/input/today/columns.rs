@@ -91,8 +91,8 @@ impl<'a> Roles<'a> {
         let is_name =
             |own: &Column| (names.into_iter().flatten()).any(|it| it.column == own.index());
         roles.take(Role::Name, roles.those(is_name));
-        roles.give(Role::Level, options.level_column.as_deref())?;
-        roles.give(Role::Time, options.date_column.as_deref())?;
+        roles.give_alone(Role::Level, options.level_column.as_deref())?;
+        roles.give_alone(Role::Time, options.date_column.as_deref())?;
         let stated = [Role::Level, Role::Time].map(|role| roles.get(role).map(|_| role));
         for column in roles.those(|_| true) {
             if let Some(role) = role(column).filter(|&role| !stated.contains(&Some(role))) {

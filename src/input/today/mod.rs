@@ -1,19 +1,20 @@
 //! The state of one machine or of a fleet today, from tables.
 
+mod calendar;
 mod columns;
 mod history;
 mod sightings;
 
-use std::collections::BTreeMap;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Source;
-use super::machine::{MachineSheet, When};
+use super::machine::MachineSheet;
 use super::table::words::words;
-use super::table::{Sheet, Table, TableOptions, date_in, day_of, listed, quoted};
+use super::table::{Sheet, Table, TableOptions, listed, quoted};
 use crate::error::Result;
-use crate::model::{Component, System, TimeUnit, UnitState};
-use sightings::{Reader, Sighting};
+use crate::model::{Component, System, UnitState};
+pub(super) use calendar::Calendar;
+use sightings::{Level, Reader, Sighting};
 
 /// How to read today's state. The default finds the columns by their headers.
 #[derive(Debug, Clone, Default)]
@@ -135,25 +136,23 @@ impl Today {
             None if fleet.is_empty() => fleet.push(("", Vec::new())),
             _ => {}
         }
-        let (mut machines, mut shared) = (Vec::new(), Vec::new());
+        let (mut machines, mut shared) = (Vec::new(), BTreeSet::new());
         for (name, sightings) in fleet {
             let mut machine = machine(system, &sightings, &mut shared)?;
             machine.name = (!name.is_empty()).then(|| name.to_owned());
-            machine.system = reader.with_next_stop(machine.system, &sightings)?;
+            let own = sightings.iter().filter_map(|one| one.next_stop.as_ref());
+            machine.system = reader.calendar.with_next_stop(machine.system, own)?;
             machines.push(machine);
         }
-        warnings.extend(reader.warnings());
-        shared.sort();
-        shared.dedup();
+        warnings.extend(reader.calendar.warning("give another date with `as_of`"));
+        warnings.append(&mut reader.warnings);
         warnings.extend((!shared.is_empty()).then(|| {
-            format!(
-                "one state is taken for all units of {}; a column headed Position tells them apart",
-                listed(shared.into_iter())
-            )
+            let names = listed(shared.into_iter());
+            format!("one state is taken for all units of {names}; a column headed Position tells them apart")
         }));
         Ok(Self {
             machines,
-            date: reader.date(),
+            date: reader.calendar.date(),
             warnings,
         })
     }
@@ -205,71 +204,60 @@ fn key(name: &str) -> Key {
     own.unwrap_or_else(|| vec![name.to_owned()])
 }
 
-fn is_same_name(a: &str, b: &str) -> bool {
-    a == b || key(a) == key(b)
+/// What some rows call the `count` units of a part, each in its place if they are numbers.
+fn labels<'a>(count: u64, rows: &[&'a Sighting]) -> Result<Vec<&'a str>> {
+    let (mut labels, mut seen) = (Vec::new(), BTreeSet::from([key("")]));
+    for one in rows.iter().filter(|one| seen.insert(key(&one.owner.unit))) {
+        if labels.len() as u64 == count {
+            let name = quoted(&one.owner.unit);
+            let problem = format!("has {name} as one unit more than the {count} that the part has");
+            return Err(one.at.error(problem, "correct it or the count; if these are machines, name their column with `machine_column`"));
+        }
+        labels.push(one.owner.unit.as_str());
+    }
+    let number = |label: &&str| label.parse().ok().filter(|at| (1..=count).contains(at));
+    let Some(numbers) = labels.iter().map(number).collect::<Option<Vec<u64>>>() else {
+        return Ok(labels);
+    };
+    let mut placed = vec![""; numbers.iter().max().map_or(1, |&most| most as usize)];
+    (numbers.iter().zip(labels)).for_each(|(&at, label)| placed[at as usize - 1] = label);
+    Ok(placed)
 }
 
 /// The system with the states of one machine. Entries whose units share one go into `shared`.
-fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -> Result<Machine> {
+fn machine(
+    system: &System,
+    sightings: &[&Sighting],
+    shared: &mut BTreeSet<String>,
+) -> Result<Machine> {
     let (mut entries, mut units) = (system.components().to_vec(), Vec::new());
     let mut by_entry = vec![Vec::new(); entries.len()];
-    sightings
+    for &one in sightings
         .iter()
-        .for_each(|&one| by_entry[one.owner.entry].push(one));
-    for (entry, mut own) in entries.iter_mut().zip(by_entry) {
-        own.retain(|one| one.reading.is_some() || one.age.is_some());
-        let mut labels: Vec<&str> = Vec::new();
-        for one in own.iter().filter(|one| !one.owner.unit.is_empty()) {
-            if labels
-                .iter()
-                .any(|label| is_same_name(label, &one.owner.unit))
-            {
-                continue;
-            } else if labels.len() as u64 == entry.count() {
-                let problem = format!(
-                    "has {} as one unit more than the {} that the part has",
-                    quoted(&one.owner.unit),
-                    entry.count()
-                );
-                return Err(one.at.error(problem, "correct it or the count; if these are machines, name their column with `machine_column`"));
-            }
-            labels.push(&one.owner.unit);
-        }
-        let number = |label: &&str| {
-            label
-                .parse()
-                .ok()
-                .filter(|at: &u64| (1..=entry.count()).contains(at))
-        };
-        if let Some(numbers) = labels.iter().map(number).collect::<Option<Vec<u64>>>() {
-            let mut placed = vec![""; numbers.iter().max().map_or(1, |&most| most as usize)];
-            numbers
-                .iter()
-                .zip(&labels)
-                .for_each(|(&at, label)| placed[at as usize - 1] = label);
-            labels = placed;
-        }
+        .filter(|one| one.reading.is_some() || one.age.is_some())
+    {
+        by_entry[one.owner.entry].push(one);
+    }
+    for (entry, own) in entries.iter_mut().zip(by_entry) {
+        let mut labels = labels(entry.count(), &own)?;
         if let Some(first) = own.first() {
-            let state = |label: &str| {
-                let is_own = |one: &&&Sighting| {
-                    one.owner.unit.is_empty() || is_same_name(label, &one.owner.unit)
-                };
-                state(entry, own.iter().filter(is_own).copied())
+            let keys = Vec::from_iter(own.iter().map(|one| key(&one.owner.unit)));
+            let state = |label: &&str| {
+                let wanted = [key(""), key(label)];
+                let rows = own
+                    .iter()
+                    .zip(&keys)
+                    .filter(|(_, own)| wanted.contains(own));
+                state(entry, &Vec::from_iter(rows.map(|(&one, _)| one)))
             };
-            let mut states = labels
-                .iter()
-                .map(|label| state(label))
-                .collect::<Result<Vec<_>>>()?;
+            let mut states = labels.iter().map(state).collect::<Result<Vec<_>>>()?;
             if labels != [""] {
-                states.resize(entry.count() as usize, state("")?);
+                states.resize(entry.count() as usize, state(&"")?);
             }
             if entry.count() > 1 && own.iter().any(|one| one.owner.unit.is_empty()) {
-                shared.push(quoted(entry.name().unwrap_or("the part")));
+                shared.insert(quoted(entry.name().unwrap_or("the part")));
             }
-            *entry = entry
-                .clone()
-                .with_today(states)
-                .map_err(|why| first.at.located(why))?;
+            *entry = (entry.clone().with_today(states)).map_err(|why| first.at.located(why))?;
         }
         labels.retain(|label| entry.count() > 1 || *label != "1");
         units.push(labels.into_iter().map(str::to_owned).collect());
@@ -282,90 +270,22 @@ fn machine(system: &System, sightings: &[&Sighting], shared: &mut Vec<String>) -
 }
 
 /// The state that the latest reading and the latest replacement of a unit give.
-fn state<'a>(
-    entry: &Component,
-    all: impl Iterator<Item = &'a Sighting> + Clone,
-) -> Result<UnitState> {
-    let Some(first) = all.clone().next() else {
+fn state(entry: &Component, all: &[&Sighting]) -> Result<UnitState> {
+    let Some(first) = all.first() else {
         return Ok(UnitState::default());
     };
-    let reading = all
-        .clone()
-        .filter_map(|one| one.reading)
-        .min_by(|a, b| a.ago.total_cmp(&b.ago));
-    let age = all.filter_map(|one| one.age).min_by(f64::total_cmp);
+    let readings = all.iter().filter_map(|one| one.reading);
+    let reading = readings.min_by(|a, b| a.ago.total_cmp(&b.ago));
+    let age = all.iter().filter_map(|one| one.age).min_by(f64::total_cmp);
     // A unit that is younger than its last reading was new since; on the same day, the reading
     // is the reason for the replacement.
-    let (level, ago) = match (reading, age) {
+    let holds =
+        |own: &Level| age.is_none_or(|age| age > own.ago || age == own.ago && own.is_current);
+    let (level, ago) = match reading.filter(holds) {
         _ if entry.as_wear().is_none() => (None, None),
-        (Some(reading), age)
-            if age.is_none_or(|age| {
-                age > reading.ago || age == reading.ago && reading.is_current
-            }) =>
-        {
-            (Some(reading.level), Some(reading.ago))
-        }
-        _ => (Some(0.0), age),
+        Some(reading) => (Some(reading.level), Some(reading.ago)),
+        None => (Some(0.0), age),
     };
     let last_seen = first.seen_ago.filter(|_| level.is_none());
     UnitState::new(level, ago.or(last_seen), age).map_err(|why| first.at.located(why))
-}
-
-/// Today's date: the one that is stated, or else the computer's.
-#[derive(Default)]
-pub(super) struct Calendar {
-    /// Seconds since 1970.
-    stated: Option<f64>,
-    by_clock: std::cell::OnceCell<f64>,
-}
-
-impl Calendar {
-    pub fn new(stated: Option<f64>) -> Self {
-        Self {
-            stated,
-            ..Self::default()
-        }
-    }
-
-    /// From an option, which is passed over if it is a plain number.
-    fn given(options: &TodayOptions) -> Result<Option<f64>> {
-        let is_date = |text: &&String| text.len() == 8 || text.parse::<f64>().is_err();
-        let text = options.as_of.as_ref().filter(is_date);
-        text.map(|text| date_in("as_of", text, &options.table))
-            .transpose()
-    }
-
-    pub fn today(&self) -> f64 {
-        let day = TimeUnit::Days.seconds();
-        let now = || {
-            SystemTime::now()
-                .duration_since(UNIX_EPOCH)
-                .unwrap_or_default()
-        };
-        self.stated.unwrap_or_else(|| {
-            *self
-                .by_clock
-                .get_or_init(|| (now().as_secs_f64() / day).floor() * day)
-        })
-    }
-
-    /// Such as 2026-06-30, if it is stated or has been asked for.
-    pub fn date(&self) -> Option<String> {
-        day_of(self.stated.or(self.by_clock.get().copied())?)
-    }
-
-    pub fn warning(&self) -> Option<String> {
-        let date = self.by_clock.get().and(self.date())?;
-        Some(format!(
-            "today is taken to be {date}, by the computer's clock"
-        ))
-    }
-
-    /// The time from today to a date, in the system's unit. One later today is 0.
-    fn until(&self, when: &When, system: &System) -> Result<f64> {
-        let unit = system.time_unit().and_then(|unit| unit.unit());
-        let remedy = "give the system a unit of time of the calendar, as in `time_unit = days`";
-        let unit = unit.ok_or_else(|| when.at.error("has a date", remedy))?;
-        Ok((when.value - self.today()) / unit.seconds())
-    }
 }

@@ -9,10 +9,11 @@ use crate::input::machine::{MachineSheet, When, time_in};
 use crate::input::readings::listing::{Listing, NameColumns, Owner, PartNames, by_part};
 use crate::input::table::words::{Vocabulary, words};
 use crate::input::table::{
-    Cell, Column, Heading, Measure, Place, Row, SHOWN_AS_PERCENT, Table, quoted, unit_factor,
+    Cell, Column, Heading, Measure, Place, Row, SHOWN_AS_PERCENT, Table, date_in, quoted,
+    unit_factor,
 };
 use crate::input::{ReadOptions, Readings, Unit, is_same_unit};
-use crate::model::{Component, System, TimeUnit};
+use crate::model::{Component, System};
 
 /// Work that leaves a part in place.
 static OTHER_WORK: Vocabulary =
@@ -35,7 +36,7 @@ pub(super) struct Sighting {
     pub seen_ago: Option<f64>,
     /// In usage, where its part has a `usage_rate`.
     pub age: Option<f64>,
-    next_stop: Option<When>,
+    pub next_stop: Option<When>,
     pub at: Place,
 }
 
@@ -43,10 +44,11 @@ pub(super) struct Reader<'a> {
     system: &'a System,
     options: &'a TodayOptions,
     names: PartNames,
-    calendar: Calendar,
-    next_stop: Option<When>,
+    pub calendar: Calendar,
+    /// Today on the clock of readings whose times are plain numbers.
+    plain_today: Option<f64>,
     pub sightings: Vec<Sighting>,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -56,28 +58,23 @@ impl<'a> Reader<'a> {
         options: &'a TodayOptions,
         sheets: Vec<MachineSheet>,
     ) -> Result<Self> {
-        let date = Calendar::given(options)?.or(sheets.iter().find_map(|sheet| sheet.date));
+        let as_of = options.as_of.as_ref();
+        let plain = as_of.and_then(|text| text.parse::<f64>().ok().filter(|_| text.len() != 8));
+        let date =
+            (as_of.filter(|_| plain.is_none())).map(|own| date_in("as_of", own, &options.table));
         Ok(Self {
             system,
             options,
             names: PartNames::new(system.components().iter().map(Component::name)),
-            calendar: Calendar::new(date),
-            next_stop: sheets.into_iter().find_map(|sheet| sheet.next_stop),
+            calendar: Calendar {
+                stated: (date.transpose()?).or(sheets.iter().find_map(|sheet| sheet.date)),
+                next_stop: sheets.into_iter().find_map(|sheet| sheet.next_stop),
+                ..Calendar::default()
+            },
+            plain_today: plain.filter(|time| time.is_finite()),
             sightings: Vec::new(),
             warnings: Vec::new(),
         })
-    }
-
-    pub fn date(&self) -> Option<String> {
-        self.calendar.date()
-    }
-
-    pub fn warnings(&self) -> Vec<String> {
-        let by_clock = self
-            .calendar
-            .warning()
-            .map(|text| text + "; give another date with `as_of`");
-        by_clock.into_iter().chain(self.warnings.clone()).collect()
     }
 
     /// What `tables` say, apart from all that has been read. One that cannot be read is a warning.
@@ -103,44 +100,27 @@ impl<'a> Reader<'a> {
         let Some(listing) = Listing::of(table, &self.names, stated)? else {
             return self.readings(table, None);
         };
-        listing.body.check_filled()?;
-        let all = Column::all(&listing.body);
+        let (body, all) = (&listing.body, Column::all(&listing.body));
+        body.check_filled()?;
         let columns = Roles::of(&listing, &all, self.options)?;
-        let titles = MachineSheet::above(listing.body.start, table, self.system.time_unit())?;
-        let today = listing
-            .body
-            .rows
-            .iter()
-            .find_map(|&row| columns.cell(row, Role::Today));
+        let titles = MachineSheet::above(body.start, table, self.system.time_unit())?;
+        let today = (body.rows.iter()).find_map(|&row| columns.cell(row, Role::Today));
         let today = today.map(|(cell, _)| cell.date_or_day()).transpose()?;
-        if let Some(date) = today
-            .or(titles.date)
-            .filter(|_| self.options.as_of.is_none())
-        {
-            if !self.sightings.is_empty()
-                && self.calendar.date().is_some()
-                && self.calendar.today() != date
-            {
-                return Err(table.error(
-                    "has another date for today than the tables before it",
-                    "settle it with `as_of`",
-                ));
+        let calendar = &mut self.calendar;
+        if let Some(date) = (today.or(titles.date)).filter(|_| self.options.as_of.is_none()) {
+            if !self.sightings.is_empty() && calendar.date().is_some() && calendar.today() != date {
+                let problem = "has another date for today than the tables before it";
+                return Err(table.error(problem, "settle it with `as_of`"));
             }
-            self.calendar = Calendar::new(Some(date));
+            calendar.stated = Some(date);
         }
-        self.next_stop = titles.next_stop.or(self.next_stop.take());
+        calendar.next_stop = titles.next_stop.or(calendar.next_stop.take());
 
         let mut rows = BTreeMap::<&Owner, u64>::new();
-        listing
-            .owners
-            .values()
-            .for_each(|owner| *rows.entry(owner).or_default() += 1);
-        let room = |owner: &Owner| {
-            if owner.unit.is_empty() {
-                self.system.components()[owner.entry].count()
-            } else {
-                1
-            }
+        (listing.owners.values()).for_each(|owner| *rows.entry(owner).or_default() += 1);
+        let room = |owner: &Owner| match owner.unit.is_empty() {
+            true => self.system.components()[owner.entry].count(),
+            false => 1,
         };
         let is_history = rows.iter().any(|(owner, &count)| count > room(owner));
         let has = |role| columns.has_any(&[role]);
@@ -160,23 +140,21 @@ impl<'a> Reader<'a> {
         if is_readings {
             return self.readings(table, Some(&listing));
         } else if listing.owners.is_empty() {
-            return Err(listing.body.error(
+            return Err(body.error(
                 "has no column that names the parts",
                 "head it Part, or name it with `part_column`",
             ));
         }
         columns.check_single()?;
-        table.warn(&mut self.warnings, listing.body.warnings());
+        table.warn(&mut self.warnings, body.warnings());
         if !is_orders {
             table.warn(&mut self.warnings, columns.unread());
             if !has_state && !has(Role::Level) {
                 let remedy = "head a column Wear, Age or Last replaced, or name that of the levels with `level_column`";
-                return Err(listing
-                    .body
-                    .error("has no column with the state of a part", remedy));
+                return Err(body.error("has no column with the state of a part", remedy));
             }
         }
-        let cells = listing.body.rows.iter().flat_map(|row| row.cells());
+        let cells = body.rows.iter().flat_map(|row| row.cells());
         let other = cells
             .filter(|_| is_orders)
             .find(|cell| OTHER_WORK.has_any(&words(cell.text)));
@@ -184,7 +162,7 @@ impl<'a> Reader<'a> {
             format!("every work order is taken as a replacement, {} ({}) too; remove those that are none", cell.quoted(), cell.place())
         }));
         let mut seen = BTreeMap::<&Owner, u64>::new();
-        for &row in &listing.body.rows {
+        for &row in &body.rows {
             let Some(owner) = listing.owners.get(&row.number()) else {
                 continue;
             };
@@ -192,12 +170,10 @@ impl<'a> Reader<'a> {
             if let Some((reading, age)) = sighting.reading.zip(sighting.age)
                 && reading.ago > age
             {
+                let warning = "is older than its unit, and is left out";
                 table.warn(
                     &mut self.warnings,
-                    [format!(
-                        "the reading in {} is older than its unit, and is left out",
-                        row.place()
-                    )],
+                    [format!("the reading in {} {warning}", row.place())],
                 );
             }
             let number = seen.entry(owner).or_default();
@@ -215,27 +191,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The time from a date to today, in the system's unit.
-    fn since(&self, date: When) -> Result<f64> {
-        let ahead = self.calendar.until(&date, self.system)?;
-        // A clock in Greenwich may be up to a day behind.
-        let days = if self.calendar.warning().is_some() {
-            2.0
-        } else {
-            1.0
-        };
-        if date.value >= self.calendar.today() + days * TimeUnit::Days.seconds() {
-            let problem = format!(
-                "has a date after today, {}",
-                self.date().unwrap_or_default()
-            );
-            return Err(date
-                .at
-                .error(problem, "correct it, or give today's date with `as_of`"));
-        }
-        Ok((-ahead).max(0.0))
-    }
-
     fn sighting<'t>(
         &self,
         row: Row<'t>,
@@ -243,10 +198,8 @@ impl<'a> Reader<'a> {
         owner: &Owner,
         is_order: bool,
     ) -> Result<Sighting> {
-        let (entry, time_unit) = (
-            &self.system.components()[owner.entry],
-            self.system.time_unit(),
-        );
+        let entry = &self.system.components()[owner.entry];
+        let time_unit = self.system.time_unit();
         let cell = |role| columns.cell(row, role);
         let since = |(cell, heading): (Cell, &Heading)| {
             // A number is a spreadsheet's count of days only where the header has no unit.
@@ -254,7 +207,7 @@ impl<'a> Reader<'a> {
                 let remedy = "give a date, or head the column Age, or read_ago for the time since the reading";
                 return Err(cell.error("is no date, and may be an age or a meter", remedy));
             }
-            self.since(When::date(cell.date_or_day()?, cell.at()))
+            (self.calendar).since(cell.date_or_day()?, &cell.at(), self.system)
         };
         let time = |(cell, heading): (Cell, &Heading)| {
             time_in(cell, unit_of(heading).as_deref(), time_unit)
@@ -270,59 +223,38 @@ impl<'a> Reader<'a> {
                 rate => Ok(age.value * if is_time { rate } else { 1.0 }),
             }
         };
-        let (replaced, read) = match is_order {
-            true => (cell(Role::ReplacedOn).or(cell(Role::Time)), None),
-            false => (
-                cell(Role::ReplacedOn),
-                cell(Role::ReadOn).or(cell(Role::Time)),
-            ),
-        };
-        let ago = cell(Role::ReadAgo)
-            .map(time)
-            .or(read.map(since))
-            .transpose()?;
-        let dated_age = replaced
-            .map(since)
-            .transpose()?
-            .map(|time| time * entry.usage_rate());
+        let [replaced, read] = [(Role::ReplacedOn, is_order), (Role::ReadOn, !is_order)]
+            .map(|(role, has_time)| cell(role).or(cell(Role::Time).filter(|_| has_time)));
+        let read = read.filter(|_| !is_order).map(since);
+        let ago = cell(Role::ReadAgo).map(time).or(read).transpose()?;
+        let dated_age = replaced.map(since).transpose()?;
         let level = cell(Role::Level).map(|(level, heading)| {
             if entry.as_wear().is_none() {
-                return Err(level.error(
-                    "is a level of a part that has a lifetime",
-                    "give its age, or the date when it was last replaced",
-                ));
+                let remedy = "give its age, or the date when it was last replaced";
+                return Err(level.error("is a level of a part that has a lifetime", remedy));
             }
-            let own = level.quantity()?;
-            let in_row = cell(Role::LevelUnit).map(|(unit, _)| unit.text.to_owned());
-            let typed = own
-                .unit
-                .filter(|&unit| !own.is_format || unit == SHOWN_AS_PERCENT)
-                .map(str::to_owned);
-            let unit = typed
-                .or(in_row)
-                .or(heading.measure().map(|unit| unit.label));
-            Ok(own.value
-                * wear_factor(entry, unit.as_deref())
-                    .map_err(|why| level.error(why, "give it in that unit"))?)
+            let (own, in_header) = (level.quantity()?, heading.measure().map(|unit| unit.label));
+            let typed = (own.unit).filter(|&unit| !own.is_format || unit == SHOWN_AS_PERCENT);
+            let in_row = cell(Role::LevelUnit).map(|(unit, _)| unit.text);
+            let factor = wear_factor(entry, typed.or(in_row).or(in_header.as_deref()));
+            Ok(Level {
+                level: own.value
+                    * factor.map_err(|why| level.error(why, "give it in that unit"))?,
+                ago: ago.unwrap_or(0.0),
+                is_current: true,
+            })
         });
         let next_stop = cell(Role::NextStop)
             .map(|(cell, heading)| When::of(cell, unit_of(heading).as_deref(), time_unit));
         if is_order && replaced.is_none() {
             return Err(row.error("has no date", "fill it in, or remove the row"));
         }
+        let age = cell(Role::Age).filter(|_| !is_order).map(age);
         Ok(Sighting {
             owner: owner.clone(),
-            reading: level.transpose()?.map(|level| Level {
-                level,
-                ago: ago.unwrap_or(0.0),
-                is_current: true,
-            }),
+            reading: level.transpose()?,
             seen_ago: ago,
-            age: cell(Role::Age)
-                .filter(|_| !is_order)
-                .map(age)
-                .transpose()?
-                .or(dated_age),
+            age: (age.transpose()?).or(dated_age.map(|time| time * entry.usage_rate())),
             next_stop: next_stop.transpose()?,
             at: row.at(),
         })
@@ -379,22 +311,11 @@ impl<'a> Reader<'a> {
             let mut own: Vec<_> = own.into_values().collect();
             own.sort_by_key(|pair| pair.0);
             self.sightings.extend(own.into_iter().map(|pair| pair.1));
-            if !readings.is_dated() && self.plain_today().is_none() {
+            if !readings.is_dated() && self.plain_today.is_none() {
                 table.warn(&mut self.warnings, ["its times are no dates, so each unit's last reading is taken as today's; if they count one clock, give today's time with `as_of`"]);
             }
         }
         Ok(())
-    }
-
-    /// Today on the clock of readings whose times are plain numbers.
-    fn plain_today(&self) -> Option<f64> {
-        self.options
-            .as_of
-            .as_ref()
-            .filter(|text| text.len() != 8)?
-            .parse()
-            .ok()
-            .filter(|time: &f64| time.is_finite())
     }
 
     fn latest(
@@ -418,9 +339,9 @@ impl<'a> Reader<'a> {
             )
         })?;
         let ago = match readings.moment(&last) {
-            Some(value) => self.since(When::date(value, at.clone()))?,
+            Some(value) => self.calendar.since(value, &at, self.system)?,
             None => self
-                .plain_today()
+                .plain_today
                 .map_or(0.0, |today| (today - last.time) * per_time),
         };
         if ago < 0.0 {
@@ -454,31 +375,6 @@ impl<'a> Reader<'a> {
             at,
             ..Sighting::default()
         })
-    }
-
-    /// One machine's system, with the next stop that its rows or the settings give.
-    pub fn with_next_stop(&self, system: System, sightings: &[&Sighting]) -> Result<System> {
-        let mut own = sightings.iter().filter_map(|one| one.next_stop.as_ref());
-        let Some(stop) = own.next().or(self.next_stop.as_ref()) else {
-            return Ok(system);
-        };
-        if let Some(other) = own.find(|other| other.value != stop.value) {
-            let problem = format!("has another next stop than {}", stop.at.within);
-            return Err(other.at.error(problem, "give each machine one"));
-        }
-        let Some(schedule) = system.schedule() else {
-            let problem = "has a next stop, and the system has no planned stops";
-            let remedy = "give the time between them and their cost, or empty the cell";
-            return Err(stop.at.error(problem, remedy));
-        };
-        let schedule = schedule.with_next_stop_in(match stop.is_date {
-            true => self.calendar.until(stop, &system)?,
-            false => stop.value,
-        });
-        let date = self.date().map(|date| format!(", {date}"));
-        let problem = format!("has a next stop before today{}", date.unwrap_or_default());
-        let schedule = schedule.map_err(|_| stop.at.error(problem, "bring it up to date"))?;
-        Ok(system.with_schedule(schedule))
     }
 }
 

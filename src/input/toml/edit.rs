@@ -99,6 +99,10 @@ impl Editor {
 }
 
 impl Entries for Editor {
+    fn file(&self) -> &str {
+        &self.file
+    }
+
     fn count(&self) -> usize {
         super::entries(self.document.get("component")).map_or(0, |entries| entries.len())
     }

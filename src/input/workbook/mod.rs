@@ -5,11 +5,11 @@ mod template;
 use std::collections::BTreeMap;
 
 use super::entry::Entries;
-use super::estimates::{Estimate, conversion, has_law, insert};
+use super::estimates::{Estimate, has_law, insert, limit_in};
 use super::machine::MachineSheet;
 use super::parts::{Editor, PartsList, parts_table};
 use super::readings::listing::{Listing, NameColumns, PartNames, by_part};
-use super::table::{Sheet, Table, quoted};
+use super::table::{Sheet, Table, day_of, quoted};
 use super::today::Calendar;
 use super::{
     LifetimeEstimate, ReadOptions, Readings, RecordOptions, Records, Source, SystemFile,
@@ -78,7 +78,10 @@ impl Workbook {
     /// Reads the settings, and the history of each part that lacks parameters.
     pub fn parse(source: &Source, options: &TableOptions) -> Result<Self> {
         let machine = MachineSheet::of(source, options)?.unwrap_or_default();
-        let calendar = Calendar::new(machine.date);
+        let calendar = Calendar {
+            stated: machine.date,
+            ..Calendar::default()
+        };
         let mut book = Self {
             source: source.clone(),
             options: options.clone(),
@@ -94,10 +97,7 @@ impl Workbook {
         if history.iter().any(Option::is_some) {
             book.read_history(&history, &calendar)?;
         }
-        let by_clock = calendar
-            .warning()
-            .map(|text| format!("{text}; the sheet Machine can give another date"));
-        book.warnings.extend(by_clock);
+        (book.warnings).extend(calendar.warning("the sheet Machine can give another date"));
         book.date = calendar.date();
         Ok(book)
     }
@@ -124,10 +124,7 @@ impl Workbook {
         }
         let listing = |table| -> Result<Option<Listing>> {
             let listing = Listing::of(table, &names, NameColumns::default())?;
-            listing
-                .as_ref()
-                .map(|own| own.check_names(&names, false))
-                .transpose()?;
+            (listing.iter()).try_for_each(|own| own.check_names(&names, false).map(drop))?;
             Ok(listing)
         };
         // Without a stated unit, dates are counted in that of the parts, or else in days.
@@ -141,14 +138,8 @@ impl Workbook {
         if let Some(table) = readings {
             let listing = listing(table)?;
             if is_needed(true) {
-                let own = by_part(
-                    table,
-                    listing.as_ref(),
-                    &names,
-                    &ReadOptions::default(),
-                    unit,
-                    &|entry| lacks(entry, true),
-                );
+                let (options, wanted) = (ReadOptions::default(), |entry| lacks(entry, true));
+                let own = by_part(table, listing.as_ref(), &names, &options, unit, &wanted);
                 for (entry, own) in own.map_err(in_machine)? {
                     table.warn(&mut self.warnings, own.warnings());
                     found.insert(entry, (own.is_dated(), Evidence::Readings(own)));
@@ -159,14 +150,11 @@ impl Workbook {
             let listing = listing(table)?;
             if is_needed(false) {
                 let is_dated = table.has_dates();
-                let until = is_dated
-                    .then(|| calendar.today())
-                    .and_then(|_| calendar.date());
                 let options = RecordOptions {
                     table: self.options.clone(),
                     by: listing.and_then(|own| Some(own.part?.text)),
                     time_unit: unit.filter(|_| is_dated),
-                    until,
+                    until: is_dated.then(|| day_of(calendar.today())).flatten(),
                     ..RecordOptions::default()
                 };
                 let all = Records::of(table, &options).map_err(in_machine)?;
@@ -207,12 +195,10 @@ impl Workbook {
                 Evidence::Readings(readings) => readings.wear_unit(),
                 Evidence::Records(_) => None,
             };
-            let factor = conversion(table.name(), wear_unit, parts.wear_unit(entry)?)?;
+            let limit = limit_in(&parts, entry, wear_unit)?;
             self.unfitted.push(Unfitted {
                 name: name.map(str::to_owned),
-                jit_threshold: parts
-                    .number(entry, "jit_threshold")?
-                    .map(|limit| limit / factor),
+                jit_threshold: limit,
                 evidence,
                 is_dated,
             });
@@ -245,19 +231,13 @@ impl Workbook {
         let estimates: Vec<Estimate> = (wear.iter().map(Estimate::Wear))
             .chain(lifetimes.iter().map(Estimate::Lifetime))
             .collect();
-        SystemFile::completed(
-            &self.source,
-            &self.options,
-            self.warnings.clone(),
-            |table| {
-                if estimates.is_empty() {
-                    return Ok(None);
-                }
-                let mut editor = Editor::new(PartsList::of(table)?);
-                insert(&mut editor, table.name(), &estimates)?;
-                table.edited(editor.edits()).map(Some)
-            },
-        )
+        let complete = |table: &Table| {
+            let mut editor = Editor::new(PartsList::of(table)?);
+            insert(&mut editor, &estimates)?;
+            table.edited(editor.edits())
+        };
+        let complete = Some(complete).filter(|_| !estimates.is_empty());
+        SystemFile::completed(&self.source, &self.options, self.warnings.clone(), complete)
     }
 
     /// Today's state of `system`, if the sheet Today gives one. Without that sheet, a date for today
@@ -291,14 +271,15 @@ impl Workbook {
     ) -> Result<Today> {
         let is_own =
             sources.is_empty() && (self.sheet(Sheet::Today)?.is_some() || self.has_history()?);
-        let sources = if is_own {
-            std::slice::from_ref(&self.source)
-        } else {
-            sources
-        };
+        let own = Some(std::slice::from_ref(&self.source)).filter(|_| is_own);
         let mut options = options.clone();
         options.table.sheet.take_if(|_| is_own);
-        Today::read_for(sources, system, &options, Some(&self.machine))
+        Today::read_for(
+            own.unwrap_or(sources),
+            system,
+            &options,
+            Some(&self.machine),
+        )
     }
 }
 

@@ -49,8 +49,8 @@ fn prefer<'a>(columns: &mut Columns<'a>, test: impl Fn(&Column<'a>) -> bool) {
 impl<'a> Roles<'a> {
     /// Gives every column that is to be read its role. Returns the layout, and the column of times.
     pub fn assign(&mut self, options: &ReadOptions) -> Result<(Layout, &'a Column<'a>)> {
-        let mut time = self.named(Role::Time, options.time_column.as_deref())?;
-        self.give(Role::Level, options.level_column.as_deref())?;
+        self.give(Role::Time, options.time_column.as_deref())?;
+        self.give_alone(Role::Level, options.level_column.as_deref())?;
         let group = self.named(Role::Group, options.by.as_deref())?;
         let replaced = self.named(Role::Replaced, options.replaced_column.as_deref())?;
         let marks = || self.all.iter().find(|column| column.marks_replacements());
@@ -60,11 +60,6 @@ impl<'a> Roles<'a> {
             let mut each = units.into_iter().flat_map(|list| list.split(','));
             each.try_for_each(|name| self.give(Role::Unit, Some(name)))?;
         }
-        if let Some(both) = time.filter(|time| self.role_of(time) == Some(Role::Level)) {
-            let problem = "is named as both the time and the level";
-            return Err(both.error(problem, "name two columns"));
-        }
-        self.take(Role::Time, time);
         let is_long = self.has_any(&[Role::Unit, Role::Level]);
         let layout = options.layout.or(is_long.then_some(Layout::Long));
         if !self.body.has_header() && layout == Some(Layout::Long) {
@@ -76,7 +71,6 @@ impl<'a> Roles<'a> {
                     let is_open = role == Role::Unit || !self.has_any(&[role]);
                     self.take(role, free.pop_if(|_| is_open));
                 }
-                time = self.get(Role::Time);
             }
         }
         for (role, of_time) in [(Role::TimeUnit, true), (Role::LevelUnit, false)] {
@@ -89,7 +83,8 @@ impl<'a> Roles<'a> {
             self.unit(group)?;
         }
         self.take(Role::Group, group.filter(|_| !self.has_any(&[Role::Group])));
-        let time = time.map_or_else(|| self.time(layout, options.time_unit), Ok)?;
+        let time =
+            (self.get(Role::Time)).map_or_else(|| self.time(layout, options.time_unit), Ok)?;
         if lacks_unit(self) {
             self.unnamed_unit(time)?;
         } else if let ([numbered], None) = (&self.every(&[Role::Unit])[..], units) {

@@ -104,6 +104,6 @@ fn one_clock<'a>(
     let agrees =
         |(date, count): (&f64, f64)| (date - count * unit.scale).abs() <= 1e-6 * date.abs();
     let is_same = steps.len() > 1 && steps.iter().zip(other.steps(series)).all(agrees);
-    let is_stated = stated.is_none_or(|stated| unit.agrees_with(&stated.into()));
+    let is_stated = stated.is_none_or(|stated| unit.is(stated));
     is_same.then_some(if is_stated { other } else { dates })
 }
