@@ -41,6 +41,15 @@ fn next_stop(today: &Today, machine: usize) -> Option<f64> {
 }
 
 #[test]
+fn a_column_has_one_role() {
+    let table = [Source::new("today", "part,position,wear\nscraper,1,3\n")];
+    let mut options = TodayOptions::default();
+    options.level_column = Some("position".into());
+    let outcome = Today::read(&table, &conveyor(), &options);
+    assert_refused(outcome, &["column B", "both the name and the level"]);
+}
+
+#[test]
 fn a_row_for_each_unit_gives_its_state() {
     for text in [
         "Part,Wear (mm),Read on,Last replaced,Next stop\nScraper,3,2026-06-20,,2026-07-03\nscraper,9,2026-06-25,,\nDrive bearing 2,,,2026-06-01,\n",
