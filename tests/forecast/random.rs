@@ -224,9 +224,9 @@ fn trial(seeds: Range<u64>, runs: u64) {
         if (budget.cost - finer.cost).abs() > bounds {
             faults.push(format!("{seed}: {budget:?} against {finer:?}"));
         }
-        scores.push(
-            (budget.cost - seen.cost) / seen.standard_error.hypot(budget.error_estimate / 5.0),
-        );
+        // A cost that is too rare for any run has no spread.
+        let error = seen.standard_error.max(1.0 / runs as f64);
+        scores.push((budget.cost - seen.cost) / error.hypot(budget.error_estimate / 5.0));
     }
     let spread = (scores.iter().map(|z| z * z).sum::<f64>() / scores.len() as f64).sqrt();
     let (promised, covered) = (promised / f64::from(stocks), covered / f64::from(stocks));
