@@ -50,7 +50,7 @@ use walks::Walks;
 /// The largest groups whose units are followed one by one, in a fit and in its correction.
 const SEPARATE: [u64; 2] = [8, 200];
 /// The share of the budget that is used: a bound falls only with the root of the work.
-const USED: f64 = 0.6;
+const USED: f64 = 0.72;
 /// The least solve may take this many times the budget; a dearer one is not begun.
 const MOST_OVERRUN: f64 = 3.0;
 /// A fit is exact if its own error is below this share of its resolution's.
