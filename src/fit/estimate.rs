@@ -29,7 +29,8 @@ pub(super) fn fit_part(
     work: &Work,
 ) -> Result<Fit> {
     let mut history = History::new(readings)?;
-    let budget = budget(readings, &history, model, work);
+    let needed = needed(readings, &history, model);
+    let budget = budget(needed, &history, model, work);
     if let Some(count) = budget {
         let sample = history.sample(count);
         history = History {
@@ -51,7 +52,7 @@ pub(super) fn fit_part(
         best,
         suspected,
         comparison,
-    } = best_model(&models, model, &mut remarks)?;
+    } = best_model(&models, model, needed, &mut remarks)?;
     let mut estimate = Estimate::new(&models, &best)?;
     let suspected = suspected
         .map(|other| Estimate::new(&models, &other))
@@ -88,24 +89,8 @@ pub(super) fn fit_part(
         .map_err(|error| error.located(readings.name(), |_| None))
 }
 
-/// The increments that the default budget allows, if the history has more and needs noise.
-fn budget(readings: &Readings, history: &History, model: Model, work: &Work) -> Option<usize> {
-    let has = |term| matches!(model, Model::With(terms) if terms.contains(term));
-    let is_rounded = readings.options().resolution.is_some() && model == Model::default();
-    let is_noisy = has(Terms::NOISE)
-        || (history.inexact.as_ref()).is_some_and(|found| !(is_rounded && found.is_only_flat));
-    let most = BUDGETS[usize::from(model == Model::Auto || has(Terms::SPREAD))];
-    let count = (most * work.share().max(0.02)) as usize;
-    (is_noisy && work.run.work_limit.is_none() && history.increments.len() > count).then_some(count)
-}
-
-/// The maximum of the model that was asked for, and the comparison if there was one.
-fn best_model(models: &Models, model: Model, remarks: &mut Remarks) -> Result<Choice> {
-    let (readings, history) = (models.readings, models.history);
-    let asked = match model {
-        Model::With(terms) => terms,
-        Model::Auto => Terms::NONE,
-    };
+/// The terms that every model must have: those asked for, and noise unless the readings can be exact.
+fn needed(readings: &Readings, history: &History, model: Model) -> Terms {
     let is_exact = match (readings.options().resolution, &history.inexact) {
         // The plain model takes rounded readings as they are, unless they step back.
         (Some(_), found) => {
@@ -113,11 +98,25 @@ fn best_model(models: &Models, model: Model, remarks: &mut Remarks) -> Result<Ch
         }
         (None, found) => found.is_none(),
     };
-    let needed = if is_exact {
-        asked
-    } else {
-        asked | Terms::NOISE
-    };
+    model.asked() | if is_exact { Terms::NONE } else { Terms::NOISE }
+}
+
+/// The increments that the default budget allows, if the history has more and needs noise.
+fn budget(needed: Terms, history: &History, model: Model, work: &Work) -> Option<usize> {
+    let most = BUDGETS[usize::from(model == Model::Auto || needed.contains(Terms::SPREAD))];
+    let count = (most * work.share().max(0.02)) as usize;
+    let is_limited = needed.contains(Terms::NOISE) && work.run.work_limit.is_none();
+    (is_limited && history.increments.len() > count).then_some(count)
+}
+
+/// The maximum of the model that was asked for, and the comparison if there was one.
+fn best_model(
+    models: &Models,
+    model: Model,
+    needed: Terms,
+    remarks: &mut Remarks,
+) -> Result<Choice> {
+    let (readings, history, asked) = (models.readings, models.history, model.asked());
     if let Some((problem, remedy)) = models.obstacle(asked) {
         return Err(Error::file(readings.name(), None, problem, remedy));
     }
@@ -145,7 +144,7 @@ fn best_model(models: &Models, model: Model, remarks: &mut Remarks) -> Result<Ch
         });
     }
     let others = Terms::POWER | Terms::SPREAD;
-    if is_exact && models.sample_lacks(others, Terms::NOISE)? {
+    if needed == Terms::NONE && models.sample_lacks(others, Terms::NOISE)? {
         remarks.notes.push("a sample of the readings shows no noise, so only models without it were compared; `with = noise` fits it to all".into());
         return models.choose(needed, others);
     }

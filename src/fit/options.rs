@@ -86,6 +86,15 @@ pub enum Model {
     Auto,
 }
 
+impl Model {
+    pub(super) fn asked(self) -> Terms {
+        match self {
+            Self::With(terms) => terms,
+            Self::Auto => Terms::NONE,
+        }
+    }
+}
+
 impl Default for Model {
     fn default() -> Self {
         Self::With(Terms::NONE)

@@ -21,7 +21,7 @@ const SETTLED_GAIN: f64 = 5e-3;
 
 /// The relative tolerances of a result.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Accuracy {
+pub(super) struct Tolerances {
     pub asked: Option<f64>,
     /// The one that was asked for, or the default.
     pub aim: f64,
@@ -30,7 +30,7 @@ pub(super) struct Accuracy {
     slopes: SlopesFrom,
 }
 
-impl Accuracy {
+impl Tolerances {
     /// What is in reach where a sample that aimed a little below `aim` came out as `point`.
     pub fn new(asked: Option<f64>, aim: f64, point: &Point) -> Self {
         let noise = point.noise / point.cost.abs();
@@ -147,17 +147,17 @@ pub(super) fn conclude(
     space: &Space<'_>,
     mut best: Minimum,
     was_cut: bool,
-    accuracy: &mut Accuracy,
+    tolerances: &mut Tolerances,
 ) -> Result<(Policy, Evaluation)> {
     let mut policy = best.point.policy.clone();
     // The gradient of a noisy search is too noisy for Newton steps as well, so a quick one will do.
     let is_noisy = best.left.is_some();
     if is_noisy {
-        accuracy.slopes = SlopesFrom::Sample;
+        tolerances.slopes = SlopesFrom::Sample;
     }
-    let mut result = accuracy.tighten(sampler, &policy)?;
+    let mut result = tolerances.tighten(sampler, &policy)?;
     let (cost, bound) = (result.cost_rate, result.error_estimate.unwrap_or(0.0));
-    let allowed = (accuracy.aim * cost).max(bound);
+    let allowed = (tolerances.aim * cost).max(bound);
     if !is_noisy && best.converged && best.point.noise <= allowed {
         return Ok((policy, result));
     }
@@ -172,7 +172,7 @@ pub(super) fn conclude(
             break;
         }
         let z = newton_step(&space, &best);
-        let Ok(next) = accuracy.evaluate(sampler, &space.policy(&z), true) else {
+        let Ok(next) = tolerances.evaluate(sampler, &space.policy(&z), true) else {
             break;
         };
         let next_slopes = slopes(&z, &next);
@@ -186,8 +186,8 @@ pub(super) fn conclude(
     let share = left / cost;
     if was_cut && !best.converged && left > allowed {
         fall_short(&mut result, "the work budget ended the search, so this is the best policy so far; raise `work_limit`, or fix or narrow some thresholds".into());
-    } else if accuracy.asked.is_none() && result.converged && share <= SETTLED_GAIN {
-        accuracy.settle(&mut result, if left > allowed { share } else { 0.0 });
+    } else if tolerances.asked.is_none() && result.converged && share <= SETTLED_GAIN {
+        tolerances.settle(&mut result, if left > allowed { share } else { 0.0 });
     } else if left > allowed {
         let remedy = format!(
             "noise stopped the search where the gradient promises a further {:.1e} of the cost; ask for a looser `tolerance`, or fix or narrow some thresholds",

@@ -37,7 +37,7 @@ pub use sweep::{Sweep, SweepAxis, SweepOptions, SweepPoint, sweep};
 use crate::error::Result;
 use crate::model::{Decision, Policy, System};
 use crate::run::{Run, checked_tolerance, run_options};
-use conclude::{Accuracy, conclude, fall_short};
+use conclude::{Tolerances, conclude, fall_short};
 use descent::Descent;
 use grid::Grid;
 use sampler::Sampler;
@@ -109,11 +109,11 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
     );
     let (sampler, space) = (Sampler::new(system, &options.run)?, Space::of(system));
     let mut notes = Vec::new();
-    let (policy, evaluation, accuracy);
+    let (policy, evaluation, tolerances);
     if let Method::Grid { points, margin } = &options.method {
         let grid = Grid::of_thresholds(system, points, *margin)?;
         let (best, missed) = sampler.part(0.7, |own| grid.search(own, &space.policy(&[]), aim))?;
-        let mut own = Accuracy::new(asked, aim, &best);
+        let mut own = Tolerances::new(asked, aim, &best);
         let mut result = sampler.part(0.7, |sampler| own.tighten(sampler, &best.policy))?;
         if missed > 0 {
             let why = format!(
@@ -124,7 +124,7 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         notes.push(
             "this is only the best point of the grid; leave out `grid` for the optimum".into(),
         );
-        (policy, evaluation, accuracy) = (best.policy, result, own);
+        (policy, evaluation, tolerances) = (best.policy, result, own);
     } else {
         let method = match options.method {
             Method::NelderMead => Descent::NelderMead,
@@ -138,11 +138,11 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
         if was_cut {
             notes.push("the search for other minima was thinner than usual; a higher `work_limit` pays for more".into());
         }
-        let mut own = Accuracy::new(asked, aim, &best.point);
+        let mut own = Tolerances::new(asked, aim, &best.point);
         (policy, evaluation) = sampler.part(0.7, |sampler| {
             conclude(sampler, &space, best, was_cut, &mut own)
         })?;
-        accuracy = own;
+        tolerances = own;
     }
     let (evaluations, cost) = (sampler.account().evaluations, evaluation.cost_rate);
     sampler.record(Stage::Final, 0, &policy, cost);
@@ -155,7 +155,7 @@ pub fn optimize_with(system: &System, options: &Options) -> Result<Optimum> {
             &space,
             (&policy, cost),
             ranges,
-            accuracy.beside(&evaluation),
+            tolerances.beside(&evaluation),
         )
     });
     if rounded.is_none() {

@@ -1,6 +1,6 @@
 //! A policy that is easy to follow: the best one, with as few digits as cost next to nothing.
 
-use super::conclude::Accuracy;
+use super::conclude::Tolerances;
 use super::optimum::Rounded;
 use super::ranges::{RISE, Ranges};
 use super::sampler::Sampler;
@@ -74,7 +74,7 @@ pub(super) fn rounded(
     space: &Space<'_>,
     (best, cost): (&Policy, f64),
     ranges: Option<&Ranges>,
-    accuracy: Accuracy,
+    tolerances: Tolerances,
 ) -> Option<Rounded> {
     // The parabolas are only guesses, so bolder ones are tried first where that is quick.
     let shares = &[4.0, 1.5, 0.6, 0.1, 1e-2, 1e-4][if sampler.is_dear() { 2 } else { 0 }..];
@@ -83,7 +83,7 @@ pub(super) fn rounded(
     policies.dedup();
     let mut affordable = policies.into_iter().take_while(|_| sampler.left() > 0.0);
     affordable.find_map(|policy| {
-        let result = accuracy.evaluate(sampler, &policy, false).ok()?;
+        let result = tolerances.evaluate(sampler, &policy, false).ok()?;
         let excess = (result.cost_rate - cost) / cost.max(f64::MIN_POSITIVE);
         (excess <= ALLOWED).then(|| Rounded {
             age_limits: policy.age_limits(),

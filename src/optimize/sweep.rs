@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::conclude::Accuracy;
+use super::conclude::Tolerances;
 use super::descent::Descent;
 use super::grid::{Grid, MOST_POINTS, levels};
 use super::sampler::{COARSE_DIGITS, Sampler};
@@ -139,19 +139,19 @@ pub struct Sweep {
 fn best(
     sampler: &Sampler<'_>,
     space: &Space<'_>,
-    accuracy: Accuracy,
+    tolerances: Tolerances,
     rival: Option<&Policy>,
 ) -> SweepPoint {
     let (mut policy, mut converged) = (space.policy(&[]), true);
     if !space.variables.is_empty() {
         match sampler.part(0.7, |own| {
-            search(own, space, Descent::Lbfgs, accuracy.aim, rival)
+            search(own, space, Descent::Lbfgs, tolerances.aim, rival)
         }) {
             Ok(found) => (policy, converged) = (found.point.policy, found.converged),
             Err(_) => return SweepPoint::unsolved(policy),
         }
     }
-    let result = accuracy.evaluate(sampler, &policy, false).ok();
+    let result = tolerances.evaluate(sampler, &policy, false).ok();
     SweepPoint {
         cost_rate: result.as_ref().map(|result| result.cost_rate),
         error_estimate: result.as_ref().and_then(|result| result.error_estimate),
@@ -220,7 +220,7 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     let work = sampler.solve_work();
     let aim = (options.run.tolerance).unwrap_or(DEFAULT_TOLERANCES[usize::from(work > QUICK)]);
     let fine = pilot((0.5 - aim.log10()).clamp(4.0, 13.0)).unwrap_or(coarse);
-    let accuracy = Accuracy::new(options.run.tolerance, aim, &fine);
+    let tolerances = Tolerances::new(options.run.tolerance, aim, &fine);
     sampler.account().solve_work = work;
 
     let searching = space.variables.len() > spans.len();
@@ -235,7 +235,7 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     let (order, at) = (grid.order(), |index| grid.point(space.policy(&[]), index));
     let solved = sampler.part(0.85, |own| {
         own.each(&order, solves, |own, &index| {
-            let point = best(own, &space.holding(&at(index), &swept), accuracy, None);
+            let point = best(own, &space.holding(&at(index), &swept), tolerances, None);
             let mut account = own.account();
             (account.trace, account.solve_work) = (Vec::new(), work);
             point
@@ -252,7 +252,7 @@ pub fn sweep(system: &System, spans: &[Span], options: &SweepOptions) -> Result<
     let lowest = lowest.filter(|point| point.cost_rate.is_some());
     let lowest = lowest.ok_or_else(|| sampler.failure())?;
     let between =
-        (sampler.left() > 0.0).then(|| best(&sampler, &space, accuracy, Some(&lowest.policy())));
+        (sampler.left() > 0.0).then(|| best(&sampler, &space, tolerances, Some(&lowest.policy())));
     options.run.progress.check()?;
     options.run.progress.report(1.0);
     let (size, short) = (

@@ -6,7 +6,7 @@
 //! 4. The mixture, if the product has left no bound.
 
 use super::budget::Budget;
-use super::product::{self, Forecast, Offer};
+use super::product::{self, Offer, Sizing};
 use super::solution::{Bounded, Solution, Want, unseen_error};
 use super::{closed_form, mixture};
 use crate::error::{Error, Result};
@@ -50,8 +50,8 @@ pub(super) fn refine(
         return Ok(result);
     }
     mixture::check_size(fleet, budget)?;
-    let forecast = Forecast::up_to(fleet, tolerance, want);
-    let offer = |budget: &Budget| forecast.as_ref()?.offer(tolerance, want, budget);
+    let sizing = Sizing::up_to(fleet, tolerance, want);
+    let offer = |budget: &Budget| sizing.as_ref()?.offer(tolerance, want, budget);
     let by_mixture = |budget: &mut Budget| mixture::refine(fleet, tolerance, want, budget);
     let all_differ = fleet.units() == fleet.groups.len() as u64;
     let suits_product = |offer: &Offer| {
@@ -106,8 +106,7 @@ pub(super) fn sample(
         return Ok((solution, bound.unwrap_or(0.0)));
     }
     mixture::check_size(fleet, budget)?;
-    let work =
-        Forecast::new(fleet, accuracy, want).and_then(|forecast| forecast.work(accuracy, want));
+    let work = Sizing::new(fleet, accuracy, want).and_then(|sizing| sizing.work(accuracy, want));
     let most = SAMPLE_WORK[usize::from(fleet.units() > 3)];
     if work.is_some_and(|work| work < most)
         && let Some(attempt) = budget.within(2.0 * SAMPLE_WORK[0], |budget| {

@@ -1,8 +1,8 @@
 //! The solver on the product of the axes, and its refinement to a tolerance.
 
 mod equations;
-mod forecast;
 mod gradient;
+mod sizing;
 
 use super::budget::Budget;
 use super::solution::{Bounded, Solution, Want, unseen_error};
@@ -11,7 +11,7 @@ use crate::numerics::Accuracy;
 use equations::Attempt;
 
 pub(super) use equations::solve;
-pub(super) use forecast::{Forecast, Offer, stiffness};
+pub(super) use sizing::{Offer, Sizing, stiffness};
 
 /// How much finer the solve that is reported is than the one that checks it: about 30 times.
 const STEP: f64 = 3.4;

@@ -24,13 +24,13 @@ pub(in crate::solve) struct Offer {
     pub first: Accuracy,
 }
 
-pub(in crate::solve) struct Forecast<'a> {
+pub(in crate::solve) struct Sizing<'a> {
     fleet: &'a Fleet,
     /// The exponents of each group's axis; empty where a rough size will do.
     exponents: Vec<Vec<f64>>,
 }
 
-impl<'a> Forecast<'a> {
+impl<'a> Sizing<'a> {
     /// For solves no finer than `finest`. `None` if the product is no choice for this fleet.
     pub fn new(fleet: &'a Fleet, finest: Accuracy, want: Want) -> Option<Self> {
         if fleet.units() > MOST_UNITS || !fleet.is_plain() {
