@@ -650,6 +650,40 @@ fn a_slipped_decimal_point_is_named_and_hides_no_replacement() {
 }
 
 #[test]
+fn a_slip_in_the_last_reading_is_named_where_no_level_falls() {
+    let level = |at: u32| 0.3 * f64::from(at) + 0.1 * f64::from(at).sin();
+    let rows: String = (0..24)
+        .map(|at| format!("{at},{:.2}\n", level(at)))
+        .collect();
+    assert!(!warns(
+        &fitted(&format!("day,wear\n{rows}24,7.3\n")),
+        "far beyond"
+    ));
+    assert!(warns(
+        &fitted(&format!("day,wear\n{rows}24,73\n")),
+        "73 (row 26"
+    ));
+}
+
+#[test]
+fn large_drops_that_alone_call_for_noise_are_named_among_replacements() {
+    let paths = [
+        "0 1.7 1.9 19.7 35.9 26.9 35.1 6.4 7.4 14.2 14.9 15.2 20.3 23.6",
+        "0 1.7 19.2 26.6 28.9 8.8 25.2 29.1 31.5 5.6 30.3 34.9 28.0 12.4",
+        "0 3.2 10.1 20.0 35.0 4.5 10.9 18.9 29.0 9.4 24.9 42.1 6.3 17.3",
+        "0 2.4 5.6 21.1 39.9 18.1 21.0 25.2 35.8 6.1 7.9 18.5 22.2 29.3",
+    ];
+    let mut table = "unit,month,wear\n".to_owned();
+    for (unit, path) in paths.iter().enumerate() {
+        for (at, level) in path.split(' ').enumerate() {
+            table += &format!("P{unit},{},{level}\n", 6 * at);
+        }
+    }
+    let got = fitted(&table);
+    assert!(warns(&got, "26.9 (row 7") && warns(&got, "`replaced_column`"));
+}
+
+#[test]
 fn a_mistyped_year_is_questioned() {
     for year in [2012, 2031] {
         let row = |(month, level): (u32, f64)| {

@@ -47,7 +47,7 @@ pub(super) struct History {
     pub lives: Vec<WearPath>,
     pub increments: Vec<Increment>,
     pub drops: Drops,
-    /// Where levels fall at all, the readings that lie far beyond the rest.
+    /// Where levels fall or end in a leap, the readings that lie far beyond the rest.
     pub outliers: Vec<Position>,
     /// The greatest age.
     pub oldest: f64,
@@ -122,6 +122,8 @@ impl History {
         if pairs(readings).any(|(from, to)| readings.wear(from, to) < 0.0 || from.is_replaced()) {
             outliers = outliers::find(readings)?;
             drops = replacements::find(readings, gauge_step(readings), &outliers);
+        } else if outliers::may_end_in_slip(readings) {
+            outliers = outliers::find(readings)?;
         }
         let (has_ages, new) = (has_ages(readings), new_level(readings));
         let marks_new = replacements::marks_new_parts(readings);

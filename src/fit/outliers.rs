@@ -14,6 +14,14 @@ const RARITY: usize = 20;
 /// The place of a unit, and of a reading within it.
 pub(super) type Position = (usize, usize);
 
+/// Whether a unit's last level is ten times the one before, or a tenth. No later one gives that away.
+pub(super) fn may_end_in_slip(readings: &Readings) -> bool {
+    let mut ends = (readings.units().iter()).filter_map(|unit| unit.readings().last_chunk());
+    ends.any(|[before, last]| {
+        before.level != 0.0 && (last.level / before.level).log10().abs() >= 1.0
+    })
+}
+
 /// The outliers, in order. One between two ordinary readings is an error: no wear goes there and
 /// comes back.
 pub(super) fn find(readings: &Readings) -> Result<Vec<Position>> {

@@ -64,7 +64,7 @@ impl Replacement {
 pub(super) struct Drops {
     /// The first reading of each new life, marked or found.
     pub replacements: Vec<Position>,
-    /// The readings that are wrong, or that follow a repair.
+    /// The readings that are wrong, or that follow a repair or a replacement which cannot be told.
     pub faults: Vec<Position>,
 }
 
@@ -240,6 +240,16 @@ pub(super) fn find(readings: &Readings, step: f64, outliers: &[Position]) -> Dro
     }
     if ln_likelihood < ln_likelihood_of_noise(readings) {
         drops.replacements.retain(is_marked);
+    }
+    // Among replacements, large drops that few small ones bear out as noise may be more of them.
+    let is_left = |at: &Position| {
+        let is_fault = is_in(&drops.faults, *at) || is_in(&drops.faults, (at.0, at.1 - 1));
+        change(at.0, at.1 - 1, at.1).1 < 0.0 && !is_fault && !is_in(&drops.replacements, *at)
+    };
+    let (large, small): (Vec<_>, Vec<_>) = all().filter(is_left).partition(is_open);
+    if large.len() > small.len() && !drops.replacements.iter().all(is_marked) {
+        drops.faults.extend(large);
+        drops.faults.sort_unstable();
     }
     drops
 }

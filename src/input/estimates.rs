@@ -145,7 +145,7 @@ fn written(
     let mut written = if format == FileFormat::Toml {
         let mut editor = toml::Editor::new(file, source.text()?.trim_start_matches('\n'))?;
         warnings.extend(insert(&mut editor, estimates)?);
-        Written::of(source.encode_alike(&editor.text()))
+        Written::of(source.encode_alike(&editor.text())?)
     } else {
         let table = list_in(&source, options)?;
         let mut editor = parts::Editor::new(PartsList::of(&table)?);

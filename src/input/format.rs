@@ -47,7 +47,7 @@ impl FileFormat {
     pub(super) fn write(self, table: &Table, source: &Source, edits: &Edits) -> Result<Written> {
         let written = match self {
             Self::Xlsx => table.edited_workbook(source, edits)?,
-            _ => table.edited_text(source, edits, (self == Self::Tsv).then_some(b'\t')),
+            _ => table.edited_text(source, edits, (self == Self::Tsv).then_some(b'\t'))?,
         };
         // A list that still lacks a key gives no system.
         let system = |table: &Table| Ok(PartsList::of(table)?.parse()?.system);

@@ -1,6 +1,7 @@
 //! An input: the bytes of a file or of standard input and their text, or columns in memory.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::io::Read;
 use std::path::Path;
@@ -8,6 +9,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::message::quoted;
 
 /// The largest input that is read.
 const MAX_BYTES: u64 = 128 << 20;
@@ -178,7 +180,10 @@ impl Source {
 
     /// This text after `edit`, which changes its bytes in an encoding that keeps ASCII as it is,
     /// and is given the end of a line and a way to encode new text.
-    pub(super) fn edited(&self, edit: impl FnOnce(&[u8], &str, Encode) -> Vec<u8>) -> Vec<u8> {
+    pub(super) fn edited(
+        &self,
+        edit: impl FnOnce(&[u8], &str, Encode) -> Vec<u8>,
+    ) -> Result<Vec<u8>> {
         let is_text = matches!(self.form(), Form::Text);
         let (encoding, mark) = if is_text { self.encoding() } else { (UTF_8, 0) };
         let (mark, own) = self.bytes[..if is_text { self.bytes.len() } else { 0 }].split_at(mark);
@@ -194,16 +199,26 @@ impl Source {
         let valid = || own.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
         let in_utf8: BTreeSet<char> = valid().filter(|letter| !letter.is_ascii()).collect();
         let is_legacy = str::from_utf8(own).is_err() && self.strays().len() >= in_utf8.len();
+        let lacking = OnceCell::new();
         let encode = |text: &str| {
             let bytes = |letter: char| match WINDOWS_1252.encode(&letter.to_string()) {
-                (bytes, _, false) if is_legacy && !in_utf8.contains(&letter) => bytes.into_owned(),
-                _ => letter.to_string().into_bytes(),
+                _ if !is_legacy || in_utf8.contains(&letter) => letter.to_string().into_bytes(),
+                (bytes, _, is_lacking) => {
+                    is_lacking.then(|| lacking.get_or_init(|| text.to_owned()));
+                    bytes.into_owned()
+                }
             };
             text.chars().flat_map(bytes).collect()
         };
         let new = edit(own, end, &encode);
-        if wide.is_none() {
-            return [mark, &new].concat();
+        if let Some(text) = lacking.get() {
+            let problem = format!(
+                "is in a code page, in which {} cannot be found or written",
+                quoted(text.trim())
+            );
+            return Err(self.error(problem, "save it as UTF-8"));
+        } else if wide.is_none() {
+            return Ok([mark, &new].concat());
         }
         let in_order = if encoding == UTF_16LE {
             u16::to_le_bytes
@@ -211,13 +226,12 @@ impl Source {
             u16::to_be_bytes
         };
         let text = String::from_utf8_lossy(&new);
-        (mark.iter().copied())
-            .chain(text.encode_utf16().flat_map(in_order))
-            .collect()
+        let units = text.encode_utf16().flat_map(in_order);
+        Ok(mark.iter().copied().chain(units).collect())
     }
 
     /// `text` in this input's encoding. Each line that the input has too keeps its bytes.
-    pub(super) fn encode_alike(&self, text: &str) -> Vec<u8> {
+    pub(super) fn encode_alike(&self, text: &str) -> Result<Vec<u8>> {
         self.edited(|own, end, encode| {
             let last = if end == "\r" { b'\r' } else { b'\n' };
             let lines = own.split_inclusive(|&byte| byte == last);

@@ -231,7 +231,7 @@ impl SystemFile {
 
     fn written_as_toml(&self, new: &System) -> Result<Written> {
         let bytes = match (&self.form, self.as_toml(new)?) {
-            (Form::Toml(_), text) => self.source.encode_alike(&text),
+            (Form::Toml(_), text) => self.source.encode_alike(&text)?,
             (_, text) => text.into(),
         };
         let found = Self::parse(&Source::new("the result.toml", bytes.clone()))?.system;

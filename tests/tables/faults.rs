@@ -139,6 +139,7 @@ fn one_pattern_holds_for_a_column() {
         ),
         ("2023/060|2023/274|2024/001", Some("%Y/%j")),
         ("202303|202310|202401", Some("%Y%m")),
+        ("20230301000000|20231001000000|20240101000000", None),
         ("23 03|23 10|24 01", Some("%y %m")),
     ] {
         assert_eq!(
@@ -163,8 +164,17 @@ fn one_pattern_holds_for_a_column() {
         days("date", "2023/060|01/02/2024", Some("%Y/%j")),
         &["row 3", "`date_format`"],
     );
-    let split = read_with("year,month,day,wear\n2024,Feb,27,0\n2024,3,1,1\n", in_days).unwrap();
-    assert_eq!(figures(&split), [[(0.0, 0.0), (3.0, 1.0)]]);
+    let months = days("period", "202210|202211|202212|202301", None);
+    assert_refused(months, &["a year with a month", "`date_format"]);
+    let months = days("date", "052022|072022|102022", None);
+    assert_refused(months, &["row 4", "is not a date"]);
+    for text in [
+        "year,month,day,wear\n2024,Feb,27,0\n2024,3,1,1\n",
+        "Yr,Mo,Day,wear\n24,Feb,27,0\n24,03,01,1\n",
+    ] {
+        let split = read_with(text, in_days).unwrap();
+        assert_eq!(figures(&split), [[(0.0, 0.0), (3.0, 1.0)]]);
+    }
 }
 
 fn in_days(options: &mut ReadOptions) {
@@ -190,7 +200,8 @@ fn a_margin_is_known_by_its_values() {
     let columns =
         "day,Alle,A,B\n0,0,0,0\n10,0.83,0.31,0.52\n20,2.31,0.93,1.38\nAlle,3.14,1.24,1.9\n";
     let long = "pump,day,wear\nA,0,0\nA,10,0.31\nA,20,0.93\nB,0,0\nB,10,0.52\nB,20,1.38\nfleet,0,0\nfleet,10,0.415\nfleet,20,1.155\n";
-    for text in [rows, columns, long] {
+    let three = "pump,0,10,20\nA,0,0.31,1.38\nB,0,0.52,0.93\nP,0,0.52,1.38\nQ,0,0.415,1.155\nR,0,0.31,0.93\n";
+    for text in [rows, columns, long, three] {
         let readings = read(text).unwrap();
         assert_eq!((readings.units().len(), readings.count()), (2, 6), "{text}");
         assert!(readings.warnings().concat().contains("the mean or the sum"));

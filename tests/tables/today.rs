@@ -356,6 +356,42 @@ fn later_records_overrule_the_sheet_for_today() {
 }
 
 #[test]
+fn a_replacement_on_the_day_of_a_reading_comes_after_it() {
+    let ordered = with_rows("", "2026-06-24,CV-1,scraper,primary,Planned\n");
+    let marked = sheets(|name, text| match name {
+        "readings" => text.replace("2026-06-24,9.46,", "2026-06-24,9.46,yes"),
+        _ => text,
+    });
+    for today in [ordered, contents(&marked).unwrap().2.unwrap()] {
+        assert_eq!(state(&today, [0, 1, 0]), (Some(0.0), 6.0, Some(6.0)));
+        assert!(today.warnings()[0].contains("`scraper primary`"));
+    }
+    let since = today(&["part,wear,read on,last replaced\nbelt,0.2,2026-06-24,2026-06-24\n"]);
+    assert_eq!(state(&since.unwrap(), [0, 0, 0]).0, Some(0.2));
+}
+
+#[test]
+fn a_further_row_for_a_unit_leaves_the_others_as_they_are() {
+    let with = |rows: &str| {
+        let source = sheets(|name, text| if name == "today" { text + rows } else { text });
+        contents(&source).unwrap().2.unwrap()
+    };
+    let (whole, later) = (
+        with(""),
+        with("drive bearing,left,,,2026-06-29\nbelt,,5.2,2026-06-28,\n"),
+    );
+    assert_eq!(state(&later, [0, 2, 0]).2, Some(1.0));
+    assert_eq!(state(&later, [0, 0, 0]).0, Some(5.2));
+    for at in [[0, 1, 0], [0, 2, 1], [0, 3, 0]] {
+        assert_eq!(state(&later, at), state(&whole, at));
+    }
+    let warnings = later.warnings().concat();
+    assert!(warnings.contains("repeat a unit: row 10"), "{warnings}");
+    let undated = today(&["part,wear,read on\nbelt,5.2,\n"]).unwrap();
+    assert!(undated.warnings()[0].contains("without a date is taken as today's: row 2"));
+}
+
+#[test]
 fn records_that_match_no_row_of_the_sheet_for_today_are_named() {
     let unplaced = with_rows("", "2026-06-26,CV-1,drive bearing,L,Planned\n");
     let [warning] = unplaced.warnings() else {

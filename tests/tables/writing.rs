@@ -120,6 +120,15 @@ fn fitted(name: &str, contents: impl AsRef<[u8]>, estimates: &[WearEstimate]) ->
 }
 
 #[test]
+fn a_code_page_takes_no_letter_that_it_lacks() {
+    let list = b"name,jit_threshold\n\xc2\xe0\xeb,2\n";
+    let outcome = fitted("parts.csv", list, &[estimate("Вал")]);
+    assert_refused(outcome, &["`Вал`", "save it as UTF-8"]);
+    let written = fitted("parts.csv", list, &[estimate("é")]).unwrap();
+    assert!(written.bytes.windows(3).any(|own| own == b"\n\xe9,"));
+}
+
+#[test]
 fn estimates_fill_a_file_that_lacks_them() {
     let list = "Part,Qty,jit_threshold,jit_cost,preventive_cost,maker\nSeal,2,2.5,4200,900,Acme\n";
     let toml = "# kept\n[[component]]\nname = 'Seal'\ncount = 2\njit_threshold = 2.5\njit_cost = 4200\npreventive_cost = 900\n";

@@ -47,12 +47,15 @@ impl<'a> Clock<'a> {
             return Err(first.error("is neither a number nor a date", remedy));
         } else if !says_date {
             Form::Numbers
-        } else if (2e4..8e4).contains(&first.number()?) {
-            // From 1954 to 2119.
-            Form::DayNumbers(unit?)
         } else {
-            let remedy = "write it as 2026-01-31, give its pattern with `date_format`, or head a column of plain numbers `time`";
-            return Err(first.error("is not a date", remedy));
+            // From 1954 to 2119.
+            let is_day = |cell: &&Cell| cell.value().is_none_or(|day| (2e4..8e4).contains(&day));
+            if let Some(other) = sample.iter().find(|cell| !is_day(cell)) {
+                let remedy = "write it as 2026-01-31, give its pattern with `date_format`, or head a column of plain numbers `time`";
+                return Err(other.error("is not a date", remedy));
+            }
+            first.number()?;
+            Form::DayNumbers(unit?)
         };
         let target = matches!(form, Form::Numbers).then(|| target(heading, sample, stated));
         let is_minutes = heading.is_some_and(|heading| {
@@ -182,7 +185,8 @@ fn check_no_coded_dates(
     let is_period =
         unit_of(heading).is_some_and(|unit| unit.is(TimeUnit::Weeks) || unit.is(TimeUnit::Months));
     let year = numbers().next().map(|first| first / 100);
-    let problem = if is_period
+    let are_months = numbers().all(|number| (1..=12).contains(&(number % 100)));
+    let problem = if (is_period || are_months && sample.len() > 3)
         && numbers().all(|number| (195_001..210_000).contains(&number))
         && numbers().any(|number| Some(number / 100) != year)
     {

@@ -54,8 +54,8 @@ pub(super) fn is_margin(values: &[(f64, Terms)]) -> bool {
     })
 }
 
-/// Whether a unit's last readings sum up those that `others` have at the same times.
-fn sums_up<'a>(unit: &Unit, others: impl Iterator<Item = &'a Unit>) -> bool {
+/// A unit's last levels, each with those that `others` have at its time.
+fn beside<'a>(unit: &Unit, others: impl Iterator<Item = &'a Unit>) -> Vec<(f64, Terms)> {
     const READINGS: usize = 16;
     let mut last: Vec<_> = unit.readings.iter().rev().take(READINGS).collect();
     last.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -69,11 +69,11 @@ fn sums_up<'a>(unit: &Unit, others: impl Iterator<Item = &'a Unit>) -> bool {
             values[at].1 = values[at].1.and(one.level);
         }
     }
-    is_margin(&values)
+    values
 }
 
-/// Takes out those of the last two units of a group that sum up all before them, and those of the
-/// first two that sum up all after them.
+/// Takes out those of the last few units of a group that sum up all before them, with any highest
+/// and lowest levels beside those; and likewise of the first few.
 pub(super) fn take_from(units: &mut Vec<Unit>) -> Vec<Unit> {
     let (mut groups, mut margins) = (BTreeMap::<_, Vec<usize>>::new(), BTreeSet::new());
     for (at, unit) in units.iter().enumerate() {
@@ -81,12 +81,26 @@ pub(super) fn take_from(units: &mut Vec<Unit>) -> Vec<Unit> {
     }
     for mut group in groups.into_values() {
         for _ in ["forwards", "backwards"] {
-            for end in group.len().saturating_sub(2).max(2)..group.len() {
-                let others = group[..end].iter().filter(|at| !margins.contains(*at));
-                if sums_up(&units[group[end]], others.map(|&at| &units[at])) {
-                    margins.insert(group[end]);
+            let (mut sums, mut extremes) = (Vec::new(), Vec::new());
+            for end in group.len().saturating_sub(4).max(2)..group.len() {
+                let is_term = |at: &&usize| {
+                    !(margins.contains(*at) || sums.contains(*at) || extremes.contains(*at))
+                };
+                let others = group[..end].iter().filter(is_term).map(|&at| &units[at]);
+                let values = beside(&units[group[end]], others);
+                if is_margin(&values) {
+                    sums.push(group[end]);
+                } else if values.iter().all(|own| own.0 == own.1.most)
+                    || values.iter().all(|own| own.0 == own.1.least)
+                {
+                    extremes.push(group[end]);
+                } else if end + 1 < group.len() {
+                    // Margins stand together, before one other statistic at most.
+                    (sums, extremes) = (Vec::new(), Vec::new());
                 }
             }
+            margins.extend(extremes.into_iter().filter(|_| !sums.is_empty()));
+            margins.extend(sums);
             group.reverse();
         }
     }

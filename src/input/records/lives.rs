@@ -255,7 +255,10 @@ impl<'a> Reader<'a> {
             (Some(end), _) => end,
             (None, Some(until)) if start < until + TimeUnit::Days.seconds() => until.max(start),
             (None, Some(_)) => {
-                return Err(row.error("lies after the date of `until`", "correct one of the two"));
+                return Err(row.error(
+                    "lies after the date on which the records end",
+                    "correct it or `until`",
+                ));
             }
             (None, None) => {
                 let remedy = "give the date up to which the records are complete, as in `until = 2026-06-30`";

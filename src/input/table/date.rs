@@ -156,8 +156,10 @@ impl Cell<'_> {
         if stated.is_some() {
             return [stated; 3];
         }
-        if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            text = format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]);
+        if matches!(text.len(), 8 | 14) && text.bytes().all(|byte| byte.is_ascii_digit()) {
+            let marks = [(12, ':'), (10, ':'), (8, ' '), (6, '-'), (4, '-')].into_iter();
+            let digits = text.len();
+            (marks.filter(|mark| mark.0 < digits)).for_each(|(at, mark)| text.insert(at, mark));
         }
         let Some((parts, clock)) = parts(&text) else {
             return [None; 3];

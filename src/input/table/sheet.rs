@@ -145,7 +145,7 @@ impl Table {
         static PARTS: [Vocabulary; 3] = [
             Vocabulary::new("year yr yyyy jahr année année año ano anno jaar år rok yıl год 年 년"),
             Vocabulary::new(
-                "month mon mm monat mois mes mês mese maand månad miesiąc ay месяц 月 월",
+                "month mon mo mm monat mois mes mês mese maand månad miesiąc ay месяц 月 월",
             ),
             Vocabulary::new("day dd dayofmonth tag jour día dia giorno dag dzień gün день 日 일"),
         ];
@@ -158,7 +158,10 @@ impl Table {
             let mut edits = Edits::new();
             for row in header.below().filter(|row| row.cells().len() > 1) {
                 let texts = parts.iter().map(|part| Some(row.get(part.column)?.text));
-                let text = texts.collect::<Option<Vec<_>>>()?.join("-");
+                let mut text = texts.collect::<Option<Vec<_>>>()?.join("-");
+                if day.is_some() && text.find('-') == Some(2) {
+                    text.insert_str(0, if text.as_str() < "70" { "20" } else { "19" });
+                }
                 let mut cell = row.first();
                 cell.text = &text;
                 (text.find('-') == Some(4) && cell.is_date()).then_some(())?;

@@ -81,7 +81,12 @@ impl Table {
 
     /// This table, which was read from `source`, as delimited text with these edits. It keeps its
     /// own separator unless `separator` is given.
-    pub fn edited_text(&self, source: &Source, edits: &Edits, separator: Option<u8>) -> Written {
+    pub fn edited_text(
+        &self,
+        source: &Source,
+        edits: &Edits,
+        separator: Option<u8>,
+    ) -> Result<Written> {
         let decimal = self.decimal_for_writing();
         let new = separator.or(self.separator).unwrap_or(b',');
         let field = |value: &Value| match value {
@@ -106,7 +111,7 @@ impl Table {
                 source.edited(|_, end, encode| self.spliced(b"", [new; 2], &fields, end, encode))
             }
         };
-        Written::of(source.marked(bytes))
+        Ok(Written::of(source.marked(bytes?)))
     }
 
     /// Delimited text with these fields in place of its own, and all other bytes as they are but

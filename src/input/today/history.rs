@@ -28,7 +28,8 @@ pub(super) fn update(
         };
         let (entry, unit) = (&system.components()[one.owner.entry], key(&one.owner.unit));
         let rows = (rows.get(&(machine.clone(), one.owner.entry))).map_or(&[][..], Vec::as_slice);
-        let listed = (rows.iter()).find(|own| entry.count() == 1 || key(&own.owner.unit) == unit);
+        let is_its = |own: &&&Sighting| entry.count() == 1 || key(&own.owner.unit) == unit;
+        let listed = (rows.iter().filter(is_its)).min_by_key(|own| is_newer(entry, &one, own));
         let unit = &listed.map_or(&one, |own| own).owner.unit;
         let name = quoted(format!("{} {unit}", entry.name().unwrap_or("part")).trim_end());
         let sheet = quoted(one.at.sheet.as_deref().unwrap_or_default());
@@ -118,15 +119,18 @@ fn match_machines(
 fn is_newer(entry: &Component, record: &Sighting, listed: &Sighting) -> bool {
     /// An age in usage may be a meter's, which a date gives only roughly.
     const METER: f64 = 0.5;
-    let known = [listed.reading.map(|own| own.ago), listed.age];
-    let known = known.into_iter().flatten().fold(f64::INFINITY, f64::min);
     let share = if entry.usage_rate() == 1.0 {
         1.0 - 1e-9
     } else {
         METER
     };
-    let told = [record.reading.map(|own| own.ago), record.age];
-    told.into_iter().flatten().any(|ago| ago < share * known)
+    let [read, age] =
+        [listed.reading.map(|own| own.ago), listed.age].map(|ago| ago.unwrap_or(f64::INFINITY));
+    // A replacement on the day of a reading comes after it.
+    (record.reading).is_some_and(|own| own.ago < share * read.min(age))
+        || record
+            .age
+            .is_some_and(|own| own < share * age && own <= read)
 }
 
 fn is_at_odds((a, b): (Level, Level)) -> bool {

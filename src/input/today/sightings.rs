@@ -9,7 +9,7 @@ use crate::input::machine::{MachineSheet, When, time_in};
 use crate::input::readings::listing::{Listing, NameColumns, Owner, PartNames, by_part};
 use crate::input::table::words::{Vocabulary, words};
 use crate::input::table::{
-    Cell, Column, Heading, Measure, Place, Row, SHOWN_AS_PERCENT, Table, date_in, quoted,
+    Cell, Column, Heading, Measure, Place, Row, SHOWN_AS_PERCENT, Table, date_in, quoted, told,
     unit_factor,
 };
 use crate::input::{ReadOptions, Readings, Unit, is_same_unit};
@@ -18,6 +18,13 @@ use crate::model::{Component, System};
 /// Work that leaves a part in place.
 static OTHER_WORK: Vocabulary =
     Vocabulary::new("inspect* inspektion* lubric* greas* clean* adjust* repair* check checked");
+
+/// What is said of rows that may not be meant as they are read.
+const DOUBTS: [&str; 3] = [
+    "a reading that is older than its unit is left out",
+    "a reading without a date is taken as today's",
+    "a unit's latest figures hold, and only a column Machine tells machines apart; these rows repeat a unit",
+];
 
 #[derive(Clone, Copy)]
 pub(super) struct Level {
@@ -130,8 +137,12 @@ impl<'a> Reader<'a> {
             || columns.has_figures() && !is_state
             || listing.part.is_none() && self.names.only().is_none();
         let is_log = is_history || has(Role::Time) && !is_state;
+        // The reader of readings would pass over dates of replacement, and parts with a lifetime.
+        let has_life = |own: &&Owner| self.system.components()[own.entry].lifetime().is_some();
+        let is_mixed = has(Role::ReplacedOn) || has_state && rows.keys().any(has_life);
         let is_readings = has_levels
             && is_log
+            && (has(Role::Time) || !is_mixed)
             && columns.has_any(&[Role::Time, Role::ReadOn, Role::Age])
             && (is_history || rows.values().all(|&count| count == 1));
         let is_orders = !has_levels && is_log && (has(Role::Time) || has(Role::ReplacedOn));
@@ -161,33 +172,34 @@ impl<'a> Reader<'a> {
         table.warn(&mut self.warnings, other.map(|cell| {
             format!("every work order is taken as a replacement, {} ({}) too; remove those that are none", cell.quoted(), cell.place())
         }));
-        let mut seen = BTreeMap::<&Owner, u64>::new();
+        let (mut seen, mut doubts) = (BTreeMap::<&Owner, u64>::new(), [const { Vec::new() }; 3]);
         for &row in &body.rows {
             let Some(owner) = listing.owners.get(&row.number()) else {
                 continue;
             };
-            let mut sighting = self.sighting(row, &columns, owner, is_orders)?;
-            if let Some((reading, age)) = sighting.reading.zip(sighting.age)
-                && reading.ago > age
-            {
-                let warning = "is older than its unit, and is left out";
-                table.warn(
-                    &mut self.warnings,
-                    [format!("the reading in {} {warning}", row.place())],
-                );
-            }
+            let mut one = self.sighting(row, &columns, owner, is_orders)?;
             let number = seen.entry(owner).or_default();
-            *number += 1;
-            if !is_orders && *number > room(owner) {
+            *number += u64::from(!is_orders);
+            let is_repeat = *number > room(owner);
+            let is_dated = !has(Role::Age) && one.seen_ago.or(one.age).is_some();
+            if is_repeat && !(is_dated && room(owner) == 1) {
                 let remedy = "give one row for each unit; if the rows are of several machines, name their column with `machine_column`";
-                return Err(sighting
-                    .at
-                    .error("is one row more than its part has units", remedy));
-            } else if !is_orders && rows[owner] > 1 {
-                sighting.owner.unit = number.to_string();
+                return Err(row.error("is one row more than its part has units", remedy));
+            } else if !is_orders && rows[owner].min(room(owner)) > 1 {
+                one.owner.unit = number.to_string();
             }
-            self.sightings.push(sighting);
+            let is_old = (one.reading.zip(one.age)).is_some_and(|(own, age)| own.ago > age);
+            let is_undated = has(Role::ReadOn) && one.reading.is_some() && one.seen_ago.is_none();
+            for (rows, is_one) in doubts.iter_mut().zip([is_old, is_undated, is_repeat]) {
+                rows.extend(is_one.then(|| row.place()));
+            }
+            self.sightings.push(one);
         }
+        let lists = DOUBTS.into_iter().zip(doubts);
+        table.warn(
+            &mut self.warnings,
+            lists.filter_map(|(what, rows)| told(what, rows)),
+        );
         Ok(())
     }
 
@@ -228,6 +240,8 @@ impl<'a> Reader<'a> {
         let read = read.filter(|_| !is_order).map(since);
         let ago = cell(Role::ReadAgo).map(time).or(read).transpose()?;
         let dated_age = replaced.map(since).transpose()?;
+        let age = (cell(Role::Age).filter(|_| !is_order).map(age)).transpose()?;
+        let age = age.or(dated_age.map(|time| time * entry.usage_rate()));
         let level = cell(Role::Level).map(|(level, heading)| {
             if entry.as_wear().is_none() {
                 let remedy = "give its age, or the date when it was last replaced";
@@ -241,7 +255,7 @@ impl<'a> Reader<'a> {
                 level: own.value
                     * factor.map_err(|why| level.error(why, "give it in that unit"))?,
                 ago: ago.unwrap_or(0.0),
-                is_current: true,
+                is_current: age == ago.or(Some(0.0)),
             })
         });
         let next_stop = cell(Role::NextStop)
@@ -249,12 +263,11 @@ impl<'a> Reader<'a> {
         if is_order && replaced.is_none() {
             return Err(row.error("has no date", "fill it in, or remove the row"));
         }
-        let age = cell(Role::Age).filter(|_| !is_order).map(age);
         Ok(Sighting {
             owner: owner.clone(),
             reading: level.transpose()?,
             seen_ago: ago,
-            age: (age.transpose()?).or(dated_age.map(|time| time * entry.usage_rate())),
+            age,
             next_stop: next_stop.transpose()?,
             at: row.at(),
         })

@@ -289,6 +289,8 @@ fn in_workbook(mut error: crate::Error, unit: Option<TimeUnit>) -> crate::Error 
         let names = |options: &[&str]| options.iter().any(|own| remedy.contains(own));
         if unit.is_none() && names(&["`time_unit = "]) {
             *remedy = "give the sheet Machine a unit of time of the calendar, such as days".into();
+        } else if names(&["`until"]) {
+            *remedy = "correct it, or today's date on the sheet Machine".into();
         } else if names(&["_column", "`by", "`layout", "`failed"]) {
             *remedy = "head and fill the columns as in the workbook that `template` writes".into();
         }
