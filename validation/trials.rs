@@ -31,12 +31,13 @@ const THOROUGH: Effort = Effort {
     unit_visits: 4_000_000,
 };
 
+fn attempt(system: &System, tolerance: f64, work: u64) -> opportune::Result<Evaluation> {
+    let options = Options::default().tolerance(tolerance).work_limit(work);
+    evaluate_with(system, &options)
+}
+
 fn solve(system: &System, tolerance: f64, work: u64) -> Evaluation {
-    evaluate_with(
-        system,
-        &Options::default().tolerance(tolerance).work_limit(work),
-    )
-    .unwrap()
+    attempt(system, tolerance, work).unwrap()
 }
 
 /// Holds each machine's solves at `tolerances` within their bounds, and returns how many met each.
@@ -70,7 +71,14 @@ fn trial(
         );
         let mut is_right = deviations <= 4.5;
         for (converged, &tolerance) in converged.iter_mut().zip(tolerances) {
-            let result = solve(&system, tolerance, effort.tried);
+            let result = match attempt(&system, tolerance, effort.tried) {
+                // The tight solve has shown that this remedy works. It counts as a tolerance missed.
+                Err(why) if why.to_string().contains("raise `work_limit`") => {
+                    line += "; refused";
+                    continue;
+                }
+                result => result.unwrap(),
+            };
             let error = (result.cost_rate - tight.cost_rate).abs();
             is_right &= error <= bound(&result) + bound(&tight);
             *converged += usize::from(result.converged);
@@ -119,25 +127,25 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 9000..9200, &[1e-2, 1e-3]);
+    long_trial(machine, 10_000..10_200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 9000..9080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 10_000..10_080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 8000..8100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 10_000..10_100, &[1e-3, 1e-6]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_lifetimes_are_right_within_their_bounds() {
-    long_trial(with_lifetimes, 7000..7200, &[3e-3, 1e-4]);
+    long_trial(with_lifetimes, 10_000..10_200, &[3e-3, 1e-4]);
 }
 
 #[test]
