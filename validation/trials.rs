@@ -127,25 +127,25 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 10_000..10_200, &[1e-2, 1e-3]);
+    long_trial(machine, 11_000..11_200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 10_000..10_080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 11_000..11_080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 10_000..10_100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 11_000..11_100, &[1e-3, 1e-6]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_lifetimes_are_right_within_their_bounds() {
-    long_trial(with_lifetimes, 10_000..10_200, &[3e-3, 1e-4]);
+    long_trial(with_lifetimes, 11_000..11_200, &[3e-3, 1e-4]);
 }
 
 #[test]

@@ -170,7 +170,7 @@ pub(super) fn sample(
             Precision::enough_for(deviation),
             budget,
         )?;
-        let noise = fit.noise() + fit.rule_error + 0.15 * resolution.error(fleet, fit.cost_rate());
+        let noise = fit.noise() + fit.rule_error + 0.1 * resolution.error(fleet, fit.cost_rate());
         let is_last = SIZES
             .get(place + 1)
             .is_none_or(|&next| fit.work_with(next) > allowed);

@@ -16,10 +16,11 @@ use crate::solve::solution::{Want, unseen_error};
 pub(super) const FIRST_DEVIATION: f64 = 1e-2;
 const FIRST_TOLERANCE: f64 = 3e-4;
 /// The axes and the time rule are finer than the tolerance by this exponent, and never coarser
-/// than `COARSEST`. They leave at most `AXES_ERROR` times their nominal error.
+/// than `COARSEST`. They leave at most `AXES_ERROR` times their nominal error; one unit on a
+/// calendar can come near twice that error.
 const FINER: f64 = 3.0;
 const COARSEST: f64 = 9.0;
-const AXES_ERROR: f64 = 2.0;
+const AXES_ERROR: f64 = 3.0;
 /// Lanes have the functions down to this power of the deviation.
 const DEPTH: f64 = 1.27;
 /// With more visits than this for each unit in the fleet's memory, a visit damps little of what a

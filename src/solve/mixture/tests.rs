@@ -105,7 +105,7 @@ fn the_bound_holds_where_a_rule_converges_slowly() -> Result<()> {
 #[test]
 #[ignore = "takes minutes"]
 fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
-    let seeds = std::env::var("SEEDS").unwrap_or("10000..10400".into());
+    let seeds = std::env::var("SEEDS").unwrap_or("11000..11400".into());
     let (from, to) = seeds.split_once("..").expect("SEEDS is a range");
     let mut margins = Vec::new();
     for seed in from.parse().unwrap()..to.parse().unwrap() {
