@@ -113,7 +113,7 @@ impl<'a> Collector<'a> {
         warnings.extend(skipped("marks for \"not measured\"", &self.marks));
         self.units.retain(|unit| !unit.readings.is_empty());
         let margins = margins::take_from(&mut self.units);
-        let what = "levels that are the mean or the sum of the other units' are left out";
+        let what = "levels that are the mean or the sum of the other units' are left out, with any highest and lowest beside them";
         warnings.extend(told(what, margins.iter().map(|unit| quoted(&unit.name))));
         if layout == Layout::Columns {
             self.units.sort_by_key(|unit| unit.readings[0].column);
