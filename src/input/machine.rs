@@ -84,9 +84,17 @@ pub(super) struct When {
 impl When {
     /// A date, or else a length of time.
     pub fn of(cell: Cell, unit: Option<&str>, own: Option<&TimeMeasure>) -> Result<Self> {
-        let is_date = cell.may_be_date() || !cell.is_quantity();
+        // A date that has lost its format is a count of days. So many days from today are never meant.
+        let is_plain = unit.and_then(Measure::within).is_none() && cell.measure().is_none();
+        let calendar = own.and_then(TimeMeasure::unit);
+        let lost = calendar.filter(|_| is_plain && cell.is_number() && cell.date_or_day().is_ok());
+        if lost.is_some_and(|own| own.seconds() < TimeUnit::Days.seconds()) && !cell.may_be_date() {
+            let remedy = "write the date as 2026-01-31, or the time with its unit";
+            return Err(cell.error("may be a date that has lost its format", remedy));
+        }
+        let is_date = lost.is_some() || cell.may_be_date() || !cell.is_quantity();
         let value = match is_date {
-            true => cell.date()?,
+            true => cell.date_or_day()?,
             false => time_in(cell, unit, own)?,
         };
         let at = cell.at();

@@ -371,6 +371,20 @@ fn a_replacement_on_the_day_of_a_reading_comes_after_it() {
 }
 
 #[test]
+fn a_next_stop_that_has_lost_its_format_is_a_date_or_a_question() {
+    let source = |unit: &str| {
+        sheets(|name, text| match name {
+            "machine" => (text.replace("2026-07-07", "46210")).replace(",days,", unit),
+            _ => text,
+        })
+    };
+    let today = contents(&source(",days,")).unwrap().2.unwrap();
+    assert_eq!(next_stop(&today, 0), Some(7.0));
+    let outcome = Workbook::parse(&source(",hours,"), &TableOptions::default());
+    assert_refused(outcome, &["`46210`", "lost its format"]);
+}
+
+#[test]
 fn a_further_row_for_a_unit_leaves_the_others_as_they_are() {
     let with = |rows: &str| {
         let source = sheets(|name, text| if name == "today" { text + rows } else { text });

@@ -139,7 +139,8 @@ impl<'a> Reader<'a> {
         let is_log = is_history || has(Role::Time) && !is_state;
         // The reader of readings would pass over dates of replacement, and parts with a lifetime.
         let has_life = |own: &&Owner| self.system.components()[own.entry].lifetime().is_some();
-        let is_mixed = has(Role::ReplacedOn) || has_state && rows.keys().any(has_life);
+        let is_mixed =
+            has(Role::ReplacedOn) && has(Role::ReadOn) || has_state && rows.keys().any(has_life);
         let is_readings = has_levels
             && is_log
             && (has(Role::Time) || !is_mixed)
