@@ -145,7 +145,7 @@ fn many_schedules_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_lifetimes_are_right_within_their_bounds() {
-    long_trial(with_lifetimes, 11_000..11_200, &[3e-3, 1e-4]);
+    long_trial(with_lifetimes, 12_000..12_200, &[3e-3, 1e-4]);
 }
 
 #[test]
@@ -158,6 +158,14 @@ fn two_hundred_lifetimes_reach_three_digits_on_the_default_budget() {
     let run = simulate::simulate(&system, &simulate::Options::default().visits(2_000_000)).unwrap();
     let open = result.error_estimate.unwrap() + 4.5 * run.standard_error;
     assert!((result.cost_rate - run.cost_rate).abs() <= open);
+}
+
+/// In each of these one fit of the tight solve misses states that the other meets.
+#[test]
+fn the_bound_holds_where_two_fits_disagree() {
+    for seed in [11_110, 11_115] {
+        trial(with_lifetimes, seed..seed + 1, &[3e-3, 1e-4], THOROUGH);
+    }
 }
 
 /// Single precision rounds all the states of units in lockstep alike.
