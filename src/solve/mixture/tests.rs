@@ -24,7 +24,7 @@ fn forced(system: &System, tolerances: [f64; 2], work: f64) -> Result<([f64; 2],
         let error = (result.solution.cycle.cost_rate(&fleet) - truth.cost_rate).abs();
         let bound = result.bound.unwrap();
         loosest = loosest.max(bound / truth.cost_rate);
-        (bound + truth.error_estimate.unwrap()) / error
+        bound / error
     });
     Ok((margins, loosest))
 }
