@@ -16,6 +16,8 @@ use faer::linalg::triangular_solve::{
 };
 use faer::{Conj, Mat, Par};
 use ndarray::{Array2, ArrayView2};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::dense::as_faer;
 
@@ -84,6 +86,8 @@ pub(crate) struct LeastSquares {
     /// The columns of A that are used, and the factors L U of their part of Rᵀ.
     kept: Vec<usize>,
     triangles: Mat<f64>,
+    /// The coordinates of b that A cannot reach.
+    unreached: Vec<f64>,
     pub solution: Vec<f64>,
 }
 
@@ -141,11 +145,13 @@ impl LeastSquares {
             blocks,
             kept,
             triangles,
+            unreached: b.col(0).iter().skip(rank).copied().collect(),
             solution,
         }
     }
 
-    /// The weights w of the rows for which wᵀb is `target` · x, whatever b is.
+    /// The weights w for which wᵀb is `target` · x, whatever b is: of the rows, and then of the
+    /// penalties, whose b is 0.
     pub fn weights(&self, target: &[f64]) -> Vec<f64> {
         let (rows, rank) = (self.factors.nrows(), self.kept.len());
         let mut w = Mat::from_fn(rows, 1, |k, _| {
@@ -157,17 +163,40 @@ impl LeastSquares {
             Par::Seq,
         );
         solve_upper_triangular_in_place(self.triangles.as_ref(), w.subrows_mut(0, rank), Par::Seq);
-        let mut room = MemBuffer::new(reflect_scratch::<f64>(rows, self.blocks.nrows(), 1));
-        let (basis, blocks) = (self.factors.as_ref(), self.blocks.as_ref());
+        self.times_q(w).col(0).iter().copied().collect()
+    }
+
+    /// About the error in each of those equations: its residual over √(1 − h), as its leverage h
+    /// hides the rest. 1 − h is the squared length of a row of Q beyond the rank, here from a few
+    /// products with fixed random signs.
+    pub fn deviations(&self) -> Vec<f64> {
+        const PROBES: usize = 16;
+        let (rows, rank) = (self.factors.nrows(), self.kept.len());
+        let mut signs = Xoshiro256PlusPlus::seed_from_u64(0);
+        let entry = |row: usize, column: usize| match (row.checked_sub(rank), column) {
+            (None, _) => 0.0,
+            (Some(k), 0) => self.unreached[k],
+            _ => 2.0 * f64::from(signs.random::<bool>()) - 1.0,
+        };
+        let found = self.times_q(Mat::from_fn(rows, 1 + PROBES, entry));
+        let deviation = |k: usize| {
+            let free = found.row(k).subcols(1, PROBES).squared_norm_l2() / PROBES as f64;
+            found[(k, 0)].abs() / free.max(f64::EPSILON).sqrt()
+        };
+        (0..rows).map(deviation).collect()
+    }
+
+    fn times_q(&self, mut columns: Mat<f64>) -> Mat<f64> {
+        let room = reflect_scratch::<f64>(columns.nrows(), self.blocks.nrows(), columns.ncols());
         reflect(
-            basis,
-            blocks,
+            self.factors.as_ref(),
+            self.blocks.as_ref(),
             Conj::No,
-            w.as_mut(),
+            columns.as_mut(),
             Par::Seq,
-            MemStack::new(&mut room),
+            MemStack::new(&mut MemBuffer::new(room)),
         );
-        w.col(0).iter().copied().take(rows - target.len()).collect()
+        columns
     }
 }
 
@@ -201,7 +230,19 @@ mod tests {
         let x = Array1::from(fit.solution.clone());
         let normal = a.t().dot(&(a.dot(&x) - b));
         assert!(normal.iter().all(|value| value.abs() < 1e-10), "{normal}");
-        let weights = Array1::from(fit.weights(&a.row(5).to_vec()));
+        let weights = Array1::from(fit.weights(&a.row(5).to_vec())[..b.len()].to_vec());
         assert_abs_diff_eq!(weights.dot(&b), a.row(5).dot(&x), epsilon = 1e-12);
+    }
+
+    #[test]
+    fn deviations_undo_the_leverage() {
+        // The mean of two values misses each by half their difference, and each has the leverage ½.
+        let matrix = ndarray::array![[1.0, 3.0], [1.0, 7.0]];
+        let deviations = LeastSquares::new(matrix.view(), &[0.0]).deviations();
+        assert_abs_diff_eq!(
+            deviations[..],
+            [8_f64.sqrt(), 8_f64.sqrt(), 0.0][..],
+            epsilon = 1e-12
+        );
     }
 }

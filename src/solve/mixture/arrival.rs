@@ -23,7 +23,7 @@ const HALVINGS: usize = 32;
 
 pub(super) struct Arrival<'a> {
     space: &'a Space<'a>,
-    visit: Visit<'a>,
+    pub visit: Visit<'a>,
     /// For each block of nodes, u and d of every cohort; and the visit's chance at each node.
     paths: Vec<Paths<Block>>,
     chances: Vec<f64>,
@@ -66,18 +66,17 @@ impl<'a> Arrival<'a> {
         });
         let paths = &self.paths[node / BLOCK * space.cohorts.len()..];
         self.come_at(node, |k| paths[k], step);
-        step.cause = draw_cause(&step.hazards, |chance| chance, numbers).0;
+        step.cause = draw_cause(&step.hazards, |chance| chance, numbers);
         (self.chances.len() / BLOCK * (50 * space.width() + 250 * space.cohorts.len() + 500)) as f64
     }
 
-    /// The same with a tilt toward rare times and causes. Returns its true chance over the one that
-    /// it was drawn with too, or 0 if there is none.
+    /// The same with a tilt toward rare times and causes. `None` if no time has a chance.
     pub fn draw_rarely(
         &mut self,
         state: &[f64],
         numbers: &mut Xoshiro256PlusPlus,
         step: &mut Step,
-    ) -> (f64, f64) {
+    ) -> Option<()> {
         // Chances within the axes' error of 0 are no events at all.
         let least = self.space.lanes.accuracy().error();
         let tilt = |chance: f64| {
@@ -91,23 +90,13 @@ impl<'a> Arrival<'a> {
         let visit = &self.visit;
         let tilted: Vec<f64> = visit.chances.iter().copied().map(tilt).collect();
         let total: f64 = tilted.iter().sum();
-        let Some(node) = pick(&tilted, total * numbers.random::<f64>()) else {
-            return (0.0, visit.work());
-        };
+        let node = pick(&tilted, total * numbers.random::<f64>())?;
         self.come_at(node, |k| visit.factors.paths(k, node / BLOCK), step);
-        let mut weight = 1.0;
-        match visit
-            .nodes
-            .certain
-            .filter(|_| node + 1 == visit.nodes.count)
-        {
+        match (visit.nodes.certain).filter(|_| node + 1 == visit.nodes.count) {
             Some(certain) => come_certainly(certain, step),
-            None => (step.cause, weight) = draw_cause(&step.hazards, tilt, numbers),
+            None => step.cause = draw_cause(&step.hazards, tilt, numbers),
         }
-        (
-            weight * visit.chances[node] * total / tilted[node],
-            visit.work(),
-        )
+        Some(())
     }
 
     /// Finds the chances of the first nodes of a shared rule, until they add up to `enough`.
@@ -244,13 +233,13 @@ fn come_certainly(certain: Certain, step: &mut Step) {
     step.hazards[certain.cause] = f64::INFINITY;
 }
 
-/// A cause by the `tilt` of its chance, with its true chance over that.
+/// A cause by the `tilt` of its chance.
 #[inline(always)]
 fn draw_cause(
     hazards: &[f64],
     tilt: impl Fn(f64) -> f64,
     numbers: &mut Xoshiro256PlusPlus,
-) -> (Option<usize>, f64) {
+) -> Option<usize> {
     let scale = hazards.iter().sum::<f64>().recip();
     let total: f64 = hazards.iter().map(|hazard| tilt(hazard * scale)).sum();
     let mut left = total * numbers.random::<f64>();
@@ -258,10 +247,7 @@ fn draw_cause(
         left -= tilt(hazard * scale);
         left < 0.0
     });
-    let weight = cause.map_or(0.0, |k| {
-        hazards[k] * scale * total / tilt(hazards[k] * scale)
-    });
-    (cause.filter(|&k| k + 1 < hazards.len()), weight)
+    cause.filter(|&k| k + 1 < hazards.len())
 }
 
 /// The hazard d / u.

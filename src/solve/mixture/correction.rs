@@ -2,15 +2,12 @@
 //!
 //! Where ρ is small everywhere, the mean of |ρ| bounds the error. Otherwise the bound is a
 //! statistical one, from the scatter of independent walks. Neither can see states that no walk
-//! meets, so both have a term for [those](super::rare).
-
-use rayon::prelude::*;
+//! meets, so both have the [imbalance](Fit::imbalance) that their absence leaves.
 
 use super::bellman::Rows;
 use super::fit::Fit;
-use super::rare::{Rare, rare_states};
 use super::space::Space;
-use super::tally::{BATCH, Tally};
+use super::tally::Tally;
 use super::walks::{WALKS, Walks};
 use crate::solve::budget::Budget;
 use crate::solve::solution::Want;
@@ -25,17 +22,11 @@ pub(super) const DEVIATIONS: f64 = 5.0;
 const MARGIN: [f64; 2] = [2.0, 8.0];
 /// How often an event may be expected in the walks, and yet not come.
 const UNMET: f64 = 3.0;
-/// The factor on what rare states show, which is a rough estimate of an error.
-const RARE_MARGIN: f64 = 4.0;
+/// The factor on the imbalance, which often rests on a few of the fit's residuals.
+const IMBALANCE_MARGIN: f64 = 2.0;
 /// The fewest states, and the fewest for each visit in a calendar's interval.
 const FEWEST_STATES: f64 = 320.0;
 const FEWEST_PER_INTERVAL: f64 = 20.0;
-/// The states for each rare one; and the fewest rare ones, beside one for each product, as many
-/// products can match all the states that the walks meet.
-const STATES_PER_RARE: f64 = 12.0;
-const FEWEST_RARE: f64 = 128.0;
-/// Among more cohorts than this one rare visit changes little, and fewer will do.
-const FEW_COHORTS: f64 = 40.0;
 /// The most work between two looks at the bound.
 const ROUND_WORK: f64 = 4e10;
 
@@ -94,8 +85,7 @@ pub(super) struct Correction<'a> {
     space: &'a Space<'a>,
     want: Want,
     walks: Vec<Sums>,
-    /// Each with its |ρ|.
-    rare: Vec<(Rare, f64)>,
+    imbalance: f64,
     follows_pi: bool,
     pub work: f64,
 }
@@ -108,7 +98,7 @@ impl<'a> Correction<'a> {
             space,
             want,
             walks: vec![Sums::new(space, want); WALKS],
-            rare: Vec::new(),
+            imbalance: 0.0,
             follows_pi: !space.is_lumped(),
             work: 0.0,
         }
@@ -193,30 +183,12 @@ impl<'a> Correction<'a> {
         let steps = (stride * states / WALKS as f64).ceil() as usize;
         let found = walks.run(steps, stride, room, take, budget);
         (self.walks.iter_mut().zip(found)).for_each(|(sums, (_, more))| sums.merge(&more));
-
-        // In a small fleet one rare visit shows for as long as the fleet remembers it. Excursions
-        // that long are dear, so there are fewer.
-        let usual = walks.longest(walks.stride(self.row_work()));
-        let longest = match walks.is_mixed && space.cohorts.len() as f64 <= FEW_COHORTS {
-            true => walks.longest(f64::INFINITY),
-            false => usual,
-        };
-        let fewest_rare = FEWEST_RARE * (FEW_COHORTS / space.cohorts.len() as f64).min(1.0).sqrt();
-        let lacking = (fewest_rare as usize + fit.basis.products).saturating_sub(self.rare.len());
-        let count = usual / longest * states / STATES_PER_RARE / (1.0 + done / 4000.0).sqrt();
-        let rare = rare_states(walks, lacking.max(count as usize), longest, budget);
-        budget.spend(rare.len() as f64 * self.row_work());
-        let size = |rows: &mut Rows, mut rare: Rare| {
-            rows.fill(&fit.basis, &std::mem::take(&mut rare.state));
-            (rare, fit.residual(&rows.row).abs())
-        };
-        let rare = rare.into_par_iter().with_min_len(BATCH);
-        (self.rare).par_extend(rare.map_init(|| Rows::new(space, &fit.basis), size));
+        self.imbalance = fit.imbalance(&self.tally().rows);
         self.work += budget.spent() - start;
     }
 
     /// The standard error of the sum of ρ: that between the walks, and no less than independent
-    /// states would give.
+    /// states or the imbalance would give.
     fn standard_error(&self) -> f64 {
         let residual = |sums: &Sums| match sums.states {
             0.0 => 0.0,
@@ -225,30 +197,17 @@ impl<'a> Correction<'a> {
         let mean = self.total(residual) / self.total(|sums| sums.time);
         let between = self.total(|sums| (residual(sums) - mean * sums.time).powi(2));
         let between = between * WALKS as f64 / (WALKS - 1) as f64;
-        between.max(self.total(|sums| sums.squares)).sqrt()
+        let independent = self.total(|sums| sums.squares);
+        (between.max(independent).sqrt()).max(IMBALANCE_MARGIN * self.imbalance)
     }
 
-    /// What states that the walks have not met could add to the sum of ρ: the largest |ρ| that they
-    /// did meet, for a few visits or for one long stay; and whatever rare states have beyond that.
+    /// What the sum of ρ lacks if its largest terms are too rare for a normal law: the largest |ρ|
+    /// that the walks met, for a few visits or for one long stay.
     fn unmet(&self) -> f64 {
-        let (largest, visits) = (
-            self.most(|sums| sums.largest),
-            self.total(|sums| sums.visits),
-        );
-        let stay = self
-            .space
-            .lanes
-            .stays()
-            .map(|stay| stay.1)
-            .fold(0.0, f64::max);
-        let stay = f64::from(self.follows_pi) * stay * visits / self.total(|sums| sums.time);
-        let excess = |(rare, size): &(Rare, f64)| {
-            // No excursion stands for more of π than a plain state would.
-            let expected = (rare.chance * rare.visits).min(1.0) * visits / self.rare.len() as f64;
-            expected.min(UNMET * rare.visits) * (size - largest).max(0.0)
-        };
-        (UNMET * self.most(|sums| sums.largest_term)).max(stay * largest)
-            + RARE_MARGIN * self.rare.iter().map(excess).sum::<f64>()
+        let stays = self.space.lanes.stays().map(|stay| stay.1);
+        let stay = f64::from(self.follows_pi) * stays.fold(0.0, f64::max);
+        let visits = stay * self.total(|sums| sums.visits) / self.total(|sums| sums.time);
+        (UNMET * self.most(|sums| sums.largest_term)).max(visits * self.most(|sums| sums.largest))
     }
 
     fn statistical_bound(&self) -> f64 {

@@ -26,6 +26,8 @@ const LEAST_RARE: usize = 32;
 const PENALTY: [f64; 2] = [0.2, 0.1];
 /// The likely size of a pair's weight, beside the product of those of its two functions.
 const PAIR_SIZE: f64 = 0.3;
+/// A weight that no row determines is taken to be off by about this share of its likely size.
+const UNKNOWN_WEIGHT: f64 = 0.15;
 /// Rows lie this many visits apart even where walking is dear, unless the fleet forgets sooner.
 /// Tuned against steady wear on a calendar, whose rows otherwise miss whole patterns.
 const LEAST_STRIDE: f64 = 8.0;
@@ -47,6 +49,8 @@ pub(super) struct Fit<'a> {
     pub basis: Basis,
     pub states: Vec<State>,
     squares: LeastSquares,
+    /// About the error in each of its equations.
+    errors: Vec<f64>,
     /// The weighted sum of its rows.
     pub sums: Vec<f64>,
     /// About the deviation of ρ in other states, as a share of the cost of a visit.
@@ -174,8 +178,15 @@ impl<'a> Fit<'a> {
             .chain(products.map(|ridge| (deviation * ridge).max(least)))
             .collect();
         let rows = ArrayView2::from_shape((states.len(), unknowns + 1), &values).ok()?;
+        let squares = LeastSquares::new(rows, &ridge);
+        let mut errors = squares.deviations();
+        // A penalty that holds a weight at 0 has no residual, however wrong that is.
+        let usual = (dot(&errors, &errors) / states.len() as f64).sqrt();
+        let least = usual.max(UNKNOWN_WEIGHT * PENALTY[0] * deviation * visit_cost);
+        (errors[states.len()..].iter_mut()).for_each(|error| *error = error.max(least));
         let mut fit = Self {
-            squares: LeastSquares::new(rows, &ridge),
+            squares,
+            errors,
             walking: 1.0 + stride * walks.step_work / row_work,
             deviation: 0.0,
             space,
@@ -330,5 +341,17 @@ impl<'a> Fit<'a> {
         let left = rows[1..rows.len() - 1].iter().map(|sum| -sum);
         self.squares
             .weights(&std::iter::once(0.0).chain(left).collect::<Vec<_>>())
+    }
+
+    /// The standard error that the errors in the fit's own equations give to the ρ of a sum of `rows`.
+    ///
+    /// States that the sum lacks leave it a part of (I − Q) φ just where the fit knows V least. So
+    /// this is large when a V that is wild in unmet states gives a small ρ for a wrong C.
+    pub fn imbalance(&self, rows: &[f64]) -> f64 {
+        let terms = self.corrections(rows).into_iter().zip(&self.errors);
+        terms
+            .map(|(weight, error)| (weight * error).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 }

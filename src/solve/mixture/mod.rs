@@ -134,33 +134,11 @@ fn at_resolution(
                     is_statistical,
                     solution,
                 });
-            *best = reconciled(best.take(), result, fleet);
+            *best = Bounded::better(best.take(), result);
         }
         plan = next?;
     }
     Some(plan)
-}
-
-/// The better of two fits' results, unless one casts doubt on the other. Each has met states that the
-/// other has not, so the earlier stays only with a bound that reaches the later, and where their
-/// bounds contradict each other it covers both.
-fn reconciled(earlier: Option<Bounded>, later: Option<Bounded>, fleet: &Fleet) -> Option<Bounded> {
-    let range = |own: &Bounded| Some((own.solution.cycle.cost_rate(fleet), own.bound?));
-    let ranges = [&earlier, &later].map(|own| own.as_ref().and_then(range));
-    let [Some((first, first_bound)), Some((second, second_bound))] = ranges else {
-        return Bounded::better(earlier, later);
-    };
-    let apart = (first - second).abs();
-    let widened = |by: f64| Some(apart + by);
-    let mut earlier = earlier?;
-    if apart > first_bound + second_bound {
-        earlier.bound = widened(second_bound);
-        return Some(earlier);
-    }
-    if apart > first_bound {
-        earlier.bound = widened(first_bound);
-    }
-    Bounded::better(Some(earlier), later)
 }
 
 /// One fit, sized for the error `accuracy` as far as little work allows, with about the absolute

@@ -32,10 +32,13 @@ pub(super) fn products(lanes: &Lanes, count: usize, memory: f64) -> (Vec<Vec<f64
         (2.0 * memory).min(500.0) as usize + 5,
     );
     let (mut walker, mut seen) = (Walker::new(space, u64::MAX), Moments::new(space));
+    walker.arrival.gives_hazards = true;
+    // About once in the fleet's memory.
+    let rarely = (1.5 + memory).recip();
     // Each visit, with the state before it if a product is taken there.
     let mut steps: Vec<(Step, Option<Vec<f64>>)> = Vec::new();
     for _ in 0..margin + (SPACING as usize * count / 2) {
-        walker.explore(memory);
+        walker.explore(rarely);
         seen.add(space, &walker.state);
     }
     let thinning = Thinning::new(space, &seen, SPACING);
@@ -45,7 +48,7 @@ pub(super) fn products(lanes: &Lanes, count: usize, memory: f64) -> (Vec<Vec<f64
         let state = (credit >= 1.0 && taken < count).then(|| walker.state.clone());
         (credit, taken) = (credit.fract(), taken + usize::from(state.is_some()));
         after += usize::from(taken == count);
-        walker.explore(memory);
+        walker.explore(rarely);
         seen.add(space, &walker.state);
         steps.push((walker.last.clone(), state));
     }

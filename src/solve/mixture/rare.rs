@@ -1,9 +1,8 @@
-//! States that a walk is unlikely to meet, each with about how much of π it stands for.
+//! States that a walk is unlikely to meet.
 //!
-//! A fit on plain states alone leaves V wild in these, and a mean over plain states cannot tell. So
-//! a fit has rows in some, and its correction looks for a larger ρ in others. Each is the end of an
-//! excursion from a walk: a rare visit or two among some plain ones, as a rare visit can put steady
-//! units out of step for many lives; or, where lives have a long tail, a leap to an old age.
+//! A fit on plain states alone leaves V wild in these, so it has rows in some. Each is the end of a
+//! short excursion from a walk, through a rare visit or two; or, where lives have a long tail, of a
+//! leap to an old age.
 
 use ndarray::Array2;
 use rand::RngExt;
@@ -21,72 +20,41 @@ use crate::solve::budget::Budget;
 /// the error of the axes. Tuned against seeded random machines with a `power` and a `rate_spread`.
 const OLD_SHARES: [f64; 2] = [1e-6, 0.1];
 const LEAST_SHARE: f64 = 10.0;
+/// The most visits that follow a rare one, and the chance that each is rare too.
+const FOLLOWING: usize = 2;
+const RARE_AGAIN: f64 = 0.3;
 
-pub(super) struct Rare {
-    pub state: Vec<f64>,
-    /// About the chance that a visit leads to such states, if this excursion were the only one.
-    pub chance: f64,
-    /// About the visits that a walk would then spend in them.
-    pub visits: f64,
-}
-
-/// At least `count` of them, from excursions of up to `longest` visits.
-pub(super) fn rare_states(
-    walks: &mut Walks,
-    count: usize,
-    longest: f64,
-    budget: &mut Budget,
-) -> Vec<Rare> {
+/// At least `count` of them.
+fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<f64>> {
     let (space, wait) = (walks.space, walks.wait);
-    let tails = space.lanes.stays().map(|stay| stay.1 / wait).enumerate();
-    let tails: Vec<(usize, f64)> = tails.filter(|&(_, visits)| visits > 1.0).collect();
-    let kinds = if tails.is_empty() { 1 } else { 2 };
+    let tails = space.lanes.stays().enumerate().filter(|it| it.1.1 > wait);
+    let tails: Vec<usize> = tails.map(|(lane, _)| lane).collect();
     let least = OLD_SHARES[0].max(LEAST_SHARE * space.lanes.accuracy().error());
-    let range = (OLD_SHARES[1] / least).ln();
     let excursion = |walker: &mut Walker, index: usize| {
         walks.slow.iter().for_each(|&cohort| walker.scatter(cohort));
         walker.advance();
         let resumed = walker.state.clone();
-        let (chance, visits) = if index.is_multiple_of(kinds) {
-            let mut chance = walker.advance_rarely();
-            // The length is even in its logarithm, and so is the share below.
-            let length = longest.powf(walker.numbers.random());
-            let has_second = index.is_multiple_of(2 * kinds) && length >= 2.0;
-            let second = walker.numbers.random_range(1..(length as usize).max(2));
-            for visit in 1..length as usize {
-                match has_second && visit == second {
-                    true => chance *= walker.advance_rarely(),
-                    false => walker.advance(),
+        if tails.is_empty() || index.is_multiple_of(2) {
+            walker.explore(1.0);
+            for _ in 0..FOLLOWING {
+                if walker.numbers.random() {
+                    break;
                 }
+                walker.explore(RARE_AGAIN);
             }
-            // Half of those that are long enough have a second one, which could be at any visit.
-            let kinds = if length < 2.0 {
-                1.0
-            } else if has_second {
-                2.0 * length
-            } else {
-                2.0
-            };
-            (kinds * chance, length * longest.ln())
         } else {
-            let (lane, visits) = tails[walker.numbers.random_range(0..tails.len())];
-            let share = least * (range * walker.numbers.random::<f64>()).exp();
-            let (cohorts, since) = (space.cohorts_of(lane), space.since_stop(&resumed));
-            let cohort = &space.cohorts[cohorts.start];
-            let (law, one) = (
+            let lane = tails[walker.numbers.random_range(0..tails.len())];
+            let share = least * (OLD_SHARES[1] / least).powf(walker.numbers.random());
+            let old = (space.lanes).at_quantile(lane, 1.0 - share, space.since_stop(&resumed));
+            let cohort = &space.cohorts[space.cohorts_of(lane).start];
+            let (law, count) = (
                 &mut walker.state[cohort.state.clone()],
-                f64::from(cohort.count).recip(),
+                f64::from(cohort.count),
             );
-            scale(law, 1.0 - one);
-            add_scaled(law, one, &space.lanes.at_quantile(lane, 1.0 - share, since));
-            let choices = (tails.len() * cohorts.len()) as f64 / one;
-            (choices * range * share / visits, visits)
-        };
-        Rare {
-            state: std::mem::replace(&mut walker.state, resumed),
-            chance: kinds as f64 * chance,
-            visits,
+            scale(law, 1.0 - count.recip());
+            add_scaled(law, count.recip(), &old);
         }
+        std::mem::replace(&mut walker.state, resumed)
     };
     let each = count.div_ceil(WALKS);
     let of_walk = |(walk, walker): (usize, &mut Walker)| {
@@ -114,14 +82,11 @@ pub(super) fn least_alike(
     more: usize,
     budget: &mut Budget,
 ) -> Vec<Vec<f64>> {
-    /// The candidates for each of those, and the most visits of their excursions. Tuned against the residual
-    /// of `fifteen-lasers`.
+    /// The candidates for each of those. Tuned against the residual of `fifteen-lasers`.
     const CANDIDATES: [usize; 2] = [2, 5];
-    const LONGEST: f64 = 4.0;
     let (space, count) = (walks.space, basis.pairs.len() + basis.products);
     let candidates = more + CANDIDATES[0] * basis.pairs.len() + CANDIDATES[1] * basis.products;
-    let rare = rare_states(walks, candidates, walks.longest(1.0).min(LONGEST), budget);
-    let mut states: Vec<Vec<f64>> = rare.into_iter().map(|rare| rare.state).collect();
+    let mut states = rare_states(walks, candidates, budget);
     // Only stops change the law of a unit that waits for them, so walks show too few of its laws for
     // V to have the right slopes in it.
     let groups = &space.lanes.fleet.groups;

@@ -33,7 +33,7 @@ pub(super) struct Walker<'a> {
     pub last: Step,
     /// The work of its visits, as a budget counts it.
     pub work: f64,
-    arrival: Arrival<'a>,
+    pub arrival: Arrival<'a>,
     /// Room for K between the nodes, and for a law times K.
     step: Vec<f64>,
     stepped: Vec<f64>,
@@ -76,30 +76,21 @@ impl<'a> Walker<'a> {
             #[inline(always)]
             || {
                 self.work += (self.arrival).draw(&self.state, &mut self.numbers, &mut self.last);
-                self.apply();
+                self.apply(0.0);
             },
         );
     }
 
-    /// Makes one visit with an importance tilt toward rare times and causes, and returns its true
-    /// chance over the one that it was drawn with; 0 if it made none.
-    pub fn advance_rarely(&mut self) -> f64 {
-        let (weight, work) =
-            (self.arrival).draw_rarely(&self.state, &mut self.numbers, &mut self.last);
-        self.work += work;
-        if weight > 0.0 {
-            self.apply();
+    /// Makes one visit. With this `chance` it is tilted toward rare times, causes and hidden failures.
+    pub fn explore(&mut self, chance: f64) {
+        if self.numbers.random::<f64>() < chance {
+            let drawn = (self.arrival).draw_rarely(&self.state, &mut self.numbers, &mut self.last);
+            self.work += self.arrival.visit.work();
+            if drawn.is_some() {
+                return self.apply((self.space.cohorts.len() as f64 + 1.0).recip());
+            }
         }
-        weight
-    }
-
-    /// Makes one visit, and a rare one about once in the fleet's `memory`.
-    pub fn explore(&mut self, memory: f64) {
-        self.arrival.gives_hazards = true;
-        let is_rare = self.numbers.random::<f64>() * (1.5 + memory) < 1.0;
-        if !is_rare || self.advance_rarely() == 0.0 {
-            self.advance();
-        }
+        self.advance();
     }
 
     /// Gives the units of a cohort new ages, drawn from their typical law.
@@ -119,9 +110,10 @@ impl<'a> Walker<'a> {
         self.state[cohort.state.clone()].copy_from_slice(&law);
     }
 
-    /// Takes each cohort through the last visit.
+    /// Takes each cohort through the last visit. A unit that may have failed unseen has done so with
+    /// at least the chance `failing`.
     #[inline(always)]
-    fn apply(&mut self) {
+    fn apply(&mut self, failing: f64) {
         let (space, lanes, last) = (self.space, self.space.lanes, &self.last);
         let (least, slowness) = (lanes.accuracy().error(), space.slowness().powi(2));
         let since = f64::from(!last.is_planned) * (space.since_stop(&self.state) + last.time);
@@ -133,7 +125,9 @@ impl<'a> Walker<'a> {
                 match (&lanes.forms[cohort.lane], &lanes.kernel) {
                     (Form::Aged(lane), _) => {
                         self.work += 3.0 * HAZARD_WORK;
-                        age(lane, state, is_cause, (last, since), &mut self.numbers);
+                        let fails =
+                            |chance: f64| self.numbers.random::<f64>() < chance.max(failing);
+                        age(lane, state, is_cause, (last, since), fails);
                         continue;
                     }
                     (Form::Series(lane), _) => {
@@ -189,7 +183,7 @@ fn age(
     state: &mut [f64],
     is_cause: bool,
     (step, since): (&Step, f64),
-    numbers: &mut Xoshiro256PlusPlus,
+    fails: impl FnOnce(f64) -> bool,
 ) {
     let (own, unit) = (Age::of(state), &lane.unit);
     let (age, mut working) = (own.age + step.time, 1.0);
@@ -201,7 +195,7 @@ fn age(
     } else if unit.waits && !step.is_planned {
         lane.set(age, working, since, state);
     } else {
-        let has_failed = working < 1.0 && numbers.random::<f64>() >= working;
+        let has_failed = working < 1.0 && fails(1.0 - working);
         lane.set(if has_failed { 0.0 } else { age }, 1.0, since, state);
     }
 }

@@ -123,11 +123,6 @@ impl<'a> Walks<'a> {
             .max(1.0)
     }
 
-    /// The most visits of an excursion: as many as between a few rows, or as the fleet's memory has.
-    pub fn longest(&self, stride: f64) -> f64 {
-        (4.0 * self.memory + 2.0).min(30.0 * stride + 30.0)
-    }
-
     /// Makes `steps` visits on each walk. About one state in `stride` goes to `take` with its
     /// weight, and `take` returns its work. Each walk has a `room` of its own.
     pub fn run<T: Send>(
