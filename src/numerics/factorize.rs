@@ -86,8 +86,6 @@ pub(crate) struct LeastSquares {
     /// The columns of A that are used, and the factors L U of their part of Rᵀ.
     kept: Vec<usize>,
     triangles: Mat<f64>,
-    /// The coordinates of b that A cannot reach.
-    unreached: Vec<f64>,
     pub solution: Vec<f64>,
 }
 
@@ -102,8 +100,7 @@ impl LeastSquares {
         (ridge.iter().enumerate()).for_each(|(k, &ridge)| r[(given + k, k)] = ridge);
         let block = recommended_block_size::<f64>(rows, columns).max(1);
         let mut blocks = Mat::zeros(block, columns);
-        let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default())
-            .or(reflect_scratch::<f64>(rows, block, 1));
+        let room = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default());
         let mut room = MemBuffer::new(room);
         let room = MemStack::new(&mut room);
         let rank = qr_in_place(
@@ -124,14 +121,7 @@ impl LeastSquares {
             1,
             |k, _| if k < given { matrix[(k, columns)] } else { 0.0 },
         );
-        reflect_back(
-            r.as_ref(),
-            blocks.as_ref(),
-            Conj::No,
-            b.as_mut(),
-            Par::Seq,
-            room,
-        );
+        times_q_transposed(&r, &blocks, &mut b);
         solve_lower_triangular_in_place(triangles.transpose(), b.subrows_mut(0, rank), Par::Seq);
         solve_unit_upper_triangular_in_place(
             triangles.transpose(),
@@ -145,7 +135,6 @@ impl LeastSquares {
             blocks,
             kept,
             triangles,
-            unreached: b.col(0).iter().skip(rank).copied().collect(),
             solution,
         }
     }
@@ -166,24 +155,19 @@ impl LeastSquares {
         self.times_q(w).col(0).iter().copied().collect()
     }
 
-    /// About the error in each of those equations: its residual over √(1 − h), as its leverage h
-    /// hides the rest. 1 − h is the squared length of a row of Q beyond the rank, here from a few
-    /// products with fixed random signs.
-    pub fn deviations(&self) -> Vec<f64> {
+    /// For each of those equations 1 − h, where h is its leverage: the share of its own error that
+    /// its residual shows. That is a diagonal entry of the projection P onto the residuals, here the
+    /// mean of (P z)² for a few z of fixed random signs.
+    pub fn freedoms(&self) -> Vec<f64> {
         const PROBES: usize = 16;
-        let (rows, rank) = (self.factors.nrows(), self.kept.len());
         let mut signs = Xoshiro256PlusPlus::seed_from_u64(0);
-        let entry = |row: usize, column: usize| match (row.checked_sub(rank), column) {
-            (None, _) => 0.0,
-            (Some(k), 0) => self.unreached[k],
-            _ => 2.0 * f64::from(signs.random::<bool>()) - 1.0,
-        };
-        let found = self.times_q(Mat::from_fn(rows, 1 + PROBES, entry));
-        let deviation = |k: usize| {
-            let free = found.row(k).subcols(1, PROBES).squared_norm_l2() / PROBES as f64;
-            found[(k, 0)].abs() / free.max(f64::EPSILON).sqrt()
-        };
-        (0..rows).map(deviation).collect()
+        let sign = |_, _| 2.0 * f64::from(signs.random::<bool>()) - 1.0;
+        let mut probes = Mat::from_fn(self.factors.nrows(), PROBES, sign);
+        times_q_transposed(&self.factors, &self.blocks, &mut probes);
+        probes.subrows_mut(0, self.kept.len()).fill(0.0);
+        let probes = self.times_q(probes);
+        let squares = probes.row_iter().map(|row| row.squared_norm_l2());
+        (squares.map(|sum| (sum / PROBES as f64).max(f64::EPSILON))).collect()
     }
 
     fn times_q(&self, mut columns: Mat<f64>) -> Mat<f64> {
@@ -198,6 +182,18 @@ impl LeastSquares {
         );
         columns
     }
+}
+
+fn times_q_transposed(factors: &Mat<f64>, blocks: &Mat<f64>, columns: &mut Mat<f64>) {
+    let room = reflect_scratch::<f64>(columns.nrows(), blocks.nrows(), columns.ncols());
+    reflect_back(
+        factors.as_ref(),
+        blocks.as_ref(),
+        Conj::No,
+        columns.as_mut(),
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(room)),
+    );
 }
 
 /// The x with `matrix` x = `b`.
@@ -235,14 +231,10 @@ mod tests {
     }
 
     #[test]
-    fn deviations_undo_the_leverage() {
-        // The mean of two values misses each by half their difference, and each has the leverage ½.
-        let matrix = ndarray::array![[1.0, 3.0], [1.0, 7.0]];
-        let deviations = LeastSquares::new(matrix.view(), &[0.0]).deviations();
-        assert_abs_diff_eq!(
-            deviations[..],
-            [8_f64.sqrt(), 8_f64.sqrt(), 0.0][..],
-            epsilon = 1e-12
-        );
+    fn an_equation_that_alone_has_an_unknown_is_not_free() {
+        let matrix = Array2::from_shape_fn((200, 3), |(i, j)| f64::from(j != 1 || i == 7));
+        let freedoms = LeastSquares::new(matrix.view(), &[0.0; 2]).freedoms();
+        assert_abs_diff_eq!(freedoms[7], 0.0, epsilon = 1e-12);
+        assert_abs_diff_eq!(freedoms[8], 1.0 - 1.0 / 199.0, epsilon = 0.1);
     }
 }

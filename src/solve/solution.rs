@@ -151,13 +151,17 @@ impl Bounded {
     }
 }
 
+/// The cost rate that the errors of a resolution are a share of.
+pub(crate) fn variable_cost(fleet: &Fleet, cost_rate: f64) -> f64 {
+    let own = cost_rate - fleet.failure_rate * fleet.failure_cost;
+    own.abs().max(fleet.turnover())
+}
+
 /// The error in the cost rate that no comparison of two results sees: what a resolution with the
 /// relative error `nominal` may leave, and rounding. The factors are tuned, with a margin,
 /// against the seeded random systems of the validation suite.
 pub(crate) fn unseen_error(fleet: &Fleet, cost_rate: f64, nominal: f64) -> f64 {
-    let variable = (cost_rate - fleet.failure_rate * fleet.failure_cost)
-        .abs()
-        .max(fleet.turnover());
+    let variable = variable_cost(fleet, cost_rate);
     let recurring = 60.0 + 4.0 * fleet.memory() + fleet.most(|unit| unit.life.rounding());
     // Random visits differ from distant regular ones where two fall within the fleet's memory.
     let distant = (fleet

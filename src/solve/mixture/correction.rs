@@ -22,8 +22,8 @@ pub(super) const DEVIATIONS: f64 = 5.0;
 const MARGIN: [f64; 2] = [2.0, 8.0];
 /// How often an event may be expected in the walks, and yet not come.
 const UNMET: f64 = 3.0;
-/// The factor on the imbalance, which often rests on a few of the fit's residuals.
-const IMBALANCE_MARGIN: f64 = 2.0;
+/// The factor on the imbalance beyond the scatter, as it often rests on a few of the fit's residuals.
+const IMBALANCE_MARGIN: f64 = 2.5;
 /// The fewest states, and the fewest for each visit in a calendar's interval.
 const FEWEST_STATES: f64 = 320.0;
 const FEWEST_PER_INTERVAL: f64 = 20.0;
@@ -187,8 +187,8 @@ impl<'a> Correction<'a> {
         self.work += budget.spent() - start;
     }
 
-    /// The standard error of the sum of ρ: that between the walks, and no less than independent
-    /// states or the imbalance would give.
+    /// The standard error of the sum of ρ: that between the walks, no less than independent
+    /// states would give, and more if that does not explain the imbalance.
     fn standard_error(&self) -> f64 {
         let residual = |sums: &Sums| match sums.states {
             0.0 => 0.0,
@@ -197,8 +197,8 @@ impl<'a> Correction<'a> {
         let mean = self.total(residual) / self.total(|sums| sums.time);
         let between = self.total(|sums| (residual(sums) - mean * sums.time).powi(2));
         let between = between * WALKS as f64 / (WALKS - 1) as f64;
-        let independent = self.total(|sums| sums.squares);
-        (between.max(independent).sqrt()).max(IMBALANCE_MARGIN * self.imbalance)
+        let scatter = between.max(self.total(|sums| sums.squares)).sqrt();
+        scatter + IMBALANCE_MARGIN * (self.imbalance - scatter).max(0.0)
     }
 
     /// What the sum of ρ lacks if its largest terms are too rare for a normal law: the largest |ρ|

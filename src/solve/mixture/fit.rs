@@ -34,15 +34,6 @@ const LEAST_STRIDE: f64 = 8.0;
 /// The roundings in an entry of a row, beside those that a group's power multiplies. Tuned against
 /// steady units in lockstep: their states are all alike, so rounding does not average out.
 const ROUNDINGS: f64 = 20.0;
-/// The states whose own time rule is held against one that is finer by this exponent, and the factor
-/// on the mean size of the difference.
-const RULES_TRIED: usize = 48;
-const FINER_RULE: f64 = 5.0;
-const RULE_MARGIN: f64 = 2.0;
-/// The states in which the nodes without a chance are left out, and the change in ρ that the axes'
-/// own error allows for, over that error.
-const NODES_TRIED: usize = 8;
-const USUAL_CHANGE: f64 = 10.0;
 
 pub(super) struct Fit<'a> {
     pub space: &'a Space<'a>,
@@ -178,15 +169,9 @@ impl<'a> Fit<'a> {
             .chain(products.map(|ridge| (deviation * ridge).max(least)))
             .collect();
         let rows = ArrayView2::from_shape((states.len(), unknowns + 1), &values).ok()?;
-        let squares = LeastSquares::new(rows, &ridge);
-        let mut errors = squares.deviations();
-        // A penalty that holds a weight at 0 has no residual, however wrong that is.
-        let usual = (dot(&errors, &errors) / states.len() as f64).sqrt();
-        let least = usual.max(UNKNOWN_WEIGHT * PENALTY[0] * deviation * visit_cost);
-        (errors[states.len()..].iter_mut()).for_each(|error| *error = error.max(least));
         let mut fit = Self {
-            squares,
-            errors,
+            squares: LeastSquares::new(rows, &ridge),
+            errors: Vec::new(),
             walking: 1.0 + stride * walks.step_work / row_work,
             deviation: 0.0,
             space,
@@ -198,74 +183,26 @@ impl<'a> Fit<'a> {
             rule_error: 0.0,
         };
         budget.spend(factoring);
-        let terms = values
-            .chunks(unknowns + 1)
-            .zip(&fit.states)
-            .map(|(row, state)| state.weight * fit.residual(row));
-        // A fit is closer in its own states than in others.
-        let optimism = 1.0 - unknowns as f64 / fit.states.len() as f64;
-        fit.deviation = (plain
-            * terms
-                .map(|term| (term / (visit_cost * visits)).powi(2))
-                .sum::<f64>())
-        .sqrt()
-            / optimism;
-        let nominal = space.lanes.accuracy().error();
-        let of_rule = match space.lanes.kernel {
-            // A shared rule shows its error in the chance that it misses, beyond what is allowed for.
-            Some(_) => (missed / visits - nominal).max(0.0) * fit.cost_rate().abs(),
-            None => fit.finer_rules(&values, budget),
-        };
-        fit.rule_error = RULE_MARGIN * (of_rule + fit.false_nodes(&values, budget));
+        let penalties = ridge.iter().zip(fit.unknowns()).map(|(ridge, x)| ridge * x);
+        let residuals = values.chunks(unknowns + 1).map(|row| fit.residual(row));
+        let residuals: Vec<f64> = residuals.chain(penalties).collect();
+        let mut squares = 0.0;
+        for (k, (residual, freedom)) in residuals.iter().zip(fit.squares.freedoms()).enumerate() {
+            // Had the fit been made without a state, ρ there would be the residual over its freedom.
+            let weight = fit.states.get(k).map_or(0.0, |state| state.weight);
+            squares += (weight * residual / (freedom * visit_cost * visits)).powi(2);
+            fit.errors.push(residual.abs() / freedom.sqrt());
+        }
+        fit.deviation = (plain * squares).sqrt();
+        // A penalty that holds a weight at 0 has no residual, however wrong that is.
+        let usual = (dot(&fit.errors, &fit.errors) / fit.states.len() as f64).sqrt();
+        let least = usual.max(UNKNOWN_WEIGHT * PENALTY[0] * deviation * visit_cost);
+        (fit.errors[fit.states.len()..].iter_mut()).for_each(|error| *error = error.max(least));
+        fit.rule_error = fit.measure_rule(&values, missed / visits, budget);
         (fit.deviation + fit.rule_error).is_finite().then_some(fit)
     }
 
-    /// The mean of what `change` gives in about `count` plain states, each with its row among
-    /// `rows`, over the mean time.
-    fn mean_change(
-        &self,
-        rows: &[f64],
-        count: usize,
-        mut change: impl FnMut(&[f64], &[f64]) -> f64,
-    ) -> f64 {
-        let all = self.states.iter().zip(rows.chunks(self.sums.len()));
-        let plain = all.filter(|(state, _)| state.weight > 0.0);
-        let (mut changes, mut visits) = (0.0, 0.0);
-        for (state, row) in plain.step_by(self.states.len().div_ceil(count)) {
-            changes += state.weight * change(&state.laws, row).abs();
-            visits += state.weight;
-        }
-        changes / visits * self.visit_rate()
-    }
-
-    /// The change in ρ under finer time rules.
-    fn finer_rules(&self, rows: &[f64], budget: &mut Budget) -> f64 {
-        let mut finer = Rows::new(self.space, &self.basis);
-        finer.visit.nodes.finer += FINER_RULE;
-        self.mean_change(rows, RULES_TRIED, |state, row| {
-            budget.spend(finer.fill(&self.basis, state));
-            self.residual(&finer.row) - self.residual(row)
-        })
-    }
-
-    /// What V draws from nodes whose chance is within the axes' error of 0. No walk and no
-    /// excursion goes there, so a V that is huge there can give ρ = 0 for a wrong C.
-    fn false_nodes(&self, rows: &[f64], budget: &mut Budget) -> f64 {
-        let mut own = Rows::new(self.space, &self.basis);
-        let least = self.space.lanes.accuracy().error();
-        let value = |row: &[f64]| dot(&row[1..row.len() - 1], &self.unknowns()[1..]);
-        let change = self.mean_change(rows, NODES_TRIED, |state, row| {
-            own.visit.skipped.clear();
-            own.visit.start_from(state, false);
-            let chances = own.visit.chances.iter().enumerate();
-            own.visit.skipped = (chances.filter(|it| *it.1 <= least).map(|it| it.0)).collect();
-            budget.spend(own.fill(&self.basis, state));
-            value(row) - value(&own.row)
-        });
-        (change - USUAL_CHANGE * least * self.cost_rate().abs()).max(0.0)
-    }
-
-    fn visit_rate(&self) -> f64 {
+    pub fn visit_rate(&self) -> f64 {
         self.states.iter().map(|state| state.weight).sum::<f64>() / self.sums[0]
     }
 

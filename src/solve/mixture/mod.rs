@@ -21,6 +21,7 @@ mod plan;
 mod products;
 mod rare;
 mod resolution;
+mod rule_error;
 mod series;
 mod space;
 mod tables;

@@ -10,6 +10,7 @@ use super::fit::Fit;
 use super::resolution::{FIRST_DEVIATION, Resolution};
 use super::tiles::Precision;
 use crate::solve::budget::Budget;
+use crate::solve::solution::variable_cost;
 
 // The constants are tuned against the times of the reference plants and groups.
 
@@ -122,7 +123,7 @@ impl Plan {
                 1.0
             };
             let finer = (self.resolution).finer(
-                reach / cost_rate,
+                reach / variable_cost(fleet, cost_rate),
                 deviation,
                 by_rules,
                 self.unseen(fit, self) > 0.5 * reach,

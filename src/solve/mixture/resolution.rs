@@ -15,6 +15,10 @@ use crate::solve::solution::{Want, unseen_error};
 /// tightest tolerance.
 pub(super) const FIRST_DEVIATION: f64 = 1e-2;
 const FIRST_TOLERANCE: f64 = 3e-4;
+/// What a policy usually costs, as a share of the [`variable_cost`] that errors are in proportion to.
+///
+/// [`variable_cost`]: crate::solve::solution::variable_cost
+const USUAL_COST: f64 = 0.4;
 /// The axes and the time rule are finer than the tolerance by this exponent, and never coarser
 /// than `COARSEST`. They leave at most `AXES_ERROR` times their nominal error; one unit on a
 /// calendar can come near twice that error.
@@ -38,6 +42,7 @@ pub(super) struct Resolution {
 }
 
 impl Resolution {
+    /// The `tolerance` is a share of the variable cost.
     pub fn new(tolerance: f64, deviation: f64) -> Self {
         Self {
             accuracy: Accuracy(0.0).plus((FINER - tolerance.ln()).max(COARSEST)),
@@ -48,7 +53,10 @@ impl Resolution {
 
     /// For a first fit, which shows how far finer ones could get.
     pub fn first(fleet: &Fleet, tolerance: f64, budget: &Budget) -> Self {
-        let wanted = Self::new(tolerance.max(FIRST_TOLERANCE), FIRST_DEVIATION);
+        let wanted = Self::new(
+            (USUAL_COST * tolerance).max(FIRST_TOLERANCE),
+            FIRST_DEVIATION,
+        );
         if wanted.work(fleet) < 0.2 * budget.left() {
             wanted
         } else {
