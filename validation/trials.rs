@@ -127,25 +127,25 @@ fn a_few_machines_are_right_within_their_bounds() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_machines_are_right_within_their_bounds() {
-    long_trial(machine, 11_000..11_200, &[1e-2, 1e-3]);
+    long_trial(machine, 30_000..30_200, &[1e-2, 1e-3]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_other_lives_are_right_within_their_bounds() {
-    long_trial(with_other_lives, 11_000..11_080, &[1e-3, 1e-5, 1e-7]);
+    long_trial(with_other_lives, 30_000..30_080, &[1e-3, 1e-5, 1e-7]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_schedules_are_right_within_their_bounds() {
-    long_trial(scheduled, 11_000..11_100, &[1e-3, 1e-6]);
+    long_trial(scheduled, 30_000..30_100, &[1e-3, 1e-6]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_lifetimes_are_right_within_their_bounds() {
-    long_trial(with_lifetimes, 12_000..12_200, &[3e-3, 1e-4]);
+    long_trial(with_lifetimes, 30_000..30_200, &[3e-3, 1e-4]);
 }
 
 #[test]
@@ -160,12 +160,14 @@ fn two_hundred_lifetimes_reach_three_digits_on_the_default_budget() {
     assert!((result.cost_rate - run.cost_rate).abs() <= open);
 }
 
-/// In each of these one fit of the tight solve misses states that the other meets.
+/// Rare hidden failures put the steep units of the first out of step. The second's V can be wild
+/// after a random failure.
 #[test]
-fn the_bound_holds_where_two_fits_disagree() {
+fn the_bound_holds_where_the_walks_miss_states() {
     for seed in [11_110, 11_115] {
         trial(with_lifetimes, seed..seed + 1, &[3e-3, 1e-4], THOROUGH);
     }
+    assert!(solve(&with_lifetimes(11_110), 1e-5, THOROUGH.tight).converged);
 }
 
 /// Single precision rounds all the states of units in lockstep alike.

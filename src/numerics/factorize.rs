@@ -70,11 +70,6 @@ fn factor_lu(matrix: &mut Mat<f64>) -> Vec<usize> {
     order
 }
 
-/// Those rows, in order: each is the least like those before it.
-pub(crate) fn pivot_rows(matrix: ArrayView2<f64>) -> Vec<usize> {
-    factor_lu(&mut as_faer(matrix).to_owned())
-}
-
 /// The least squares of A x − b, with a penalty (`ridge`ₖ xₖ)² on each unknown, by QR factors.
 ///
 /// R has a row for each dimension of the rank that faer finds. An LU of its transpose picks as many

@@ -13,7 +13,7 @@ pub(crate) mod rule;
 mod wide;
 
 pub(crate) use accuracy::Accuracy;
-pub(crate) use factorize::{LeastSquares, left_singular, pivot_rows, solve_square};
+pub(crate) use factorize::{LeastSquares, left_singular, solve_square};
 pub(crate) use rule::Rule;
 pub(crate) use wide::{Real, Ring, Wide};
 

@@ -20,6 +20,9 @@ use crate::numerics::rule::legendre;
 
 /// The halvings that find the time at which wear causes a visit.
 const HALVINGS: usize = 32;
+/// A rare visit is drawn by this power of its chance. Tuned against the errors on one or two units
+/// that few failures disturb.
+const TILT: f64 = 0.125;
 
 pub(super) struct Arrival<'a> {
     space: &'a Space<'a>,
@@ -81,7 +84,7 @@ impl<'a> Arrival<'a> {
         let least = self.space.lanes.accuracy().error();
         let tilt = |chance: f64| {
             if chance > least {
-                chance.sqrt().sqrt()
+                chance.powf(TILT)
             } else {
                 0.0
             }

@@ -136,6 +136,12 @@ impl<'a> Correction<'a> {
         }
     }
 
+    /// The fit's deviation, or the greater one that fresh states have shown.
+    pub fn deviation(&self) -> f64 {
+        let fresh = self.outlook().falling / (DEVIATIONS * self.fit.cost_rate().abs());
+        self.fit.deviation.max(fresh)
+    }
+
     /// Whether this much more `work` would lower the bound by enough to matter.
     pub fn is_worth(&self, work: f64) -> bool {
         self.work == 0.0 || (self.follows_pi && work > 0.1 * self.work)

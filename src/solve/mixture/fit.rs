@@ -96,7 +96,11 @@ impl<'a> Fit<'a> {
         let [row_work, product_work] = row_work(walks, &basis);
         let stride = walks.stride(row_work).max(walks.memory.min(LEAST_STRIDE));
 
-        let rare = least_alike(walks, &basis, LEAST_RARE, budget);
+        let rare = least_alike(
+            walks,
+            LEAST_RARE + basis.pairs.len() + basis.products,
+            budget,
+        );
         let mut values = vec![0.0; rare.len() * (unknowns + 1)];
         let fill = |rows: &mut Rows, (row, laws): (&mut [f64], &Vec<f64>)| {
             if !budget.progress.is_cancelled() {

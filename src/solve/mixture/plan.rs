@@ -105,7 +105,7 @@ impl Plan {
             let outlook = outlook.refitted(gain, fit.row_work_with(SIZES[size]) / fit.row_work);
             let mut plan = Self {
                 size,
-                deviation: (fit.deviation / gain).min(FIRST_DEVIATION),
+                deviation: (correction.deviation() / gain).min(FIRST_DEVIATION),
                 before: if size > self.size {
                     Some(fit.deviation)
                 } else {

@@ -44,7 +44,7 @@ pub(super) fn products(lanes: &Lanes, count: usize, memory: f64) -> (Vec<Vec<f64
     let thinning = Thinning::new(space, &seen, SPACING);
     let (mut credit, mut taken, mut after) = (0.0, 0, 0);
     while after < margin {
-        credit += thinning.chance(&seen).max(0.1 / SPACING);
+        credit += thinning.chance(&seen.last).max(0.1 / SPACING);
         let state = (credit >= 1.0 && taken < count).then(|| walker.state.clone());
         (credit, taken) = (credit.fract(), taken + usize::from(state.is_some()));
         after += usize::from(taken == count);

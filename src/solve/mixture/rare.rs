@@ -1,19 +1,17 @@
 //! States that a walk is unlikely to meet.
 //!
-//! A fit on plain states alone leaves V wild in these, so it has rows in some. Each is the end of a
-//! short excursion from a walk, through a rare visit or two; or, where lives have a long tail, of a
+//! A fit on plain states alone leaves V wild in these, so it has rows in some. Each lies on a
+//! short excursion from a walk, through a rare visit or two; or, where lives have a long tail, after a
 //! leap to an old age.
 
-use ndarray::Array2;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::basis::Basis;
 use super::space::Cohort;
+use super::thinning::Thinning;
 use super::walker::Walker;
 use super::walks::{WALKS, Walks};
-use crate::numerics::dense::{add_scaled, flat_mut, scale};
-use crate::numerics::pivot_rows;
+use crate::numerics::dense::{add_scaled, dot, scale};
 use crate::solve::budget::Budget;
 
 /// The range of the share of the time in which a unit is older than an old age; and its least over
@@ -23,6 +21,8 @@ const LEAST_SHARE: f64 = 10.0;
 /// The most visits that follow a rare one, and the chance that each is rare too.
 const FOLLOWING: usize = 2;
 const RARE_AGAIN: f64 = 0.3;
+/// The candidates for each that is chosen. Tuned against the residual of `fifteen-lasers`.
+const CANDIDATES: usize = 4;
 
 /// At least `count` of them.
 fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<f64>> {
@@ -30,16 +30,17 @@ fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<
     let tails = space.lanes.stays().enumerate().filter(|it| it.1.1 > wait);
     let tails: Vec<usize> = tails.map(|(lane, _)| lane).collect();
     let least = OLD_SHARES[0].max(LEAST_SHARE * space.lanes.accuracy().error());
-    let excursion = |walker: &mut Walker, index: usize| {
+    let excursion = |walker: &mut Walker, found: &mut Vec<Vec<f64>>| {
         walks.slow.iter().for_each(|&cohort| walker.scatter(cohort));
         walker.advance();
         let resumed = walker.state.clone();
-        if tails.is_empty() || index.is_multiple_of(2) {
+        if tails.is_empty() || walker.numbers.random() {
             walker.explore(1.0);
             for _ in 0..FOLLOWING {
                 if walker.numbers.random() {
                     break;
                 }
+                found.push(walker.state.clone());
                 walker.explore(RARE_AGAIN);
             }
         } else {
@@ -54,39 +55,25 @@ fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<
             scale(law, 1.0 - count.recip());
             add_scaled(law, count.recip(), &old);
         }
-        std::mem::replace(&mut walker.state, resumed)
+        found.push(std::mem::replace(&mut walker.state, resumed));
     };
-    let each = count.div_ceil(WALKS);
-    let of_walk = |(walk, walker): (usize, &mut Walker)| {
+    let of_walk = |walker: &mut Walker| {
+        let mut found = Vec::new();
         walker.work = 0.0;
-        let indices = (walk..walk + each).take_while(|_| !budget.progress.is_cancelled());
-        indices
-            .map(|index| excursion(walker, index))
-            .collect::<Vec<_>>()
+        while WALKS * found.len() < count && !budget.progress.is_cancelled() {
+            excursion(walker, &mut found);
+        }
+        found
     };
-    let rare = walks
-        .walkers
-        .par_iter_mut()
-        .enumerate()
-        .flat_map_iter(of_walk)
-        .collect();
+    let rare = (walks.walkers.par_iter_mut().flat_map_iter(of_walk)).collect();
     budget.spend(walks.walkers.iter().map(|walker| walker.work).sum());
     rare
 }
 
-/// As many of them as the `basis` has pairs and products, and `more`: those that are least like each
-/// other to it, as the pivots of an LU of its values find them.
-pub(super) fn least_alike(
-    walks: &mut Walks,
-    basis: &Basis,
-    more: usize,
-    budget: &mut Budget,
-) -> Vec<Vec<f64>> {
-    /// The candidates for each of those. Tuned against the residual of `fifteen-lasers`.
-    const CANDIDATES: [usize; 2] = [2, 5];
-    let (space, count) = (walks.space, basis.pairs.len() + basis.products);
-    let candidates = more + CANDIDATES[0] * basis.pairs.len() + CANDIDATES[1] * basis.products;
-    let mut states = rare_states(walks, candidates, budget);
+/// `count` of them that are unlike the usual states and each other, as many an excursion ends where
+/// another did.
+pub(super) fn least_alike(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<f64>> {
+    let (space, mut states) = (walks.space, rare_states(walks, CANDIDATES * count, budget));
     // Only stops change the law of a unit that waits for them, so walks show too few of its laws for
     // V to have the right slopes in it.
     let groups = &space.lanes.fleet.groups;
@@ -105,26 +92,23 @@ pub(super) fn least_alike(
             ));
         }
     }
-    let mut chosen = states.split_off(states.len().saturating_sub(more));
-    if count == 0 || states.len() < count {
-        return chosen;
-    }
-    let mut values = Array2::zeros((states.len(), count));
-    let fill = |sums: &mut Vec<f64>, (values, state): (&mut [f64], &Vec<f64>)| {
-        let (pairs, products) = values.split_at_mut(basis.pairs.len());
-        space.sum_functions(state, sums);
-        (pairs.iter_mut().zip(&basis.pairs))
-            .for_each(|(value, pair)| *value = space.pair(state, sums, pair));
-        basis.tiles.pair(space, state, products);
-        (products.iter_mut().filter(|value| !value.is_finite())).for_each(|value| *value = 0.0);
+    // Each is the farthest from the mean state and from those before it.
+    let thinning = Thinning::new(space, &walks.seen, 1.0);
+    let point = |state: &Vec<f64>| thinning.point(space, state);
+    let points = states
+        .iter()
+        .map(point)
+        .map(|point| (dot(&point, &point), point));
+    let mut points: Vec<(f64, Vec<f64>)> = points.collect();
+    budget.spend((6 * count * states.len() * space.lanes.width()) as f64);
+    let pick = || {
+        let place = (0..points.len()).max_by(|&a, &b| points[a].0.total_cmp(&points[b].0))?;
+        let (_, taken) = points.swap_remove(place);
+        for (nearest, point) in &mut points {
+            let squares = point.iter().zip(&taken).map(|(a, b)| (a - b).powi(2));
+            *nearest = nearest.min(squares.sum());
+        }
+        Some(states.swap_remove(place))
     };
-    (flat_mut(&mut values).par_chunks_mut(count).zip(&states))
-        .for_each_init(|| vec![0.0; space.lanes.width()], fill);
-    budget.spend((states.len() * (2 * count * count + 3 * basis.products * space.width())) as f64);
-    chosen.extend(
-        pivot_rows(values.view())
-            .into_iter()
-            .map(|row| std::mem::take(&mut states[row])),
-    );
-    chosen
+    std::iter::from_fn(pick).take(count).collect()
 }

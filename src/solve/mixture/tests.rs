@@ -91,6 +91,27 @@ fn small(seed: u64) -> Result<System> {
     Ok(system.with_schedule((seed % 5 < 2).then_some(schedule)))
 }
 
+/// The same units, if they are monitored, with no schedule and with far rarer failures.
+fn undisturbed(seed: u64) -> Result<System> {
+    let system = small(seed)?;
+    if seed.is_multiple_of(7) {
+        return Ok(system);
+    }
+    // Its logarithm is even from 1e-8 to 3e-5.
+    let rate = 1e-8 * 3e3_f64.powf((system.failures().rate() / 1e-6).log10() / 4.0);
+    System::new(Failures::new(rate, 6000.0)?, system.components().to_vec())
+}
+
+/// No walk of these meets the states that make up most of the error.
+#[test]
+fn the_bound_holds_where_the_walks_miss_states() -> Result<()> {
+    let rarer = [20_416, 20_514, 20_908].map(undisturbed);
+    for system in [11_089, 13_542].map(small).into_iter().chain(rarer) {
+        holds(forced(&system?, [1e-4, 1e-7], 1e10)?, 1e-3);
+    }
+    Ok(())
+}
+
 /// Slow early wear grades the time rule, and V has polynomials of a high degree in a calendar's phase.
 #[test]
 fn the_bound_holds_where_a_rule_converges_slowly() -> Result<()> {
@@ -102,14 +123,12 @@ fn the_bound_holds_where_a_rule_converges_slowly() -> Result<()> {
 }
 
 /// `SEEDS=5000..5200` chooses other systems, and `--nocapture` shows each result.
-#[test]
-#[ignore = "takes minutes"]
-fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
-    let seeds = std::env::var("SEEDS").unwrap_or("11000..11400".into());
+fn long_trial(family: fn(u64) -> Result<System>) -> Result<()> {
+    let seeds = std::env::var("SEEDS").unwrap_or("30000..30600".into());
     let (from, to) = seeds.split_once("..").expect("SEEDS is a range");
     let mut margins = Vec::new();
     for seed in from.parse().unwrap()..to.parse().unwrap() {
-        let (own, loosest) = forced(&small(seed)?, [1e-4, 1e-7], 1e10)?;
+        let (own, loosest) = forced(&family(seed)?, [1e-4, 1e-7], 1e10)?;
         println!("{seed}: bound over error {own:.2?}, relative bound up to {loosest:.1e}");
         margins.extend(own.map(|margin| (margin, seed)));
     }
@@ -119,4 +138,16 @@ fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
     margins.retain(|&(margin, _)| margin < 1.0 || margin.is_nan());
     assert!(margins.is_empty(), "wrong beyond a bound: {margins:?}");
     Ok(())
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_bound_holds_on_many_systems_of_one_or_two_units() -> Result<()> {
+    long_trial(small)
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_bound_holds_on_many_that_few_failures_disturb() -> Result<()> {
+    long_trial(undisturbed)
 }

@@ -14,7 +14,7 @@ pub(super) struct Moments {
     sums: Vec<f64>,
     squares: Vec<f64>,
     /// The last state: each function, added over its lane's units.
-    last: Vec<f64>,
+    pub last: Vec<f64>,
 }
 
 impl Moments {
@@ -86,12 +86,22 @@ impl Thinning {
         }
     }
 
-    /// The chance of taking the last state of `moments`.
-    pub fn chance(&self, moments: &Moments) -> f64 {
-        let terms = moments.last.iter().zip(&self.means).zip(&self.weights);
+    /// The chance of taking a state whose functions have these `sums`.
+    pub fn chance(&self, sums: &[f64]) -> f64 {
+        let terms = sums.iter().zip(&self.means).zip(&self.weights);
         let distance: f64 = terms
             .map(|((value, mean), weight)| weight * (value - mean).powi(2))
             .sum();
         (self.least + distance).min(1.0)
+    }
+
+    /// A state as a point whose squared length is that distance from the mean state.
+    pub fn point(&self, space: &Space, state: &[f64]) -> Vec<f64> {
+        let mut point = vec![0.0; self.means.len()];
+        space.sum_functions(state, &mut point);
+        for ((value, mean), weight) in point.iter_mut().zip(&self.means).zip(&self.weights) {
+            *value = weight.sqrt() * (*value - mean);
+        }
+        point
     }
 }

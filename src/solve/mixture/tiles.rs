@@ -134,19 +134,4 @@ impl Tiles {
             Self::Double(tiles) => job.run::<_, _, false>(tiles),
         }
     }
-
-    /// Sets the value of each product in `state`.
-    pub fn pair(&self, space: &Space, state: &[f64], values: &mut [f64]) {
-        struct Pairing<'a>(&'a Space<'a>, &'a [f64], &'a mut [f64]);
-        impl Job for Pairing<'_> {
-            type Output = ();
-            #[inline(always)]
-            fn run<T: Real, const N: usize, const FUSED: bool>(self, tiles: &[Tile<T, N>]) {
-                for (values, tile) in self.2.chunks_mut(N).zip(tiles) {
-                    tile.pair(self.0, self.1).write(values);
-                }
-            }
-        }
-        self.run(Pairing(space, state, values));
-    }
 }

@@ -20,7 +20,7 @@ const STARTS: usize = 2;
 const BURN_IN_SHARE: f64 = 0.3;
 /// The work of walking over that of the rows, and the most visits between two rows over the
 /// fleet's memory. Tuned against the times of the reference plants.
-const WALKING: f64 = 0.5;
+const WALKING: f64 = 0.3;
 const LONGEST_STRIDE: f64 = 20.0;
 /// The states of a walk for which the chances of its thinning are trusted.
 const TRUSTED: f64 = 3.0;
@@ -146,7 +146,7 @@ impl<'a> Walks<'a> {
                 time += walker.last.time;
                 seen.add(space, &walker.state);
                 // Systematic sampling: each state is taken with its chance, at even intervals.
-                let usual = thinning.chance(&seen);
+                let usual = thinning.chance(&seen.last);
                 // A walk that has taken too many so far, as states have grown less usual, takes fewer.
                 let chance = usual / (offered / (TRUSTED + visit as f64 / stride)).max(1.0);
                 offered += usual;
