@@ -21,8 +21,16 @@ const LEAST_SHARE: f64 = 10.0;
 /// The most visits that follow a rare one, and the chance that each is rare too.
 const FOLLOWING: usize = 2;
 const RARE_AGAIN: f64 = 0.3;
-/// The candidates for each that is chosen. Tuned against the residual of `fifteen-lasers`.
-const CANDIDATES: usize = 4;
+/// The candidates for each that is chosen. Tuned against the residuals of identical units.
+const CANDIDATES: usize = 6;
+
+struct Candidate {
+    state: Vec<f64>,
+    point: Vec<f64>,
+    /// Its squared distance from the mean state, and from the nearest of that and the chosen ones.
+    square: f64,
+    nearest: f64,
+}
 
 /// At least `count` of them.
 fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<f64>> {
@@ -70,8 +78,8 @@ fn rare_states(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<
     rare
 }
 
-/// `count` of them that are unlike the usual states and each other, as many an excursion ends where
-/// another did.
+/// `count` of them that are unlike the usual states and each other, since many excursions end
+/// alike.
 pub(super) fn least_alike(walks: &mut Walks, count: usize, budget: &mut Budget) -> Vec<Vec<f64>> {
     let (space, mut states) = (walks.space, rare_states(walks, CANDIDATES * count, budget));
     // Only stops change the law of a unit that waits for them, so walks show too few of its laws for
@@ -94,21 +102,26 @@ pub(super) fn least_alike(walks: &mut Walks, count: usize, budget: &mut Budget) 
     }
     // Each is the farthest from the mean state and from those before it.
     let thinning = Thinning::new(space, &walks.seen, 1.0);
-    let point = |state: &Vec<f64>| thinning.point(space, state);
-    let points = states
-        .iter()
-        .map(point)
-        .map(|point| (dot(&point, &point), point));
-    let mut points: Vec<(f64, Vec<f64>)> = points.collect();
-    budget.spend((6 * count * states.len() * space.lanes.width()) as f64);
-    let pick = || {
-        let place = (0..points.len()).max_by(|&a, &b| points[a].0.total_cmp(&points[b].0))?;
-        let (_, taken) = points.swap_remove(place);
-        for (nearest, point) in &mut points {
-            let squares = point.iter().zip(&taken).map(|(a, b)| (a - b).powi(2));
-            *nearest = nearest.min(squares.sum());
+    let candidate = |state: Vec<f64>| {
+        let point = thinning.point(space, &state);
+        let square = dot(&point, &point);
+        Candidate {
+            state,
+            point,
+            square,
+            nearest: square,
         }
-        Some(states.swap_remove(place))
+    };
+    budget.spend((6 * count * states.len() * space.lanes.width()) as f64);
+    let mut left: Vec<Candidate> = states.into_iter().map(candidate).collect();
+    let pick = || {
+        let place = (0..left.len()).max_by(|&a, &b| left[a].nearest.total_cmp(&left[b].nearest))?;
+        let taken = left.swap_remove(place);
+        for other in &mut left {
+            let apart = other.square + taken.square - 2.0 * dot(&other.point, &taken.point);
+            other.nearest = other.nearest.min(apart);
+        }
+        Some(taken.state)
     };
     std::iter::from_fn(pick).take(count).collect()
 }
