@@ -2,7 +2,8 @@
 //!
 //! Among several exact ages, most of a slope in an age limit or the interval comes from the few
 //! states in which two certain visits nearly coincide. One solve meets too few of those for more
-//! than the slope's rough size, so differences of whole solves can replace it.
+//! than the slope's rough size, so differences of whole solves can replace it. So they can a slope in
+//! an age threshold, which rests on the few states in which a certain visit meets that age.
 
 use std::collections::BTreeMap;
 
@@ -14,8 +15,8 @@ use crate::kernel::{Fleet, SLACK};
 use crate::model::Decision::{self, AgeLimit, Interval, Threshold};
 use crate::model::{Jump, Policy, System};
 
-/// The most limits that get two solves each.
-const MOST_LIMITS: usize = 8;
+/// The most decisions that get two solves each.
+const MOST_SHARPENED: usize = 8;
 /// The largest relative step, and the tolerance below which its curvature is the larger error.
 const STEP: f64 = 0.04;
 const TIGHTEST: f64 = 3e-5;
@@ -83,8 +84,8 @@ pub(super) fn mark_jumps(system: &System, fleet: &Fleet, gradient: &mut Gradient
     Decision::all(system).filter_map(warning).collect()
 }
 
-/// Replaces the slopes in the limits and the interval by differences, with the work that is left
-/// after the solve that gave them.
+/// Replaces the slopes in the limits and the interval by differences, and those in age thresholds too
+/// if all are few, with the work that is left after the solve that gave them.
 pub(super) fn sharpen(
     system: &System,
     fleet: &Fleet,
@@ -93,12 +94,19 @@ pub(super) fn sharpen(
     budget: &mut Budget,
 ) -> Result<()> {
     let mut lanes = BTreeMap::<_, Vec<Decision>>::new();
-    for &decision in gradient.keys().filter(|own| !matches!(own, Threshold(_))) {
+    for &decision in gradient.keys() {
         let lane = decision.entry().map(|entry| fleet.group_of[entry]);
-        lanes.entry(lane).or_default().push(decision);
+        if lane.is_none_or(|lane| lane >= fleet.groups.len()) {
+            let key = (matches!(decision, Threshold(_)), lane);
+            lanes.entry(key).or_default().push(decision);
+        }
+    }
+    let is_certain = fleet.exact_lanes().any(|lane| lane.unit.limit.is_finite());
+    if lanes.len() > MOST_SHARPENED || !is_certain {
+        lanes.retain(|&(is_threshold, _), _| !is_threshold);
     }
     let units: u64 = fleet.exact_lanes().map(|lane| lane.count).sum();
-    if fleet.aged.is_empty() || units < 2 || lanes.len() > MOST_LIMITS {
+    if fleet.aged.is_empty() || units < 2 || lanes.len() > MOST_SHARPENED {
         return Ok(());
     }
     let policy = Policy::of(system);
@@ -115,11 +123,12 @@ pub(super) fn sharpen(
         }
         let costs = steps.map(|step| -> Result<f64> {
             let mut moved = policy.clone();
-            for &limit in &members {
-                moved[limit] *= 1.0 + step;
-                let threshold = limit.entry().map(Threshold);
-                if let Some(unreached) = threshold.filter(|&own| policy[own] >= policy[limit]) {
-                    moved[unreached] = f64::INFINITY;
+            for &own in &members {
+                moved[own] *= 1.0 + step;
+                if let AgeLimit(entry) = own
+                    && policy[Threshold(entry)] >= policy[own]
+                {
+                    moved[Threshold(entry)] = f64::INFINITY;
                 }
             }
             let fleet = Fleet::new(&moved.apply(system)?)?;

@@ -75,7 +75,9 @@ fn solve_for(
     if options.gradient {
         let mut slopes = gradient::of(system, fleet, &result.solution.slopes);
         (evaluation.warnings).extend(gradient::mark_jumps(system, fleet, &mut slopes));
-        if options.slopes == SlopesFrom::Differences {
+        if options.slopes == SlopesFrom::Differences
+            && evaluation.work.representation == Representation::Mixture
+        {
             gradient::sharpen(system, fleet, tolerance, &mut slopes, &mut budget)?;
         }
         evaluation.set_gradient(system, &slopes);
