@@ -269,8 +269,8 @@ impl Search<'_> {
         reached
     }
 
-    /// Moves what is beside a bound onto it, and an age that may do nothing to never, wherever that
-    /// costs nothing.
+    /// Moves what is beside a bound or a jump onto it, and an age that may do nothing to never,
+    /// wherever that costs nothing.
     fn onto_bounds(&self, sampler: &Sampler<'_>, mut best: Minimum) -> Minimum {
         let policy = &best.point.policy;
         // Noise can hide all that a cheap part's threshold saves, so there it must be out of reach.
@@ -288,6 +288,16 @@ impl Search<'_> {
             if z.min(1.0 - z) < LANDING {
                 moves.push((own, own.axis.at(z.round()).0));
             }
+            let jumps = self.space.jumps(policy, own.decision);
+            let is_beside =
+                |at: &f64| own.axis.is_inside(*at) && (own.axis.place(*at) - z).abs() < LANDING;
+            moves.extend(
+                jumps
+                    .first()
+                    .map(|jump| jump.at)
+                    .filter(is_beside)
+                    .map(|at| (own, at)),
+            );
             if own.axis.range.1.is_infinite() && may_be_idle(own.decision) {
                 moves.push((own, f64::INFINITY));
             }
