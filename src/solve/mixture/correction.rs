@@ -173,9 +173,11 @@ impl<'a> Correction<'a> {
             done => (wanted.max(0.15 * done).min(4.0 * done).min(most), 0.0),
         };
         let stride = (walks.stride(self.row_work())).max(least_span * WALKS as f64 / states);
+        // Any C will do, and rare rows pull the fit's own away from the mean of its plain ones.
+        let shift = fit.cost_rate() - fit.unknowns()[0];
         let take = |(rows, sums): &mut (Rows, Sums), state: &[f64], weight: f64| {
             let work = rows.fill(&fit.basis, state);
-            let size = fit.residual(&rows.row).abs();
+            let size = (fit.residual(&rows.row) - shift * rows.visit.time).abs();
             sums.tally.add(&rows.visit, state, &rows.row, weight);
             sums.sizes += weight * size;
             sums.squares += (weight * size).powi(2);
